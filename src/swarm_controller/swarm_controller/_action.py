@@ -1,0 +1,76 @@
+"""The ``move_swarm`` action: one goal at a time, ended by arrival, cancellation or a newer goal."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.action import ActionServer, CancelResponse, GoalResponse
+from rclpy.task import Future
+from swarm_msgs.action import MoveSwarm
+
+from swarm_controller._controller import Controller
+from swarm_core._errors import BadInput
+from swarm_core._settings import check_goal
+
+
+class MoveAction:
+    """``status`` returns the present ``swarm_msgs/Status``."""
+
+    def __init__(self, node: Any, controller: Controller, status: Callable[[], Any]) -> None:
+        self._node, self._controller, self._status = node, controller, status
+        self._active: Any = None
+        self._endings: dict[bytes, Future] = {}
+        self._server = ActionServer(
+            node, MoveSwarm, "move_swarm", self._execute, goal_callback=self._consider,
+            handle_accepted_callback=self._begin, cancel_callback=lambda _: CancelResponse.ACCEPT,
+        )
+
+    def update(self) -> None:
+        """Send feedback, or end the goal."""
+        controller = self._controller
+        if self._active is None:
+            return
+        if self._active.is_cancel_requested:
+            controller.set_goal(None)
+            self.end("cancelled")
+        elif controller.reached:
+            self.end("reached", reached=True)
+        elif controller.latched:
+            controller.set_goal(None)  # the client is told that it failed, so it must not go on later
+            self.end(controller.reason)
+        elif controller.goal:
+            distance = math.dist(controller.goal[:2], (controller.swarm.x, controller.swarm.y))
+            self._active.publish_feedback(MoveSwarm.Feedback(distance=distance, status=self._status()))
+
+    def end(self, message: str, reached: bool = False) -> None:
+        if self._active is not None:
+            result = MoveSwarm.Result(reached=reached, message=message, status=self._status())
+            self._endings[bytes(self._active.goal_id.uuid)].set_result(result)
+            self._active = None
+
+    def _consider(self, request: Any) -> GoalResponse:
+        try:
+            check_goal((request.x, request.y, request.yaw), self._controller.settings)
+            if self._controller.latched:
+                raise BadInput("the swarm is stopped; call the resume service first")
+        except BadInput as error:
+            self._node.get_logger().warning(f"move_swarm refused: {error}")
+            return GoalResponse.REJECT
+        return GoalResponse.ACCEPT
+
+    def _begin(self, handle: Any) -> None:
+        self.end("pre-empted by a newer goal")
+        self._controller.set_goal((handle.request.x, handle.request.y, handle.request.yaw))
+        self._active, self._endings[bytes(handle.goal_id.uuid)] = handle, Future()
+        handle.execute()
+
+    async def _execute(self, handle: Any) -> Any:
+        result = await self._endings[bytes(handle.goal_id.uuid)]
+        del self._endings[bytes(handle.goal_id.uuid)]
+        if handle.is_cancel_requested:
+            handle.canceled()
+        elif result.reached:
+            handle.succeed()
+        else:
+            handle.abort()
+        return result

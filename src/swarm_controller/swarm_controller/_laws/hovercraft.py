@@ -1,0 +1,219 @@
+"""The SDRE law for the paper's robot.
+
+No smooth static feedback can park a robot that cannot push sideways, so the swarm follows a plan: turn
+onto the line to the goal, move along it, turn to the goal's yaw. Each part is a least-effort profile.
+One SDRE tracks the plan. Its state is the error in the frame of the planned heading,
+
+    (along, along', across, across', yaw, yaw'),
+
+and its inputs are the linear and angular acceleration beyond the planned ones.
+"""
+
+import cmath
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from swarm_controller._gather import Push
+from swarm_controller._laws.base import InertialLaw, Refusal
+from swarm_controller._observer import MeanState
+from swarm_controller._reference import Profile
+from swarm_controller.sdre import Sdre
+from swarm_core._data import Array, Command, Kind, Pose, clip, wrap
+from swarm_core._moments import Moments
+from swarm_core._schema import Settings
+
+DISCOUNT = 0.05
+"""1/s. Without thrust the sideways error cannot be changed; a discounted cost keeps P finite even then."""
+_STEERING = 3.0  # rad of heading worth one metre of sideways error
+_MAX_TURN_PACE = 10.0  # rad/s^2; faster turns outrun ordinary cameras
+_COMPASS_SETTLING = 1.5  # s for robots to turn themselves, when their yaws cannot be measured
+_COMPASS_PATIENCE = 10.0  # s
+
+
+class _Target(NamedTuple):
+    """What the plan asks of translation now. Errors are in the frame of the planned heading."""
+
+    push: float = 0.0
+    position_error: complex = 0j
+    velocity_error: complex = 0j
+    free: bool = True  # whether nothing is in the way, so that thrust becomes acceleration
+
+
+def coefficients(
+    error: Array, planned: float, applied: float, coherence: float, settings: Settings
+) -> tuple[Array, Array, Array]:
+    """A, B and Q, exact for the mean robot. ``planned`` and ``applied`` are accelerations, m/s^2."""
+    robots, tuning = settings.robots, settings.controller
+    yaw, rate = float(error[4]), float(error[5])
+    half = math.sin(yaw / 2) / (yaw / 2) if yaw else 1.0
+    a, b, q = np.zeros((6, 6)), np.zeros((6, 2)), np.zeros((6, 6))
+    a[0, 1] = a[2, 3] = a[4, 5] = b[5, 1] = 1.0
+    a[1, 1] = a[3, 3] = -robots.drag
+    a[5, 5] = -robots.angular_drag
+    a[1, 4] = -coherence * planned * half * math.sin(yaw / 2)
+    a[3, 4] = coherence * applied * half * math.cos(yaw / 2)
+    b[1, 0] = coherence * math.cos(yaw)
+    along, turn = tuning.position_gain**2, tuning.heading_gain**2
+    across = (turn * _STEERING) ** 2
+    weight = 1 + 0.01 * (yaw**2 + rate**2)
+    q.flat[::7] = [weight * w for w in (along**2, along, across, across / along, turn**2, turn)]
+    return a, b, q
+
+
+_DISCOUNTING = DISCOUNT * np.eye(6)
+
+
+class HovercraftLaw(InertialLaw):
+    def __init__(self, settings: Settings) -> None:
+        self.sdre: Sdre = Sdre(np.eye(2))
+        self._compass = settings.robots.sensing == "compass"
+        super().__init__(settings)
+
+    def restart(self) -> None:
+        super().restart()
+        self._goal: Pose | None = None
+        self._turn: Profile | None = None
+        self._move: Profile | None = None
+        self._origin = 0j
+        self._braking = False
+        self._applied = self._yaw = 0.0
+        self._coherent_at = self._started = math.nan
+
+    def check(self, swarm: Moments) -> None:
+        if self._compass:
+            return
+        if math.isnan(swarm.coherence):
+            raise Refusal("yaw is not measured; use tags or motion capture, or robots.sensing=compass")
+        if swarm.coherence < self.settings.controller.min_coherence:
+            raise Refusal(
+                "headings are too spread for controller.law=sdre; align the robots, or use "
+                "robots.sensing=compass, or controller.law=ensemble if they turn at different rates"
+            )
+
+    def believed_yaw(self) -> float:
+        return self._yaw if math.isnan(self.swarm.yaw) else self.swarm.yaw
+
+    def command(self, now: float, goal: Pose) -> Command:
+        mean = self.observer.state(now)
+        self._yaw = mean.yaw
+        if self._turn is None:
+            self._turn_to(mean.yaw, mean)
+            self._coherent_at = self._started = now
+        if self._compass and not self._robots_have_turned(now):
+            self.mode, self._goal, target = "align", None, _Target()
+        elif push := self.gatherer.update(now, self.swarm, complex(*goal[:2]), self.settings):
+            self._goal, target = None, self._push(push, mean)
+        else:
+            target = self._travel(goal, mean)
+        return self._track(target, mean)
+
+    def _robots_have_turned(self, now: float) -> bool:
+        if math.isnan(self.swarm.coherence):
+            return now - self._started > _COMPASS_SETTLING
+        if self.swarm.coherence >= self.settings.controller.min_coherence:
+            self._coherent_at = now
+        elif now - self._coherent_at > _COMPASS_PATIENCE:
+            raise Refusal("the robots do not follow the broadcast heading; check robots.sensing=compass")
+        return self._coherent_at == now
+
+    def _turn_to(self, yaw: float, mean: MeanState) -> Profile:
+        turn_pace = min(self.pace * self.body.mass * self.body.arm / self.body.inertia, _MAX_TURN_PACE)
+        drag = self.settings.robots.angular_drag
+        self._turn = Profile(mean.time, mean.yaw, mean.yaw_rate, yaw, drag, turn_pace)
+        return self._turn
+
+    def _turn_onto(self, line: complex, mean: MeanState) -> Profile:
+        """Thrust reverses, so either way along the line will do."""
+        return self._turn_to(mean.yaw + math.remainder(cmath.phase(line) - mean.yaw, math.pi), mean)
+
+    def _push(self, push: Push, mean: MeanState) -> _Target:
+        assert self._turn
+        if abs(math.remainder(cmath.phase(push.direction) - self._turn.target, math.pi)) > 1e-6:
+            self._turn_onto(push.direction, mean)
+        self.mode = push.mode
+        alignment = math.cos(cmath.phase(push.direction) - mean.yaw)
+        if abs(alignment) < 0.9:
+            self.gatherer.wait(mean.time, 1 / self.settings.controller.rate)
+        return _Target(self.pace * push.strength * alignment**5, free=False)
+
+    def _travel(self, goal: Pose, mean: MeanState) -> _Target:
+        assert self._turn
+        now, place, tolerance = mean.time, complex(*goal[:2]), self.settings.task.position_tolerance
+        miss = abs(place - self._resting_place(mean))
+        if goal != self._goal:
+            self._goal = goal
+            self._plan(place, mean)
+        elif self.mode == "align" and now >= self._turn.end and abs(mean.yaw - self._turn.target) < 0.1:
+            self._start_move(place, mean)
+        elif self.mode == "move" and self._move and now >= self._move.end:
+            self._plan(place, mean)
+        elif self.mode == "face" and now >= self._turn.end:
+            self.mode = "hold"
+        elif self.mode == "hold" and min(miss, abs(place - mean.position)) > 0.8 * tolerance:
+            self._plan(place, mean)
+
+        to_plan_frame = cmath.rect(1, -self._turn.target)
+        velocity = mean.velocity * to_plan_frame
+        if self.mode == "move" and self._move:
+            along, speed, push = self._move.at(now)
+            return _Target(push, (mean.position - self._origin) * to_plan_frame - along, velocity - speed)
+        if self.mode == "hold":  # only the error along the heading can be corrected without turning away
+            return _Target(0.0, ((mean.position - place) * to_plan_frame).real, velocity.real)
+        return _Target()
+
+    def _resting_place(self, mean: MeanState) -> complex:
+        """Where the swarm would drift to within a few seconds."""
+        return mean.position + mean.velocity / max(self.settings.robots.drag, 0.5)
+
+    def _plan(self, place: complex, mean: MeanState) -> None:
+        assert self._goal
+        tolerance = self.settings.task.position_tolerance
+        drift = self._resting_place(mean) - mean.position
+        line = place - mean.position - drift
+        if max(abs(line), abs(place - mean.position)) < 0.6 * tolerance:
+            self.mode = "face"
+            self._turn_to(mean.yaw + wrap(self._goal[2] - mean.yaw), mean)
+            return
+        self._braking = abs(drift) > max(4 * tolerance, 0.3 * abs(line))
+        self.mode = "align"
+        self._turn_onto(drift if self._braking else line, mean)
+
+    def _start_move(self, place: complex, mean: MeanState) -> None:
+        assert self._turn
+        to_plan_frame, drag = cmath.rect(1, -self._turn.target), self.settings.robots.drag
+        speed = (mean.velocity * to_plan_frame).real
+        if self._braking:
+            stopping = speed * abs(speed) / (1.5 * self.pace + drag * abs(speed))
+            place = mean.position + stopping / to_plan_frame
+        along = ((mean.position - place) * to_plan_frame).real
+        # Short moves are gentler, so that they last long enough to be measured and steered.
+        pace = min(self.pace, max(2 * abs(along) + abs(speed), 1e-3))
+        self.mode, self._origin = "move", place
+        self._move = Profile(mean.time, along, speed, 0.0, drag, pace)
+
+    def _track(self, target: _Target, mean: MeanState) -> Command:
+        assert self._turn
+        body = self.body
+        yaw, rate, spin = self._turn.at(mean.time)
+        coherence = 1.0 if math.isnan(self.swarm.coherence) else max(self.swarm.coherence, 0.1)
+        position, velocity = target.position_error, target.velocity_error
+        error = np.array([
+            position.real, velocity.real, clip(position.imag, 0.1), clip(velocity.imag, 0.1),
+            mean.yaw - yaw, mean.yaw_rate - rate,
+        ])
+        planned = target.push / coherence
+        steering = (planned, self._applied) if self.mode == "move" else (0.0, 0.0)
+        a, b, q = coefficients(error, *steering, coherence, self.settings)
+        push, extra_spin = self.sdre.control(error, a - _DISCOUNTING, b, q).tolist()
+
+        thrust, torque = body.mass * (planned + push), body.inertia * (spin + extra_spin)
+        if self._compass:
+            command = Command(Kind.COMPASS, thrust, torque, wrap(mean.yaw), 0.0, mean.yaw_rate)
+        else:
+            command = Command(Kind.WRENCH, thrust, torque)
+        command = body.limit(command)
+        self._applied = command.thrust / body.mass
+        self.observer.commanded(mean.time, coherence * self._applied * target.free, command.torque / body.inertia)
+        return command

@@ -1,0 +1,149 @@
+"""The ``controller`` node."""
+
+import math
+import time
+from typing import Any
+
+from geometry_msgs.msg import PoseStamped, WrenchStamped
+from std_srvs.srv import Trigger
+from swarm_msgs.msg import Broadcast, Status, Tracks
+from transforms3d.euler import quat2euler
+
+from swarm_controller._action import MoveAction
+from swarm_controller._controller import Controller, compile_controller
+from swarm_controller._pacer import Pacer
+from swarm_core._data import Command, Kind
+from swarm_core._errors import BadInput
+from swarm_core._messages import fill_broadcast, in_frame, read_tracks, to_stamp
+from swarm_core._node import ERROR, NEWEST, OK, WARN, SwarmNode
+from swarm_core._schema import Settings
+
+_STATUS_PERIOD = 0.05  # s; a change of mode or reason is sent at once
+_NOTICE_TIME = 5.0  # s for which the status shows a refused goal
+
+
+class ControllerNode(SwarmNode):
+    tunable = ("goal", "task.", "controller.", "gather.", "safety.")
+
+    def __init__(self) -> None:
+        super().__init__("controller")
+        settings = self.settings
+        compile_controller(settings)
+        self._controller, self._pacer = Controller(settings), Pacer(settings.controller.rate)
+        self._broadcast, self._wrench = in_frame("Broadcast", settings.frame), WrenchStamped()
+        self._wrench.header.frame_id = settings.frame if settings.model == "omni" else "base_link"
+        self._broadcasts = self.create_publisher(Broadcast, "broadcast", NEWEST)
+        self._wrenches = self.create_publisher(WrenchStamped, "cmd_wrench", NEWEST)
+        self._statuses = self.create_publisher(Status, "status", 10)
+        self._tracks = self.create_subscription(Tracks, "tracks", self._on_tracks, NEWEST)
+        self.create_subscription(PoseStamped, "goal_pose", self._on_goal_pose, 10)
+        self.create_service(Trigger, "stop", self._on_stop)
+        self.create_service(Trigger, "resume", self._on_resume)
+        self._action = MoveAction(self, self._controller, self._status)
+        self._rivals = self._malformed = ""
+        self._notice = "", -math.inf
+        self._told, self._told_at = ("", ""), -math.inf
+        self._time, self._time_moved_at = 0.0, time.monotonic()
+        self._timing = math.nan, math.nan
+
+    def poll(self, steady: float) -> float:
+        if steady >= self._pacer.due:
+            self._step(steady)
+        return self._pacer.due
+
+    def check_graph(self) -> None:
+        self._timing = self._pacer.statistics()
+        self._rivals = ""
+        for topic, what in ((self._broadcasts.topic_name, "controllers"), (self._tracks.topic_name, "trackers")):
+            if self.count_publishers(topic) > 1:
+                self._rivals = f"two {what} publish on {topic}; end one, or give each swarm a namespace"
+
+    def retune(self, settings: Settings, keys: list[str]) -> None:
+        self._controller.retune(settings)
+        if "goal" in keys:
+            self._set_goal(settings.goal or None, "the goal parameter")
+
+    def halt(self, reason: str) -> None:
+        self._controller.stop(reason)
+        self._step(time.monotonic())
+
+    def figures(self) -> dict[str, Any]:
+        return {"robots": self._controller.swarm.size, "rate": f"{self._timing[0]:.1f}", "missed_ticks": self._pacer.missed}
+
+    def _step(self, steady: float) -> None:
+        controller, now = self._controller, self.now()
+        if now != self._time:
+            self._time, self._time_moved_at = now, steady
+        doubt = self._rivals or self._malformed
+        if steady - self._time_moved_at > self.settings.pose_timeout:
+            doubt = "the clock is paused: use_sim_time is set and /clock does not advance"
+        self._send(controller.step(now, doubt), now)
+        self._pacer.stepped(steady)
+        news = controller.mode, controller.reason
+        if news != self._told or steady - self._told_at >= _STATUS_PERIOD:
+            self._told, self._told_at = news, steady
+            self._statuses.publish(self._status())
+            self._action.update()
+            level = ERROR if controller.mode == "stopped" else WARN if controller.reason else OK
+            self.report(level, controller.reason or controller.mode)
+
+    def _send(self, command: Command, now: float) -> None:
+        self._broadcast.header.stamp = self._wrench.header.stamp = to_stamp(now)
+        self._broadcasts.publish(fill_broadcast(self._broadcast, command))
+        wrench = self._wrench.wrench
+        force = command.inputs if command.kind is Kind.FORCE else (command.thrust, 0.0)
+        wrench.force.x, wrench.force.y, wrench.torque.z = float(force[0]), float(force[1]), float(command.torque)
+        self._wrenches.publish(self._wrench)
+
+    def _status(self) -> Status:
+        controller, swarm, sdre = self._controller, self._controller.swarm, self._controller.law.sdre
+        status = in_frame("Status", self.settings.frame)
+        status.header.stamp = to_stamp(self._time)
+        notice = self._notice[0] if time.monotonic() < self._notice[1] and controller.mode != "stopped" else ""
+        status.mode, status.reason, status.reached = controller.mode, notice or controller.reason, controller.reached
+        status.count, status.variance, status.coherence = swarm.size, swarm.variance, swarm.coherence
+        status.mean[:] = swarm.x, swarm.y, swarm.yaw
+        status.covariance[:] = swarm.xx, swarm.xy, swarm.xy, swarm.yy
+        status.goal[:] = controller.goal or math.nan
+        status.gather_above, status.gather_until = controller.thresholds
+        status.effort = controller.effort
+        status.riccati_residual = sdre.residual if sdre else math.nan
+        status.riccati_failures = sdre.failures if sdre else 0
+        (status.rate, status.period_p99), status.missed_ticks = self._timing, self._pacer.missed
+        return status
+
+    def _on_tracks(self, message: Tracks) -> None:
+        try:
+            self._controller.observe(read_tracks(message))
+            self._malformed = ""
+        except BadInput as error:
+            self._malformed = str(error)
+        steady = time.monotonic()
+        if self._pacer.poses_arrived(steady):
+            self._step(steady)
+
+    def _on_goal_pose(self, message: PoseStamped) -> None:
+        frame, position, q = message.header.frame_id.lstrip("/"), message.pose.position, message.pose.orientation
+        try:
+            if frame not in ("", self.settings.frame):
+                raise BadInput(f"its frame is '{frame}', not '{self.settings.frame}'")
+            yaw = quat2euler((q.w, q.x, q.y, q.z))[2] if math.isfinite(q.w + q.x + q.y + q.z) else math.nan
+            self._set_goal((position.x, position.y, yaw), "goal_pose")
+        except BadInput as error:
+            self._notice = f"goal_pose refused: {error}", time.monotonic() + _NOTICE_TIME
+            self.get_logger().warning(self._notice[0])
+
+    def _set_goal(self, goal: tuple[float, ...] | None, origin: str) -> None:
+        self._controller.set_goal(goal)
+        self._notice = "", -math.inf
+        self._action.end(f"pre-empted by {origin}")
+
+    def _on_stop(self, request: Any, response: Any) -> Any:
+        self.halt("stopped by the stop service; call the resume service to go on")
+        response.success, response.message = True, "stopped"
+        return response
+
+    def _on_resume(self, request: Any, response: Any) -> Any:
+        self._controller.resume()
+        response.success, response.message = True, "resumed"
+        return response

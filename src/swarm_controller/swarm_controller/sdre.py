@@ -1,0 +1,68 @@
+"""State-dependent Riccati equation (SDRE) control of x' = A(x) x + B(x) u."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from swarm_controller._riccati import RiccatiSolver
+from swarm_core._data import Array
+
+__all__ = ["NoSolution", "Sdre"]
+
+
+class NoSolution(ArithmeticError):
+    """The Riccati equation has no stabilising solution, and the fallback has run out."""
+
+
+class Sdre:
+    """The feedback u = -R^-1 B' P x, with P solved anew and verified at every step.
+
+    Parameters
+    ----------
+    r : [m, m]
+        The input weight, symmetric and positive definite.
+    fallback_steps
+        For how many steps in a row the last good gain may stand in for a missing solution.
+
+    Attributes
+    ----------
+    p : [n, n] or None
+        The last verified solution.
+    residual
+        Its residual relative to Q, at most 1e-9; NaN while the fallback is in use.
+    failures
+        How many steps had no solution.
+    """
+
+    def __init__(self, r: ArrayLike, fallback_steps: int = 25) -> None:
+        self._r = np.atleast_2d(np.asarray(r, float))
+        if not np.array_equal(self._r, self._r.T) or not np.linalg.eigvalsh(self._r).min() > 0:
+            raise ValueError("R must be symmetric and positive definite")
+        self._fallback_steps, self._failures_in_a_row = fallback_steps, 0
+        self._solver: RiccatiSolver | None = None
+        self._gain: Array | None = None
+        self._problem: tuple[Array, ...] = ()  # the last x, A, B and Q, for analysis
+        self.p: Array | None = None
+        self.residual = float("nan")
+        self.failures = 0
+
+    def control(self, x: ArrayLike, a: ArrayLike, b: ArrayLike, q: ArrayLike) -> Array:
+        """The input [m] for state ``x`` [n], given A [n, n], B [n, m] and symmetric Q [n, n] at that state."""
+        x, a, b, q = self._problem = tuple(np.array(matrix, float, order="C") for matrix in (x, a, b, q))
+        n, m = len(x) if self._solver is None else len(self._solver.p), len(self._r)
+        for name, matrix, shape in (("x", x, (n,)), ("A", a, (n, n)), ("B", b, (n, m)), ("Q", q, (n, n))):
+            if matrix.shape != shape:
+                raise ValueError(f"{name} must have shape {shape}, not {matrix.shape}")
+        if m > n:
+            raise ValueError("B must not have more columns than rows")
+        if self._solver is None:
+            self._solver = RiccatiSolver(n, self._r)
+        if self._solver.solve(a, b, q):
+            self._gain, self.p = self._solver.gain.copy(), self._solver.p.copy()
+            self.residual, self._failures_in_a_row = self._solver.residual, 0
+            return -self._gain @ x
+        self.residual = float("nan")
+        self.failures += 1
+        self._failures_in_a_row += 1
+        if self._gain is None or self._failures_in_a_row > self._fallback_steps:
+            raise NoSolution("the Riccati equation has no stabilising solution")
+        return -self._gain @ x

@@ -1,0 +1,46 @@
+"""The one description of each graph, for the launch files and for ``swarm up``."""
+
+import os
+import re
+from dataclasses import dataclass, field
+
+from swarm_core._errors import BadInput
+from swarm_core._process import NODE_CLASSES
+from swarm_core._schema import Settings
+
+
+@dataclass(frozen=True)
+class Member:
+    """One node. ``name`` is also its executable; ``arguments`` come before ``--ros-args``."""
+
+    name: str
+    arguments: tuple[str, ...] = ()
+    remappings: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def package(self) -> str:
+        return NODE_CLASSES[self.name].partition(".")[0]
+
+
+def live_graph(settings: Settings, record: str = "") -> list[Member]:
+    """source -> tracker -> controller -> robots."""
+    members = [Member("sim")] if settings.simulated else []
+    members += [Member("tracker"), Member("controller"), Member("markers")]
+    return members
+
+
+def discovery_environment(settings: Settings, local: bool) -> dict[str, str]:
+    """Variables that keep a ``local`` graph on this machine, unless the user has chosen otherwise."""
+    chosen = os.environ.get("ROS_AUTOMATIC_DISCOVERY_RANGE", "")
+    if chosen == "SUBNET" and "ROS_DISTRO" in os.environ:
+        chosen = ""  # ROS's own setup script sets this for everyone
+    if chosen or settings.sim.network or not local:
+        return {}
+    return {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
+
+
+def absolute_namespace(namespace: str) -> str:
+    name = namespace.strip("/")
+    if name and not re.fullmatch(r"[A-Za-z_]\w*(/[A-Za-z_]\w*)*", name, re.ASCII):
+        raise BadInput(f"namespace '{namespace}' must be letters, digits and underscores, not led by a digit")
+    return f"/{name}"

@@ -1,0 +1,118 @@
+"""What every node shares: settings as ROS parameters, a time loop, and diagnostics."""
+
+import math
+import time
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
+from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+
+from swarm_core._errors import BadInput
+from swarm_core._messages import to_stamp
+from swarm_core._schema import SPECS, Settings, walk
+from swarm_core._settings import build_settings, change_settings
+
+NEWEST = QoSProfile(depth=1)
+"""Reliable, which large messages need in order to arrive whole, and without a backlog."""
+ANY_PUBLISHER = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+
+_ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")
+_QUIET = 10.0  # s during which the same text is not logged again
+
+
+class SwarmNode(Node):
+    """Periodic work goes in ``poll`` and runs on the steady clock, which no pause or jump of ROS time stops."""
+
+    tunable: tuple[str, ...] = ()
+    """Prefixes of the live settings that this node acts on."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name, automatically_declare_parameters_from_overrides=True)
+        self.settings = self._declare_settings()
+        self.finished = False
+        """Set it to end the process."""
+        self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        self._health, self._health_sent = (OK, "starting"), -math.inf
+        self._logged: dict[str, float] = {}
+        self.add_on_set_parameters_callback(self._vet)
+        self.add_post_set_parameters_callback(self._adopt)
+
+    def now(self) -> float:
+        """ROS time, s."""
+        return self.get_clock().now().nanoseconds * 1e-9
+
+    def poll(self, steady: float) -> float:
+        """Do what is due at steady time ``steady``, s, and return when to be called again."""
+        return steady + 1.0
+
+    def check_graph(self) -> None:
+        """Called once a second, for work that is too slow for the control path."""
+
+    def retune(self, settings: Settings, keys: list[str]) -> None:
+        """Live settings have changed."""
+
+    def halt(self, reason: str) -> None:
+        """The process is about to end."""
+
+    def figures(self) -> dict[str, Any]:
+        """Values for ``/diagnostics``."""
+        return {}
+
+    def report(self, level: bytes, text: str) -> None:
+        """Set the node's health. A change is published at once, and logged unless it was just now."""
+        if (level, text) == self._health:
+            return
+        self._health, steady = (level, text), time.monotonic()
+        if level != OK:
+            self._logged = {old: at for old, at in self._logged.items() if steady - at < _QUIET}
+            if text not in self._logged:
+                self.get_logger().warning(text)
+            self._logged[text] = steady
+        if level == ERROR or steady - self._health_sent > 0.1:
+            self.publish_health()
+
+    def publish_health(self) -> None:
+        self._health_sent = time.monotonic()
+        level, text = self._health
+        values = [KeyValue(key=key, value=str(value)) for key, value in self.figures().items()]
+        status = DiagnosticStatus(
+            level=level, name=self.get_fully_qualified_name(), message=text, hardware_id="swarm", values=values
+        )
+        message = DiagnosticArray(status=[status])
+        message.header.stamp = to_stamp(self.now())
+        self._diagnostics.publish(message)
+
+    def _declare_settings(self) -> Settings:
+        given = {
+            key: parameter.value
+            for key, parameter in self.get_parameters_by_prefix("").items()
+            if not key.startswith(_ROS_OWN)
+        }
+        settings = build_settings(given)
+        for key in given:
+            self.undeclare_parameter(key)
+        declarations = []
+        for key, spec, value in walk(settings):
+            descriptor = ParameterDescriptor(
+                description=f"{spec.text} [{spec.unit}]" if spec.unit else spec.text,
+                read_only=not (spec.live and key.startswith(self.tunable)),
+                dynamic_typing=True,  # so that 1 is as good as 1.0
+            )
+            declarations.append((key, (list(value) or None) if isinstance(value, tuple) else value, descriptor))
+        self.declare_parameters("", declarations, ignore_override=True)
+        return settings
+
+    def _vet(self, parameters: list[Any]) -> SetParametersResult:
+        try:
+            change_settings(self.settings, {p.name: p.value for p in parameters if p.name in SPECS})
+        except BadInput as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        return SetParametersResult(successful=True)
+
+    def _adopt(self, parameters: list[Any]) -> None:
+        changes = {p.name: p.value for p in parameters if p.name in SPECS}
+        self.settings = change_settings(self.settings, changes)
+        self.retune(self.settings, list(changes))

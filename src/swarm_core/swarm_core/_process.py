@@ -1,0 +1,85 @@
+"""Run one node as a process: ``python -m swarm_core._process NAME --ros-args ...``.
+
+Heavy imports wait until the signal handlers are in place, so that an early Ctrl-C is as clean as a late one.
+"""
+
+import gc
+import importlib
+import os
+import signal
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+from swarm_core._errors import BadInput
+
+NODE_CLASSES = {
+    "sim": "swarm_sim._node.SimNode",
+    "tracker": "swarm_tracker._node.TrackerNode",
+    "controller": "swarm_controller._node.ControllerNode",
+    "markers": "swarm_controller._marker_node.MarkerNode",
+    "driver": "swarm_drivers._node.DriverNode",
+    "recorder": "swarm_tracker._bags.recorder_node.RecorderNode",
+    "player": "swarm_tracker._bags.player_node.PlayerNode",
+}
+_LONGEST_WAIT = 0.05  # s; bounds how late a signal is noticed
+
+
+def make_executor() -> Any:
+    """The events executor halves the cost of a message; early Jazzy releases lack it."""
+    try:
+        from rclpy.experimental import EventsExecutor as Executor
+    except ImportError:
+        from rclpy.executors import SingleThreadedExecutor as Executor
+    return Executor()
+
+
+def main(name: str = "") -> int:
+    """Without ``name``, the executable's own name picks the node."""
+    name = name or Path(sys.argv[0]).name
+    signals: list[str] = []
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda received, _: signals.append(signal.Signals(received).name))
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads would spin on the nodes' cores
+
+    import rclpy
+    from rclpy.signals import SignalHandlerOptions
+
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        module, _, class_name = NODE_CLASSES[name].rpartition(".")
+        _spin(getattr(importlib.import_module(module), class_name)(), signals)
+    except BadInput as error:
+        print(f"{name}: {error}", file=sys.stderr)
+        return 2
+    finally:
+        rclpy.try_shutdown()
+    return 0
+
+
+def _spin(node: Any, signals: list[str]) -> None:
+    executor = make_executor()
+    executor.add_node(node)
+    gc.freeze()  # a full collection over the imported modules would cost several control periods
+    survey_due = 0.0
+    try:
+        while not (signals or node.finished):
+            steady = time.monotonic()
+            due = node.poll(steady)
+            if steady >= survey_due:
+                survey_due = steady + 1.0
+                node.check_graph()
+                node.publish_health()
+            executor.spin_once(timeout_sec=min(max(due - time.monotonic(), 1e-5), _LONGEST_WAIT))
+    finally:
+        node.halt(f"the {node.get_name()} was shut down by {signals[0] if signals else 'an error'}")
+        flushed = time.monotonic() + 0.1  # lets last answers and messages leave
+        while time.monotonic() < flushed:
+            executor.spin_once(timeout_sec=0.02)
+        executor.shutdown()
+        node.destroy_node()
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv.pop(1)))

@@ -1,0 +1,195 @@
+"""Every setting, once. The ROS parameters, the checks and ``docs/settings.md`` all come from here."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, fields, is_dataclass
+from typing import Any
+
+MAX_ROBOTS = 1_000_000
+Floats = tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Spec:
+    """One setting. Its type is that of ``default``; the entries of a list have type ``item``."""
+
+    default: Any
+    text: str
+    unit: str = ""
+    low: float | None = None
+    high: float | None = None
+    choices: tuple[str, ...] = ()
+    lengths: tuple[int, ...] = ()
+    item: type = float
+    live: bool = False
+
+
+def number(default: float, unit: str, low: float, high: float, text: str, live: bool = False) -> Any:
+    return field(default=default, metadata={"spec": Spec(default, text, unit, low, high, live=live)})
+
+
+def choice(options: str, text: str) -> Any:
+    """One of the words in ``options``; the first is the default."""
+    choices = tuple(options.split())
+    return field(default=choices[0], metadata={"spec": Spec(choices[0], text, choices=choices)})
+
+
+def plain(default: Any, text: str, **details: Any) -> Any:
+    return field(default=default, metadata={"spec": Spec(default, text, **details)})
+
+
+@dataclass(frozen=True)
+class Robots:
+    count: int = number(8, "", 0, MAX_ROBOTS, "Number of robots. On a testbed, 0 means as many as are seen.")
+    model: str = choice(
+        "auto hovercraft omni printed",
+        "`hovercraft` is the paper's robot, `omni` is fully actuated, `printed` obeys the paper's printed "
+        "A and B. `auto` is `omni` for the `pd` law and `hovercraft` otherwise.",
+    )
+    headings: str = choice("aligned random", "Simulated start: one random yaw ± 0.05 rad, or any yaws.")
+    sensing: str = choice("none compass", "With `compass`, robots steer themselves to a broadcast heading.")
+    radius: float = number(0.025, "m", 0.001, 2, "Radius r of a robot's disc.")
+    mass: float = number(0.01, "kg", 1e-5, 100, "Each of the three point masses m; a robot weighs 3 m.")
+    arm: float = number(0.02, "m", 1e-4, 2, "Distance L from the centre to each thruster.")
+    max_thrust: float = number(0.01, "N", 1e-6, 1000, "Limit of each thruster, in both directions.")
+    drag: float = number(0.5, "1/s", 0, 50, "Linear drag.")
+    angular_drag: float = number(2.0, "1/s", 0, 50, "Angular drag.")
+    torque_spread: float = number(0.0, "", 0, 0.9, "Torque gains are uniform within 1 ± this.")
+
+
+@dataclass(frozen=True)
+class Arena:
+    size: Floats = plain(
+        (), "Walls at 0 and at [x, y]. Unset: a square of side max(1, 0.2 √N).",
+        unit="m", low=0.01, high=10_000, lengths=(2,),
+    )
+
+
+@dataclass(frozen=True)
+class Task:
+    position_tolerance: float = number(0.02, "m", 1e-4, 100, "Largest error of the mean position.", True)
+    yaw_tolerance: float = number(0.05, "rad", 1e-3, 4, "Largest error of the mean yaw; 4 frees it.", True)
+    packing: float = number(
+        0.0, "", 0, 1e9,
+        "Largest variance, in units of 0.55 N r². 0 means 3.5, or 2.5 from 100 robots up.", True,
+    )
+    hold: float = number(2.0, "s", 0, 3600, "How long all three must hold.")
+
+
+@dataclass(frozen=True)
+class Sim:
+    step: float = number(0.01, "s", 1e-4, 0.1, "Physics time step.")
+    velocity_noise: float = number(0.002, "m/s/√s", 0, 1, "Brownian noise on each velocity component.")
+    turn_noise: float = number(0.01, "rad/s/√s", 0, 10, "Brownian noise on the turn rate.")
+    compass_noise: float = number(0.02, "rad", 0, 1, "Noise of each robot's own compass.")
+    friction: float = number(0.0, "", 0, 2, "Coulomb friction of discs and walls.")
+    restitution: float = number(0.1, "", 0, 1, "Rebound speed over approach speed.")
+    network: bool = plain(False, "Let other machines discover a simulation or a replay.")
+    start: Floats = plain(
+        (), "Start with the robots on a close grid about [x, y]. Unset: uniform over the arena.",
+        unit="m", lengths=(2,),
+    )
+
+
+@dataclass(frozen=True)
+class Sensor:
+    rate: float = number(100.0, "Hz", 0.1, 1000, "Measurements per second.")
+    position_noise: float = number(0.001, "m", 0, 1, "Standard deviation; the filters assume it too.")
+    yaw_noise: float = number(0.02, "rad", 0, 2, "Standard deviation; the filters assume it too.")
+    delay: float = number(0.0, "s", 0, 5, "Simulated time from measurement to delivery.")
+    dropout: float = number(0.0, "", 0, 1, "Simulated chance that a robot is missing from a measurement.")
+    ids: bool = plain(True, "Whether simulated measurements say which robot is which.")
+    yaw: bool = plain(True, "Whether simulated measurements include yaw.")
+
+
+@dataclass(frozen=True)
+class Tracker:
+    source: str = choice("sim poses", "Where poses come from.")
+    topic: str = plain("", "The source's topic. Unset: the usual one for that source.")
+    stamps: str = choice("auto arrival", "`arrival` ignores the source's stamps, and so its delay.")
+    coast: float = number(1.0, "s", 0, 600, "How long an unseen robot is predicted before it is dropped.")
+    gate: float = number(4.0, "radii", 0.5, 100, "How far from its prediction a robot is looked for.")
+    agility: float = number(0.1, "m/s/√s", 1e-5, 100, "Filter: how fast velocities may change.")
+    turn_agility: float = number(5.0, "rad/s/√s", 1e-4, 1000, "Filter: how fast turn rates may change.")
+
+
+@dataclass(frozen=True)
+class Controller:
+    law: str = choice("sdre ensemble pd printed", "The control law; see [the method](method.md).")
+    rate: float = number(100.0, "Hz", 1, 1000, "Commands per second.")
+    pace: float = number(
+        0.5, "", 0.02, 1,
+        "Trades time against effort: the share of full thrust that moves and pushes aim for.", True,
+    )
+    position_gain: float = number(1.2, "rad/s", 0.01, 20, "Bandwidth that sets Q for position.", True)
+    heading_gain: float = number(4.0, "rad/s", 0.01, 50, "Bandwidth that sets Q for yaw.", True)
+    min_coherence: float = number(0.8, "", 0, 1, "Below this heading coherence `sdre` stops.", True)
+    kp: Floats = plain((0.04, 0.03), "`pd` gains for x and y.", unit="N/m", low=0, lengths=(2,), live=True)
+    kd: Floats = plain((0.03, 0.04), "`pd` gains for x and y.", unit="N s/m", low=0, lengths=(2,), live=True)
+    spin: float = number(12.0, "rad/s", 0.1, 100, "Mean turn rate of the `ensemble` law.", True)
+    ensemble_gain: float = number(1.0, "1/s", 0.001, 100, "Gain of the `ensemble` law.", True)
+
+
+@dataclass(frozen=True)
+class Gather:
+    above: float = number(0.97, "", 0.1, 1e6, "Start above this share of the task's variance limit.", True)
+    until: float = number(0.75, "", 0.05, 1e6, "End below this share of the task's variance limit.", True)
+    patience: float = number(1.5, "s", 0.1, 600, "No progress for this long is a jam.", True)
+    attempts: int = number(12, "", 1, 1000, "Jams in a row before going on with a loose swarm.", True)
+
+
+@dataclass(frozen=True)
+class Safety:
+    pose_timeout: float = number(
+        0.0, "s", 0, 60, "Older poses stop the robots. 0 means 2.5 / sensor.rate + delay, at least 0.5."
+    )
+    command_timeout: float = number(0.3, "s", 0.02, 10, "Robots stop when no command came for this long.")
+    min_visible: float = number(0.6, "", 0, 1, "Stop when a smaller share of the robots is seen.", True)
+
+
+@dataclass(frozen=True)
+class Settings:
+    seed: int = number(0, "", 0, 2**31 - 1, "Seeds the start, the goal and all noise.")
+    duration: float = number(120.0, "s", 0.01, 1e7, "Time limit of `swarm run` and of `--until-goal`.")
+    goal: Floats = plain(
+        (), "[x, y, yaw] for the mean; yaw may be left out. Unset: drawn from the seed in simulation, "
+        "awaited on a testbed.", unit="m, m, rad", lengths=(2, 3), live=True,
+    )
+    frame: str = plain("map", "Name of the arena's frame.")
+    robots: Robots = Robots()
+    arena: Arena = Arena()
+    task: Task = Task()
+    sim: Sim = Sim()
+    sensor: Sensor = Sensor()
+    tracker: Tracker = Tracker()
+    controller: Controller = Controller()
+    gather: Gather = Gather()
+    safety: Safety = Safety()
+
+    @property
+    def simulated(self) -> bool:
+        """Whether the poses come from the built-in simulator."""
+        return self.tracker.source == "sim"
+
+    @property
+    def model(self) -> str:
+        """``robots.model`` with ``auto`` decided."""
+        if self.robots.model != "auto":
+            return self.robots.model
+        return "omni" if self.controller.law == "pd" else "hovercraft"
+
+    @property
+    def pose_timeout(self) -> float:
+        return self.safety.pose_timeout or max(0.5, 2.5 / self.sensor.rate + self.sensor.delay)
+
+
+def walk(group: Any, prefix: str = "") -> Iterator[tuple[str, Spec, Any]]:
+    """Yield the dotted key, the spec and the value of each setting in ``group``."""
+    for member in fields(group):
+        value = getattr(group, member.name)
+        if is_dataclass(value):
+            yield from walk(value, f"{prefix}{member.name}.")
+        else:
+            yield prefix + member.name, member.metadata["spec"], value
+
+
+SPECS = {key: spec for key, spec, _ in walk(Settings())}

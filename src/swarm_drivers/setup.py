@@ -1,0 +1,13 @@
+from setuptools import find_packages, setup
+
+setup(
+    name="swarm_drivers",
+    version="0.1.0",
+    packages=find_packages(),
+    data_files=[
+        ("share/ament_index/resource_index/packages", ["resource/swarm_drivers"]),
+        ("share/swarm_drivers", ["package.xml"]),
+    ],
+    package_data={"swarm_drivers": ["firmware/*/*"]},
+    entry_points={"console_scripts": ["driver = swarm_core._process:main"]},
+)

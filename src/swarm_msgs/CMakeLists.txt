@@ -1,0 +1,17 @@
+cmake_minimum_required(VERSION 3.20)
+project(swarm_msgs)
+
+find_package(ament_cmake REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+find_package(std_msgs REQUIRED)
+
+rosidl_generate_interfaces(${PROJECT_NAME}
+  msg/Broadcast.msg
+  msg/Detections.msg
+  msg/Status.msg
+  msg/Tracks.msg
+  action/MoveSwarm.action
+  DEPENDENCIES std_msgs)
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()

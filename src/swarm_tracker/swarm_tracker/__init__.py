@@ -1,0 +1,1 @@
+"""The tracker: pose sources, association and filtering. Nothing here is public Python API."""
