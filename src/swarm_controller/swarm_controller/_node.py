@@ -16,6 +16,7 @@ from swarm_core._data import Command, Kind
 from swarm_core._errors import BadInput
 from swarm_core._messages import fill_broadcast, in_frame, read_tracks, to_stamp
 from swarm_core._node import ERROR, NEWEST, OK, WARN, SwarmNode
+from swarm_core._rivals import RivalWatch
 from swarm_core._schema import Settings
 
 _STATUS_PERIOD = 0.05  # s; a change of mode or reason is sent at once
@@ -35,12 +36,14 @@ class ControllerNode(SwarmNode):
         self._broadcasts = self.create_publisher(Broadcast, "broadcast", NEWEST)
         self._wrenches = self.create_publisher(WrenchStamped, "cmd_wrench", NEWEST)
         self._statuses = self.create_publisher(Status, "status", 10)
-        self._tracks = self.create_subscription(Tracks, "tracks", self._on_tracks, NEWEST)
+        self._watches = {"status": RivalWatch(), "tracks": RivalWatch()}
+        self.create_subscription(Tracks, "tracks", self._on_tracks, NEWEST)
+        self.create_subscription(Status, "status", self._on_status, 10, raw=True)
         self.create_subscription(PoseStamped, "goal_pose", self._on_goal_pose, 10)
         self.create_service(Trigger, "stop", self._on_stop)
         self.create_service(Trigger, "resume", self._on_resume)
         self._action = MoveAction(self, self._controller, self._status)
-        self._rivals = self._malformed = ""
+        self._malformed = ""
         self._notice = "", -math.inf
         self._told, self._told_at = ("", ""), -math.inf
         self._time, self._time_moved_at = 0.0, time.monotonic()
@@ -53,10 +56,8 @@ class ControllerNode(SwarmNode):
 
     def check_graph(self) -> None:
         self._timing = self._pacer.statistics()
-        self._rivals = ""
-        for topic, what in ((self._broadcasts.topic_name, "controllers"), (self._tracks.topic_name, "trackers")):
-            if self.count_publishers(topic) > 1:
-                self._rivals = f"two {what} publish on {topic}; end one, or give each swarm a namespace"
+        for topic, watch in self._watches.items():
+            watch.publishers = self.count_publishers(topic)
 
     def retune(self, settings: Settings, keys: list[str]) -> None:
         self._controller.retune(settings)
@@ -74,7 +75,10 @@ class ControllerNode(SwarmNode):
         controller, now = self._controller, self.now()
         if now != self._time:
             self._time, self._time_moved_at = now, steady
-        doubt = self._rivals or self._malformed
+        doubt = self._malformed
+        for topic, rivals in (("tracks", "trackers"), ("status", "controllers")):
+            if self._watches[topic].contested(steady):
+                doubt = f"two {rivals} publish on topic {topic}; end one, or give each swarm a namespace"
         if steady - self._time_moved_at > self.settings.pose_timeout:
             doubt = "the clock is paused: use_sim_time is set and /clock does not advance"
         self._send(controller.step(now, doubt), now)
@@ -112,13 +116,17 @@ class ControllerNode(SwarmNode):
         (status.rate, status.period_p99), status.missed_ticks = self._timing, self._pacer.missed
         return status
 
-    def _on_tracks(self, message: Tracks) -> None:
+    def _on_status(self, serialized: bytes, info: Any) -> None:
+        self._watches["status"].see(info, time.monotonic())
+
+    def _on_tracks(self, message: Tracks, info: Any) -> None:
         try:
             self._controller.observe(read_tracks(message))
             self._malformed = ""
         except BadInput as error:
             self._malformed = str(error)
         steady = time.monotonic()
+        self._watches["tracks"].see(info, steady)
         if self._pacer.poses_arrived(steady):
             self._step(steady)
 

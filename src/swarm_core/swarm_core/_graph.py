@@ -29,8 +29,9 @@ def live_graph(settings: Settings, record: str = "") -> list[Member]:
     return members
 
 
-def discovery_environment(settings: Settings, local: bool) -> dict[str, str]:
-    """Variables that keep a ``local`` graph on this machine, unless the user has chosen otherwise."""
+def discovery_environment(settings: Settings, members: list[Member]) -> dict[str, str]:
+    """Variables that keep a simulation or a replay on this machine, unless the user has chosen otherwise."""
+    local = settings.simulated or any(member.name == "player" for member in members)
     chosen = os.environ.get("ROS_AUTOMATIC_DISCOVERY_RANGE", "")
     if chosen == "SUBNET" and "ROS_DISTRO" in os.environ:
         chosen = ""  # ROS's own setup script sets this for everyone

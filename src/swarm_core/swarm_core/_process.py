@@ -26,15 +26,6 @@ NODE_CLASSES = {
 _LONGEST_WAIT = 0.05  # s; bounds how late a signal is noticed
 
 
-def make_executor() -> Any:
-    """The events executor halves the cost of a message; early Jazzy releases lack it."""
-    try:
-        from rclpy.experimental import EventsExecutor as Executor
-    except ImportError:
-        from rclpy.executors import SingleThreadedExecutor as Executor
-    return Executor()
-
-
 def main(name: str = "") -> int:
     """Without ``name``, the executable's own name picks the node."""
     name = name or Path(sys.argv[0]).name
@@ -44,12 +35,14 @@ def main(name: str = "") -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads would spin on the nodes' cores
 
     import rclpy
+    from rclpy.executors import SingleThreadedExecutor
     from rclpy.signals import SignalHandlerOptions
 
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
         module, _, class_name = NODE_CLASSES[name].rpartition(".")
-        _spin(getattr(importlib.import_module(module), class_name)(), signals)
+        # Not the faster EventsExecutor: in Jazzy it crashes on callbacks that take message info.
+        _spin(getattr(importlib.import_module(module), class_name)(), SingleThreadedExecutor(), signals)
     except BadInput as error:
         print(f"{name}: {error}", file=sys.stderr)
         return 2
@@ -58,8 +51,7 @@ def main(name: str = "") -> int:
     return 0
 
 
-def _spin(node: Any, signals: list[str]) -> None:
-    executor = make_executor()
+def _spin(node: Any, executor: Any, signals: list[str]) -> None:
     executor.add_node(node)
     gc.freeze()  # a full collection over the imported modules would cost several control periods
     survey_due = 0.0

@@ -95,7 +95,7 @@ class Sensor:
     rate: float = number(100.0, "Hz", 0.1, 1000, "Measurements per second.")
     position_noise: float = number(0.001, "m", 0, 1, "Standard deviation; the filters assume it too.")
     yaw_noise: float = number(0.02, "rad", 0, 2, "Standard deviation; the filters assume it too.")
-    delay: float = number(0.0, "s", 0, 5, "Simulated time from measurement to delivery.")
+    delay: float = number(0.0, "s", 0, 5, "From measurement to delivery: simulated, or assumed where stamps do not tell.")
     dropout: float = number(0.0, "", 0, 1, "Simulated chance that a robot is missing from a measurement.")
     ids: bool = plain(True, "Whether simulated measurements say which robot is which.")
     yaw: bool = plain(True, "Whether simulated measurements include yaw.")
@@ -103,8 +103,18 @@ class Sensor:
 
 @dataclass(frozen=True)
 class Tracker:
-    source: str = choice("sim poses", "Where poses come from.")
-    topic: str = plain("", "The source's topic. Unset: the usual one for that source.")
+    source: str = choice(
+        "sim poses detections topics tf motion_capture_tracking mocap4r2",
+        "Where poses come from; see [the testbed guide](testbed.md).",
+    )
+    topic: str = plain("", "The source's topic, with `*` for `topics`. Unset: the usual one for that source.")
+    prefix: str = plain("", "Only frames or names that start so are robots. With `*` it is a whole pattern.")
+    ignore_ids: tuple[int, ...] = plain((), "Ids that are not robots.", item=int, low=0, high=2**31 - 1)
+    origin: Floats = plain(
+        (0.0, 0.0, 0.0), "Pose of the arena's lower left corner in the source's frame.",
+        unit="m, m, rad", lengths=(3,),
+    )
+    yaw_offset: float = number(0.0, "rad", -7, 7, "Added to each measured yaw to give the direction of thrust.")
     stamps: str = choice("auto arrival", "`arrival` ignores the source's stamps, and so its delay.")
     coast: float = number(1.0, "s", 0, 600, "How long an unseen robot is predicted before it is dropped.")
     gate: float = number(4.0, "radii", 0.5, 100, "How far from its prediction a robot is looked for.")

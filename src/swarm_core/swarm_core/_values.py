@@ -40,6 +40,12 @@ def parse_number(name: str, value: Any) -> float:
     return number
 
 
+def parse_truth(name: str, value: Any) -> bool:
+    if str(value).strip().lower() not in _TRUTH:
+        raise BadInput(f"{name} must be true or false, not {value!r}")
+    return _TRUTH[str(value).strip().lower()]
+
+
 def _nearest_key(key: str) -> str:
     same_ending = [known for known in SPECS if known.split(".")[-1] == key.split(".")[-1]]
     return difflib.get_close_matches(key, same_ending or list(SPECS), 1, 0)[0]
@@ -59,9 +65,7 @@ def _split_list(key: str, value: Any) -> list[Any]:
 
 def _parse_scalar(key: str, spec: Spec, kind: type, value: Any) -> Any:
     if kind is bool:
-        if str(value).strip().lower() not in _TRUTH:
-            raise BadInput(f"{key} must be true or false, not {value!r}")
-        return _TRUTH[str(value).strip().lower()]
+        return parse_truth(key, value)
     if kind is str:
         if isinstance(value, list | dict):
             raise BadInput(f"{key} must be text, not {value!r}")

@@ -17,12 +17,19 @@ class Loop:
         self.tracker = Tracker(settings)
         self.controller = Controller(settings)
         self.arrival = Arrival()
+        self.max_overlap = 0.0
+        """The deepest overlap of two robots so far, m."""
         self._commands = 0
         self._judge()
 
     @property
     def time(self) -> float:
         return self.simulator.time
+
+    @property
+    def work(self) -> float:
+        """The actuators' absolute mechanical work so far, J per robot."""
+        return self.simulator.robots.work / self.settings.robots.count
 
     @property
     def finished(self) -> bool:
@@ -37,6 +44,7 @@ class Loop:
             self._commands += 1
             self.simulator.receive(self.controller.step(self.time))
         self.simulator.step()
+        self.max_overlap = max(self.max_overlap, self.simulator.contacts.overlap)
         self._judge()
 
     def _judge(self) -> None:

@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+# The wheels bring their own ROS, so a sourced installation must stay out of the way.
+unexport PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH LD_LIBRARY_PATH RMW_IMPLEMENTATION
+
+.PHONY: run install test lint colcon
+
+run: install  ## the live graph, until the goal is reached
+	$(BIN)/swarm up --until-goal
+
+install: .venv/installed
+
+test: lint
+	$(BIN)/pytest -n 2 --dist loadfile
+
+lint: .venv/test-tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+colcon:  ## build and start the ament packages on the ROS wheels, with Jazzy's NumPy and OpenCV
+	PYTHON=$(PYTHON) bash packaging/colcon_check.sh
+
+.venv/installed: pyproject.toml $(wildcard src/swarm_msgs/*/*)
+	@PYTHON=$(PYTHON) sh packaging/prerequisites.sh
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+.venv/test-tools: .venv/installed
+	$(BIN)/pip install --quiet --disable-pip-version-check --requirement test/requirements.txt
+	@touch $@

@@ -1,0 +1,42 @@
+"""The ``swarm`` command. Exit status: 0 done or goal reached, 1 not reached, 2 bad input."""
+
+import argparse
+import importlib
+import os
+import sys
+
+from swarm_core._errors import BadInput
+
+_COMMANDS = {
+    "up": "start the live ROS graph",
+    "run": "run a simulation without ROS, as fast as it goes",
+}
+
+
+def main(argv: list[str] | None = None) -> int:
+    argv = sys.argv[1:] if argv is None else argv
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are tiny, and sweeps use every core
+    parser = argparse.ArgumentParser(prog="swarm", description="Steer a swarm with one broadcast command.")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    try:
+        for name, purpose in _COMMANDS.items():
+            command = commands.add_parser(name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.")
+            if argv[:1] == [name]:  # only the chosen command pays for its imports
+                module = importlib.import_module(f"swarm_tools._commands.{name}")
+                module.configure(command)
+        args = parser.parse_args(argv)
+        return module.execute(args)
+    except BadInput as error:
+        print(f"swarm {argv[0]}: {error}", file=sys.stderr)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except OSError as error:
+        print(f"swarm {argv[0]}: {error.filename or 'cannot go on'}: {error.strerror or error}", file=sys.stderr)
+    except KeyboardInterrupt:
+        return 130
+    return 2
+
+
+if __name__ == "__main__":
+    sys.exit(main())

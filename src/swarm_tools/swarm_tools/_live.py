@@ -1,0 +1,86 @@
+"""Run a graph and follow its status on the terminal."""
+
+import math
+import os
+import signal
+import time
+from typing import Any
+
+from swarm_msgs.msg import Status
+
+from swarm_core._graph import Member, discovery_environment
+from swarm_core._schema import Settings
+from swarm_tools._progress import Progress, describe
+from swarm_tools._ros import helper_node
+from swarm_tools._supervisor import Supervisor
+
+_DISPENSABLE = ("markers", "recorder")
+
+
+class _Console:
+    def __init__(self) -> None:
+        self.progress = Progress()
+        self.status: Any = None
+        self._first = math.nan
+
+    @property
+    def elapsed(self) -> float:
+        """Seconds since the first status."""
+        return time.monotonic() - self._first
+
+    def on_status(self, status: Any) -> None:
+        if self.status is None:
+            self._first = time.monotonic()
+        if status.reached and not (self.status and self.status.reached):
+            self.progress.say(f"Goal reached after {self.elapsed:.1f} s.")
+        self.status = status
+        if self.progress.due:
+            figures = status.count, status.mean, status.goal, status.variance, status.gather_above
+            self.progress.show(describe(self.elapsed, status.mode, *figures))
+
+    def sum_up(self) -> None:
+        if (status := self.status) and math.isfinite(status.rate):
+            self.progress.say(
+                f"Control ran at {status.rate:.1f} Hz; 99th-percentile period {1e3 * status.period_p99:.1f} ms; "
+                f"{status.missed_ticks} missed ticks."
+            )
+
+
+def run_graph(
+    settings: Settings, members: list[Member], namespace: str, sim_time: bool, until_goal: bool = False
+) -> int:
+    """Returns the exit status."""
+    os.environ.update(discovery_environment(settings, members))
+    signals: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda received, _: signals.append(received))
+    console, outcome = _Console(), None
+    with Supervisor(settings, namespace, sim_time) as supervisor:
+        supervisor.start(members)
+        started = ", ".join(f"{name} (pid {process.pid})" for name, process in supervisor.processes.items())
+        console.progress.say(f"Started {started}. The first start compiles for about 20 s. Ctrl-C ends it.")
+        with helper_node("up", namespace) as (node, executor):
+            node.create_subscription(Status, "status", console.on_status, 10)
+            while outcome is None and not signals:
+                executor.spin_once(timeout_sec=0.1)
+                outcome = _review(supervisor, console, until_goal)
+                if until_goal and console.status and console.status.reached:
+                    outcome = 0
+                elif until_goal and console.elapsed > settings.duration:
+                    reason = console.status.reason or f"the mode is {console.status.mode}"
+                    console.progress.say(f"Goal not reached within {settings.duration:g} s (duration): {reason}.")
+                    outcome = 1
+        supervisor.close(signals[0] if signals else signal.SIGTERM)
+    console.sum_up()
+    return int(until_goal) if outcome is None else outcome
+
+
+def _review(supervisor: Supervisor, console: _Console, until_goal: bool) -> int | None:
+    """An exit status, if the end of a node ends the graph."""
+    for name, code in supervisor.ended().items():
+        if code == 2 or (name == "player" and code == 0):
+            return code
+        console.progress.say(f"The {name} has ended (status {code}). Start it again with --only {name}.")
+        if (until_goal and name not in _DISPENSABLE) or not supervisor.processes:
+            return 1
+    return None

@@ -1,0 +1,48 @@
+"""Arguments that several subcommands share."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import Any
+
+from swarm_core._errors import BadInput
+from swarm_core._schema import Settings
+from swarm_core._settings import load_settings, parse_assignments
+
+
+def add_changes(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--set", action="append", default=[], metavar="KEY=VALUE", dest="assignments",
+        help="change a setting; may be repeated (see docs/settings.md)",
+    )
+
+
+def add_scenario(parser: ArgumentParser, default: str = "default") -> None:
+    parser.add_argument(
+        "scenario", nargs="?", default=default, metavar="SCENARIO",
+        help=f"a scenario file or the name of a shipped one (default: {default})",
+    )
+    add_changes(parser)
+
+
+def add_seed(parser: ArgumentParser) -> None:
+    parser.add_argument("--seed", metavar="N", help="the same as --set seed=N")
+
+
+def add_namespace(parser: ArgumentParser) -> None:
+    parser.add_argument("--namespace", default="", help="the swarm's ROS namespace")
+
+
+def changes_of(args: Namespace) -> dict[str, Any]:
+    changes = parse_assignments(args.assignments)
+    if getattr(args, "seed", None) is not None:
+        changes["seed"] = args.seed
+    return changes
+
+
+def settings_of(args: Namespace) -> Settings:
+    return load_settings(args.scenario, changes_of(args))
+
+
+def refuse_overwriting(output: Path | None, *inputs: Path) -> None:
+    if output and output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
+        raise BadInput(f"{output} is also an input; choose another name")

@@ -1,0 +1,38 @@
+"""A line of live progress: redrawn on a terminal, printed now and then into a log."""
+
+import math
+import shutil
+import sys
+import time
+
+from swarm_core._data import Array
+
+
+def describe(elapsed: float, mode: str, count: int, mean: Array, goal: Array, variance: float, above: float) -> str:
+    """``mean`` and ``goal`` start with x and y, m."""
+    text = f"{elapsed:7.1f} s  {mode:<7}  {count} robot{'s' * (count != 1)}"
+    if count:
+        text += f"  mean ({mean[0]:.3f}, {mean[1]:.3f}) m  variance {variance:.3g} m² (gathers above {above:.3g})"
+    distance = math.hypot(mean[0] - goal[0], mean[1] - goal[1])
+    return text + (f"  {distance:.3f} m to go" if math.isfinite(distance) else "")
+
+
+class Progress:
+    def __init__(self) -> None:
+        self._terminal = sys.stdout.isatty()
+        self._next = 0.0
+
+    @property
+    def due(self) -> bool:
+        return time.monotonic() >= self._next
+
+    def show(self, text: str) -> None:
+        self._next = time.monotonic() + (0.1 if self._terminal else 2.0)
+        if self._terminal:
+            print(f"\x1b[K{text[: shutil.get_terminal_size().columns - 1]}", end="\r", flush=True)
+        else:
+            print(text, flush=True)
+
+    def say(self, text: str) -> None:
+        """A line that stays."""
+        print(f"\x1b[K{text}" if self._terminal else text, flush=True)

@@ -1,0 +1,1 @@
+"""Headless runs and the folders that hold them."""

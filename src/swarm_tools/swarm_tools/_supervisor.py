@@ -1,0 +1,77 @@
+"""Start the nodes of a graph as processes, and end them."""
+
+import ctypes
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+from typing import IO
+
+from swarm_core._graph import Member, absolute_namespace
+from swarm_core._schema import Settings
+from swarm_core._settings import scenario_text
+
+_PR_SET_PDEATHSIG = 1
+_LIBC = ctypes.CDLL(None)
+_FIRST_TO_END = ("controller", "driver")  # so that their last zero still has listeners
+
+
+def _end_with_parent() -> None:
+    """Even if this process is killed, no node goes on steering."""
+    _LIBC.prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
+
+
+class Supervisor:
+    """A context manager. A node that dies is not restarted: that could undo a latched stop."""
+
+    def __init__(
+        self, settings: Settings, namespace: str = "", sim_time: bool = False, log: IO[bytes] | None = None
+    ) -> None:
+        self._namespace, self._sim_time, self._log = absolute_namespace(namespace), sim_time, log
+        self._folder = tempfile.TemporaryDirectory(prefix="swarm-")
+        self._parameters = Path(self._folder.name) / "settings.yaml"
+        self._parameters.write_text(scenario_text(settings), encoding="utf-8")
+        self.processes: dict[str, subprocess.Popen[bytes]] = {}
+
+    def start(self, members: Iterable[Member]) -> None:
+        for member in members:
+            command = [sys.executable, "-m", "swarm_core._process", member.name, *member.arguments, "--ros-args"]
+            command += ["--params-file", str(self._parameters), "-p", f"use_sim_time:={self._sim_time}"]
+            for old, new in {"__ns": self._namespace, **member.remappings}.items():
+                command += ["-r", f"{old}:={new}"]
+            self.processes[member.name] = subprocess.Popen(
+                command, stdin=subprocess.DEVNULL, stdout=self._log, stderr=self._log, start_new_session=True,
+                preexec_fn=_end_with_parent,
+                env={"RCUTILS_CONSOLE_OUTPUT_FORMAT": "{name}: {message}", **os.environ},
+            )
+
+    def ended(self) -> dict[str, int]:
+        """The exit status of each node that has ended since the last call."""
+        gone = [name for name, process in self.processes.items() if process.poll() is not None]
+        return {name: self.processes.pop(name).returncode for name in gone}
+
+    def end(self, names: Iterable[str], how: int = signal.SIGTERM) -> None:
+        processes = [self.processes.pop(name) for name in list(names) if name in self.processes]
+        for process in processes:
+            process.send_signal(how)
+            process.send_signal(signal.SIGCONT)
+        for process in processes:
+            try:
+                process.wait(15)
+            except subprocess.TimeoutExpired:
+                process.kill()
+                process.wait()
+
+    def close(self, how: int = signal.SIGTERM) -> None:
+        self.end(_FIRST_TO_END, how)
+        self.end(self.processes, how)
+        self._folder.cleanup()
+
+    def __enter__(self) -> "Supervisor":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
