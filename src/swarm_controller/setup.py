@@ -11,5 +11,7 @@ setup(
         ("share/swarm_controller", ["package.xml"]),
         ("share/swarm_controller/launch", glob("launch/*.launch.py")),
     ],
-    entry_points={"console_scripts": ["controller = swarm_core._process:main", "markers = swarm_core._process:main"]},
+    entry_points={
+        "console_scripts": ["controller = swarm_core._process:main", "markers = swarm_core._process:main"]
+    },
 )

@@ -8,5 +8,11 @@ setup(
         ("share/ament_index/resource_index/packages", ["resource/swarm_tracker"]),
         ("share/swarm_tracker", ["package.xml"]),
     ],
-    entry_points={"console_scripts": ["tracker = swarm_core._process:main", "recorder = swarm_core._process:main", "player = swarm_core._process:main"]},
+    entry_points={
+        "console_scripts": [
+            "tracker = swarm_core._process:main",
+            "recorder = swarm_core._process:main",
+            "player = swarm_core._process:main",
+        ]
+    },
 )

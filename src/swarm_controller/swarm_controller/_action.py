@@ -21,8 +21,13 @@ class MoveAction:
         self._active: Any = None
         self._endings: dict[bytes, Future] = {}
         self._server = ActionServer(
-            node, MoveSwarm, "move_swarm", self._execute, goal_callback=self._consider,
-            handle_accepted_callback=self._begin, cancel_callback=lambda _: CancelResponse.ACCEPT,
+            node,
+            MoveSwarm,
+            "move_swarm",
+            self._execute,
+            goal_callback=self._consider,
+            handle_accepted_callback=self._begin,
+            cancel_callback=lambda _: CancelResponse.ACCEPT,
         )
 
     def update(self) -> None:

@@ -128,5 +128,7 @@ class Controller:
 def compile_controller(settings: Settings) -> None:
     """Run every compiled routine once, so that none compiles while robots move."""
     one = np.zeros(1, np.float32)
-    Controller(settings).observe(Tracks(0.0, np.zeros(1, np.int32), one, one, np.zeros(1), one, one, one, one))
+    Controller(settings).observe(
+        Tracks(0.0, np.zeros(1, np.int32), one, one, np.zeros(1), one, one, one, one)
+    )
     Sdre([[1.0]]).control([0.0], [[0.0]], [[1.0]], [[1.0]])

@@ -90,7 +90,9 @@ class Gatherer:
     def _choose_corner(self, mean: complex, goal: complex, size: tuple[float, ...]) -> None:
         corners = [complex(x, y) for x in (0, size[0]) for y in (0, size[1])]
         self._corner = min(corners, key=lambda corner: abs(corner - mean) + abs(corner - goal))
-        self._diagonal = complex(1 if self._corner.real else -1, 1 if self._corner.imag else -1) / math.sqrt(2)
+        self._diagonal = complex(1 if self._corner.real else -1, 1 if self._corner.imag else -1) / math.sqrt(
+            2
+        )
 
     def _is_jammed(self, now: float, swarm: Moments, settings: Settings) -> bool:
         """Progress is a fall in the robots' root mean square distance from the corner."""

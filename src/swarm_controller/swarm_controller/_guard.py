@@ -30,7 +30,9 @@ class Guard:
         """Why the robots must stop at time ``now``, or an empty string."""
         if self._stamp is not None:
             if now - self._stamp > self.settings.pose_timeout:
-                return f"poses are stale: none newer than {self.settings.pose_timeout:g} s (safety.pose_timeout)"
+                return (
+                    f"poses are stale: none newer than {self.settings.pose_timeout:g} s (safety.pose_timeout)"
+                )
             if self._stamp - now > _FUTURE:
                 return "poses come from the future: the clock stepped back, or the hosts' clocks differ"
         return self._doubt
@@ -40,8 +42,15 @@ class Guard:
         if swarm.size == 0:
             return "no robots are seen"
         seen, outside, finite = _survey(
-            tracks.x, tracks.y, tracks.vx, tracks.vy, tracks.yaw_rate, tracks.age,
-            0.6 * settings.pose_timeout, *settings.arena.size, 2 * settings.robots.radius,
+            tracks.x,
+            tracks.y,
+            tracks.vx,
+            tracks.vy,
+            tracks.yaw_rate,
+            tracks.age,
+            0.6 * settings.pose_timeout,
+            *settings.arena.size,
+            2 * settings.robots.radius,
         )
         if not (finite and math.isfinite(swarm.variance)):
             return "the tracks hold a non-finite value"
@@ -59,8 +68,16 @@ class Guard:
 
 @numba.njit(cache=True)
 def _survey(
-    x: Array, y: Array, vx: Array, vy: Array, rate: Array, age: Array, recent: float, width: float,
-    height: float, margin: float,
+    x: Array,
+    y: Array,
+    vx: Array,
+    vy: Array,
+    rate: Array,
+    age: Array,
+    recent: float,
+    width: float,
+    height: float,
+    margin: float,
 ) -> tuple[int, int, bool]:
     seen = outside = 0
     finite = True

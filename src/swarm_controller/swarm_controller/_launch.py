@@ -8,7 +8,13 @@ from typing import Any
 
 import yaml
 from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, RegisterEventHandler, SetEnvironmentVariable, Shutdown
+from launch.actions import (
+    DeclareLaunchArgument,
+    OpaqueFunction,
+    RegisterEventHandler,
+    SetEnvironmentVariable,
+    Shutdown,
+)
 from launch.event_handlers import OnProcessExit
 from launch.logging import get_logger
 from launch.substitutions import TextSubstitution
@@ -67,24 +73,37 @@ def settings_from(arguments: Arguments, **keys: str) -> Settings:
     return load_settings(arguments["params_file"], changes_from(arguments, **keys))
 
 
-def graph_actions(settings: Settings, members: list[Member], arguments: Arguments, scratch: Path) -> list[Any]:
+def graph_actions(
+    settings: Settings, members: list[Member], arguments: Arguments, scratch: Path
+) -> list[Any]:
     namespace = absolute_namespace(arguments["namespace"])
     clock = {"use_sim_time": parse_truth("use_sim_time", arguments["use_sim_time"])}
     parameters = scratch / "settings.yaml"
     parameters.write_text(scenario_text(settings), encoding="utf-8")
-    actions: list[Any] = [SetEnvironmentVariable(*pair) for pair in discovery_environment(settings, members).items()]
+    actions: list[Any] = [
+        SetEnvironmentVariable(*pair) for pair in discovery_environment(settings, members).items()
+    ]
     for member in members:
         node = Node(
-            package=member.package, executable=member.name, namespace=namespace, output="screen",
+            package=member.package,
+            executable=member.name,
+            namespace=namespace,
+            output="screen",
             arguments=[TextSubstitution(text=argument) for argument in member.arguments],
-            parameters=[ParameterFile(parameters), clock], remappings=list(member.remappings.items()),
+            parameters=[ParameterFile(parameters), clock],
+            remappings=list(member.remappings.items()),
         )
         actions += [node, RegisterEventHandler(OnProcessExit(target_action=node, on_exit=_end_on_bad_input))]
     if parse_truth("rviz", arguments["rviz"]):
-        actions.append(Node(
-            package="rviz2", executable="rviz2", namespace=namespace, parameters=[clock],
-            arguments=["-d", str(_layout(settings, scratch)), "-f", settings.frame],
-        ))
+        actions.append(
+            Node(
+                package="rviz2",
+                executable="rviz2",
+                namespace=namespace,
+                parameters=[clock],
+                arguments=["-d", str(_layout(settings, scratch)), "-f", settings.frame],
+            )
+        )
     return actions
 
 
@@ -96,6 +115,8 @@ def _layout(settings: Settings, scratch: Path) -> Path:
     """The shipped layout, with its view fitted to the arena."""
     layout = yaml.safe_load((config_folder() / "swarm.rviz").read_text(encoding="utf-8"))
     width, height = settings.arena.size
-    layout["Visualization Manager"]["Views"]["Current"].update(X=width / 2, Y=height / 2, Scale=600 / max(width, height))
+    layout["Visualization Manager"]["Views"]["Current"].update(
+        X=width / 2, Y=height / 2, Scale=600 / max(width, height)
+    )
     (scratch / "swarm.rviz").write_text(yaml.safe_dump(layout), encoding="utf-8")
     return scratch / "swarm.rviz"

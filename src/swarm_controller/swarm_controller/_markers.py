@@ -30,18 +30,24 @@ class Painter:
         width, height = self._settings.arena.size
         walls = np.array([(0, 0), (width, 0), (width, height), (0, height), (0, 0)])
         xx, xy, _, yy = status.covariance
-        return MarkerArray(markers=[
-            self._lines("arena", Marker.LINE_STRIP, walls, _GREY),
-            *self._robots(tracks),
-            self._arrow("goal", status.goal, _GREEN),
-            self._arrow("mean", status.mean, _ORANGE),
-            self._lines("trail", Marker.LINE_STRIP, np.array(list(trail)), _ORANGE),
-            self._lines("covariance", Marker.LINE_STRIP, status.mean[:2] + covariance_ellipse(xx, xy, yy), _ORANGE),
-            self._caption(status),
-        ])
+        return MarkerArray(
+            markers=[
+                self._lines("arena", Marker.LINE_STRIP, walls, _GREY),
+                *self._robots(tracks),
+                self._arrow("goal", status.goal, _GREEN),
+                self._arrow("mean", status.mean, _ORANGE),
+                self._lines("trail", Marker.LINE_STRIP, np.array(list(trail)), _ORANGE),
+                self._lines(
+                    "covariance", Marker.LINE_STRIP, status.mean[:2] + covariance_ellipse(xx, xy, yy), _ORANGE
+                ),
+                self._caption(status),
+            ]
+        )
 
     def _marker(self, name: str, kind: int, colour: tuple[float, ...], visible: bool) -> Marker:
-        marker = Marker(ns=name, type=kind, action=Marker.ADD if visible else Marker.DELETE, frame_locked=True)
+        marker = Marker(
+            ns=name, type=kind, action=Marker.ADD if visible else Marker.DELETE, frame_locked=True
+        )
         marker.header.frame_id = self._settings.frame
         marker.color = ColorRGBA(r=colour[0], g=colour[1], b=colour[2], a=1.0)
         return marker
@@ -68,14 +74,18 @@ class Painter:
 
         known = poses[np.isfinite(poses[:, 2])][:: 1 + len(poses) // _MAX_HEADINGS]
         tips = known[:, :2] + 1.5 * radius * np.column_stack([np.cos(known[:, 2]), np.sin(known[:, 2])])
-        headings = self._lines("headings", Marker.LINE_LIST, np.hstack([known[:, :2], tips]).reshape(-1, 2), _WHITE)
+        headings = self._lines(
+            "headings", Marker.LINE_LIST, np.hstack([known[:, :2], tips]).reshape(-1, 2), _WHITE
+        )
         headings.scale.x = 0.2 * radius
         return [bodies, headings]
 
     def _arrow(self, name: str, pose: Array, colour: tuple[float, ...]) -> Marker:
         """A ball where the yaw is unknown."""
         x, y, yaw = map(float, pose)
-        marker = self._marker(name, Marker.ARROW if math.isfinite(yaw) else Marker.SPHERE, colour, math.isfinite(x + y))
+        marker = self._marker(
+            name, Marker.ARROW if math.isfinite(yaw) else Marker.SPHERE, colour, math.isfinite(x + y)
+        )
         marker.scale.x = marker.scale.y = marker.scale.z = 4 * self._line
         if math.isfinite(x + y):
             marker.pose.position = Point(x=x, y=y, z=2 * self._settings.robots.radius)
@@ -86,7 +96,9 @@ class Painter:
         return marker
 
     def _caption(self, status: Any) -> Marker:
-        marker = self._marker("status", Marker.TEXT_VIEW_FACING, _RED if status.mode == "stopped" else _WHITE, True)
+        marker = self._marker(
+            "status", Marker.TEXT_VIEW_FACING, _RED if status.mode == "stopped" else _WHITE, True
+        )
         width, height = self._settings.arena.size
         marker.pose.position = Point(x=width / 2, y=height + 12 * self._line)
         marker.scale.z = 7 * self._line

@@ -69,7 +69,11 @@ class ControllerNode(SwarmNode):
         self._step(time.monotonic())
 
     def figures(self) -> dict[str, Any]:
-        return {"robots": self._controller.swarm.size, "rate": f"{self._timing[0]:.1f}", "missed_ticks": self._pacer.missed}
+        return {
+            "robots": self._controller.swarm.size,
+            "rate": f"{self._timing[0]:.1f}",
+            "missed_ticks": self._pacer.missed,
+        }
 
     def _step(self, steady: float) -> None:
         controller, now = self._controller, self.now()
@@ -96,15 +100,25 @@ class ControllerNode(SwarmNode):
         self._broadcasts.publish(fill_broadcast(self._broadcast, command))
         wrench = self._wrench.wrench
         force = command.inputs if command.kind is Kind.FORCE else (command.thrust, 0.0)
-        wrench.force.x, wrench.force.y, wrench.torque.z = float(force[0]), float(force[1]), float(command.torque)
+        wrench.force.x, wrench.force.y, wrench.torque.z = (
+            float(force[0]),
+            float(force[1]),
+            float(command.torque),
+        )
         self._wrenches.publish(self._wrench)
 
     def _status(self) -> Status:
         controller, swarm, sdre = self._controller, self._controller.swarm, self._controller.law.sdre
         status = in_frame("Status", self.settings.frame)
         status.header.stamp = to_stamp(self._time)
-        notice = self._notice[0] if time.monotonic() < self._notice[1] and controller.mode != "stopped" else ""
-        status.mode, status.reason, status.reached = controller.mode, notice or controller.reason, controller.reached
+        notice = (
+            self._notice[0] if time.monotonic() < self._notice[1] and controller.mode != "stopped" else ""
+        )
+        status.mode, status.reason, status.reached = (
+            controller.mode,
+            notice or controller.reason,
+            controller.reached,
+        )
         status.count, status.variance, status.coherence = swarm.size, swarm.variance, swarm.coherence
         status.mean[:] = swarm.x, swarm.y, swarm.yaw
         status.covariance[:] = swarm.xx, swarm.xy, swarm.xy, swarm.yy
@@ -131,7 +145,11 @@ class ControllerNode(SwarmNode):
             self._step(steady)
 
     def _on_goal_pose(self, message: PoseStamped) -> None:
-        frame, position, q = message.header.frame_id.lstrip("/"), message.pose.position, message.pose.orientation
+        frame, position, q = (
+            message.header.frame_id.lstrip("/"),
+            message.pose.position,
+            message.pose.orientation,
+        )
         try:
             if frame not in ("", self.settings.frame):
                 raise BadInput(f"its frame is '{frame}', not '{self.settings.frame}'")

@@ -36,7 +36,9 @@ class _Uncertainty:
     def __init__(self, noise: float) -> None:
         self._pp, self._pv, self._vv = noise, 0.0, 0.01
 
-    def gains(self, dt: float, decay: float, agility: float, noise: float, square: float) -> tuple[float, float]:
+    def gains(
+        self, dt: float, decay: float, agility: float, noise: float, square: float
+    ) -> tuple[float, float]:
         density = agility**2
         pp = self._pp + dt * (2 * self._pv + dt * self._vv) + density * dt**3 / 3
         pv = decay * (self._pv + dt * self._vv) + density * dt**2 / 2
@@ -94,7 +96,9 @@ class MeanObserver:
         if swarm.size == self._count:
             noise = self._sensor.position_noise**2 / swarm.size + 1e-8
             decay = math.exp(-self._robots.drag * dt)
-            first, second = self._linear.gains(dt, decay, 0.005 + _MODEL_ERROR * push, noise, abs(error) ** 2 / 2)
+            first, second = self._linear.gains(
+                dt, decay, 0.005 + _MODEL_ERROR * push, noise, abs(error) ** 2 / 2
+            )
             position, velocity = position + first * error, velocity + second * error
         else:  # the mean jumped because robots came or went, not because they moved
             position, self._count = swarm.position, swarm.size

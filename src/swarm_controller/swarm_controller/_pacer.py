@@ -29,7 +29,9 @@ class Pacer:
     def poses_arrived(self, now: float) -> bool:
         """Whether to step at once."""
         self._arrivals.append(now)
-        self._locked = len(self._arrivals) > 50 and abs((now - self._arrivals[0]) / (50 * self._period) - 1) < 0.1
+        self._locked = (
+            len(self._arrivals) > 50 and abs((now - self._arrivals[0]) / (50 * self._period) - 1) < 0.1
+        )
         if not self._locked:
             return False
         # Drift into phase with the poses, too slowly to change the rate by more than half a per cent.

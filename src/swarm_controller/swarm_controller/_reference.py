@@ -48,4 +48,8 @@ class Profile:
         t, c = max(0.0, now - self._start), self._drag
         offset, slope, grow, fade = self._weights
         grow, fade = grow * math.exp(c * (t - self._duration)), fade * math.exp(-c * t)
-        return self.target + offset + slope * t + grow + fade, slope + c * (grow - fade), c * slope + 2 * c * c * grow
+        return (
+            self.target + offset + slope * t + grow + fade,
+            slope + c * (grow - fade),
+            c * slope + 2 * c * c * grow,
+        )

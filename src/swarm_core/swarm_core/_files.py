@@ -56,12 +56,15 @@ class _Loader(yaml.SafeLoader):
     def construct_sequence(self, node: Any, deep: bool = False) -> list[Any]:
         """Refuses ``[0,5, 0,4]``, where some commas are tight and others are not."""
         pairs = list(zip(node.value, node.value[1:], strict=False))
-        tight = [b.start_mark.index - a.end_mark.index == 1 and f"{a.value}{b.value}".lstrip("-").isdigit()
-                 for a, b in pairs]
+        tight = [
+            b.start_mark.index - a.end_mark.index == 1 and f"{a.value}{b.value}".lstrip("-").isdigit()
+            for a, b in pairs
+        ]
         loose = [b.start_mark.index - a.end_mark.index > 1 for a, b in pairs]
         if any(tight) and any(loose) and not any("." in str(item.value) for item in node.value):
-            raise yaml.MarkedYAMLError(problem="this list seems to have decimal commas; write points",
-                                       problem_mark=node.start_mark)
+            raise yaml.MarkedYAMLError(
+                problem="this list seems to have decimal commas; write points", problem_mark=node.start_mark
+            )
         return super().construct_sequence(node, deep)
 
 

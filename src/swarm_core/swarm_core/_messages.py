@@ -11,7 +11,16 @@ from swarm_msgs import msg
 from swarm_core._data import Array, Command, Detections, Kind, Tracks, seconds
 from swarm_core._errors import BadInput
 
-_TRACK_COLUMNS = {"id": "i", "x": "f", "y": "f", "yaw": "d", "vx": "f", "vy": "f", "yaw_rate": "f", "age": "f"}
+_TRACK_COLUMNS = {
+    "id": "i",
+    "x": "f",
+    "y": "f",
+    "yaw": "d",
+    "vx": "f",
+    "vy": "f",
+    "yaw_rate": "f",
+    "age": "f",
+}
 
 
 def to_stamp(time: float) -> Time:
@@ -44,12 +53,16 @@ def read_tracks(message: Any) -> Tracks:
     columns = {name: np.frombuffer(getattr(message, name), code) for name, code in _TRACK_COLUMNS.items()}
     if len(set(map(len, columns.values()))) > 1 or len(message.cloud) not in (0, 3):
         raise BadInput("the arrays on topic tracks differ in length")
-    return Tracks(seconds(message.header.stamp), **columns, cloud=tuple(message.cloud), problem=message.problem)
+    return Tracks(
+        seconds(message.header.stamp), **columns, cloud=tuple(message.cloud), problem=message.problem
+    )
 
 
 def fill_broadcast(message: Any, command: Command) -> Any:
     message.kind = int(command.kind)
-    message.thrust, message.torque, message.heading, message.speed, message.turn_rate = map(float, command[1:])
+    message.thrust, message.torque, message.heading, message.speed, message.turn_rate = map(
+        float, command[1:]
+    )
     return message
 
 

@@ -79,7 +79,11 @@ class SwarmNode(Node):
         level, text = self._health
         values = [KeyValue(key=key, value=str(value)) for key, value in self.figures().items()]
         status = DiagnosticStatus(
-            level=level, name=self.get_fully_qualified_name(), message=text, hardware_id="swarm", values=values
+            level=level,
+            name=self.get_fully_qualified_name(),
+            message=text,
+            hardware_id="swarm",
+            values=values,
         )
         message = DiagnosticArray(status=[status])
         message.header.stamp = to_stamp(self.now())
@@ -101,7 +105,9 @@ class SwarmNode(Node):
                 read_only=not (spec.live and key.startswith(self.tunable)),
                 dynamic_typing=True,  # so that 1 is as good as 1.0
             )
-            declarations.append((key, (list(value) or None) if isinstance(value, tuple) else value, descriptor))
+            declarations.append(
+                (key, (list(value) or None) if isinstance(value, tuple) else value, descriptor)
+            )
         self.declare_parameters("", declarations, ignore_override=True)
         return settings
 

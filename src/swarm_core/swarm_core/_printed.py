@@ -5,7 +5,9 @@ import numpy as np
 from swarm_core._data import Array
 
 
-def printed_matrices(theta: Array | float, rate: Array | float, mass: float, arm: float) -> tuple[Array, Array]:
+def printed_matrices(
+    theta: Array | float, rate: Array | float, mass: float, arm: float
+) -> tuple[Array, Array]:
     """A [..., 6, 6] and B [..., 6, 2] for the state (x1, x1', y1, y1', theta, theta') and inputs (u1, u2)."""
     sin, cos = np.sin(theta), np.cos(theta)
     a, b = np.zeros((*np.shape(theta), 6, 6)), np.zeros((*np.shape(theta), 6, 2))

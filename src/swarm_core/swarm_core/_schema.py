@@ -59,8 +59,12 @@ class Robots:
 @dataclass(frozen=True)
 class Arena:
     size: Floats = plain(
-        (), "Walls at 0 and at [x, y]. Unset: a square of side max(1, 0.2 √N).",
-        unit="m", low=0.01, high=10_000, lengths=(2,),
+        (),
+        "Walls at 0 and at [x, y]. Unset: a square of side max(1, 0.2 √N).",
+        unit="m",
+        low=0.01,
+        high=10_000,
+        lengths=(2,),
     )
 
 
@@ -69,8 +73,12 @@ class Task:
     position_tolerance: float = number(0.02, "m", 1e-4, 100, "Largest error of the mean position.", True)
     yaw_tolerance: float = number(0.05, "rad", 1e-3, 4, "Largest error of the mean yaw; 4 frees it.", True)
     packing: float = number(
-        0.0, "", 0, 1e9,
-        "Largest variance, in units of 0.55 N r². 0 means 3.5, or 2.5 from 100 robots up.", True,
+        0.0,
+        "",
+        0,
+        1e9,
+        "Largest variance, in units of 0.55 N r². 0 means 3.5, or 2.5 from 100 robots up.",
+        True,
     )
     hold: float = number(2.0, "s", 0, 3600, "How long all three must hold.")
 
@@ -85,8 +93,10 @@ class Sim:
     restitution: float = number(0.1, "", 0, 1, "Rebound speed over approach speed.")
     network: bool = plain(False, "Let other machines discover a simulation or a replay.")
     start: Floats = plain(
-        (), "Start with the robots on a close grid about [x, y]. Unset: uniform over the arena.",
-        unit="m", lengths=(2,),
+        (),
+        "Start with the robots on a close grid about [x, y]. Unset: uniform over the arena.",
+        unit="m",
+        lengths=(2,),
     )
 
 
@@ -95,7 +105,9 @@ class Sensor:
     rate: float = number(100.0, "Hz", 0.1, 1000, "Measurements per second.")
     position_noise: float = number(0.001, "m", 0, 1, "Standard deviation; the filters assume it too.")
     yaw_noise: float = number(0.02, "rad", 0, 2, "Standard deviation; the filters assume it too.")
-    delay: float = number(0.0, "s", 0, 5, "From measurement to delivery: simulated, or assumed where stamps do not tell.")
+    delay: float = number(
+        0.0, "s", 0, 5, "From measurement to delivery: simulated, or assumed where stamps do not tell."
+    )
     dropout: float = number(0.0, "", 0, 1, "Simulated chance that a robot is missing from a measurement.")
     ids: bool = plain(True, "Whether simulated measurements say which robot is which.")
     yaw: bool = plain(True, "Whether simulated measurements include yaw.")
@@ -111,10 +123,14 @@ class Tracker:
     prefix: str = plain("", "Only frames or names that start so are robots. With `*` it is a whole pattern.")
     ignore_ids: tuple[int, ...] = plain((), "Ids that are not robots.", item=int, low=0, high=2**31 - 1)
     origin: Floats = plain(
-        (0.0, 0.0, 0.0), "Pose of the arena's lower left corner in the source's frame.",
-        unit="m, m, rad", lengths=(3,),
+        (0.0, 0.0, 0.0),
+        "Pose of the arena's lower left corner in the source's frame.",
+        unit="m, m, rad",
+        lengths=(3,),
     )
-    yaw_offset: float = number(0.0, "rad", -7, 7, "Added to each measured yaw to give the direction of thrust.")
+    yaw_offset: float = number(
+        0.0, "rad", -7, 7, "Added to each measured yaw to give the direction of thrust."
+    )
     stamps: str = choice("auto arrival", "`arrival` ignores the source's stamps, and so its delay.")
     coast: float = number(1.0, "s", 0, 600, "How long an unseen robot is predicted before it is dropped.")
     gate: float = number(4.0, "radii", 0.5, 100, "How far from its prediction a robot is looked for.")
@@ -127,8 +143,12 @@ class Controller:
     law: str = choice("sdre ensemble pd printed", "The control law; see [the method](method.md).")
     rate: float = number(100.0, "Hz", 1, 1000, "Commands per second.")
     pace: float = number(
-        0.5, "", 0.02, 1,
-        "Trades time against effort: the share of full thrust that moves and pushes aim for.", True,
+        0.5,
+        "",
+        0.02,
+        1,
+        "Trades time against effort: the share of full thrust that moves and pushes aim for.",
+        True,
     )
     position_gain: float = number(1.2, "rad/s", 0.01, 20, "Bandwidth that sets Q for position.", True)
     heading_gain: float = number(4.0, "rad/s", 0.01, 50, "Bandwidth that sets Q for yaw.", True)
@@ -161,8 +181,12 @@ class Settings:
     seed: int = number(0, "", 0, 2**31 - 1, "Seeds the start, the goal and all noise.")
     duration: float = number(120.0, "s", 0.01, 1e7, "Time limit of `swarm run` and of `--until-goal`.")
     goal: Floats = plain(
-        (), "[x, y, yaw] for the mean; yaw may be left out. Unset: drawn from the seed in simulation, "
-        "awaited on a testbed.", unit="m, m, rad", lengths=(2, 3), live=True,
+        (),
+        "[x, y, yaw] for the mean; yaw may be left out. Unset: drawn from the seed in simulation, "
+        "awaited on a testbed.",
+        unit="m, m, rad",
+        lengths=(2, 3),
+        live=True,
     )
     frame: str = plain("map", "Name of the arena's frame.")
     robots: Robots = Robots()

@@ -149,7 +149,9 @@ def _check(settings: Settings) -> None:
     if settings.gather.until >= settings.gather.above:
         raise BadInput("gather.until must be below gather.above")
     if law == "printed" and not settings.simulated:
-        raise BadInput("controller.law=printed diverges on real dynamics and is refused for hardware; use sdre")
+        raise BadInput(
+            "controller.law=printed diverges on real dynamics and is refused for hardware; use sdre"
+        )
     models = _MODELS_OF_LAW[law]
     if model not in models:
         raise BadInput(f"controller.law={law} needs robots.model {' or '.join(models)}, not {model}")

@@ -9,7 +9,16 @@ from swarm_core._errors import BadInput
 from swarm_core._schema import SPECS, Spec
 
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+")
-_TRUTH = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
+_TRUTH = {
+    "true": True,
+    "yes": True,
+    "on": True,
+    "1": True,
+    "false": False,
+    "no": False,
+    "off": False,
+    "0": False,
+}
 
 
 def parse_value(key: str, value: Any) -> Any:

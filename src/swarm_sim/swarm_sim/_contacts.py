@@ -169,8 +169,16 @@ def _passive_share(free: Array, velocity: Array, gyration: float) -> float:
 
 @numba.njit(cache=True, error_model="numpy")
 def _resolve(
-    before: Array, after: Array, dt: float, substeps: int, radius: float, width: float, height: float,
-    gyration: float, friction: float, restitution: float,
+    before: Array,
+    after: Array,
+    dt: float,
+    substeps: int,
+    radius: float,
+    width: float,
+    height: float,
+    gyration: float,
+    friction: float,
+    restitution: float,
 ) -> float:
     n = len(before)
     travel = 0.0

@@ -26,7 +26,10 @@ class Hovercraft:
         self._torque_gain = 1 + robots.torque_spread * rng.uniform(-1, 1, robots.count)
         nodes = dt / 2 * (1 + np.array([-1, 1]) / math.sqrt(3))
         self._quadrature = np.array(
-            [drag_response(robots.angular_drag, t)[1:] + drag_response(robots.drag, dt - t)[:2] for t in nodes]
+            [
+                drag_response(robots.angular_drag, t)[1:] + drag_response(robots.drag, dt - t)[:2]
+                for t in nodes
+            ]
         )
         self._quadrature[:, 2:] *= dt / 2
         self._linear = drag_response(robots.drag, dt)
@@ -51,8 +54,19 @@ class Hovercraft:
         if any(self._kicks):
             self._rng.standard_normal(out=self._noise, dtype=np.float32)
         self.work += _move(
-            state, moved, thrust, torque, heading, own, self._torque_gain, self._actuators,
-            self._linear, self._angular, self._quadrature, self._noise, self._kicks,
+            state,
+            moved,
+            thrust,
+            torque,
+            heading,
+            own,
+            self._torque_gain,
+            self._actuators,
+            self._linear,
+            self._angular,
+            self._quadrature,
+            self._noise,
+            self._kicks,
         )
 
     def _own_torque(self, state: Array, command: Command) -> Array:
@@ -66,9 +80,19 @@ class Hovercraft:
 
 @numba.njit(cache=True, error_model="numpy")
 def _move(
-    state: Array, moved: Array, thrust: float, torque: float, heading: float, own_torque: Array,
-    torque_gain: Array, actuators: tuple[float, ...], linear: tuple[float, ...], angular: tuple[float, ...],
-    quadrature: Array, noise: Array, kicks: tuple[float, ...],
+    state: Array,
+    moved: Array,
+    thrust: float,
+    torque: float,
+    heading: float,
+    own_torque: Array,
+    torque_gain: Array,
+    actuators: tuple[float, ...],
+    linear: tuple[float, ...],
+    angular: tuple[float, ...],
+    quadrature: Array,
+    noise: Array,
+    kicks: tuple[float, ...],
 ) -> float:
     """A finite ``heading`` fixes the force in the map frame. Returns the actuators' absolute work."""
     mass, inertia, arm, limit = actuators

@@ -20,7 +20,9 @@ def main(argv: list[str] | None = None) -> int:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     try:
         for name, purpose in _COMMANDS.items():
-            command = commands.add_parser(name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.")
+            command = commands.add_parser(
+                name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}."
+            )
             if argv[:1] == [name]:  # only the chosen command pays for its imports
                 module = importlib.import_module(f"swarm_tools._commands.{name}")
                 module.configure(command)
@@ -32,7 +34,9 @@ def main(argv: list[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except OSError as error:
-        print(f"swarm {argv[0]}: {error.filename or 'cannot go on'}: {error.strerror or error}", file=sys.stderr)
+        print(
+            f"swarm {argv[0]}: {error.filename or 'cannot go on'}: {error.strerror or error}", file=sys.stderr
+        )
     except KeyboardInterrupt:
         return 130
     return 2

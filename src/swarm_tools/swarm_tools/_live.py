@@ -68,7 +68,9 @@ def run_graph(
                     outcome = 0
                 elif until_goal and console.elapsed > settings.duration:
                     reason = console.status.reason or f"the mode is {console.status.mode}"
-                    console.progress.say(f"Goal not reached within {settings.duration:g} s (duration): {reason}.")
+                    console.progress.say(
+                        f"Goal not reached within {settings.duration:g} s (duration): {reason}."
+                    )
                     outcome = 1
         supervisor.close(signals[0] if signals else signal.SIGTERM)
     console.sum_up()

@@ -11,14 +11,21 @@ from swarm_core._settings import load_settings, parse_assignments
 
 def add_changes(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "--set", action="append", default=[], metavar="KEY=VALUE", dest="assignments",
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        dest="assignments",
         help="change a setting; may be repeated (see docs/settings.md)",
     )
 
 
 def add_scenario(parser: ArgumentParser, default: str = "default") -> None:
     parser.add_argument(
-        "scenario", nargs="?", default=default, metavar="SCENARIO",
+        "scenario",
+        nargs="?",
+        default=default,
+        metavar="SCENARIO",
         help=f"a scenario file or the name of a shipped one (default: {default})",
     )
     add_changes(parser)

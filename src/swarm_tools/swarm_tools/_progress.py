@@ -8,11 +8,15 @@ import time
 from swarm_core._data import Array
 
 
-def describe(elapsed: float, mode: str, count: int, mean: Array, goal: Array, variance: float, above: float) -> str:
+def describe(
+    elapsed: float, mode: str, count: int, mean: Array, goal: Array, variance: float, above: float
+) -> str:
     """``mean`` and ``goal`` start with x and y, m."""
     text = f"{elapsed:7.1f} s  {mode:<7}  {count} robot{'s' * (count != 1)}"
     if count:
-        text += f"  mean ({mean[0]:.3f}, {mean[1]:.3f}) m  variance {variance:.3g} m² (gathers above {above:.3g})"
+        text += (
+            f"  mean ({mean[0]:.3f}, {mean[1]:.3f}) m  variance {variance:.3g} m² (gathers above {above:.3g})"
+        )
     distance = math.hypot(mean[0] - goal[0], mean[1] - goal[1])
     return text + (f"  {distance:.3f} m to go" if math.isfinite(distance) else "")
 

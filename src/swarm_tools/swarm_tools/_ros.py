@@ -17,7 +17,9 @@ def helper_node(purpose: str, namespace: str = "") -> Iterator[tuple[Any, Any]]:
     """Yields the node and its executor."""
     rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
     node = rclpy.create_node(
-        f"swarm_{purpose}_{os.getpid()}", namespace=absolute_namespace(namespace), start_parameter_services=False
+        f"swarm_{purpose}_{os.getpid()}",
+        namespace=absolute_namespace(namespace),
+        start_parameter_services=False,
     )
     executor = SingleThreadedExecutor()
     executor.add_node(node)

@@ -38,12 +38,23 @@ class Supervisor:
 
     def start(self, members: Iterable[Member]) -> None:
         for member in members:
-            command = [sys.executable, "-m", "swarm_core._process", member.name, *member.arguments, "--ros-args"]
+            command = [
+                sys.executable,
+                "-m",
+                "swarm_core._process",
+                member.name,
+                *member.arguments,
+                "--ros-args",
+            ]
             command += ["--params-file", str(self._parameters), "-p", f"use_sim_time:={self._sim_time}"]
             for old, new in {"__ns": self._namespace, **member.remappings}.items():
                 command += ["-r", f"{old}:={new}"]
             self.processes[member.name] = subprocess.Popen(
-                command, stdin=subprocess.DEVNULL, stdout=self._log, stderr=self._log, start_new_session=True,
+                command,
+                stdin=subprocess.DEVNULL,
+                stdout=self._log,
+                stderr=self._log,
+                start_new_session=True,
                 preexec_fn=_end_with_parent,
                 env={"RCUTILS_CONSOLE_OUTPUT_FORMAT": "{name}: {message}", **os.environ},
             )

@@ -39,7 +39,11 @@ class TrackerNode(SwarmNode):
             self._refuse(f"poses are stale or missing: {self._inputs.complaint or silence}")
 
     def figures(self) -> dict[str, Any]:
-        return {"robots": len(self._message.id), "rate": f"{self._rate:.1f}", "delay": f"{self._stamps.delay:.3f}"}
+        return {
+            "robots": len(self._message.id),
+            "rate": f"{self._rate:.1f}",
+            "delay": f"{self._stamps.delay:.3f}",
+        }
 
     def _on_message(self, topic: str, type_name: str, message: Any) -> None:
         arrival = self.now()
@@ -52,7 +56,9 @@ class TrackerNode(SwarmNode):
                     self._tracks.publish(fill_tracks(self._message, tracks))
                     self._measurements += 1
                     if self._stamps.foreign:
-                        self.report(WARN, f"stamps on topic {topic} come from another clock; following its offset")
+                        self.report(
+                            WARN, f"stamps on topic {topic} come from another clock; following its offset"
+                        )
                     else:
                         self.report(OK, "tracking")
         except BadInput as error:

@@ -49,7 +49,9 @@ class Subscriptions:
         if usual == catalogue.TF:
             latched = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
             static = f"{self.pattern}_static"
-            node.create_subscription(message_class(usual), static, lambda m: deliver(static, usual, m), latched)
+            node.create_subscription(
+                message_class(usual), static, lambda m: deliver(static, usual, m), latched
+            )
         if "*" not in self.pattern:
             self._subscribe(self.pattern, usual, node.settings.simulated)
 
@@ -96,4 +98,6 @@ class Subscriptions:
         steady = time.monotonic()
         for topic, watch in self._watches.items():
             if watch.contested(steady):
-                raise BadInput(f"two sources publish on topic {topic}; end one, or give each swarm a namespace")
+                raise BadInput(
+                    f"two sources publish on topic {topic}; end one, or give each swarm a namespace"
+                )

@@ -26,9 +26,14 @@ class EnsembleLaw(Law):
         heading = np.exp(1j * (tracks.yaw + lead * tracks.yaw_rate))
         rest = tracks.x + 1j * tracks.y + (tracks.vx + 1j * tracks.vy) / drag - complex(*goal[:2])
         import os
-        rest = rest + float(os.environ.get("MW",0))*rest.mean()
+
+        rest = rest + float(os.environ.get("MW", 0)) * rest.mean()
         wanted = -float(np.nanmean((rest * heading.conj()).real))
-        self.mode = "gather" if self.swarm.variance > self.gatherer.thresholds(self.settings, self.swarm.size)[0] else "move"
+        self.mode = (
+            "gather"
+            if self.swarm.variance > self.gatherer.thresholds(self.settings, self.swarm.size)[0]
+            else "move"
+        )
         thrust = self.body.mass * drag * tuning.ensemble_gain * wanted
         torque = self.body.inertia * robots.angular_drag * tuning.spin
         return self.body.limit(Command(Kind.WRENCH, thrust, torque))

@@ -172,7 +172,8 @@ class HovercraftLaw(InertialLaw):
         tolerance = self.settings.task.position_tolerance
         drift = self._resting_place(mean) - mean.position
         line = place - mean.position - drift
-        if max(abs(line), abs(place - mean.position)) < 0.6 * tolerance:
+        # The drift gets more leeway: just after a move, much of it is noise in the estimate.
+        if max(abs(line) / 2, abs(place - mean.position)) < 0.6 * tolerance:
             self.mode = "face"
             self._turn_to(mean.yaw + wrap(self._goal[2] - mean.yaw), mean)
             return
@@ -199,10 +200,16 @@ class HovercraftLaw(InertialLaw):
         yaw, rate, spin = self._turn.at(mean.time)
         coherence = 1.0 if math.isnan(self.swarm.coherence) else max(self.swarm.coherence, 0.1)
         position, velocity = target.position_error, target.velocity_error
-        error = np.array([
-            position.real, velocity.real, clip(position.imag, 0.1), clip(velocity.imag, 0.1),
-            mean.yaw - yaw, mean.yaw_rate - rate,
-        ])
+        error = np.array(
+            [
+                position.real,
+                velocity.real,
+                clip(position.imag, 0.1),
+                clip(velocity.imag, 0.1),
+                mean.yaw - yaw,
+                mean.yaw_rate - rate,
+            ]
+        )
         planned = target.push / coherence
         steering = (planned, self._applied) if self.mode == "move" else (0.0, 0.0)
         a, b, q = coefficients(error, *steering, coherence, self.settings)
@@ -215,5 +222,7 @@ class HovercraftLaw(InertialLaw):
             command = Command(Kind.WRENCH, thrust, torque)
         command = body.limit(command)
         self._applied = command.thrust / body.mass
-        self.observer.commanded(mean.time, coherence * self._applied * target.free, command.torque / body.inertia)
+        self.observer.commanded(
+            mean.time, coherence * self._applied * target.free, command.torque / body.inertia
+        )
         return command

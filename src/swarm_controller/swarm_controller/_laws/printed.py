@@ -37,7 +37,9 @@ class PrintedLaw(Law):
         x, y = (0.0 if swarm.xx > sigma_max else goal[0]), (0.0 if swarm.yy > sigma_max else goal[1])
         self.mode = "move" if (x, y) == goal[:2] else "gather"
         theta = wrap(swarm.yaw - math.pi / 2)
-        state = np.array([swarm.x, tracks.vx.mean(), swarm.y, tracks.vy.mean(), theta, tracks.yaw_rate.mean()])
+        state = np.array(
+            [swarm.x, tracks.vx.mean(), swarm.y, tracks.vy.mean(), theta, tracks.yaw_rate.mean()]
+        )
         target = np.array([x, 0, y, 0, wrap(goal[2] - math.pi / 2), 0])
         u1, u2 = printed_inputs(self.sdre, state, target, robots).tolist()
         return Command(Kind.WRENCH, u1, u2 - robots.arm * u1)

@@ -20,12 +20,16 @@ def configure(parser: ArgumentParser) -> None:
 def execute(args: Namespace) -> int:
     settings = _options.settings_of(args)
     if not settings.simulated:
-        raise BadInput(f"tracker.source={settings.tracker.source} needs a testbed; use swarm up, or set it to sim")
+        raise BadInput(
+            f"tracker.source={settings.tracker.source} needs a testbed; use swarm up, or set it to sim"
+        )
     progress = Progress()
     summary = simulate(settings, args.out, progress)
     draw_run(read_run(args.out)).savefig(args.out / "run.png")
     if summary["reached"]:
         progress.say(f"Goal reached after {summary['time']:.1f} simulated s. Results are in {args.out}.")
     else:
-        progress.say(f"Goal not reached in {summary['time']:.1f} s: {summary['reason']}. Results are in {args.out}.")
+        progress.say(
+            f"Goal not reached in {summary['time']:.1f} s: {summary['reason']}. Results are in {args.out}."
+        )
     return 0 if summary["reached"] else 1

@@ -25,7 +25,9 @@ _MAX_ROWS, _MAX_POSES = 20_000, 3_000_000  # that a reader keeps; longer runs ar
 
 def write_json(path: Path, document: dict[str, Any]) -> None:
     """Whole or not at all. Values that are not finite become null."""
-    text = json.dumps(json.loads(json.dumps(document), parse_constant=lambda _: None), indent=2, ensure_ascii=False)
+    text = json.dumps(
+        json.loads(json.dumps(document), parse_constant=lambda _: None), indent=2, ensure_ascii=False
+    )
     partial = path.with_name(f".{path.name}.partial")
     partial.write_text(text + "\n", encoding="utf-8")
     partial.replace(path)
@@ -60,7 +62,9 @@ class RunWriter:
     def finish(self, summary: dict[str, Any]) -> None:
         self._series.close()
         with zipfile.ZipFile(self._staging / "trajectory.npz", "w") as archive:
-            for (name, stream), shape in zip(self._streams.items(), ((), (self._count, 3), (2,)), strict=True):
+            for (name, stream), shape in zip(
+                self._streams.items(), ((), (self._count, 3), (2,)), strict=True
+            ):
                 with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                     header = {"descr": "<f8", "fortran_order": False, "shape": (self._frames, *shape)}
                     np.lib.format.write_array_header_1_0(member, header)
@@ -120,7 +124,10 @@ def _read_series(path: Path) -> dict[str, Array]:
         reader = csv.reader(stream)
         names = next(reader)
         columns = zip(*(row for i, row in enumerate(reader) if i in wanted), strict=True)
-    return {name: np.array(cells, str if name == "mode" else float) for name, cells in zip(names, columns, strict=True)}
+    return {
+        name: np.array(cells, str if name == "mode" else float)
+        for name, cells in zip(names, columns, strict=True)
+    }
 
 
 def _read_poses(path: Path) -> tuple[Array, Array]:

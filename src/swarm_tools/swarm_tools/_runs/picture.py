@@ -14,8 +14,16 @@ from swarm_tools._runs.folder import Run
 
 BLUE, ORANGE, GREEN, GREY = "#2f6fba", "#e07b14", "#2b9348", "#777777"
 MODE_COLOURS = {
-    "gather": "#fde3c2", "unjam": "#f6b8a8", "release": "#fdf3c9", "align": "#e2d9f3", "move": "#cfe3f7",
-    "face": "#d2f0ee", "hold": "#d5efd0", "teleop": "#f3d9ea", "idle": "#eeeeee", "stopped": "#cccccc",
+    "gather": "#fde3c2",
+    "unjam": "#f6b8a8",
+    "release": "#fdf3c9",
+    "align": "#e2d9f3",
+    "move": "#cfe3f7",
+    "face": "#d2f0ee",
+    "hold": "#d5efd0",
+    "teleop": "#f3d9ea",
+    "idle": "#eeeeee",
+    "stopped": "#cccccc",
 }
 _INPUT_NAMES = {
     Kind.FORCE: ("force x, N", "force y, N"),
@@ -53,12 +61,22 @@ def draw_arena(axes: Any, run: Run, frame: int, title: str) -> None:
     pose, series = run.pose[frame], run.series
     pose = pose[np.isfinite(pose[:, 0])]
     row = min(int(np.searchsorted(series["t"], run.t[frame])), len(series["t"]) - 1)
-    axes.add_collection(EllipseCollection(
-        2 * radius, 2 * radius, 0, units="xy", offsets=pose[:, :2], offset_transform=axes.transData, facecolor=BLUE
-    ))
+    axes.add_collection(
+        EllipseCollection(
+            2 * radius,
+            2 * radius,
+            0,
+            units="xy",
+            offsets=pose[:, :2],
+            offset_transform=axes.transData,
+            facecolor=BLUE,
+        )
+    )
     if len(pose) <= 300:
         tips = pose[:, :2] + radius * _unit(pose[:, 2])
-        axes.add_collection(LineCollection(list(np.stack([pose[:, :2], tips], axis=1)), color="white", linewidth=1))
+        axes.add_collection(
+            LineCollection(list(np.stack([pose[:, :2], tips], axis=1)), color="white", linewidth=1)
+        )
     axes.plot(series["x"][: row + 1], series["y"][: row + 1], color=ORANGE, linewidth=1.2)
     ellipse = covariance_ellipse(series["xx"][row], series["xy"][row], series["yy"][row])
     axes.plot(series["x"][row] + ellipse[:, 0], series["y"][row] + ellipse[:, 1], color=ORANGE, linestyle=":")
@@ -87,9 +105,15 @@ def draw_run(run: Run) -> Figure:
     mean.legend()
     variance.plot(t, series["variance"], color=BLUE)
     for name in ("gather_above", "gather_until"):
-        variance.plot(t, np.where(series[name] > 0, series[name], np.nan), color=GREY, linestyle="--", linewidth=0.8)
-    variance.set(title="variance and thresholds, m²", yscale="log" if np.nanmax(series["variance"]) > 0 else "linear")
-    for axes, column, name, colour in zip((inputs, inputs.twinx()), "12", input_names(run), (BLUE, ORANGE), strict=True):
+        variance.plot(
+            t, np.where(series[name] > 0, series[name], np.nan), color=GREY, linestyle="--", linewidth=0.8
+        )
+    variance.set(
+        title="variance and thresholds, m²", yscale="log" if np.nanmax(series["variance"]) > 0 else "linear"
+    )
+    for axes, column, name, colour in zip(
+        (inputs, inputs.twinx()), "12", input_names(run), (BLUE, ORANGE), strict=True
+    ):
         axes.plot(t, series[f"input_{column}"], color=colour, linewidth=0.9)
         axes.set_ylabel(name, color=colour)
     inputs.set_title("the one command")
@@ -98,10 +122,13 @@ def draw_run(run: Run) -> Figure:
         axes.set(xlabel="time, s", xmargin=0)
         for start, end, mode in spans:
             axes.axvspan(start, end, color=MODE_COLOURS.get(mode, "white"), linewidth=0, zorder=0)
-    used = [mode for mode in MODE_COLOURS if any(name == mode and end - start > 0.1 for start, end, name in spans)]
+    used = [
+        mode for mode in MODE_COLOURS if any(name == mode and end - start > 0.1 for start, end, name in spans)
+    ]
     if used:
         patches = [Patch(color=MODE_COLOURS[mode], label=mode) for mode in used]
-        figure.legend(handles=patches, loc="outside lower center", ncols=len(used), frameon=False)
+        bottom.supxlabel(" ", fontsize=20)  # makes room for the legend
+        figure.legend(handles=patches, loc="lower center", ncols=len(used), frameon=False)
     verdict = "goal reached" if run.summary["reached"] else "goal not reached"
     figure.suptitle(f"N = {run.summary['robots']}, {run.summary['law']}: {verdict}")
     return figure

@@ -21,9 +21,19 @@ def controllability_rank(a: Array, b: Array) -> int:
 
 def swarm_columns(time: float, mode: str, swarm: Moments, thresholds: tuple[float, float]) -> dict[str, Any]:
     return {
-        "t": time, "mode": mode, "count": swarm.size, "x": swarm.x, "y": swarm.y, "yaw": swarm.yaw,
-        "xx": swarm.xx, "xy": swarm.xy, "yy": swarm.yy, "variance": swarm.variance, "coherence": swarm.coherence,
-        "gather_above": thresholds[0], "gather_until": thresholds[1],
+        "t": time,
+        "mode": mode,
+        "count": swarm.size,
+        "x": swarm.x,
+        "y": swarm.y,
+        "yaw": swarm.yaw,
+        "xx": swarm.xx,
+        "xy": swarm.xy,
+        "yy": swarm.yy,
+        "variance": swarm.variance,
+        "coherence": swarm.coherence,
+        "gather_above": thresholds[0],
+        "gather_until": thresholds[1],
     }
 
 
@@ -37,15 +47,25 @@ class Sampler:
         (goal_x, goal_y, goal_yaw), command = controller.goal or (math.nan,) * 3, controller.command
         return {
             **swarm_columns(time, controller.mode, swarm, controller.thresholds),
-            "goal_x": goal_x, "goal_y": goal_y, "goal_yaw": goal_yaw, "kind": int(command.kind),
-            "input_1": float(command.inputs[0]), "input_2": float(command.inputs[1]), "effort": controller.effort,
+            "goal_x": goal_x,
+            "goal_y": goal_y,
+            "goal_yaw": goal_yaw,
+            "kind": int(command.kind),
+            "input_1": float(command.inputs[0]),
+            "input_2": float(command.inputs[1]),
+            "effort": controller.effort,
             **self._stability(time, controller),
         }
 
     def _stability(self, time: float, controller: Controller) -> dict[str, float]:
         columns = dict.fromkeys(("rank", "lyapunov", "p_rate"), math.nan)
         sdre, last, self._last = controller.law.sdre, self._last, None
-        if sdre and sdre.p is not None and controller.command.kind is not Kind.STOP and math.isfinite(sdre.residual):
+        if (
+            sdre
+            and sdre.p is not None
+            and controller.command.kind is not Kind.STOP
+            and math.isfinite(sdre.residual)
+        ):
             x, a, b, _ = sdre._problem
             columns["rank"], columns["lyapunov"] = controllability_rank(a, b), float(x @ sdre.p @ x)
             if last and time > last[0]:

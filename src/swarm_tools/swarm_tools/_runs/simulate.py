@@ -15,10 +15,14 @@ from swarm_tools._runs.loop import Loop
 from swarm_tools._runs.series import Sampler
 
 _ROW_PERIOD = 0.05  # s
-_POSE_BUDGET = 1_000_000  # poses kept of a run that lasts its whole duration, unless that leaves too few frames
+_POSE_BUDGET = (
+    1_000_000  # poses kept of a run that lasts its whole duration, unless that leaves too few frames
+)
 
 
-def simulate(settings: Settings, folder: Path | None = None, progress: Progress | None = None) -> dict[str, Any]:
+def simulate(
+    settings: Settings, folder: Path | None = None, progress: Progress | None = None
+) -> dict[str, Any]:
     """Returns the summary, and writes a run folder if one is given."""
     loop = Loop(settings)
     if folder is None:
@@ -58,7 +62,10 @@ def summarise(loop: Loop) -> dict[str, Any]:
         "the swarm is too loose": not truth.variance <= limit,
         "the yaw is off": yaw_matters(settings) and not yaw_error <= settings.task.yaw_tolerance,
     }
-    shortfall = " and ".join(text for text, missed in misses.items() if missed) or "the goal was not held for long enough"
+    shortfall = (
+        " and ".join(text for text, missed in misses.items() if missed)
+        or "the goal was not held for long enough"
+    )
     return {
         "reached": loop.reached,
         "time": round(loop.time, 9),

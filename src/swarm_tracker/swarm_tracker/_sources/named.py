@@ -59,14 +59,20 @@ class Merger:
             if name in self._pending:
                 complete.append(self._flush())
             self._pending[name] = stamp, pose
-        if self._expected and len(self._pending) >= len(self._expected) and self._expected <= self._pending.keys():
+        if (
+            self._expected
+            and len(self._pending) >= len(self._expected)
+            and self._expected <= self._pending.keys()
+        ):
             complete.append(self._flush())
         return complete
 
     def _flush(self) -> Detections:
         pending, self._pending = self._pending, {}
         self._expected, self._sent = set(pending), max(stamp for stamp, _ in pending.values())
-        return self._roster.detections(self._sent, list(pending), np.array([pose for _, pose in pending.values()]))
+        return self._roster.detections(
+            self._sent, list(pending), np.array([pose for _, pose in pending.values()])
+        )
 
 
 class FrameTree:

@@ -1,0 +1,132 @@
+"""Real nodes in their own processes, and a node of the test's own to talk to them."""
+
+import itertools
+import math
+import os
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+
+import numpy as np
+from geometry_msgs.msg import Pose, PoseArray
+from rclpy.qos import qos_profile_sensor_data
+from swarm_msgs.msg import Broadcast, Status
+
+from swarm_core._graph import Member
+from swarm_core._settings import load_settings
+from swarm_tools._ros import helper_node
+from swarm_tools._supervisor import Supervisor
+
+_numbers = itertools.count()
+
+
+class Bench(ExitStack):
+    def __init__(self, folder):
+        super().__init__()
+        self.namespace = f"/test_{os.getpid()}_{next(_numbers)}"
+        self._log = folder / "nodes.log"
+        self._stream = self.enter_context(self._log.open("ab"))
+        self.node, self.executor = self.enter_context(helper_node("test", self.namespace))
+        self.statuses = self.listen(Status, "status")
+        self.commands = self.listen(Broadcast, "broadcast")
+
+    def log(self):
+        return self._log.read_text()
+
+    def start(self, names, scenario="default", changes=None, sim_time=False, namespace=None):
+        self.settings = load_settings(scenario, changes)
+        supervisor = Supervisor(self.settings, namespace or self.namespace, sim_time, self._stream)
+        self.enter_context(supervisor).start(Member(name) for name in names.split())
+        return supervisor
+
+    def command_line(self, *words):
+        """Starts ``swarm`` in this bench's namespace."""
+        command = [sys.executable, "-m", "swarm_tools._cli", *map(str, words), "--namespace", self.namespace]
+        return self.spawn(command)
+
+    def spawn(self, command):
+        process = subprocess.Popen(command, stdout=self._stream, stderr=self._stream)
+        self.callback(process.wait)
+        self.callback(process.terminate)
+        return process
+
+    def listen(self, kind, topic, qos=200):
+        received = []
+        self.node.create_subscription(kind, topic, received.append, qos)
+        return received
+
+    def publisher(self, kind, topic, qos=10):
+        publisher = self.node.create_publisher(kind, topic, qos)
+        self.until(publisher.get_subscription_count)
+        return publisher
+
+    def repeat(self, kind, topic, make, rate=30, qos=qos_profile_sensor_data):
+        publisher = self.node.create_publisher(kind, topic, qos)
+        return self.node.create_timer(1 / rate, lambda: publisher.publish(make()))
+
+    def until(self, condition, timeout=120):
+        deadline = time.monotonic() + timeout
+        while not (result := condition()):
+            assert time.monotonic() < deadline, f"timed out; last status {self.statuses[-1:]}\n{self.log()}"
+            self.executor.spin_once(timeout_sec=0.02)
+        return result
+
+    def next(self, received, condition=lambda _: True, timeout=120):
+        """The first message from now on that meets the condition."""
+        checked = len(received)
+
+        def found():
+            nonlocal checked
+            fresh, checked = received[checked:], len(received)
+            return next(([message] for message in fresh if condition(message)), None)
+
+        return self.until(found, timeout)[0]
+
+    def status(self, condition=lambda _: True, timeout=120):
+        return self.next(self.statuses, condition, timeout)
+
+    def driving(self):
+        return self.next(self.commands, lambda command: command.kind != Broadcast.STOP)
+
+    def stopped(self, words):
+        """Waits for a stop whose reason has these words, and for a zero command."""
+        status = self.status(lambda status: words in status.reason)
+        self.until(lambda: self.commands and is_zero(self.commands[-1]))
+        assert status.mode == "stopped"
+        return status
+
+    def finish(self, future):
+        self.until(future.done)
+        return future.result()
+
+    def call(self, kind, name, **fields):
+        client = self.node.create_client(kind, name)
+        self.until(client.service_is_ready)
+        return self.finish(client.call_async(kind.Request(**fields)))
+
+    def stamp(self):
+        return self.node.get_clock().now().to_msg()
+
+
+def is_zero(command):
+    return not any((command.kind, command.thrust, command.torque, command.speed, command.turn_rate))
+
+
+def pose_of(x, y, yaw):
+    pose = Pose()
+    pose.position.x, pose.position.y = float(x), float(y)
+    pose.orientation.z, pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+    return pose
+
+
+def pose_array(poses, stamp=None):
+    message = PoseArray(poses=[pose_of(*pose) for pose in poses])
+    message.header.frame_id = "map"
+    if stamp:
+        message.header.stamp = stamp
+    return message
+
+
+SPREAD = np.array([(0.2, 0.2, 0.0), (0.8, 0.3, 0.0), (0.3, 0.7, 0.0), (0.7, 0.8, 0.0)])
+"""Four robots that need gathering."""

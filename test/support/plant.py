@@ -1,0 +1,59 @@
+"""A swarm in pymunk, which shares no code with the suite."""
+
+import math
+
+import numpy as np
+import pymunk
+
+RADIUS, MASS, INERTIA, ARM = 0.025, 0.03, 8e-6, 0.02
+_SCALE = 100  # pymunk's tolerances suit lengths well above 1
+
+
+class Plant:
+    def __init__(self, count, seed, mass_factor=1.0, side=1.0):
+        self.rng = rng = np.random.default_rng(seed)
+        self.time = 0.0
+        self.thrust = self.torque = 0.0
+        self._space = space = pymunk.Space()
+        corners = [
+            (_SCALE * x - 10, _SCALE * y - 10)
+            for x, y in ((0, 0), (side + 0.2, 0), (side + 0.2,) * 2, (0, side + 0.2))
+        ]
+        space.add(*(pymunk.Segment(space.static_body, corners[i - 1], corners[i], 10) for i in range(4)))
+        self._bodies = []
+        yaw = rng.uniform(-math.pi, math.pi)
+        for cell in rng.choice(100, count, replace=False):
+            body = pymunk.Body(MASS * mass_factor, INERTIA * mass_factor * _SCALE**2)
+            body.position = tuple(
+                _SCALE * side * (np.array(divmod(cell, 10)) + rng.uniform(0.3, 0.7, 2)) / 10
+            )
+            body.angle = yaw + rng.uniform(-0.05, 0.05)
+            space.add(body, pymunk.Circle(body, RADIUS * _SCALE))
+            self._bodies.append(body)
+
+    @property
+    def poses(self):
+        return np.array([(b.position.x / _SCALE, b.position.y / _SCALE, b.angle) for b in self._bodies])
+
+    def measure(self):
+        return self.rng.permutation(
+            self.poses + self.rng.normal(0, (0.001, 0.001, 0.02), (len(self._bodies), 3))
+        )
+
+    def advance(self, until, dt=0.004):
+        while self.time + dt <= until:
+            for body in self._bodies:
+                body.force = body.rotation_vector * self.thrust * _SCALE - body.velocity * 0.5 * body.mass
+                body.torque = self.torque * _SCALE**2 - 2.0 * body.moment * body.angular_velocity
+            self._space.step(dt)
+            self.time += dt
+
+
+def meets_task(poses, goal, packing=3.5, radius=RADIUS):
+    """The standard task's test of one instant, written out from its definition."""
+    yaw_error = np.angle(np.exp(1j * (poses[:, 2] - goal[2])).mean())
+    return (
+        np.linalg.norm(poses[:, :2].mean(axis=0) - goal[:2]) <= 0.02
+        and abs(yaw_error) <= 0.05
+        and poses[:, :2].var(axis=0).sum() <= packing * 0.55 * len(poses) * radius**2
+    )

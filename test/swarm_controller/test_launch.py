@@ -1,0 +1,49 @@
+import shutil
+import signal
+from pathlib import Path
+
+import pytest
+
+pytestmark = pytest.mark.stock
+
+
+@pytest.fixture
+def launch(ros):
+    pytest.importorskip("launch_ros", reason="launch_ros is not installed; the ROS wheels lack it")
+    if not shutil.which("ros2"):
+        pytest.skip("the ros2 command is not installed")
+
+    def start(name, *arguments):
+        command = ["ros2", "launch", "swarm_controller", name, "rviz:=false", f"namespace:={ros.namespace}"]
+        process = ros.spawn([*command, *arguments])
+        ros.callback(process.wait)
+        ros.callback(process.send_signal, signal.SIGINT)
+        return process
+
+    return start
+
+
+@pytest.mark.parametrize("sim_time", ["false", "true"])
+def test_sim_launch_reaches_the_goal(ros, launch, sim_time):
+    launch("sim.launch.py", "robots:=4", f"use_sim_time:={sim_time}")
+    assert ros.status(lambda status: status.reached).count == 4
+
+
+def test_a_bad_argument_is_refused_by_name(ros, launch):
+    assert launch("sim.launch.py", "robots:=many").wait(60) == 2
+    assert "robots.count" in ros.log()
+
+
+def test_the_executables_that_colcon_installs_run(ros):
+    packages = pytest.importorskip("ament_index_python.packages")
+    try:
+        prefixes = {
+            name: packages.get_package_prefix(f"swarm_{name}") for name in ("sim", "tracker", "controller")
+        }
+    except (packages.PackageNotFoundError, OSError):
+        pytest.skip("this is not a colcon workspace; `make colcon` runs this test")
+    for name, prefix in prefixes.items():
+        ros.spawn([f"{prefix}/lib/swarm_{name}/{name}", "--ros-args", "-r", f"__ns:={ros.namespace}"])
+    assert ros.status(lambda status: status.reached, 200).count == 8
+    share = packages.get_package_share_directory("swarm_controller")
+    assert (Path(share) / "launch/sim.launch.py").is_file()

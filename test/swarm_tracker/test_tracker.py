@@ -1,0 +1,61 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
+
+from swarm_core._data import Detections
+from swarm_core._settings import load_settings
+from swarm_tracker._association import associate
+from swarm_tracker._tracker import Tracker
+
+
+def seen(stamp, poses, ids=None):
+    poses = np.array(poses, float).reshape(-1, 3)
+    return Detections(stamp, np.full(len(poses), -1) if ids is None else np.array(ids), *poses.T)
+
+
+@pytest.fixture
+def tracker():
+    return Tracker(load_settings("testbed"))
+
+
+def test_velocity_is_estimated_yaw_is_unwrapped_and_gaps_are_predicted(tracker):
+    rng = np.random.default_rng(0)
+    for t in np.arange(0, 3.2, 1 / 30):
+        poses = [(0.1 + 0.2 * t, 0.5, np.angle(np.exp(3j * t))), (0.9, 0.9, 0)][int(t > 3) :]
+        tracks = tracker.update(seen(t, rng.permutation(poses)))
+    mover = np.argmin(tracks.y)
+    assert tracks.age[mover] > 0.1
+    assert [tracks.x[mover], tracks.vx[mover]] == pytest.approx([0.1 + 0.2 * t, 0.2], abs=1e-3)
+    assert [tracks.yaw[mover], tracks.yaw_rate[mover]] == pytest.approx([3 * t, 3], abs=1e-2)
+
+
+def test_a_passing_ghost_gets_no_track_and_a_newcomer_does(tracker):
+    robot, other = (0.2, 0.2, 0), (0.8, 0.8, 0)
+    frames = [[robot]] + [[robot, other]] + [[robot]] * 3 + [[robot, other]] * 3
+    assert [len(tracker.update(seen(i / 30, poses)).id) for i, poses in enumerate(frames)] == [1] * 7 + [2]
+
+
+def test_a_tagged_robot_vanishes_and_returns_under_its_id(tracker):
+    tracker.update(seen(0, [(0.2, 0.2, 0), (0.8, 0.8, 0)], [7, 3]))
+    for t in np.arange(0.1, 2, 0.1):
+        tracks = tracker.update(seen(t, [(0.2, 0.2, 0)], [7]))
+    assert list(tracks.id) == [7]
+    tracks = tracker.update(seen(2, [(0.5, 0.1, 0), (0.2, 0.2, 0)], [3, 7]))
+    assert dict(zip(tracks.id, tracks.x, strict=True)) == pytest.approx({3: 0.5, 7: 0.2})
+
+
+def test_an_overtaken_measurement_is_ignored(tracker):
+    assert tracker.update(seen(1.0, [(0.2, 0.2, 0)]))
+    assert tracker.update(seen(0.9, [(0.7, 0.2, 0)])) is None
+
+
+@given(st.integers(0, 999))
+def test_association_agrees_with_the_dense_optimum(seed):
+    rng = np.random.default_rng(seed)
+    predicted = 0.06 * np.argwhere(rng.random((10, 10)) < 0.7) - 0.3
+    points = rng.permutation(predicted + rng.uniform(-0.018, 0.018, predicted.shape))
+    _, best = linear_sum_assignment(cdist(points, predicted, "sqeuclidean"))
+    assert list(associate(predicted, *points.T.copy(), 0.025, 0.1)) == list(best)
