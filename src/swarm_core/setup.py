@@ -9,6 +9,7 @@ setup(
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/swarm_core"]),
         ("share/swarm_core", ["package.xml"]),
-        ("share/swarm_core/config", glob("config/*")),
+        ("share/swarm_core/config", glob("config/*.*")),
+        ("share/swarm_core/config/models", glob("config/models/*")),
     ],
 )

@@ -4,12 +4,17 @@ import cmath
 import math
 from typing import NamedTuple
 
+import numpy as np
+
+from swarm_core._data import clip
 from swarm_core._moments import Moments
 from swarm_core._schema import Settings
 from swarm_core._task import variance_limit
 
 _LIFT = math.radians(12)  # a push along a wall leans this far away from it, so that a row buckles
 _RELAX_PER_JAM = 0.15  # each jam moves the lower threshold this share of the way to the upper one
+_LEAST_STRENGTH = 0.45  # the push eases to this as the last robots come in, which saves effort
+_DEEP_PILE = 100  # robots; a pile of this size needs the full push, and springs apart if let go at once
 
 
 class Push(NamedTuple):
@@ -21,14 +26,31 @@ class Push(NamedTuple):
     strength: float
 
 
+class _Stillness:
+    """Says whether a pile has come to rest, from a quick and a slow average of its moments."""
+
+    def __init__(self, now: float, swarm: Moments) -> None:
+        self._time = self._moved_at = now
+        self._quick = self._slow = np.array([swarm.x, swarm.y, math.sqrt(swarm.variance)])
+
+    def update(self, now: float, swarm: Moments, settings: Settings) -> bool:
+        patience, shape = settings.gather.patience, np.array([swarm.x, swarm.y, math.sqrt(swarm.variance)])
+        elapsed, self._time = (now - self._time) / patience, now
+        self._quick = shape + (self._quick - shape) * math.exp(-30 * elapsed)
+        self._slow = shape + (self._slow - shape) * math.exp(-10 * elapsed)
+        if np.linalg.norm(self._quick - self._slow) > 0.025 * settings.robots.radius:
+            self._moved_at = now
+        return now - self._moved_at > max(0.13 * patience, 2 / settings.sensor.rate)
+
+
 class Gatherer:
     """Says when and where to push. Times scale with ``gather.patience``, so slow robots work too."""
 
     def __init__(self) -> None:
         self._mode = ""
         self._since = self._progress_at = 0.0
-        self._corner = self._diagonal = self._along_wall = 0j
-        self._closest = math.inf
+        self._corner = self._diagonal = self._aim = 0j
+        self._closest = self._first_variance = self._fade_from = math.inf
         self._jams = 0
         self._gave_up = False
 
@@ -52,34 +74,36 @@ class Gatherer:
     def update(self, now: float, swarm: Moments, goal: complex, settings: Settings) -> Push | None:
         """None when the swarm is tight enough to travel."""
         above, until = self.thresholds(settings, swarm.size)
-        patience = settings.gather.patience
         if not self._mode:
             if swarm.variance <= above:
                 self._gave_up = False
             if swarm.variance <= above or self._gave_up:
                 return None
-            self._choose_corner(swarm.position, goal, settings.arena.size)
+            self._choose_corner(swarm, goal, settings)
             self._enter("gather", now)
-        age = (now - self._since) / patience
+        age = (now - self._since) / settings.gather.patience
 
         if self._mode == "release":
-            if age < 1:
-                return Push("release", self._corner, self._diagonal, min(1.0, 1.6 * (1 - age)))
+            if (share := self._release(now, age, swarm, settings)) > 0:
+                return Push("release", self._corner, self._aim, share * max(0.6, self._strength(swarm)))
             if swarm.variance <= (above + until) / 2 or self._gave_up:
                 self._mode, self._jams = "", 0
                 return None
+            self._aim = self._diagonal
             self._enter("gather", now)
         elif self._mode == "unjam":
-            if self._jams % 2 and age < 0.6:
-                return Push("unjam", self._corner, self._along_wall, 1.0)
-            if not self._jams % 2 and age < 0.35:
-                return Push("unjam", self._corner, self._diagonal, -1.0)
+            if age < (0.6 if self._jams % 2 else 0.35):
+                return Push("unjam", self._corner, self._aim, 1.0 if self._jams % 2 else -1.0)
+            self._aim = self._diagonal
             self._enter("gather", now)
         elif swarm.variance <= until:
-            self._enter("release", now)
+            if settings.gathering == "published":
+                self._mode, self._jams = "", 0
+                return None
+            self._start_release(now, swarm, goal, settings)
         elif self._is_jammed(now, swarm, settings):
-            self._break_jam(now, swarm, settings)
-        return Push("gather", self._corner, self._diagonal, 1.0)
+            self._break_jam(now, swarm, goal, settings)
+        return Push("gather", self._corner, self._aim, self._strength(swarm))
 
     def forget_giving_up(self) -> None:
         self._gave_up = False
@@ -87,12 +111,41 @@ class Gatherer:
     def _enter(self, mode: str, now: float) -> None:
         self._mode, self._since, self._progress_at, self._closest = mode, now, now, math.inf
 
-    def _choose_corner(self, mean: complex, goal: complex, size: tuple[float, ...]) -> None:
-        corners = [complex(x, y) for x in (0, size[0]) for y in (0, size[1])]
+    def _strength(self, swarm: Moments) -> float:
+        if self._jams:
+            return 1.0
+        least = max(_LEAST_STRENGTH, math.sqrt(swarm.size / _DEEP_PILE))
+        return min(1.0, max(least, (swarm.variance / self._first_variance) ** 0.5))
+
+    def _choose_corner(self, swarm: Moments, goal: complex, settings: Settings) -> None:
+        """The corner that makes the whole way shortest, and an aim that brings in the last robots together."""
+        mean, (width, height) = swarm.position, settings.arena.size
+        corners = [complex(x, y) for x in (0, width) for y in (0, height)]
         self._corner = min(corners, key=lambda corner: abs(corner - mean) + abs(corner - goal))
-        self._diagonal = complex(1 if self._corner.real else -1, 1 if self._corner.imag else -1) / math.sqrt(
-            2
-        )
+        if settings.gathering == "published":
+            self._corner = 0j
+        right, up = (1 if self._corner.real else -1), (1 if self._corner.imag else -1)
+        way = self._corner - mean + 1.3 * complex(right * math.sqrt(swarm.xx), up * math.sqrt(swarm.yy))
+        self._diagonal, self._first_variance = complex(right, up) / math.sqrt(2), swarm.variance
+        self._aim = self._pressing(way)
+
+    def _pressing(self, direction: complex) -> complex:
+        """The unit vector along ``direction``, turned as far as is needed to press on both walls."""
+        return self._diagonal * cmath.rect(1, clip(cmath.phase(direction / self._diagonal), 0.5))
+
+    def _start_release(self, now: float, swarm: Moments, goal: complex, settings: Settings) -> None:
+        """While it settles, a small pile is pressed along the line on which it will leave, to save a turn."""
+        if swarm.size < _DEEP_PILE:
+            pile = self._corner - 1.5 * math.sqrt(swarm.size) * settings.robots.radius * self._diagonal
+            self._aim = self._pressing(pile - goal)
+        self._stillness, self._fade_from = _Stillness(now, swarm), 1.0 if swarm.size < _DEEP_PILE else 0.4
+        self._enter("release", now)
+
+    def _release(self, now: float, age: float, swarm: Moments, settings: Settings) -> float:
+        """The share of the push that is left: all until the pile is at rest, then fading."""
+        if swarm.size < _DEEP_PILE and self._stillness.update(now, swarm, settings):
+            self._fade_from = min(self._fade_from, age)
+        return min(1.0, 1 - (age - self._fade_from) / (0.6 * min(1.0, swarm.size / _DEEP_PILE)))
 
     def _is_jammed(self, now: float, swarm: Moments, settings: Settings) -> bool:
         """Progress is a fall in the robots' root mean square distance from the corner."""
@@ -101,14 +154,15 @@ class Gatherer:
             self._closest, self._progress_at = distance, now
         return now - self._progress_at > settings.gather.patience
 
-    def _break_jam(self, now: float, swarm: Moments, settings: Settings) -> None:
+    def _break_jam(self, now: float, swarm: Moments, goal: complex, settings: Settings) -> None:
         """In turn: squeeze along the wall on which the pile lies, or tap it by pulling back."""
         self._jams += 1
         if self._jams > settings.gather.attempts:
             self._gave_up = True
-            self._enter("release", now)
+            self._start_release(now, swarm, goal, settings)
             return
-        wall = complex(self._diagonal.real, 0) if swarm.xx > swarm.yy else complex(0, self._diagonal.imag)
-        side = math.copysign(1, cmath.phase(wall / self._diagonal))
-        self._along_wall = self._diagonal * cmath.rect(1, side * (math.pi / 4 + _LIFT))
+        if self._jams % 2:
+            wall = complex(self._diagonal.real, 0) if swarm.xx > swarm.yy else complex(0, self._diagonal.imag)
+            side = math.copysign(1, cmath.phase(wall / self._diagonal))
+            self._aim = self._diagonal * cmath.rect(1, side * (math.pi / 4 + _LIFT))
         self._enter("unjam", now)

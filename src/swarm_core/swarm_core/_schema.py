@@ -155,12 +155,19 @@ class Controller:
     min_coherence: float = number(0.8, "", 0, 1, "Below this heading coherence `sdre` stops.", True)
     kp: Floats = plain((0.04, 0.03), "`pd` gains for x and y.", unit="N/m", low=0, lengths=(2,), live=True)
     kd: Floats = plain((0.03, 0.04), "`pd` gains for x and y.", unit="N s/m", low=0, lengths=(2,), live=True)
-    spin: float = number(12.0, "rad/s", 0.1, 100, "Mean turn rate of the `ensemble` law.", True)
-    ensemble_gain: float = number(1.0, "1/s", 0.001, 100, "Gain of the `ensemble` law.", True)
+    spin: float = number(18.0, "rad/s", 0.1, 100, "Mean turn rate of the `ensemble` law.", True)
+    ensemble_gain: float = number(
+        0.08, "1/s", 0.001, 100, "Decay rate that the `ensemble` law aims for.", True
+    )
 
 
 @dataclass(frozen=True)
 class Gather:
+    style: str = choice(
+        "auto settled published",
+        "`settled` takes the nearest corner and lets the pile come to rest. `published` takes the corner at the "
+        "origin and leaves at the lower threshold. `auto` is `published` for the `pd` law only.",
+    )
     above: float = number(0.97, "", 0.1, 1e6, "Start above this share of the task's variance limit.", True)
     until: float = number(0.75, "", 0.05, 1e6, "End below this share of the task's variance limit.", True)
     patience: float = number(1.5, "s", 0.1, 600, "No progress for this long is a jam.", True)
@@ -210,6 +217,13 @@ class Settings:
         if self.robots.model != "auto":
             return self.robots.model
         return "omni" if self.controller.law == "pd" else "hovercraft"
+
+    @property
+    def gathering(self) -> str:
+        """``gather.style`` with ``auto`` decided."""
+        if self.gather.style != "auto":
+            return self.gather.style
+        return "published" if self.controller.law == "pd" else "settled"
 
     @property
     def pose_timeout(self) -> float:

@@ -10,6 +10,10 @@ from swarm_core._errors import BadInput
 _COMMANDS = {
     "up": "start the live ROS graph",
     "run": "run a simulation without ROS, as fast as it goes",
+    "report": "turn a run or a bag into an HTML page, a GIF or a CSV file",
+    "sweep": "run a grid of settings and seeds on all cores",
+    "paper": "reproduce the paper and check its claims",
+    "derive": "apply the paper's coordinate transformation to a model",
 }
 
 

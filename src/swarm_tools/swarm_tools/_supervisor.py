@@ -19,8 +19,8 @@ _LIBC = ctypes.CDLL(None)
 _FIRST_TO_END = ("controller", "driver")  # so that their last zero still has listeners
 
 
-def _end_with_parent() -> None:
-    """Even if this process is killed, no node goes on steering."""
+def end_with_parent() -> None:
+    """Call it in a child, which then ends even if its parent is killed."""
     _LIBC.prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
 
 
@@ -55,7 +55,7 @@ class Supervisor:
                 stdout=self._log,
                 stderr=self._log,
                 start_new_session=True,
-                preexec_fn=_end_with_parent,
+                preexec_fn=end_with_parent,
                 env={"RCUTILS_CONSOLE_OUTPUT_FORMAT": "{name}: {message}", **os.environ},
             )
 

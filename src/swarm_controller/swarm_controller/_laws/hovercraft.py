@@ -27,7 +27,9 @@ from swarm_core._schema import Settings
 DISCOUNT = 0.05
 """1/s. Without thrust the sideways error cannot be changed; a discounted cost keeps P finite even then."""
 _STEERING = 3.0  # rad of heading worth one metre of sideways error
-_MAX_TURN_PACE = 10.0  # rad/s^2; faster turns outrun ordinary cameras
+_MAX_TURN_PACE = 18.0  # rad/s^2; faster turns outrun ordinary cameras
+_ALIGNED = 0.12  # rad; the SDRE steers out what is left of a turn
+_OVERLAP = 0.2  # s by which one part of the plan may start before the last has ended
 _COMPASS_SETTLING = 1.5  # s for robots to turn themselves, when their yaws cannot be measured
 _COMPASS_PATIENCE = 10.0  # s
 
@@ -104,7 +106,7 @@ class HovercraftLaw(InertialLaw):
         if self._compass and not self._robots_have_turned(now):
             self.mode, self._goal, target = "align", None, _Target()
         elif push := self.gatherer.update(now, self.swarm, complex(*goal[:2]), self.settings):
-            self._goal, target = None, self._push(push, mean)
+            self._goal, target = None, self._push(push, goal, mean)
         else:
             target = self._travel(goal, mean)
         return self._track(target, mean)
@@ -128,15 +130,22 @@ class HovercraftLaw(InertialLaw):
         """Thrust reverses, so either way along the line will do."""
         return self._turn_to(mean.yaw + math.remainder(cmath.phase(line) - mean.yaw, math.pi), mean)
 
-    def _push(self, push: Push, mean: MeanState) -> _Target:
+    def _push(self, push: Push, goal: Pose, mean: MeanState) -> _Target:
         assert self._turn
         if abs(math.remainder(cmath.phase(push.direction) - self._turn.target, math.pi)) > 1e-6:
-            self._turn_onto(push.direction, mean)
+            turn = self._turn_onto(push.direction, mean)
+            if self.mode == "idle":
+                # The choice of forwards or backwards also decides the length of the last turn.
+                ways = turn.target, turn.target - math.copysign(math.pi, turn.target - mean.yaw)
+                best = min(
+                    ways, key=lambda yaw: 0.4 * abs(yaw - mean.yaw) ** 0.5 + abs(wrap(goal[2] - yaw)) ** 0.5
+                )
+                self._turn_to(best, mean)
         self.mode = push.mode
         alignment = math.cos(cmath.phase(push.direction) - mean.yaw)
         if abs(alignment) < 0.9:
             self.gatherer.wait(mean.time, 1 / self.settings.controller.rate)
-        return _Target(self.pace * push.strength * alignment**5, free=False)
+        return _Target(self.pace * push.strength * alignment**3, free=False)
 
     def _travel(self, goal: Pose, mean: MeanState) -> _Target:
         assert self._turn
@@ -145,10 +154,17 @@ class HovercraftLaw(InertialLaw):
         if goal != self._goal:
             self._goal = goal
             self._plan(place, mean)
-        elif self.mode == "align" and now >= self._turn.end and abs(mean.yaw - self._turn.target) < 0.1:
+        elif (
+            self.mode == "align"
+            and now >= self._turn.end - _OVERLAP
+            and abs(mean.yaw - self._turn.target) < _ALIGNED
+        ):
             self._start_move(place, mean)
         elif self.mode == "move" and self._move and now >= self._move.end:
             self._plan(place, mean)
+        elif self.mode == "move" and self._move and now >= self._move.end - _OVERLAP:
+            if abs(place - mean.position) < 0.5 * tolerance and not self._braking:
+                self._face(mean)
         elif self.mode == "face" and now >= self._turn.end:
             self.mode = "hold"
         elif self.mode == "hold" and min(miss, abs(place - mean.position)) > 0.8 * tolerance:
@@ -159,6 +175,8 @@ class HovercraftLaw(InertialLaw):
         if self.mode == "move" and self._move:
             along, speed, push = self._move.at(now)
             return _Target(push, (mean.position - self._origin) * to_plan_frame - along, velocity - speed)
+        if self.mode == "face" and self._move:
+            return _Target(self._move.at(now)[2])
         if self.mode == "hold":  # only the error along the heading can be corrected without turning away
             return _Target(0.0, ((mean.position - place) * to_plan_frame).real, velocity.real)
         return _Target()
@@ -168,18 +186,24 @@ class HovercraftLaw(InertialLaw):
         return mean.position + mean.velocity / max(self.settings.robots.drag, 0.5)
 
     def _plan(self, place: complex, mean: MeanState) -> None:
-        assert self._goal
+        self._move = None
         tolerance = self.settings.task.position_tolerance
         drift = self._resting_place(mean) - mean.position
         line = place - mean.position - drift
         # The drift gets more leeway: just after a move, much of it is noise in the estimate.
         if max(abs(line) / 2, abs(place - mean.position)) < 0.6 * tolerance:
-            self.mode = "face"
-            self._turn_to(mean.yaw + wrap(self._goal[2] - mean.yaw), mean)
+            self._face(mean)
             return
         self._braking = abs(drift) > max(4 * tolerance, 0.3 * abs(line))
         self.mode = "align"
-        self._turn_onto(drift if self._braking else line, mean)
+        turn = self._turn_onto(drift if self._braking else line, mean)
+        if abs(turn.target - mean.yaw) < _ALIGNED:
+            self._start_move(place, mean)
+
+    def _face(self, mean: MeanState) -> None:
+        assert self._goal
+        self.mode = "face"
+        self._turn_to(mean.yaw + wrap(self._goal[2] - mean.yaw), mean)
 
     def _start_move(self, place: complex, mean: MeanState) -> None:
         assert self._turn

@@ -23,7 +23,7 @@ class _ForceLaw(InertialLaw):
 class PdLaw(_ForceLaw):
     """Shahrokhi and Becker's baseline: PD control of the mean, towards a corner while gathering.
 
-    It shares the thresholds, the choice of corner and the jam breaking of the other laws.
+    It shares the thresholds and the jam breaking of the other laws.
     """
 
     def command(self, now: float, goal: Pose) -> Command:
@@ -36,7 +36,7 @@ class PdLaw(_ForceLaw):
         )
         if push:
             self.mode = push.mode
-            force = push.strength * (abs(force) * push.direction if push.mode == "unjam" else force)
+            force = push.strength * abs(force) * push.direction if push.mode == "unjam" else force
         else:
             self.mode = "move" if abs(error) > self.settings.task.position_tolerance else "hold"
         return self._send(now, force, free=not push)

@@ -1,6 +1,7 @@
 """One row of ``series.csv``: the swarm, the command, and the paper's stability quantities."""
 
 import math
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -42,6 +43,16 @@ class Sampler:
 
     def __init__(self) -> None:
         self._last: tuple[float, Array] | None = None
+        self._lyapunov = math.nan
+        self._tally: Counter[str] = Counter()
+
+    def summary(self) -> dict[str, float]:
+        """Over the sampled steps: the shares with full rank, with dP/dt < 0 and with x'Px falling."""
+        steps = self._tally["steps"] or math.nan
+        return {
+            f"{name}_share": self._tally[name] / steps
+            for name in ("full_rank", "theorem_1", "lyapunov_falling")
+        }
 
     def row(self, time: float, swarm: Moments, controller: Controller) -> dict[str, Any]:
         (goal_x, goal_y, goal_yaw), command = controller.goal or (math.nan,) * 3, controller.command
@@ -70,5 +81,11 @@ class Sampler:
             columns["rank"], columns["lyapunov"] = controllability_rank(a, b), float(x @ sdre.p @ x)
             if last and time > last[0]:
                 columns["p_rate"] = float(np.linalg.eigvalsh(sdre.p - last[1])[-1] / (time - last[0]))
-            self._last = time, sdre.p
+                self._tally.update(
+                    steps=1,
+                    full_rank=int(columns["rank"] == len(a)),
+                    theorem_1=int(columns["p_rate"] < 0),
+                    lyapunov_falling=int(columns["lyapunov"] < self._lyapunov),
+                )
+            self._last, self._lyapunov = (time, sdre.p), columns["lyapunov"]
         return columns

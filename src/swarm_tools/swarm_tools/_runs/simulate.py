@@ -46,7 +46,7 @@ def simulate(
             if progress and progress.due:
                 figures = np.array(loop.truth[1:3]), np.array(settings.goal), loop.truth.variance
                 progress.show(describe(loop.time, controller.mode, count, *figures, controller.thresholds[0]))
-        summary = summarise(loop)
+        summary = {**summarise(loop), **sampler.summary()}
         writer.finish(summary)
     return summary
 

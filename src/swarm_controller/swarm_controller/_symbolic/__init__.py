@@ -1,0 +1,1 @@
+"""The workings of ``swarm_controller.derive``."""

@@ -1,0 +1,73 @@
+"""``swarm derive``. Exit status 1 says that an assumption or a trial fails."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+
+import numpy as np
+
+from swarm_controller._symbolic.printing import verdicts
+from swarm_controller.derive import AssumptionFailed, Transformation, check_assumptions, transform
+from swarm_controller.sdre import NoSolution
+from swarm_core._errors import BadInput
+from swarm_core._values import parse_number
+from swarm_tools._models import trials
+from swarm_tools._models.files import read_model
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "model",
+        nargs="?",
+        default="robot",
+        metavar="MODEL",
+        help="a model file, or one of robot (the default), cart-pole and tora",
+    )
+    parser.add_argument("--unactuated", metavar="NAME,...", help="q_u, in place of the file's")
+    parser.add_argument("--latex", action="store_true", help="print LaTeX instead of text")
+    parser.add_argument("--regulate", metavar="Q,...", help="let the SDRE steer from rest here to q = 0")
+
+
+def execute(args: Namespace) -> int:
+    system, unactuated = read_model(args.model)
+    unactuated = args.unactuated.replace(",", " ").split() if args.unactuated else unactuated
+    try:
+        result = transform(system, unactuated)
+        print(result.latex() if args.latex else result.text(), flush=True)
+        passed = _try(result, args.regulate)
+    except AssumptionFailed:
+        print("\n".join(verdicts(check_assumptions(system, unactuated))))
+        print("No transformation exists for this partition; try another with --unactuated.")
+        return 1
+    except (ValueError, ArithmeticError) as error:
+        raise BadInput(f"{args.model}: {error}") from None
+    return int(any(result.assumptions.values()) or not passed)
+
+
+def _try(result: Transformation, start: str | None) -> bool:
+    """Reports go to stderr, so that stdout is the derivation alone."""
+    system = result.system
+    try:
+        model = result.numeric()
+    except ValueError as error:
+        print(f"No numeric trial: {error}.", file=sys.stderr)
+        return not start
+    difference = trials.disagreement(system, model)
+    print(
+        f"Old and new coordinates agree to {difference:.1e} over {trials.AGREEMENT_TIME:g} s.",
+        file=sys.stderr,
+    )
+    if not start:
+        return difference < 1e-6
+    q = np.array([parse_number("--regulate", word) for word in start.split(",")])
+    if len(q) != len(system.q):
+        raise BadInput(f"--regulate needs {len(system.q)} values")
+    try:
+        left = np.abs(trials.regulate(system, model, q)).max()
+    except NoSolution as error:
+        print(f"The SDRE cannot regulate this system at rest: {error}.", file=sys.stderr)
+        return False
+    print(
+        f"After {trials.REGULATION_TIME:g} s of SDRE control the largest error is {left:.1e}.",
+        file=sys.stderr,
+    )
+    return bool(left < 0.01)

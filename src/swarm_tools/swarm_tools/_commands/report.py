@@ -1,0 +1,48 @@
+"""``swarm report``."""
+
+import tempfile
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from swarm_core._errors import BadInput
+from swarm_tools import _options
+from swarm_tools._report.exports import write_csv, write_gif
+from swarm_tools._report.page import run_page
+from swarm_tools._runs.folder import read_run
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("run", type=Path, metavar="RUN", help="a run folder, or a bag")
+    parser.add_argument(
+        "--out", type=Path, metavar="HTML", help="the page (default: report.html in a run folder)"
+    )
+    parser.add_argument("--gif", type=Path, metavar="FILE", help="also write an animation")
+    parser.add_argument("--csv", type=Path, metavar="FILE", help="also write the time series")
+    _options.add_changes(parser)
+
+
+def execute(args: Namespace) -> int:
+    if not args.run.exists():
+        raise BadInput(f"{args.run}: no such run folder or bag")
+    is_run = (args.run / "summary.json").exists() or (args.run / "trajectory.npz").exists()
+    if is_run and args.assignments:
+        raise BadInput("--set is for bags; a run folder has its settings")
+    page = args.out or (args.run / "report.html" if is_run else Path(f"{args.run.resolve().stem}.html"))
+    sources = [path for path in args.run.glob("*") if path.suffix not in (".html", ".gif", ".csv")]
+    for output in filter(None, (page, args.gif, args.csv)):
+        _options.refuse_overwriting(output, args.run, args.run / "series.csv", *sources)
+        output.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix="swarm-") as scratch:
+        folder = args.run if is_run else Path(scratch)
+        if not is_run:
+            from swarm_tools._runs.recorded import recorded_run  # run folders do not need the bag libraries
+
+            recorded_run(args.run, _options.changes_of(args), folder)
+        run = read_run(folder)
+        page.write_text(run_page(run, args.run.resolve().name), encoding="utf-8", errors="replace")
+        if args.gif:
+            write_gif(run, args.gif)
+        if args.csv:
+            write_csv(folder, args.csv)
+    print("Wrote", ", ".join(str(path) for path in (page, args.gif, args.csv) if path))
+    return 0

@@ -1,0 +1,1 @@
+"""Model files for ``swarm derive``, and trials of their transformations."""

@@ -1,0 +1,106 @@
+"""Read a model file. Its expressions are parsed as arithmetic and never evaluated as Python."""
+
+import ast
+import keyword
+import operator
+from pathlib import Path
+from typing import Any
+
+import sympy as sp
+
+from swarm_controller.derive import System
+from swarm_core._errors import BadInput
+from swarm_core._files import config_folder, read_yaml
+from swarm_core._values import parse_number
+
+_KEYS = ("coordinates", "M", "G", "V", "unactuated", "parameters")
+_FUNCTIONS = ("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "exp", "log", "sqrt")
+_OPERATORS: dict[type, Any] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: operator.pow,
+    ast.USub: operator.neg,
+    ast.UAdd: operator.pos,
+}
+_MAX_POWER = 32
+
+
+def read_model(model: str) -> tuple[System, list[str]]:
+    """The system and the unactuated coordinates of a file or a shipped model."""
+    shipped = {path.stem: path for path in sorted((config_folder() / "models").glob("*.yaml"))}
+    path = Path(model) if Path(model).is_file() else shipped.get(model)
+    if path is None:
+        raise BadInput(f"model '{model}' is neither a file nor one of {', '.join(shipped)}")
+    document = read_yaml(path)
+    try:
+        return _build(document)
+    except ValueError as error:
+        raise BadInput(f"{path}: {error}") from None
+
+
+def _build(document: dict[str, Any]) -> tuple[System, list[str]]:
+    if unknown := [key for key in document if key not in _KEYS]:
+        raise BadInput(f"unknown key '{unknown[0]}'; the keys are {', '.join(_KEYS)}")
+    coordinates, parameters = _items(document, "coordinates"), document.get("parameters") or {}
+    if not isinstance(parameters, dict):
+        raise BadInput("parameters must be of the form {name: value}")
+    names: dict[str, Any] = {}
+    for name in map(str, [*coordinates, *parameters]):
+        if name in names or not name.isidentifier() or keyword.iskeyword(name):
+            raise BadInput(f"'{name}' is named twice, or cannot be a name")
+        names[name] = sp.Symbol(name, real=True)
+
+    def matrix(key: str) -> list[list[Any]]:
+        rows = [row if isinstance(row, list) else [row] for row in _items(document, key)]
+        if len(set(map(len, rows))) > 1:
+            raise BadInput(f"the rows of {key} differ in length (decimals take a point, not a comma)")
+        return [[_parse(key, entry, names) for entry in row] for row in rows]
+
+    values = {name: parse_number(name, value) for name, value in parameters.items() if value is not None}
+    potential = _parse("V", document.get("V", 0), names)
+    system = System([names[name] for name in coordinates], matrix("M"), potential, matrix("G"), values)
+    return system, _items(document, "unactuated") if "unactuated" in document else []
+
+
+def _items(document: dict[str, Any], key: str) -> list[Any]:
+    if not isinstance(document.get(key), list):
+        raise BadInput(f"{key} must be given, as a list in square brackets")
+    return document[key]
+
+
+def _parse(key: str, text: Any, names: dict[str, Any]) -> Any:
+    try:
+        expression = _convert(ast.parse(str(text).strip().replace("^", "**"), mode="eval").body, names)
+    except (SyntaxError, RecursionError, MemoryError):
+        raise BadInput(f"{key}: '{text}' is not an expression") from None
+    except BadInput as error:
+        raise BadInput(f"{key}: {error}") from None
+    if expression.has(sp.zoo, sp.nan, sp.I):
+        raise BadInput(f"{key}: '{text}' has no real value")
+    return expression
+
+
+def _convert(node: ast.expr, names: dict[str, Any]) -> Any:
+    match node:
+        case ast.Constant(value=int() | float() as number) if not isinstance(number, bool):
+            return sp.Rational(repr(parse_number("a constant", number)))
+        case ast.Name(id=name) if name in names or name == "pi":
+            return names.get(name, sp.pi)
+        case ast.Name(id=name):
+            raise BadInput(f"'{name}' is neither a coordinate nor a parameter")
+        case ast.UnaryOp(op=sign, operand=operand) if type(sign) in _OPERATORS:
+            return _OPERATORS[type(sign)](_convert(operand, names))
+        case ast.BinOp(left=left, op=sign, right=right) if type(sign) in _OPERATORS:
+            first, second = _convert(left, names), _convert(right, names)
+            if (
+                isinstance(sign, ast.Pow)
+                and second.is_number
+                and not bool(second.is_finite and abs(second) <= _MAX_POWER)
+            ):
+                raise BadInput(f"powers above {_MAX_POWER} are refused")
+            return _OPERATORS[type(sign)](first, second)
+        case ast.Call(func=ast.Name(id=name), args=[argument], keywords=[]) if name in _FUNCTIONS:
+            return getattr(sp, name)(_convert(argument, names))
+    raise BadInput(f"'{ast.unparse(node)}' is not allowed; use + - * / ** and {', '.join(_FUNCTIONS)}")

@@ -1,0 +1,87 @@
+"""The figures of the paper's report."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from swarm_core._data import Array
+from swarm_tools._paper.energy import least_effort
+from swarm_tools._runs import plots
+from swarm_tools._runs.folder import Run
+from swarm_tools._runs.picture import draw_stages
+
+LABELS = {
+    "pd": "PD, fully actuated",
+    "pd_settled": "PD with our gathering",
+    "sdre": "SDRE, the paper's robot",
+    "sdre_fully_actuated": "SDRE, fully actuated",
+}
+_COLOURS = dict(zip(LABELS, (plots.ORANGE, plots.GREY, plots.BLUE, plots.GREEN), strict=True))
+
+
+def _figure(height: float) -> Figure:
+    return Figure(figsize=(12, height), dpi=100, layout="constrained")
+
+
+def comparison(runs: Mapping[str, Run]) -> Figure:
+    figure = _figure(5.6)
+    grid = figure.subplots(2, 4, sharex=True)
+    for row, (name, run) in zip(grid, runs.items(), strict=True):
+        for axes, plot in zip(
+            row, (plots.plot_mean, plots.plot_variance, plots.plot_inputs, plots.plot_effort), strict=True
+        ):
+            plot(axes, run)
+            plots.shade_modes(axes, run)
+        row[0].set_ylabel(LABELS[name], fontweight="bold")
+        row[3].set_ylim(0, 1.05 * max(other.summary["effort"] for other in runs.values()))
+    grid[0, 0].set_xlim(0, max(run.summary["time"] for run in runs.values()))
+    return figure
+
+
+def noise(runs: Mapping[float, Run]) -> Figure:
+    figure = _figure(3)
+    for axes, (level, run) in zip(figure.subplots(1, len(runs), sharey=True), runs.items(), strict=True):
+        plots.plot_variance(axes, run)
+        plots.shade_modes(axes, run)
+        axes.set_title(f"variance, m², at {level:g} m/s/√s")
+    return figure
+
+
+def stages(run: Run) -> Figure:
+    figure = _figure(3.2)
+    draw_stages(figure, run)
+    return figure
+
+
+def energy(experiments: Mapping[str, dict[str, Any]]) -> Figure:
+    figure = _figure(4.2)
+    titles = {"move": "Rest-to-rest move without drag", "task": "Whole task, gathering included"}
+    for axes, (experiment, figures) in zip(figure.subplots(1, 2), experiments.items(), strict=True):
+        for name, contender in figures.items():
+            runs = contender["runs"]
+            axes.plot(runs["time"], runs["effort"], "o", color=_COLOURS[name], alpha=0.6, label=LABELS[name])
+        if experiment == "move":
+            times = np.linspace(*axes.get_xlim())
+            axes.plot(times, least_effort(times), color="black", label="physical bound")
+        axes.set(
+            title=titles[experiment],
+            xlabel="time, with 2 s of holding, s",
+            ylabel="effort, N² s",
+            yscale="log",
+        )
+        axes.legend(fontsize="small")
+    return figure
+
+
+def printed(errors: Mapping[str, Array]) -> Figure:
+    figure = _figure(3)
+    for axes, (name, error) in zip(figure.subplots(1, 2), errors.items(), strict=True):
+        axes.semilogy(
+            0.01 * np.arange(len(error)), error, color=plots.BLUE, marker="o" if len(error) < 50 else ""
+        )
+        axes.set(
+            title=f"The printed law on the {name} model", xlabel="time, s", ylabel="size of the state error"
+        )
+    return figure

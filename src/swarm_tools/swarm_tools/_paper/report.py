@@ -1,0 +1,142 @@
+"""The page that sets each of the paper's claims beside our figure."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from swarm_tools._paper.figures import LABELS
+from swarm_tools._report import markup
+
+_CAPTIONS = {
+    "comparison": (
+        "Four robots: PD against our law",
+        "The first seed of the whole task. Backgrounds show the mode: "
+        "orange and yellow for gathering, blue for moving, green for holding.",
+    ),
+    "noise": (
+        "Rising noise",
+        "The swarm is held at its goal. More noise spreads it sooner, and it is gathered again.",
+    ),
+    "stages": (
+        "Eight robots from random poses",
+        "Each robot has a compass. The paper's two inputs cannot align them.",
+    ),
+    "ensemble": ("The same start with no sensors", "The ensemble law, with torque gains spread by ±20 %."),
+    "energy": (
+        "Effort against time",
+        "One dot for each seed. Our law saves at least as much on the fully actuated "
+        "robot, so the saving comes from the least-effort reference and not from underactuation.",
+    ),
+    "printed": ("The controller as printed", "One robot, the paper's parameters, and no limits or walls."),
+}
+
+
+def _range(estimate: dict[str, Any], form: str) -> str:
+    return f"{form.format(estimate['value'])} ({' to '.join(map(form.format, estimate['interval']))})"
+
+
+def claims(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    """Each claim, and what was measured."""
+    model, printed, runs = summary["model"], summary["printed_law"], summary["runs"]
+    move, task, ours = summary["move"]["sdre"], summary["task"]["sdre"], runs["sdre"]
+    skew = {name: "is" if holds else "is not" for name, holds in model["skew_symmetric"].items()}
+
+    def outcome(name: str) -> str:
+        return f"{'reached' if runs[name]['reached'] else 'not reached'} after {runs[name]['time']:.0f} s"
+
+    def saving(figures: dict[str, Any]) -> str:
+        return (
+            f"{_range(figures['effort_saving'], '{:.0%}')} less effort and {_range(figures['work_saving'], '{:.0%}')} "
+            f"less work; time less PD's {_range(figures['time_minus_pd'], '{:+.2f}')} s"
+        )
+
+    return [
+        (
+            "The transformation decouples the inertia",
+            f"With q_u = (x1, y1) it is diag{model['transformed_inertia']}; motions agree to {model['transformation_error']:.0e}",
+        ),
+        (
+            "Proposition 2 and the printed A follow from the Lagrangian",
+            f"They accelerate an unforced robot, at rest at 0.1 rad, by {model['printed_acceleration_at_rest']:.3f} m/s²",
+        ),
+        (
+            "The printed SDRE stabilises the robot",
+            f"Its error ends at {printed['printed']['error']:.0e} on the printed model, but is {printed['true']['error']:.0e} "
+            f"after {printed['true']['steps']} steps on the true one. With thruster limits the goal is {outcome('printed')}",
+        ),
+        (
+            "The controllability matrix has rank 6",
+            f"Printed model: {model['rank_printed']}. True robot: {model['rank_at_rest']} at rest, {model['rank_under_thrust']} "
+            f"under thrust. Along our run it is full in {ours['full_rank_share']:.0%} of the steps",
+        ),
+        (
+            "Q can be chosen so that dP/dt < 0 (Theorem 1)",
+            f"It holds in {runs['printed_model']['theorem_1_share']:.0%} of the steps of the paper's law on the printed model, "
+            f"and {ours['theorem_1_share']:.0%} of ours, where x'Px falls in {ours['lyapunov_falling_share']:.0%}",
+        ),
+        (
+            "dM/dt - 2C is skew-symmetric (P.4)",
+            f"It {skew['printed']} for the printed C; it {skew['christoffel']} for the Christoffel form",
+        ),
+        ("G_a is invertible", f"Its determinant is {model['g_a_determinant']}"),
+        (
+            "The mean obeys one robot's dynamics",
+            f"Eight random headings pass on {model['coherence_of_eight_random']:.0%} of the thrust to the mean",
+        ),
+        (
+            "Eight robots from random poses reach the goal",
+            f"With the paper's inputs and a mean-based law: {outcome('no_compass')}. With a compass: {outcome('compass')}. "
+            f"With the ensemble law: {outcome('ensemble')}",
+        ),
+        (
+            "More noise makes the variance grow faster",
+            "Gatherings in 90 s: "
+            + ", ".join(f"{n} at {level} m/s/√s" for level, n in summary["gatherings"].items()),
+        ),
+        ("1.0347 J against 0.4639 J is 57 % less", f"It is {model['saving_from_printed_joules']:.1%}"),
+        (
+            "57 % less energy than PD: a move",
+            f"{saving(move)}. The physical bound is {summary['effort_saving_bound']:.0%}",
+        ),
+        (
+            "57 % less energy than PD: the whole task",
+            f"{saving(task)}; variance less PD's {_range(task['packing_minus_pd'], '{:+.2f}')} of the optimum",
+        ),
+        (
+            "The saving does not hinge on the baseline's gathering",
+            f"In part it does. PD as published often has to gather twice, so the medians differ by less, "
+            f"{task['median_effort_saving']:.0%}. Against PD with our gathering we save "
+            f"{1 - task['effort']['value'] / summary['task']['pd_settled']['effort']['value']:.0%}",
+        ),
+        (
+            "Underactuation is what saves the energy",
+            f"Our law saves {summary['task']['sdre_fully_actuated']['effort_saving']['value']:.0%} on the fully actuated robot",
+        ),
+    ]
+
+
+def _energy_table(figures: dict[str, Any]) -> str:
+    rows = [
+        (
+            LABELS[name],
+            str(f["reached"]),
+            _range(f["time"], "{:.2f}"),
+            _range(f["effort"], "{:.2e}"),
+            _range(f["work"], "{:.2e}"),
+            _range(f["packing"], "{:.2f}"),
+        )
+        for name, f in figures.items()
+    ]
+    return markup.table(
+        rows, ("", "Reached", "Time, s", "Effort, N² s", "Work, J", "Variance over 0.55 N r²")
+    )
+
+
+def paper_page(summary: dict[str, Any], figures: Mapping[str, Any]) -> str:
+    parts = [markup.table(claims(summary), ("The paper's claim", "Measured"))]
+    for name, figure in figures.items():
+        parts += [markup.section(*_CAPTIONS[name]), markup.image(figure, _CAPTIONS[name][0])]
+        if name == "energy":
+            method = f"Means over {summary['seeds']} seeds, with 95 % bootstrap intervals."
+            parts += [markup.section("The move", method), _energy_table(summary["move"])]
+            parts += [markup.section("The whole task", method), _energy_table(summary["task"])]
+    return markup.document("Salamat, Starck and Hamann, checked", "\n".join(parts))

@@ -1,0 +1,32 @@
+"""A run as a GIF and as CSV."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from swarm_tools._runs.folder import Run, spread
+from swarm_tools._runs.picture import draw_arena
+
+_GIF_FRAMES, _GIF_PERIOD = 120, 100  # ms
+
+
+def write_gif(run: Run, path: Path) -> None:
+    figure = Figure(figsize=(4.5, 4.5), dpi=90)
+    canvas, axes, images = FigureCanvasAgg(figure), figure.add_axes((0.12, 0.08, 0.84, 0.84)), []
+    for frame in spread(len(run.t), _GIF_FRAMES):
+        axes.clear()
+        row = min(np.searchsorted(run.series["t"], run.t[frame]), len(run.series["t"]) - 1)
+        draw_arena(axes, run, frame, run.series["mode"][row])
+        canvas.draw()
+        images.append(Image.fromarray(np.asarray(canvas.buffer_rgba())[..., :3]).quantize(64))
+    durations = [_GIF_PERIOD] * (len(images) - 1) + [1500]
+    images[0].save(path, "GIF", save_all=True, append_images=images[1:], duration=durations, loop=0)
+
+
+def write_csv(folder: Path, path: Path) -> None:
+    """Every row of the run's series, unthinned."""
+    shutil.copyfile(folder / "series.csv", path)

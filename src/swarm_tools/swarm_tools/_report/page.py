@@ -1,0 +1,107 @@
+"""The page of one run."""
+
+import base64
+import json
+from html import escape
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from swarm_core._data import Array
+from swarm_core._moments import covariance_ellipse
+from swarm_core._settings import scenario_text
+from swarm_tools._report import markup
+from swarm_tools._runs import plots
+from swarm_tools._runs.folder import Run, spread
+
+_MAX_FRAMES, _MAX_POSES = 600, 1_500_000
+_PLOT_BOX = (0.14, 0.22, 0.75, 0.64)  # left, bottom, width and height of the axes in each plot
+_FIGURES = {
+    "time": ("Length", "{:.1f} s"),
+    "robots": ("Robots", "{}"),
+    "law": ("Law", "{}"),
+    "position_error": ("Error of the mean", "{:.4f} m"),
+    "variance": ("Variance", "{:.3g} m²"),
+    "packing": ("Variance over 0.55 N r²", "{:.2f}"),
+    "effort": ("Effort", "{:.3g} N² s"),
+    "work": ("Mechanical work per robot", "{:.3g} J"),
+    "full_rank_share": ("Steps with full controllability rank", "{:.0%}"),
+    "theorem_1_share": ("Steps that meet Theorem 1's condition", "{:.0%}"),
+}
+
+
+def run_page(run: Run, name: str) -> str:
+    summary = run.summary
+    outcome = "goal reached" if summary["reached"] else f"goal not reached: {summary['reason']}"
+    rows = [("Outcome", outcome)]
+    rows += [
+        (label, form.format(summary[key]))
+        for key, (label, form) in _FIGURES.items()
+        if summary.get(key) is not None
+    ]
+    legend = "".join(
+        f'<span class="mode" style="background:{plots.MODE_COLOURS[mode]}">{mode}</span>'
+        for mode in plots.modes_used(run)
+    )
+    drawn = [plots.plot_mean, plots.plot_variance, plots.plot_inputs, plots.plot_effort]
+    if np.isfinite(run.series["lyapunov"]).any():
+        drawn += [plots.plot_lyapunov, plots.plot_theorem]
+    speeds = "".join(f'<option value="{times}">{times}&times;</option>' for times in (1, 4, 16, 64))
+    data = json.dumps(_animation(run), separators=(",", ":")).replace("<", "\\u003c")
+    return markup.document(
+        f"Swarm run: {name}",
+        f"""<main class="run"><div>
+<canvas id="arena" role="img" aria-label="The robots (blue), their mean and spread (orange) and the goal (green)"></canvas>
+<div class="controls"><button id="play">Play</button>
+<input id="time" type="range" min="0" value="0" aria-label="Time">
+<select id="speed" aria-label="Speed">{speeds}</select></div>
+<output id="readout"></output>
+{markup.table(rows)}
+<details><summary>Settings</summary><pre>{escape(scenario_text(run.settings))}</pre></details>
+</div><div><p>Modes: {legend}</p>
+{"".join(_plot(run, plot) for plot in drawn)}
+</div></main>
+<script id="run" type="application/json">{data}</script>
+<script>{markup.asset("player.js")}</script>""",
+    )
+
+
+def _plot(run: Run, plot: Any) -> str:
+    figure = Figure(figsize=(7, 2.2), dpi=130)
+    axes = figure.add_axes(_PLOT_BOX)
+    plot(axes, run)
+    plots.shade_modes(axes, run)
+    return f'<div class="plot">{markup.image(figure, axes.get_title())}<div class="cursor"></div></div>'
+
+
+def _numbers(values: Array) -> list[Any]:
+    """JSON has no NaN."""
+    return np.where(np.isfinite(values), values.round(4).astype(object), np.array(None)).tolist()
+
+
+def _animation(run: Run) -> dict[str, Any]:
+    count, size = run.pose.shape[1], run.settings.arena.size
+    frames = spread(len(run.t), max(5, min(_MAX_FRAMES, _MAX_POSES // max(count, 1))))
+    rows = np.searchsorted(run.series["t"], run.t[frames] - 1e-9).clip(max=len(run.series["t"]) - 1)
+    series = {name: column[rows] for name, column in run.series.items()}
+    unit, pose = max(size) / 30_000, run.pose[frames]
+    whole = np.concatenate([pose[..., :2] / unit, 1e4 * np.angle(np.exp(1j * pose[..., 2:]))], axis=-1)
+    whole = np.where(np.isfinite(whole), whole.clip(-32767, 32767), -32768).round().astype("<i2")
+    mean = np.column_stack([series["x"], series["y"]])
+    ellipses = np.array(
+        [covariance_ellipse(*c)[::2] for c in zip(series["xx"], series["xy"], series["yy"], strict=True)]
+    )
+    return {
+        "size": size,
+        "radius": run.settings.robots.radius,
+        "count": count,
+        "unit": unit,
+        "plot": _PLOT_BOX[::2],
+        "t": _numbers(run.t[frames]),
+        "mode": series["mode"].tolist(),
+        "mean": _numbers(mean),
+        "goal": _numbers(np.column_stack([series[f"goal_{name}"] for name in ("x", "y", "yaw")])),
+        "ellipse": _numbers(mean[:, None] + ellipses),
+        "poses": base64.b64encode(whole.tobytes()).decode(),
+    }

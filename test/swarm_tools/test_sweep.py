@@ -1,0 +1,50 @@
+import csv
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+from swarm_tools._parallel import on_cores
+
+GRID = ("--grid", "robots.count=2,4", "--seeds", 4)
+
+
+def table(folder):
+    return list(csv.DictReader((folder / "results.csv").read_text().splitlines()))
+
+
+def test_an_interrupted_sweep_resumes_and_dask_gives_the_same_table(swarm, tmp_path):
+    local = tmp_path / "local"
+    process = subprocess.Popen(
+        [sys.executable, "-m", "swarm_tools._cli", "sweep", *map(str, GRID), "--out", local],
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    while process.poll() is None and not list(local.glob("runs/*.json")):
+        time.sleep(0.01)
+    process.send_signal(signal.SIGINT)
+    assert process.wait() == 130
+    done = {path: path.stat().st_mtime_ns for path in local.glob("runs/*.json")}
+    assert swarm("sweep", *GRID, "--out", local)[0] == 0
+    assert all(path.stat().st_mtime_ns == written for path, written in done.items())
+    assert [row["reached"] for row in table(local)] == ["True"] * 8
+
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
+        assert swarm("sweep", *GRID, "--out", tmp_path, "--scheduler", cluster.scheduler_address)[0] == 0
+    assert table(tmp_path) == table(local)
+
+
+def test_a_failed_run_loses_no_other_and_text_stays_text(swarm, tmp_path):
+    grid = ("--grid", "sim.start=[0.01,0.01],[0.5,0.5]", "--grid", "frame==1+1")
+    assert swarm("sweep", *grid, "--seeds", 1, "--out", tmp_path)[0] == 1
+    failed, good = table(tmp_path)
+    assert "sim.start" in failed["error"]
+    assert (good["reached"], good["frame"]) == ("True", "'=1+1")
+
+
+def test_a_job_that_kills_its_process_loses_no_other():
+    jobs = {"before": (signal.SIGCONT,), "fatal": (signal.SIGKILL,), "after": (signal.SIGCONT,)}
+    outcomes = dict(on_cores(signal.raise_signal, jobs, 1))
+    assert [isinstance(outcomes[name], Exception) for name in jobs] == [False, True, False]
