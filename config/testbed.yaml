@@ -5,7 +5,7 @@
       source: poses   # geometry_msgs/PoseArray on `poses`; docs/testbed.md lists the other sources
     sensor:
       rate: 30.0      # Hz
-    arena:
-      size: [1.0, 1.0]
     robots:
       count: 0        # as many as are seen
+    # arena:
+    #   size: [1.5, 1.2]   # m. Unset: that of the calibration, or else 1 by 1

@@ -22,6 +22,8 @@ _numbers = itertools.count()
 
 
 class Bench(ExitStack):
+    SWARM = (sys.executable, "-m", "swarm_tools._cli")
+
     def __init__(self, folder):
         super().__init__()
         self.namespace = f"/test_{os.getpid()}_{next(_numbers)}"
@@ -42,7 +44,7 @@ class Bench(ExitStack):
 
     def command_line(self, *words):
         """Starts ``swarm`` in this bench's namespace."""
-        command = [sys.executable, "-m", "swarm_tools._cli", *map(str, words), "--namespace", self.namespace]
+        command = [*self.SWARM, *map(str, words), "--namespace", self.namespace]
         return self.spawn(command)
 
     def spawn(self, command):

@@ -10,7 +10,7 @@ from swarm_msgs.action import MoveSwarm
 
 from swarm_controller._controller import Controller
 from swarm_core._errors import BadInput
-from swarm_core._settings import check_goal
+from swarm_core._consistency import check_goal
 
 
 class MoveAction:

@@ -93,7 +93,7 @@ def graph_actions(
             parameters=[ParameterFile(parameters), clock],
             remappings=list(member.remappings.items()),
         )
-        actions += [node, RegisterEventHandler(OnProcessExit(target_action=node, on_exit=_end_on_bad_input))]
+        actions += [node, RegisterEventHandler(OnProcessExit(target_action=node, on_exit=_on_exit))]
     if parse_truth("rviz", arguments["rviz"]):
         actions.append(
             Node(
@@ -102,13 +102,15 @@ def graph_actions(
                 namespace=namespace,
                 parameters=[clock],
                 arguments=["-d", str(_layout(settings, scratch)), "-f", settings.frame],
+                remappings=list(members[0].remappings.items()),
             )
         )
     return actions
 
 
-def _end_on_bad_input(event: Any, context: Any) -> Any:
-    return Shutdown(reason="a node refused its input") if event.returncode == 2 else None
+def _on_exit(event: Any, context: Any) -> Any:
+    """Ends the launch when a node refuses its input, or a bag is over."""
+    return Shutdown() if event.returncode == 2 or event.process_name.startswith("player") else None
 
 
 def _layout(settings: Settings, scratch: Path) -> Path:

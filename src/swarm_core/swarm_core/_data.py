@@ -64,6 +64,14 @@ class Detections:
 
 
 @dataclass
+class Frame:
+    """An 8-bit image taken at time ``stamp``: [H, W] grey, or [H, W, 3] blue, green and red."""
+
+    stamp: float
+    pixels: Array
+
+
+@dataclass
 class Tracks:
     """Estimates valid at time ``stamp``. Arrays are [N]; see ``swarm_msgs/Tracks``."""
 

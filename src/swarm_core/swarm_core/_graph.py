@@ -26,7 +26,29 @@ def live_graph(settings: Settings, record: str = "") -> list[Member]:
     """source -> tracker -> controller -> robots."""
     members = [Member("sim")] if settings.simulated else []
     members += [Member("tracker"), Member("controller"), Member("markers")]
+    if record:
+        if os.path.lexists(record):
+            raise BadInput(f"{record} exists already; a recording needs a new name")
+        members.append(Member("recorder", (os.path.abspath(record),)))
     return members
+
+
+def replay_graph(bag: str, rate: float, loop: bool) -> list[Member]:
+    """bag -> tracker -> controller, on a clock of their own. Start it in ``replay_namespace``."""
+    if not 0.01 <= rate <= 100:
+        raise BadInput(f"the rate must be from 0.01 to 100, not {rate:g}")
+    own_clock = {"/clock": "clock"}
+    return [
+        Member("player", (os.path.abspath(bag), str(rate), "loop" if loop else "once"), own_clock),
+        Member("tracker", ("--from-player",), own_clock),
+        Member("controller", (), own_clock),
+        Member("markers", (), own_clock),
+    ]
+
+
+def replay_namespace(namespace: str) -> str:
+    """No driver listens here, so a replay cannot move robots even beside a live testbed."""
+    return f"{absolute_namespace(namespace).rstrip('/')}/replay"
 
 
 def discovery_environment(settings: Settings, members: list[Member]) -> dict[str, str]:

@@ -8,7 +8,7 @@ import numpy as np
 from builtin_interfaces.msg import Time
 from swarm_msgs import msg
 
-from swarm_core._data import Array, Command, Detections, Kind, Tracks, seconds
+from swarm_core._data import Array, Command, Detections, Frame, Kind, Tracks, seconds
 from swarm_core._errors import BadInput
 
 _TRACK_COLUMNS = {
@@ -38,6 +38,14 @@ def fill_detections(message: Any, detections: Detections) -> Any:
     message.id = flat(detections.id, "i")
     message.x, message.y, message.yaw = (flat(a, "f") for a in (detections.x, detections.y, detections.yaw))
     message.cloud = array.array("d", detections.cloud)
+    return message
+
+
+def fill_image(message: Any, frame: Frame) -> Any:
+    message.header.stamp = to_stamp(frame.stamp)
+    message.height, message.width = frame.pixels.shape[:2]
+    message.encoding = "mono8" if frame.pixels.ndim == 2 else "bgr8"
+    message.step, message.data = frame.pixels[0].size, flat(frame.pixels, "B")
     return message
 
 

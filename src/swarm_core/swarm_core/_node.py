@@ -1,6 +1,7 @@
 """What every node shares: settings as ROS parameters, a time loop, and diagnostics."""
 
 import math
+import sys
 import time
 from typing import Any
 
@@ -8,6 +9,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.utilities import remove_ros_args
 
 from swarm_core._errors import BadInput
 from swarm_core._messages import to_stamp
@@ -32,6 +34,7 @@ class SwarmNode(Node):
     def __init__(self, name: str) -> None:
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
         self.settings = self._declare_settings()
+        self.arguments = remove_ros_args(sys.argv)[1:]
         self.finished = False
         """Set it to end the process."""
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)

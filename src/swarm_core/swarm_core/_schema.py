@@ -91,6 +91,10 @@ class Sim:
     compass_noise: float = number(0.02, "rad", 0, 1, "Noise of each robot's own compass.")
     friction: float = number(0.0, "", 0, 2, "Coulomb friction of discs and walls.")
     restitution: float = number(0.1, "", 0, 1, "Rebound speed over approach speed.")
+    image_size: tuple[int, ...] = plain(
+        (1280, 960), "Of the rendered camera.", unit="px", low=64, high=8192, lengths=(2,), item=int
+    )
+    lens_distortion: float = number(-0.2, "", -0.3, 0.3, "Radial coefficient k1 of the rendered camera.")
     network: bool = plain(False, "Let other machines discover a simulation or a replay.")
     start: Floats = plain(
         (),
@@ -116,7 +120,7 @@ class Sensor:
 @dataclass(frozen=True)
 class Tracker:
     source: str = choice(
-        "sim poses detections topics tf motion_capture_tracking mocap4r2",
+        "sim sim_camera camera poses detections topics tf motion_capture_tracking mocap4r2",
         "Where poses come from; see [the testbed guide](testbed.md).",
     )
     topic: str = plain("", "The source's topic, with `*` for `topics`. Unset: the usual one for that source.")
@@ -131,6 +135,12 @@ class Tracker:
     yaw_offset: float = number(
         0.0, "rad", -7, 7, "Added to each measured yaw to give the direction of thrust."
     )
+    device: str = plain("", "A video device or file for `camera`. Unset: images come from the topic.")
+    calibration: str = plain("", "The file that `swarm calibrate` wrote.")
+    detector: str = choice("tags discs cloud", "What to look for in images.")
+    dictionary: str = plain("auto", "The tags' dictionary, such as `4X4_50` or `APRILTAG_36h11`.")
+    radius_px: float = number(0.0, "px", 0, 1000, "A robot's radius in the image. 0: from the calibration.")
+    colour: str = plain("", "Optional colour of the robots' caps: a name such as `green`, or `#rrggbb`.")
     stamps: str = choice("auto arrival", "`arrival` ignores the source's stamps, and so its delay.")
     coast: float = number(1.0, "s", 0, 600, "How long an unseen robot is predicted before it is dropped.")
     gate: float = number(4.0, "radii", 0.5, 100, "How far from its prediction a robot is looked for.")
@@ -155,9 +165,9 @@ class Controller:
     min_coherence: float = number(0.8, "", 0, 1, "Below this heading coherence `sdre` stops.", True)
     kp: Floats = plain((0.04, 0.03), "`pd` gains for x and y.", unit="N/m", low=0, lengths=(2,), live=True)
     kd: Floats = plain((0.03, 0.04), "`pd` gains for x and y.", unit="N s/m", low=0, lengths=(2,), live=True)
-    spin: float = number(18.0, "rad/s", 0.1, 100, "Mean turn rate of the `ensemble` law.", True)
+    spin: float = number(20.0, "rad/s", 0.1, 100, "Mean turn rate of the `ensemble` law.", True)
     ensemble_gain: float = number(
-        0.08, "1/s", 0.001, 100, "Decay rate that the `ensemble` law aims for.", True
+        0.065, "1/s", 0.001, 100, "Decay rate that the `ensemble` law aims for.", True
     )
 
 
@@ -184,6 +194,12 @@ class Safety:
 
 
 @dataclass(frozen=True)
+class Record:
+    storage: str = choice("mcap sqlite3", "The storage format of recorded bags.")
+    images: bool = plain(False, "Whether to record a camera's images, as well as the poses found in them.")
+
+
+@dataclass(frozen=True)
 class Settings:
     seed: int = number(0, "", 0, 2**31 - 1, "Seeds the start, the goal and all noise.")
     duration: float = number(120.0, "s", 0.01, 1e7, "Time limit of `swarm run` and of `--until-goal`.")
@@ -205,11 +221,17 @@ class Settings:
     controller: Controller = Controller()
     gather: Gather = Gather()
     safety: Safety = Safety()
+    record: Record = Record()
 
     @property
     def simulated(self) -> bool:
         """Whether the poses come from the built-in simulator."""
-        return self.tracker.source == "sim"
+        return self.tracker.source in ("sim", "sim_camera")
+
+    @property
+    def filmed(self) -> bool:
+        """Whether the poses come from images."""
+        return self.tracker.source in ("camera", "sim_camera")
 
     @property
     def model(self) -> str:

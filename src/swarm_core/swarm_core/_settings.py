@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 import yaml
 
+from swarm_core._calibration import read_calibration
+from swarm_core._consistency import check_together
 from swarm_core._errors import BadInput
 from swarm_core._files import config_folder, read_yaml
 from swarm_core._schema import SPECS, Settings, walk
@@ -30,6 +32,8 @@ def read_scenario(scenario: str | Path) -> dict[str, Any]:
             if key == "use_sim_time":
                 continue
             value = parse_value(key, typed)
+            if key in ("tracker.calibration", "tracker.device") and (path.parent / value).is_file():
+                value = str((path.parent / value).resolve())
             if values.setdefault(key, value) != value:
                 raise BadInput(f"{key} is set twice, differently; all nodes share one set of settings")
     except BadInput as error:
@@ -62,7 +66,7 @@ def change_settings(settings: Settings, values: Mapping[str, Any]) -> Settings:
             name, value = group, replace(getattr(settings, group), **{name: value})
         settings = replace(settings, **{name: value})
     settings = _fill_in(settings)
-    _check(settings)
+    check_together(settings)
     return settings
 
 
@@ -92,19 +96,6 @@ class _QuotingDumper(yaml.SafeDumper):
 _QuotingDumper.add_representer(str, _QuotingDumper.represent_str)
 
 
-def check_goal(goal: tuple[float, ...], settings: Settings) -> None:
-    """Refuse a goal where no robot's centre can be."""
-    width, height = settings.arena.size
-    margin = settings.robots.radius
-    if not all(map(math.isfinite, goal)):
-        raise BadInput(f"goal {list(goal)} is not finite")
-    if not (margin <= goal[0] <= width - margin and margin <= goal[1] <= height - margin):
-        raise BadInput(
-            f"goal [{goal[0]:g}, {goal[1]:g}] is outside the arena: arena.size is [{width:g}, {height:g}], "
-            f"and robots stay {margin:g} m from the walls"
-        )
-
-
 def _scenario_path(scenario: str | Path) -> Path:
     if Path(scenario).is_file():
         return Path(scenario)
@@ -124,7 +115,10 @@ def _flatten(mapping: dict[str, Any], prefix: str = "") -> Iterable[tuple[str, A
 
 
 def _fill_in(settings: Settings) -> Settings:
-    size = settings.arena.size or (max(1.0, 0.2 * math.sqrt(settings.robots.count)),) * 2
+    size = settings.arena.size
+    if not size and settings.tracker.calibration:
+        size = read_calibration(Path(settings.tracker.calibration)).arena
+    size = size or (max(1.0, 0.2 * math.sqrt(settings.robots.count)),) * 2
     goal = settings.goal
     if not goal and settings.simulated:
         x, y, turn = np.random.default_rng([settings.seed, 0]).random(3).tolist()
@@ -132,36 +126,3 @@ def _fill_in(settings: Settings) -> Settings:
     if len(goal) == 2:
         goal = (*goal, 0.0)
     return replace(settings, arena=replace(settings.arena, size=size), goal=goal)
-
-
-def _check(settings: Settings) -> None:
-    robots, law, model = settings.robots, settings.controller.law, settings.model
-    columns, rows = (int(side / (2.02 * robots.radius)) for side in settings.arena.size)
-    if robots.count > columns * rows:
-        raise BadInput(
-            f"robots.count is {robots.count}, but at most {columns * rows} robots of robots.radius "
-            f"{robots.radius:g} fit in arena.size {list(settings.arena.size)}"
-        )
-    if robots.count == 0 and settings.simulated:
-        raise BadInput("robots.count must be at least 1 in simulation")
-    if settings.goal:
-        check_goal(settings.goal, settings)
-    if settings.gather.until >= settings.gather.above:
-        raise BadInput("gather.until must be below gather.above")
-    if law == "printed" and not settings.simulated:
-        raise BadInput(
-            "controller.law=printed diverges on real dynamics and is refused for hardware; use sdre"
-        )
-    models = _MODELS_OF_LAW[law]
-    if model not in models:
-        raise BadInput(f"controller.law={law} needs robots.model {' or '.join(models)}, not {model}")
-    if law in ("ensemble", "printed") and robots.sensing != "none":
-        raise BadInput(f"controller.law={law} is for robots.sensing=none; with a compass use sdre")
-
-
-_MODELS_OF_LAW = {
-    "sdre": ("hovercraft", "omni"),
-    "ensemble": ("hovercraft",),
-    "pd": ("omni",),
-    "printed": ("hovercraft", "printed"),
-}

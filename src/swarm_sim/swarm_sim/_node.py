@@ -4,10 +4,12 @@ import time
 from typing import Any
 
 from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import Image
 from std_srvs.srv import SetBool, Trigger
 from swarm_msgs.msg import Broadcast, Detections
 
-from swarm_core._messages import fill_detections, in_frame, read_broadcast, to_stamp
+from swarm_core._data import Frame
+from swarm_core._messages import fill_detections, fill_image, in_frame, read_broadcast, to_stamp
 from swarm_core._node import NEWEST, OK, WARN, SwarmNode
 from swarm_sim._simulator import Simulator, compile_simulator
 
@@ -20,7 +22,8 @@ class SimNode(SwarmNode):
         compile_simulator(self.settings)
         self._simulator = Simulator(self.settings)
         self._message = in_frame("Detections", self.settings.frame)
-        self._detections = self.create_publisher(Detections, "detections", NEWEST)
+        kind, topic = (Image, "image_raw") if self.settings.filmed else (Detections, "detections")
+        self._measurements = self.create_publisher(kind, topic, NEWEST)
         self._clock_publisher = None
         if self.get_parameter("use_sim_time").value:
             self._clock_publisher = self.create_publisher(Clock, "/clock", 10)
@@ -45,9 +48,12 @@ class SimNode(SwarmNode):
             self._clock_publisher.publish(Clock(clock=to_stamp(stamp)))
         else:
             stamp = self.now() - (time.monotonic() - self._due)
-        for detections in simulator.measure():
-            detections.stamp += stamp - simulator.time
-            self._detections.publish(fill_detections(self._message, detections))
+        for seen in simulator.measure():
+            seen.stamp += stamp - simulator.time
+            message = (
+                fill_image(Image(), seen) if isinstance(seen, Frame) else fill_detections(self._message, seen)
+            )
+            self._measurements.publish(message)
         simulator.step()
         self._due += self.settings.sim.step
         if not simulator.starved:

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from swarm_core._data import STOP, Command, Detections
+from swarm_core._data import STOP, Command, Detections, Frame
 from swarm_core._robot import Body
 from swarm_core._schema import Settings
 from swarm_core._start import start_poses
 from swarm_sim._contacts import Contacts
 from swarm_sim._hovercraft import Hovercraft
 from swarm_sim._printed import PrintedModel
-from swarm_sim._sensor import PoseSensor
+from swarm_sim._sensor import Sensor
 
 _MODELS: dict[str, type] = {"hovercraft": Hovercraft, "omni": Hovercraft, "printed": PrintedModel}
 
@@ -27,7 +27,7 @@ class Simulator:
         self.contacts = Contacts(
             robots.radius, settings.arena.size, body.inertia / body.mass, sim.friction, sim.restitution
         )
-        self._sensor = PoseSensor(settings.sensor, np.random.default_rng([settings.seed, 3]))
+        self._sensor = Sensor(settings, np.random.default_rng([settings.seed, 3]))
         self.state = np.zeros((robots.count, 6))
         self.state[:, :3] = start_poses(settings)
         self._spare = np.empty_like(self.state)
@@ -51,7 +51,7 @@ class Simulator:
     def receive(self, command: Command) -> None:
         self._command, self._commanded_at = command if command.finite else STOP, self.time
 
-    def measure(self) -> list[Detections]:
+    def measure(self) -> list[Detections | Frame]:
         return self._sensor.poll(self.time, self.state)
 
     def step(self) -> None:

@@ -14,6 +14,11 @@ _COMMANDS = {
     "sweep": "run a grid of settings and seeds on all cores",
     "paper": "reproduce the paper and check its claims",
     "derive": "apply the paper's coordinate transformation to a model",
+    "tags": "write a sheet of tags to print",
+    "calibrate": "find out how an overhead camera sees the arena",
+    "track": "track the robots in a photo or a video",
+    "replay": "feed a bag through the tracker and the controller",
+    "doctor": "say why nothing moves",
 }
 
 

@@ -9,6 +9,8 @@ from swarm_msgs.msg import Tracks
 from swarm_core._errors import BadInput
 from swarm_core._messages import fill_tracks, in_frame, to_stamp
 from swarm_core._node import ERROR, NEWEST, OK, WARN, SwarmNode
+from swarm_tracker._camera_io import CameraOutputs, DeviceInput
+from swarm_tracker._sources.catalogue import behind_player
 from swarm_tracker._sources.reader import Reader
 from swarm_tracker._sources.stamps import Stamps
 from swarm_tracker._subscriptions import Subscriptions
@@ -20,12 +22,19 @@ _DISCOVERY_TIME = 5.0  # s before a missing publisher is worth a warning
 class TrackerNode(SwarmNode):
     def __init__(self) -> None:
         super().__init__("tracker")
+        if "--from-player" in self.arguments:
+            self.settings = behind_player(self.settings)
         compile_tracker(self.settings)
         self._reader, self._stamps = Reader(self.settings), Stamps(self.settings)
         self._tracker = Tracker(self.settings)
         self._message = in_frame("Tracks", self.settings.frame)
         self._tracks = self.create_publisher(Tracks, "tracks", NEWEST)
-        self._inputs = Subscriptions(self, self._on_message)
+        self._inputs: Subscriptions | DeviceInput
+        if self.settings.filmed and self.settings.tracker.device:
+            self._inputs = DeviceInput(self, self._reader.vision, self._on_message)
+        else:
+            self._inputs = Subscriptions(self, self._on_message)
+        self._outputs = CameraOutputs(self, self._reader) if self.settings.filmed else None
         self._silent_from = time.monotonic() + _DISCOVERY_TIME
         self._measurements, self._counted_at, self._rate = 0, time.monotonic(), math.nan
 
@@ -35,8 +44,13 @@ class TrackerNode(SwarmNode):
         self._measurements, self._counted_at = 0, steady
         self._inputs.refresh()
         if steady > self._silent_from:
-            silence = f"no poses arrive on topic {self._inputs.pattern}"
+            silence = f"no poses come from {self._inputs.pattern}"
             self._refuse(f"poses are stale or missing: {self._inputs.complaint or silence}")
+
+    def halt(self, reason: str) -> None:
+        self._refuse(f"poses are stale or missing: {reason}")
+        if isinstance(self._inputs, DeviceInput):
+            self._inputs.close()
 
     def figures(self) -> dict[str, Any]:
         return {
@@ -55,6 +69,8 @@ class TrackerNode(SwarmNode):
                 if tracks := self._tracker.update(detections):
                     self._tracks.publish(fill_tracks(self._message, tracks))
                     self._measurements += 1
+                    if self._outputs:
+                        self._outputs.publish(detections, self._tracker.matched_ids)
                     if self._stamps.foreign:
                         self.report(
                             WARN, f"stamps on topic {topic} come from another clock; following its offset"

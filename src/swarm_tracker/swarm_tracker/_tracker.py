@@ -12,7 +12,6 @@ from swarm_tracker import _filter
 from swarm_tracker._association import associate
 from swarm_tracker._filter import AGE, HITS
 
-_SIGHTINGS_TO_CONFIRM = 3
 _FAR = 1e6  # m; no arena reaches this far
 _TENTATIVE = -1
 
@@ -20,12 +19,12 @@ _TENTATIVE = -1
 class Tracker:
     """Turns detections into tracks.
 
-    A robot without an id gets one after it has been seen three times, which keeps passing ghosts out.
+    A robot without an id gets one after it has been seen a few times, which keeps passing ghosts out.
     Those in view when there are no tracks yet get theirs at once.
     """
 
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+    def __init__(self, settings: Settings, sightings_to_confirm: int = 3) -> None:
+        self._settings, self._sightings_to_confirm = settings, sightings_to_confirm
         self._gate = settings.tracker.gate * settings.robots.radius
         self._coast = max(settings.tracker.coast, settings.pose_timeout)
         self._noise = (max(settings.sensor.position_noise, 1e-6), max(settings.sensor.yaw_noise, 1e-6))
@@ -112,7 +111,7 @@ class Tracker:
         tentative = self._ids == _TENTATIVE
         keep = age <= self._coast
         if tentative.any():
-            promoted = np.flatnonzero(tentative & ((hits >= _SIGHTINGS_TO_CONFIRM) | tentative.all()))
+            promoted = np.flatnonzero(tentative & ((hits >= self._sightings_to_confirm) | tentative.all()))
             self._ids[promoted] = (self._next_id + np.arange(len(promoted))) % 2**31
             self._next_id += len(promoted)
             hits[tentative & (age > 0)] -= 1  # a miss undoes a sighting

@@ -16,7 +16,7 @@ from swarm_core._data import Array, Command, Kind, Pose, Tracks
 from swarm_core._moments import Moments
 
 _MAX_GRAMIAN = 128  # robots; the Gramian is N by N, so a larger swarm does without
-_RIDGE = 0.01
+_RIDGE = 0.025
 _GRAMIAN_PERIOD = 0.25  # s
 _BANDWIDTH = 1.5  # rad/s, of the estimates of resting places and turn rates
 

@@ -11,8 +11,8 @@ import numpy as np
 from swarm_core._data import Array
 from swarm_core._schema import Settings
 
-_ALIKE = 0.3  # rates closer than this share of controller.ensemble_gain cannot be parted by thrust
-_WAIT, _LONGEST = 2.5, 5.0  # before the first detour, and of each one, in units of 1 / ensemble_gain
+_ALIKE = 0.17  # rates closer than this share of controller.ensemble_gain cannot be parted by thrust
+_WAIT, _LONGEST = 4.5, 4.0  # before the first detour, and of each one, in units of 1 / ensemble_gain
 _ALONG = np.linspace(0.05, 0.95, 19)
 
 

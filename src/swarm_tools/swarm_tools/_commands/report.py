@@ -35,9 +35,9 @@ def execute(args: Namespace) -> int:
     with tempfile.TemporaryDirectory(prefix="swarm-") as scratch:
         folder = args.run if is_run else Path(scratch)
         if not is_run:
-            from swarm_tools._runs.recorded import recorded_run  # run folders do not need the bag libraries
+            from swarm_tools._runs.replay import report_on_bag  # run folders do not need the bag libraries
 
-            recorded_run(args.run, _options.changes_of(args), folder)
+            report_on_bag(args.run, _options.changes_of(args), folder)
         run = read_run(folder)
         page.write_text(run_page(run, args.run.resolve().name), encoding="utf-8", errors="replace")
         if args.gif:

@@ -13,13 +13,14 @@ def configure(parser: ArgumentParser) -> None:
     _options.add_seed(parser)
     _options.add_namespace(parser)
     parser.add_argument("--until-goal", action="store_true", help="end at the goal, or after `duration`")
+    parser.add_argument("--record", default="", metavar="BAG", help="record a bag in this new folder")
     parser.add_argument("--sim-time", action="store_true", help="run on /clock, as use_sim_time does")
     parser.add_argument("--only", metavar="NODE,...", help="start only these nodes of the graph")
 
 
 def execute(args: Namespace) -> int:
     settings = _options.settings_of(args)
-    members = live_graph(settings)
+    members = live_graph(settings, args.record)
     if args.only:
         names = [member.name for member in members]
         if unknown := set(args.only.split(",")) - set(names):

@@ -1,5 +1,6 @@
 """The run folder, written as the run goes so that memory does not grow. ``docs/interfaces.md`` has its format."""
 
+import array
 import csv
 import json
 import math
@@ -45,7 +46,7 @@ class RunWriter:
         self._series = (self._staging / "series.csv").open("w", newline="", encoding="utf-8")
         self._rows: Any = None
         self._streams = {name: (self._staging / name).open("w+b") for name in ("t", "pose", "command")}
-        self._frames, self._count = 0, 0
+        self._counts = array.array("i")
 
     def add_row(self, row: dict[str, Any]) -> None:
         if self._rows is None:
@@ -54,21 +55,24 @@ class RunWriter:
         self._rows.writerow(f"{value:.10g}" if isinstance(value, float) else value for value in row.values())
 
     def add_frame(self, time: float, poses: Array, command: tuple[float, float]) -> None:
-        """``poses`` is [N, 3], with the same N each time."""
+        """``poses`` is [N, 3]. Frames with fewer robots than the fullest are padded with NaN."""
         for stream, values in zip(self._streams.values(), (time, poses, command), strict=True):
             stream.write(np.asarray(values, "<f8").tobytes())
-        self._frames, self._count = self._frames + 1, len(poses)
+        self._counts.append(len(poses))
 
     def finish(self, summary: dict[str, Any]) -> None:
         self._series.close()
+        most = max(self._counts)
         with zipfile.ZipFile(self._staging / "trajectory.npz", "w") as archive:
-            for (name, stream), shape in zip(
-                self._streams.items(), ((), (self._count, 3), (2,)), strict=True
-            ):
+            for (name, stream), shape in zip(self._streams.items(), ((), (most, 3), (2,)), strict=True):
                 with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                    header = {"descr": "<f8", "fortran_order": False, "shape": (self._frames, *shape)}
+                    header = {"descr": "<f8", "fortran_order": False, "shape": (len(self._counts), *shape)}
                     np.lib.format.write_array_header_1_0(member, header)
                     stream.seek(0)
+                    for count in self._counts if name == "pose" else ():
+                        member.write(
+                            stream.read(24 * count) + np.full(3 * (most - count), np.nan, "<f8").tobytes()
+                        )
                     shutil.copyfileobj(stream, member)
         write_json(self._staging / "summary.json", {"format_version": FORMAT_VERSION, **summary})
         for name in _FILES:

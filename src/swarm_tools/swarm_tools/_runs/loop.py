@@ -1,10 +1,12 @@
 """Simulator, tracker and controller in one loop, without ROS."""
 
 from swarm_controller._controller import Controller
+from swarm_core._data import Frame
 from swarm_core._moments import moments
 from swarm_core._schema import Settings
 from swarm_core._task import Arrival
 from swarm_sim._simulator import Simulator
+from swarm_tracker._camera.vision import Vision
 from swarm_tracker._tracker import Tracker
 
 
@@ -15,6 +17,8 @@ class Loop:
         self.settings = settings
         self.simulator = Simulator(settings)
         self.tracker = Tracker(settings)
+        if settings.filmed:
+            self._vision = Vision(settings)
         self.controller = Controller(settings)
         self.arrival = Arrival()
         self.max_overlap = 0.0
@@ -37,7 +41,8 @@ class Loop:
 
     def step(self) -> None:
         """Advance by one physics step."""
-        for detections in self.simulator.measure():
+        for seen in self.simulator.measure():
+            detections = self._vision.detect(seen) if isinstance(seen, Frame) else seen
             if tracks := self.tracker.update(detections):
                 self.controller.observe(tracks)
         if self.time * self.settings.controller.rate >= self._commands - 1e-6:

@@ -1,6 +1,7 @@
 """The topics and message types of each value of ``tracker.source``."""
 
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from swarm_core._schema import Settings
 
@@ -8,7 +9,12 @@ DETECTIONS, POSE_ARRAY = "swarm_msgs/msg/Detections", "geometry_msgs/msg/PoseArr
 TF = "tf2_msgs/msg/TFMessage"
 NAMED_POSES = "motion_capture_tracking_interfaces/msg/NamedPoseArray"
 RIGID_BODIES = "mocap4r2_msgs/msg/RigidBodies"
-ONE_ROBOT = ("geometry_msgs/msg/PoseStamped", "nav_msgs/msg/Odometry")
+ONE_ROBOT = (
+    "geometry_msgs/msg/PoseStamped",
+    "nav_msgs/msg/Odometry",
+    "geometry_msgs/msg/PoseWithCovarianceStamped",
+)
+IMAGES = ("sensor_msgs/msg/Image", "sensor_msgs/msg/CompressedImage")
 
 
 class Source(NamedTuple):
@@ -26,6 +32,8 @@ SOURCES = {
     "mocap4r2": Source("rigid_bodies", (RIGID_BODIES,)),
     "topics": Source("/vrpn_mocap/*/pose", ONE_ROBOT),
     "tf": Source("/tf", (TF,)),
+    "camera": Source("image_raw", IMAGES),
+    "sim_camera": Source("image_raw", IMAGES),
 }
 _INSTALL_HINTS = {
     "tf2_msgs": "sudo apt install ros-$ROS_DISTRO-tf2-msgs (the PyPI wheels lack it, so build with colcon)",
@@ -36,7 +44,21 @@ _INSTALL_HINTS = {
 
 def source_of(settings: Settings) -> Source:
     usual = SOURCES[settings.tracker.source]
+    if settings.filmed and settings.tracker.topic.endswith("compressed"):
+        usual = usual._replace(types=IMAGES[::-1])
     return usual._replace(topic=settings.tracker.topic or usual.topic)
+
+
+def behind_player(settings: Settings) -> Settings:
+    """The player has already turned the bag's source into detections in the arena's frame."""
+    converted: dict[str, Any] = {
+        "source": "detections",
+        "topic": "",
+        "origin": (0.0, 0.0, 0.0),
+        "yaw_offset": 0.0,
+        "stamps": "auto",
+    }
+    return replace(settings, tracker=replace(settings.tracker, **converted))
 
 
 def install_hint(type_name: str) -> str:

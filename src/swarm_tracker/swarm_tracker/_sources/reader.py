@@ -6,24 +6,34 @@ from typing import Any
 
 import numpy as np
 
-from swarm_core._data import Detections, seconds
+from swarm_core._data import Detections, Frame, seconds
 from swarm_core._errors import BadInput
 from swarm_core._schema import Settings
+from swarm_tracker._camera import images
+from swarm_tracker._camera.vision import calibrated_vision
 from swarm_tracker._sources import catalogue
 from swarm_tracker._sources.named import FrameTree, Merger, Roster, is_robot
 from swarm_tracker._sources.poses import planar_of, unpack_pose_array
 
 
 class Reader:
-    """Messages may be rclpy's or rosbags'. A PoseArray comes as its serialized bytes."""
+    """Messages may be rclpy's or rosbags'. A PoseArray comes as its bytes; an image may be a ``Frame``."""
 
     def __init__(self, settings: Settings) -> None:
         self._tuning = settings.tracker
         self._roster, self._merger = Roster(), Merger()
         self._frames = FrameTree(settings.frame, settings.tracker.prefix)
+        if settings.filmed:
+            self.vision = calibrated_vision(settings)
 
     def read(self, topic: str, type_name: str, message: Any) -> list[Detections]:
         """The measurements that this message completes, with the source's own stamps."""
+        if type_name in catalogue.IMAGES:
+            is_frame = isinstance(message, Frame)
+            self.frame = (
+                message if is_frame else Frame(seconds(message.header.stamp), images.from_message(message))
+            )
+            return [self.vision.detect(self.frame)]
         return [self._into_arena(detections) for detections in self._convert(topic, type_name, message)]
 
     def _convert(self, topic: str, type_name: str, message: Any) -> list[Detections]:

@@ -9,6 +9,10 @@ _AHEAD, _BEHIND = 0.1, 30.0  # s; no delay explains a stamp further from the ROS
 _DRIFT = 1e-3  # how fast two clocks may part, s/s
 
 
+def same_clock(stamp: float, arrival: float) -> bool:
+    return -_AHEAD < arrival - stamp < _BEHIND
+
+
 class Stamps:
     """``foreign`` says that the source has a clock of its own, whose offset is being estimated."""
 
@@ -25,7 +29,7 @@ class Stamps:
         self.foreign = False
         if not stamp or settings.tracker.stamps == "arrival":
             converted = arrival - settings.sensor.delay
-        elif -_AHEAD < lag < _BEHIND:
+        elif same_clock(stamp, arrival):
             converted = min(stamp, arrival)
         else:
             # The quickest message so far is taken to have had the usual delay. A clock that steps is

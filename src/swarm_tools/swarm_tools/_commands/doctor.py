@@ -1,0 +1,33 @@
+"""``swarm doctor``. Exit status 1 says that it found a problem."""
+
+from argparse import ArgumentParser, Namespace
+
+from swarm_core._errors import BadInput
+from swarm_core._settings import change_settings, load_settings
+from swarm_tools import _options
+from swarm_tools._doctor import Doctor
+from swarm_tools._ros import helper_node
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "scenario", nargs="?", metavar="SCENARIO", help="default: the running graph's, or testbed"
+    )
+    _options.add_changes(parser)
+    _options.add_namespace(parser)
+    parser.add_argument("--seconds", type=float, default=4.0, help="how long to listen (4)")
+
+
+def execute(args: Namespace) -> int:
+    if not 0.5 <= args.seconds <= 600:
+        raise BadInput("--seconds must be from 0.5 to 600")
+    changes = _options.changes_of(args)
+    settings, healthy = load_settings(args.scenario or "testbed", changes), True
+    with helper_node("doctor", args.namespace) as (node, executor):
+        doctor = Doctor(node, executor, args.seconds)
+        if (running := doctor.running_settings()) and not args.scenario:
+            settings = change_settings(running, changes)
+        for well, subject, text in doctor.examine(settings):
+            print(f"{'ok' if well else 'PROBLEM':<8} {subject}: {text}", flush=True)
+            healthy &= well
+    return int(not healthy)

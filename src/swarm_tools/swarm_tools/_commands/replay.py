@@ -1,0 +1,41 @@
+"""``swarm replay``."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from swarm_core._errors import BadInput
+from swarm_core._graph import replay_graph, replay_namespace
+from swarm_tools import _options
+from swarm_tools._live import run_graph
+from swarm_tools._runs.folder import read_run
+from swarm_tools._runs.picture import draw_run
+from swarm_tools._runs.replay import replay_offline
+from swarm_tracker._bags.poses import pose_topics, settings_for
+from swarm_tracker._bags.storage import Bag
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("bag", type=Path, metavar="BAG", help="a rosbag2 folder, or an .mcap or .db3 file")
+    parser.add_argument("--scenario", default="", help="settings to use in place of those in the bag")
+    _options.add_changes(parser)
+    _options.add_namespace(parser)
+    parser.add_argument("--rate", type=float, default=1.0, help="speed of a live replay (1)")
+    parser.add_argument("--loop", action="store_true", help="repeat a live replay until Ctrl-C")
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="replay offline, repeatably, into this run folder"
+    )
+
+
+def execute(args: Namespace) -> int:
+    if args.out and args.loop:
+        raise BadInput("--loop is for live replays, and --out for offline ones")
+    bag, changes = Bag(args.bag), _options.changes_of(args)
+    settings = settings_for(bag, args.scenario, changes)
+    print(f"Reading poses from {', '.join(pose_topics(bag, settings))}.", flush=True)
+    if not args.out:
+        members = replay_graph(str(args.bag), args.rate, args.loop)
+        return run_graph(settings, members, replay_namespace(args.namespace), sim_time=True)
+    summary = replay_offline(bag, settings, args.out, keep_goal="goal" in changes)
+    draw_run(read_run(args.out)).savefig(args.out / "run.png")
+    print(f"Replayed {summary['time']:.1f} s; robots seen: {summary['robots']}. Results are in {args.out}.")
+    return 0

@@ -1,0 +1,40 @@
+"""``swarm tags``."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.figure import Figure
+
+from swarm_core._errors import BadInput
+from swarm_core._tags import tag_dictionary, tag_image
+
+_PAGE, _MARGIN = (210.0, 279.0), 12.0  # mm; it fits both A4 and Letter
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("--out", type=Path, required=True, metavar="PDF", help="print it at 100 %%")
+    parser.add_argument("--count", type=int, default=12, help="tags, with ids from 0 (12)")
+    parser.add_argument("--size", type=float, default=0.025, metavar="M", help="a tag's side, m (0.025)")
+    parser.add_argument("--dictionary", default="5X5_1000", help="(5X5_1000)")
+
+
+def execute(args: Namespace) -> int:
+    if not 0.005 <= args.size <= 0.11 or args.count < 1:
+        raise BadInput("--size must be from 0.005 to 0.11 m, and --count at least 1")
+    dictionary, side = tag_dictionary(args.dictionary), 1000 * args.size
+    images, pitch = [tag_image(dictionary, tag, 1) for tag in range(args.count)], 1.5 * side + 4
+    columns, rows = (int((length - 2 * _MARGIN) // pitch) for length in _PAGE)
+    with PdfPages(args.out) as pages:
+        for first in range(0, args.count, columns * rows):
+            figure = Figure(figsize=(_PAGE[0] / 25.4, _PAGE[1] / 25.4))
+            axes = figure.add_axes((0, 0, 1, 1))
+            for place, image in enumerate(images[first : first + columns * rows]):
+                left, top = (_MARGIN + pitch * k + side / 4 for k in divmod(place, columns)[::-1])
+                axes.imshow(image, "gray", extent=(left, left + side, top + side, top), interpolation="none")
+                axes.text(left, top + 1.25 * side, f"{first + place}  front ↑", size=6, va="top")
+            axes.set(xlim=(0, _PAGE[0]), ylim=(_PAGE[1], 0))
+            axes.set_axis_off()
+            pages.savefig(figure)
+    print(f"Wrote {args.out}. Leave a white margin round each tag.")
+    return 0

@@ -1,0 +1,108 @@
+"""``swarm track``."""
+
+import csv
+import itertools
+import math
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import cv2
+import numpy as np
+from tqdm import tqdm
+
+from swarm_core._data import Array, Detections, Frame, wrap
+from swarm_core._errors import BadInput
+from swarm_core._schema import Settings
+from swarm_core._settings import load_settings
+from swarm_tools import _options
+from swarm_tracker._camera.images import Footage
+from swarm_tracker._camera.vision import Vision
+from swarm_tracker._tracker import Tracker
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a photo or a video")
+    parser.add_argument("--out", type=Path, required=True, metavar="CSV", help="rows of frame,id,x,y,yaw")
+    parser.add_argument(
+        "--annotated", type=Path, metavar="FILE", help="also write a copy with the robots marked"
+    )
+    parser.add_argument("--scenario", default="testbed", help="a scenario to take the settings from")
+    _options.add_changes(parser)
+
+
+def execute(args: Namespace) -> int:
+    settings = load_settings(args.scenario, {**_options.changes_of(args), "tracker.source": "poses"})
+    vision, count = Vision(settings, thorough=True), 0
+    tracker = Tracker(settings if vision.calibration else _in_pixels(settings), sightings_to_confirm=1)
+    for output in filter(None, (args.out, args.annotated)):
+        _options.refuse_overwriting(output, Path(args.file))
+        output.parent.mkdir(parents=True, exist_ok=True)
+    with Footage(args.file) as footage, ExitStack() as stack:
+        if footage.live:
+            raise BadInput(f"{args.file} is a device; use swarm up with tracker.device for that")
+        frames = (
+            (pixels, vision.detect(Frame(i / footage.rate, pixels))) for i, pixels in enumerate(footage)
+        )
+        if (first := next(frames, None)) is None:
+            raise BadInput(f"{args.file}: no frame can be decoded")
+        save = _saver(args.annotated, footage, first[0], stack) if args.annotated else None
+        rows = csv.writer(stack.enter_context(args.out.open("w", newline="", encoding="utf-8")))
+        rows.writerow(
+            ["frame", "id", "x", "y", "yaw", *["xx", "xy", "yy"] * (settings.tracker.detector == "cloud")]
+        )
+        progress = tqdm(itertools.chain([first], frames), total=footage.length, unit="frame", disable=None)
+        for frame, (pixels, detections) in enumerate(progress):
+            tracker.update(detections)
+            rows.writerows(_rows(frame, detections, tracker.matched_ids))
+            count += len(detections.x)
+            if save:
+                save(vision.annotate(pixels, tracker.matched_ids))
+    family = getattr(vision.detector, "dictionary", "")
+    unit = "metres" if vision.calibration else "pixels"
+    print(
+        f"{count} detections{f' of {family} tags' * bool(family)} in {frame + 1} frames. Wrote {args.out}, in {unit}."
+    )
+    if frame + 1 < 0.98 * footage.length:
+        print(f"{args.file} claims {footage.length} frames; the rest could not be decoded.")
+    if not count:
+        print("Nothing was found. For robots without tags, set tracker.detector=discs and tracker.radius_px.")
+    return 0
+
+
+def _in_pixels(settings: Settings) -> Settings:
+    """The tracker's lengths, scaled so that a robot keeps its size."""
+    radius = settings.tracker.radius_px or 20.0
+    scale = radius / settings.robots.radius
+    return replace(
+        settings,
+        robots=replace(settings.robots, radius=radius),
+        sensor=replace(settings.sensor, position_noise=scale * settings.sensor.position_noise),
+        tracker=replace(settings.tracker, agility=scale * settings.tracker.agility),
+    )
+
+
+def _rows(frame: int, seen: Detections, ids: Array) -> Iterator[list[Any]]:
+    """Only what was detected in this frame, never a prediction. An unknown yaw is nan."""
+    for i in np.argsort(ids):
+        yaw = wrap(seen.yaw[i]) if math.isfinite(seen.yaw[i]) else math.nan
+        label = seen.id[i] if seen.id[i] >= 0 else ids[i]
+        yield [frame, label, *(f"{value:.7g}" for value in (seen.x[i], seen.y[i], yaw, *seen.cloud))]
+
+
+def _saver(path: Path, footage: Footage, first: Array, stack: ExitStack) -> Any:
+    if footage.is_photo:
+        if not cv2.haveImageWriter(str(path)):
+            raise BadInput(f"{path}: the annotated copy of a photo needs a name such as .png or .jpg")
+        return lambda pixels: path.write_bytes(cv2.imencode(path.suffix, pixels)[1].tobytes())
+    codec = int.from_bytes(b"MJPG" if path.suffix == ".avi" else b"mp4v", "little")
+    if path.suffix not in (".mp4", ".avi", ".mkv", ".mov"):
+        raise BadInput(f"{path}: the annotated copy of a video needs a name such as .mp4 or .avi")
+    writer = cv2.VideoWriter(str(path.resolve()), codec, footage.rate, first.shape[1::-1])
+    if not writer.isOpened():
+        raise BadInput(f"{path} cannot be written")
+    stack.callback(writer.release)
+    return writer.write

@@ -1,0 +1,1 @@
+"""Record and replay rosbag2 bags."""

@@ -1,0 +1,40 @@
+"""Message definitions for the rosbags library."""
+
+import importlib
+import re
+from functools import cache
+from typing import Any
+
+from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+
+_MSG_NAMES = {"float": "float32", "double": "float64", "boolean": "bool", "octet": "byte"}
+
+
+@cache
+def _shared_store() -> Any:
+    return get_typestore(Stores.ROS2_JAZZY)
+
+
+def typestore_with(message_class: Any) -> tuple[str, Any]:
+    """The type's name, and a typestore that knows it as it is installed here."""
+    name, store = (
+        f"{message_class.__module__.partition('.')[0]}/msg/{message_class.__name__}",
+        _shared_store(),
+    )
+    if name not in store.types:
+        lines = [
+            f"{_field_type(kind)} {field}"
+            for field, kind in message_class.get_fields_and_field_types().items()
+        ]
+        store.register(get_types_from_msg("\n".join(lines), name))
+    return name, store
+
+
+def _field_type(kind: str) -> str:
+    """From rosidl's spelling, such as ``sequence<float>``, to that of a .msg file."""
+    kind = re.sub(r"sequence<(.*), (\d+)>", r"\1[<=\2]", kind)
+    base, bracket, bound = re.sub(r"sequence<(.*)>", r"\1[]", kind).partition("[")
+    if "/" in base:
+        package, name = base.split("/")
+        typestore_with(getattr(importlib.import_module(f"{package}.msg"), name))
+    return _MSG_NAMES.get(base, re.sub(r"<(\d+)>", r"<=\1", base)) + bracket + bound

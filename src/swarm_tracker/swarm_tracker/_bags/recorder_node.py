@@ -1,0 +1,101 @@
+"""The ``recorder`` node. Its one argument is the new bag's folder."""
+
+import sqlite3
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any
+
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.serialization import serialize_message
+from std_msgs.msg import String
+
+from swarm_core._errors import BadInput
+from swarm_core._node import ERROR, OK, SwarmNode
+from swarm_core._settings import scenario_text
+from swarm_tracker._bags.writer import BagWriter
+from swarm_tracker._sources import catalogue
+from swarm_tracker._subscriptions import message_class, topic_pattern
+
+_CHECKPOINT, _SCAN = 0.5, 0.1  # s
+_MAX_TRACKS = 1000  # robots; beyond that, tracks would take most of the bag, and a replay makes them again
+_ALWAYS = ("status", "broadcast", "cmd_wrench", "goal_pose")
+
+
+class RecorderNode(SwarmNode):
+    def __init__(self) -> None:
+        super().__init__("recorder")
+        if len(self.arguments) != 1:
+            raise BadInput("give the new bag's folder as the one argument")
+        settings, source = self.settings, catalogue.source_of(self.settings)
+        topics = [
+            *_ALWAYS,
+            *["tracks"] * (settings.robots.count <= _MAX_TRACKS),
+            *["detections"] * settings.filmed,
+        ]
+        if not settings.filmed or settings.record.images:
+            topics += [source.topic, *[f"{source.topic}_static"] * (catalogue.TF in source.types)]
+        self._patterns = [topic_pattern(self, topic) for topic in topics]
+        self._bag: BagWriter | None = BagWriter(Path(self.arguments[0]), settings.record.storage)
+        self._settings_topic = self._bag.add_topic(
+            self.resolve_topic_name("swarm_settings"), String, latched=True
+        )
+        self._recorded: set[str] = set()
+        self._scan_due = self._checkpoint_due = 0.0
+        self.report(OK, "recording")
+
+    def poll(self, steady: float) -> float:
+        if self._bag and steady >= self._scan_due:
+            self._scan_due = steady + (_SCAN if len(self._recorded) < 4 else 1.0)
+            self._scan(self._bag)
+        if self._bag and steady >= self._checkpoint_due:
+            self._checkpoint_due = steady + _CHECKPOINT
+            self._attempt(self._bag.checkpoint)
+        return min(self._scan_due, self._checkpoint_due) if self._bag else steady + 1.0
+
+    def halt(self, reason: str) -> None:
+        if self._bag:
+            self._attempt(self._bag.close)
+            self._bag = None
+
+    def _attempt(self, action: Any, *arguments: Any) -> None:
+        try:
+            action(*arguments)
+        except (OSError, sqlite3.Error) as error:
+            self._bag = None
+            cause = getattr(error, "strerror", error)
+            self.report(
+                ERROR, f"recording to {self.arguments[0]} has stopped: {cause}; what was written is kept"
+            )
+
+    def _scan(self, bag: BagWriter) -> None:
+        for topic, _ in self.get_topic_names_and_types():
+            if topic in self._recorded or not any(fnmatchcase(topic, pattern) for pattern in self._patterns):
+                continue
+            if publishers := self.get_publishers_info_by_topic(topic):
+                self._recorded.add(topic)
+                try:
+                    self._subscribe(bag, topic, publishers)
+                except BadInput as error:
+                    self.get_logger().warning(f"{topic} is not recorded: {error}")
+
+    def _subscribe(self, bag: BagWriter, topic: str, publishers: list[Any]) -> None:
+        kind, offers = message_class(publishers[0].topic_type), [p.qos_profile for p in publishers]
+        reliable = all(offer.reliability == ReliabilityPolicy.RELIABLE for offer in offers)
+        latched = all(offer.durability == DurabilityPolicy.TRANSIENT_LOCAL for offer in offers)
+        connection = bag.add_topic(topic, kind, reliable, latched)
+        qos = QoSProfile(
+            depth=100,
+            reliability=ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT,
+            durability=DurabilityPolicy.TRANSIENT_LOCAL if latched else DurabilityPolicy.VOLATILE,
+        )
+        self.create_subscription(
+            kind, topic, lambda serialized: self._write(connection, serialized), qos, raw=True
+        )
+
+    def _write(self, connection: Any, serialized: bytes) -> None:
+        now = self.get_clock().now().nanoseconds
+        if self._bag and now:  # under use_sim_time there is no time until /clock has come
+            if topic := self._settings_topic:
+                self._settings_topic = None
+                self._write(topic, serialize_message(String(data=scenario_text(self.settings))))
+            self._attempt(self._bag.write, connection, self.get_clock().now().nanoseconds, serialized)

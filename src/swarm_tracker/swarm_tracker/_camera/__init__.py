@@ -1,0 +1,1 @@
+"""Find robots in the images of an overhead camera."""

@@ -1,0 +1,198 @@
+import csv
+import json
+import math
+import resource
+import signal
+import time
+
+import numpy as np
+import pytest
+import yaml
+from mcap.reader import make_reader
+from rosbags.highlevel import AnyReader
+from rosbags.rosbag2 import StoragePlugin, Writer
+from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+from swarm_msgs.msg import Broadcast, Status
+
+from swarm_core._graph import Member
+from swarm_tracker._bags.storage import Bag
+
+STORE = get_typestore(Stores.ROS2_JAZZY)
+for name, text in {
+    "motion_capture_tracking_interfaces/msg/NamedPose": "string name\ngeometry_msgs/Pose pose",
+    "motion_capture_tracking_interfaces/msg/NamedPoseArray": "std_msgs/Header header\nNamedPose[] poses",
+    "mocap4r2_msgs/msg/RigidBody": "string rigid_body_name\ngeometry_msgs/Pose pose",
+    "mocap4r2_msgs/msg/RigidBodies": "std_msgs/Header header\nuint32 frame_number\nRigidBody[] rigidbodies",
+}.items():
+    STORE.register(get_types_from_msg(text, name))
+
+
+def make(name, *fields):
+    return next(kind for key, kind in STORE.types.items() if key.endswith(f"/{name}"))(*fields)
+
+
+def header(frame="world"):
+    return make("Header", STORE.types["builtin_interfaces/msg/Time"](0, 0), frame)
+
+
+def pose(x, w=1.0):
+    return STORE.types["geometry_msgs/msg/Pose"](
+        make("Point", x, 0.5, 0.0), make("Quaternion", 0.0, 0.0, 0.0, w)
+    )
+
+
+def transform(parent, child, x):
+    return make(
+        "TransformStamped",
+        header(parent),
+        child,
+        make("Transform", make("Vector3", x, 0.25, 0.0), pose(0).orientation),
+    )
+
+
+def foreign_bag(folder, message, storage=StoragePlugin.MCAP):
+    with Writer(folder, version=9, storage_plugin=storage) as writer:
+        connection = writer.add_connection("/lab/robots", message.__msgtype__, typestore=STORE)
+        for tick in range(30):
+            writer.write(
+                connection, 10**18 + tick * 33_000_000, STORE.serialize_cdr(message, message.__msgtype__)
+            )
+    return folder
+
+
+def summary(folder):
+    return json.loads((folder / "summary.json").read_text())
+
+
+FOREIGN = {
+    "poses": make("PoseArray", header(), [pose(0.2), pose(0.6)]),
+    "named, without yaw": make(
+        "NamedPoseArray", header(), [make("NamedPose", f"cf{x}", pose(x, math.nan)) for x in (0.2, 0.6)]
+    ),
+    "rigid bodies": make(
+        "RigidBodies", header(), 1, [make("RigidBody", str(i), pose(0.2 + 0.4 * i)) for i in (0, 1)]
+    ),
+    "tf": make(
+        "TFMessage",
+        [
+            transform("map", "table", 0.1),
+            transform("table", "bot1", 0.1),
+            transform("table", "bot2", 0.5),
+            transform("bot2", "bot2/wheel", 0.3),
+        ],
+    ),
+}
+
+
+@pytest.mark.parametrize("storage", list(StoragePlugin))
+@pytest.mark.parametrize("source", FOREIGN)
+def test_foreign_bags_of_every_source_as_bare_files(source, storage, swarm, tmp_path):
+    folder = foreign_bag(tmp_path / "bag", FOREIGN[source], storage)
+    prefix = ("--set", "tracker.prefix=bot") if source == "tf" else ()
+    assert swarm("replay", next(folder.glob("bag.*")), *prefix, "--out", tmp_path / "run")[0] == 0
+    result = summary(tmp_path / "run")
+    assert (result["robots"], result["mean"][2]) == (2, None if "without" in source else 0)
+    assert result["mean"][:2] == pytest.approx([0.4, 0.5])
+
+
+def test_unnamed_transforms_get_advice(swarm, tmp_path):
+    folder = foreign_bag(
+        tmp_path / "bag", make("TFMessage", [transform("", "", 0.1), transform("", "", 0.5)])
+    )
+    status, output = swarm("replay", folder, "--out", tmp_path / "run")
+    assert (status, "PosePublisher" in output) == (2, True)
+
+
+@pytest.mark.parametrize("name", ["mcap_talker", "sqlite3_talker"])
+def test_a_bag_without_poses_is_refused_with_its_topics(name, data, swarm):
+    status, output = swarm("replay", data / "bags" / name)
+    assert (status, "/topic (std_msgs/msg/String, 10 messages)" in output) == (2, True)
+    bag = Bag(data / "bags" / name)
+    assert len(list(bag.messages(bag.topics))) == 20
+
+
+def test_a_real_bag_whole_and_cut_short(data, swarm, tmp_path):
+    path = data / "bags/nav2_turtlebot.mcap"
+    assert swarm("replay", path, "--out", tmp_path)[0] == 0
+    with AnyReader([path]) as reader:
+        *_, (connection, _, raw) = reader.messages([c for c in reader.connections if c.topic == "/odom"])
+        last = reader.deserialize(raw, connection.msgtype).pose.pose.position
+    assert summary(tmp_path)["mean"][:2] == pytest.approx([last.x, last.y], abs=0.01)
+    assert (
+        swarm(
+            "report",
+            path,
+            "--set",
+            "tracker.source=tf",
+            "--set",
+            "tracker.prefix=base_link",
+            "--out",
+            tmp_path / "r.html",
+        )[0]
+        == 0
+    )
+    (tmp_path / "cut.mcap").write_bytes(
+        foreign_bag(tmp_path / "bag", FOREIGN["poses"]).joinpath("bag.mcap").read_bytes()[:-200]
+    )
+    status, output = swarm("replay", tmp_path / "cut.mcap", "--out", tmp_path)
+    assert (status, "cut short" in output) == (0, True)
+
+
+def recording(ros, folder, storage="mcap"):
+    supervisor = ros.start("sim tracker controller", changes={"record.storage": storage})
+    supervisor.start([Member("recorder", (str(folder),))])
+
+    def count():
+        return yaml.safe_load((folder / "metadata.yaml").read_text())["rosbag2_bagfile_information"][
+            "message_count"
+        ]
+
+    ros.driving()
+    ros.until(lambda: (folder / "metadata.yaml").exists() and count() > 1000)
+    return supervisor
+
+
+@pytest.mark.parametrize("storage", ["mcap", "sqlite3"])
+def test_a_killed_recorder_leaves_a_whole_bag_that_replays_repeatably(storage, ros, swarm, tmp_path):
+    folder = tmp_path / "bag"
+    supervisor, killed_at = recording(ros, folder, storage), time.time()
+    supervisor.end(["recorder"], signal.SIGKILL)
+    supervisor.close()
+    for name, changes in (("a", ()), ("b", ()), ("c", ("--set", "controller.pace=0.2"))):
+        assert swarm("replay", folder, *changes, "--out", tmp_path / name)[0] == 0
+    a, b, c = (np.load(tmp_path / name / "trajectory.npz") for name in "abc")
+    assert np.array_equal(a["command"], b["command"])
+    assert np.array_equal(a["pose"], c["pose"], equal_nan=True)
+    assert not np.array_equal(a["command"], c["command"])
+    assert swarm("report", folder, "--out", tmp_path / "r.html", "--csv", tmp_path / "r.csv")[0] == 0
+    assert "gather" in {row["mode"] for row in csv.DictReader((tmp_path / "r.csv").read_text().splitlines())}
+
+    with AnyReader([folder]) as reader:
+        messages = [
+            (stamp, reader.deserialize(raw, connection.msgtype))
+            for connection, stamp, raw in reader.messages()
+        ]
+        assert all(connection.ext.offered_qos_profiles for connection in reader.connections)
+    assert killed_at - 1e-9 * messages[-1][0] < 1
+    assert "robots.count: 8" in messages[0][1].data
+
+
+def test_a_full_disk_ends_the_recording_but_not_the_run(ros, tmp_path):
+    supervisor = recording(ros, tmp_path / "bag")
+    limit = (tmp_path / "bag/bag.mcap").stat().st_size + 100_000
+    resource.prlimit(supervisor.processes["recorder"].pid, resource.RLIMIT_FSIZE, (limit, limit))
+    ros.until(lambda: "what was written is kept" in ros.log())
+    ros.driving()
+    with (tmp_path / "bag/bag.mcap").open("rb") as stream:
+        reader = make_reader(stream)
+        assert len(list(reader.iter_messages())) == reader.get_summary().statistics.message_count > 1000
+
+
+def test_a_live_replay_loops_and_never_reaches_the_robots(ros, tmp_path):
+    statuses, commands = ros.listen(Status, "replay/status"), ros.listen(Broadcast, "replay/broadcast")
+    folder = foreign_bag(tmp_path / "bag", FOREIGN["poses"])
+    ros.command_line("replay", folder, "--loop", "--rate", 2, "--set", "goal=[0.5, 0.5]")
+    first = ros.next(statuses, lambda status: status.count == 2).header.stamp.sec
+    ros.next(statuses, lambda status: status.header.stamp.sec > first + 4 and status.mode == "gather")
+    assert any(command.torque for command in commands)
+    assert not ros.commands

@@ -1,0 +1,206 @@
+import array
+
+import cv2
+import numpy as np
+import pytest
+from sensor_msgs.msg import CameraInfo, CompressedImage, Image
+from swarm_msgs.msg import Tracks
+
+from swarm_core._calibration import read_calibration, simulated_calibration
+from swarm_core._data import Frame
+from swarm_core._errors import BadInput
+from swarm_core._files import read_yaml
+from swarm_core._lens import lens_from
+from swarm_core._messages import fill_image
+from swarm_core._settings import load_settings
+from swarm_core._tags import tag_dictionary, tag_image
+from swarm_sim._camera import Camera
+from swarm_tools._runs.simulate import simulate
+from swarm_tracker._camera.images import from_message
+from swarm_tracker._camera.tags import TagDetector
+
+stock = pytest.mark.stock
+LENSES = (
+    "usb_cam_camera_info.yaml",
+    "image_common_test_calibration.yaml",
+    "tutorial_camera_charuco.yml",
+    "tutorial_camera_params.yml",
+)
+POSES = np.array([(0.2, 0.3, 1.0), (0.85, 0.1, -2.0), (0.5, 0.9, 3.0)])
+COMPASS = {"robots.sensing": "compass", "robots.headings": "random", "sim.image_size": [640, 480]}
+
+
+def image_message(encoding, rows, padding=0):
+    padded = np.pad(rows.reshape(len(rows), -1), ((0, 0), (0, padding))).astype(np.uint8)
+    return Image(
+        encoding=encoding,
+        height=len(rows),
+        width=rows.shape[1],
+        step=padded.shape[1],
+        data=array.array("B", padded.tobytes()),
+    )
+
+
+@stock
+@pytest.mark.parametrize("padding", [0, 5])
+def test_every_encoding_gives_the_same_picture(padding):
+    red, pair = np.tile([0, 0, 255], (16, 16, 1)), {"y": 81, "u": 90, "v": 240}  # red, in BT.601
+    messages = [image_message("bgr8", red, padding), image_message("rgb8", red[..., ::-1], padding)]
+    for encoding, order in (("yuv422", "uyvy"), ("yuv422_yuy2", "yuyv")):
+        messages.append(
+            image_message(encoding, np.tile([pair[c] for c in order], (16, 8)).reshape(16, 16, 2), padding)
+        )
+    messages.append(
+        CompressedImage(format="png", data=cv2.imencode(".png", red.astype(np.uint8))[1].tobytes())
+    )
+    assert all(np.abs(from_message(message) - red).max() <= 2 for message in messages)
+    assert np.array_equal(from_message(image_message("mono8", red[..., 2], padding)), red[..., 2])
+
+
+@stock
+def test_a_cut_jpeg_is_refused():
+    whole = cv2.imencode(".jpg", np.random.default_rng(0).integers(0, 255, (64, 64), np.uint8))[1].tobytes()
+    with pytest.raises(BadInput, match="cut short"):
+        from_message(CompressedImage(format="jpeg", data=whole[:-300]))
+
+
+@stock
+@pytest.mark.parametrize(
+    "family", ["4X4_1000", "5X5_1000", "APRILTAG_36H11", "APRILTAG_25H9", "ARUCO_ORIGINAL"]
+)
+def test_the_dictionary_is_recognised(family):
+    row = np.hstack(
+        [np.pad(tag_image(tag_dictionary(family), i, 8), 20, constant_values=255) for i in (3, 11)]
+    )
+    detector = TagDetector("auto")
+    assert (list(detector.detect(row)[0]), detector.dictionary) == ([3, 11], family)
+
+
+@stock
+@pytest.mark.parametrize("name", LENSES)
+def test_calibration_undoes_a_real_lens_a_tilt_and_the_robots_height(name, data, swarm, tmp_path):
+    lens = lens_from(read_yaml(data / "calibration" / name))
+    assert str(lens.matrix[0, 0])[:6] in (data / "calibration" / name).read_text() or "charuco" in name
+    turn, height = np.array([np.pi - 0.15, 0.05, 0.1]), lens.matrix[0, 0] / 380
+    shift = np.array([0, 0, height]) - cv2.Rodrigues(turn)[0] @ [0.6, 0.4, 0]
+
+    def seen(points, z):
+        return cv2.projectPoints(
+            np.column_stack([points, np.full(len(points), z)]), turn, shift, lens.matrix, lens.distortion
+        )[0][:, 0]
+
+    cv2.imwrite(str(tmp_path / "table.png"), np.zeros((480, 640), np.uint8))
+    marks = [f"{u},{v}" for u, v in seen([(0.1, 0.1), (1.1, 0.1), (1.1, 0.7), (0.1, 0.7)], 0)]
+    words = (
+        "calibrate",
+        tmp_path / "table.png",
+        "--points",
+        *marks,
+        "--inset",
+        0.1,
+        "--lens",
+        data / "calibration" / name,
+    )
+    words += ("--robot-height", 0.05, "--out", tmp_path / "c.yaml")
+    assert "That is large" in swarm(*words, "--arena", "1.2,0.9")[1]
+    assert "Error: 0.0 mm" in swarm(*words, "--arena", "1.2,0.8")[1]
+    robots = np.random.default_rng(0).uniform((0.05, 0.05), (1.15, 0.75), (50, 2))
+    assert read_calibration(tmp_path / "c.yaml").to_arena(seen(robots, 0.05)) == pytest.approx(
+        robots, abs=2e-4
+    )
+    with pytest.raises(BadInput, match="this is a lens file"):
+        read_calibration(data / "calibration" / name)
+
+
+def test_from_corner_tags_and_camera_info_to_tracks_in_metres(ros, tmp_path):
+    settings = load_settings("camera", {"robots.count": 7})
+    corners = [(0.05, 0.05, 0), (0.95, 0.05, 0), (0.95, 0.95, 0), (0.05, 0.95, 0)]
+    frame, lens = (
+        Camera(settings, np.random.default_rng(0)).render(0, np.vstack([POSES, corners])),
+        simulated_calibration(settings).lens,
+    )
+    info = CameraInfo(
+        width=1280,
+        height=960,
+        k=lens.matrix.ravel(),
+        d=lens.distortion.tolist(),
+        distortion_model="plumb_bob",
+    )
+    message = fill_image(Image(), frame)
+    ros.repeat(Image, "image_raw", lambda: message, 10, qos=1)
+    ros.repeat(CameraInfo, "camera_info", lambda: info)
+    process = ros.spawn(
+        [
+            *ros.SWARM,
+            "calibrate",
+            "--topic",
+            f"{ros.namespace}/image_raw",
+            "--arena",
+            "1,1",
+            "--inset",
+            "0.05",
+            "--tags",
+            "3,4,5,6",
+            "--out",
+            tmp_path / "c.yaml",
+        ]
+    )
+    ros.until(lambda: process.poll() is not None)
+    assert process.returncode == 0, ros.log()
+
+    tracks, annotated = ros.listen(Tracks, "tracks"), ros.listen(Image, "image_annotated", 1)
+    ros.start(
+        "tracker controller",
+        "testbed",
+        {"tracker.source": "camera", "tracker.calibration": tmp_path / "c.yaml"},
+    )
+    found = ros.next(tracks, lambda tracks: len(tracks.id))
+    assert list(found.id) == [0, 1, 2]
+    assert np.column_stack([found.x, found.y]) == pytest.approx(POSES[:, :2], abs=0.002)
+    assert found.yaw == pytest.approx(POSES[:, 2], abs=0.08)
+    assert ros.next(annotated).encoding == "bgr8"
+
+    message.step = 7
+    ros.stopped("the image is malformed")
+    message = fill_image(Image(), Frame(0, frame.pixels))
+    ros.status(lambda status: status.count == 3 and "malformed" not in status.reason)
+
+
+def test_a_video_file_is_a_source_and_its_end_stops_the_robots(ros, tmp_path):
+    settings = load_settings("camera", {"robots.count": 3})
+    camera = Camera(settings, np.random.default_rng(0))
+    video = cv2.VideoWriter(
+        str(tmp_path / "v.avi"), int.from_bytes(b"MJPG", "little"), 10, (1280, 960), False
+    )
+    for _ in range(30):
+        video.write(camera.render(0, POSES).pixels)
+    video.release()
+    (tmp_path / "c.yaml").write_text(simulated_calibration(settings).text())
+    source = {
+        "tracker.source": "camera",
+        "tracker.calibration": tmp_path / "c.yaml",
+        "tracker.device": tmp_path / "v.avi",
+    }
+    ros.start("controller", "testbed", source)
+    ros.status()
+    ros.start("tracker", "testbed", source)
+    assert ros.status(lambda status: status.count == 3).mean[:2] == pytest.approx(
+        POSES[:, :2].mean(axis=0), abs=0.002
+    )
+    ros.stopped("gives no more frames")
+
+
+@pytest.mark.parametrize(
+    ("changes", "seeds"),
+    [
+        ({}, 5),
+        ({"sensor.rate": 2}, 5),
+        ({"tracker.detector": "discs", **COMPASS}, 1),
+        ({"tracker.detector": "cloud", **COMPASS}, 1),
+    ],
+    ids=["tags", "tags twice a second", "discs", "cloud"],
+)
+def test_the_standard_task_is_reached_through_pixels(changes, seeds):
+    assert all(
+        simulate(load_settings("camera", {**changes, "seed": seed}))["reached"] for seed in range(seeds)
+    )
