@@ -32,3 +32,4 @@ install(DIRECTORY ${staged}/python/swarm_msgs DESTINATION . USE_SOURCE_PERMISSIO
   PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY ${staged}/lib ${staged}/share DESTINATION ${SKBUILD_DATA_DIR} USE_SOURCE_PERMISSIONS)
 install(DIRECTORY ${root}/config DESTINATION ${SKBUILD_DATA_DIR}/share/swarm_core)
+install(DIRECTORY ${root}/src/swarm_drivers/firmware DESTINATION ${SKBUILD_DATA_DIR}/share/swarm_drivers)

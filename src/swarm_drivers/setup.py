@@ -1,3 +1,5 @@
+from glob import glob
+
 from setuptools import find_packages, setup
 
 setup(
@@ -7,7 +9,7 @@ setup(
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/swarm_drivers"]),
         ("share/swarm_drivers", ["package.xml"]),
+        *((f"share/swarm_drivers/{folder}", glob(f"{folder}/*")) for folder in glob("firmware/*")),
     ],
-    package_data={"swarm_drivers": ["firmware/*/*"]},
     entry_points={"console_scripts": ["driver = swarm_core._process:main"]},
 )

@@ -7,6 +7,7 @@ import numpy as np
 from swarm_controller._guard import Guard
 from swarm_controller._laws import make_law
 from swarm_controller._laws.base import Refusal
+from swarm_controller._teleop import command_for_twist
 from swarm_controller.sdre import NoSolution, Sdre
 from swarm_core._data import STOP, Command, Pose, Tracks
 from swarm_core._moments import Moments, moments
@@ -15,6 +16,7 @@ from swarm_core._consistency import check_goal
 from swarm_core._task import Arrival
 
 _CALM = 0.25  # s without any doubt before control resumes
+_TELEOP_TIMEOUT = 0.6  # s; it bridges a keyboard's delay before a held key repeats
 
 
 class Controller:
@@ -30,6 +32,7 @@ class Controller:
         self._latch = ""
         self._doubted_at = -math.inf
         self._last_step: float | None = None
+        self._by_hand: tuple[float, Command] | None = None  # when it came, and the command
         self.goal: Pose | None = None
         self.swarm = Moments()
         self.command = STOP
@@ -48,8 +51,12 @@ class Controller:
         if goal is not None:
             check_goal(goal, self.settings)
         self.goal = None if goal is None else (goal[0], goal[1], goal[2])
-        self._arrival, self.reached = Arrival(), False
+        self._arrival, self.reached, self._by_hand = Arrival(), False, None
         self.law.gatherer.forget_giving_up()
+
+    def steer_by_hand(self, now: float, velocity: complex, turn_rate: float) -> None:
+        """Drop the goal and follow a twist, m/s and rad/s, for a moment."""
+        self.goal, self._by_hand = None, (now, command_for_twist(velocity, turn_rate, self.settings))
 
     @property
     def thresholds(self) -> tuple[float, float]:
@@ -98,9 +105,12 @@ class Controller:
         if reason := self._latch or doubt or self._guard.doubt(now):
             raise Refusal(reason)
         assert self._tracks
-        self.law.check(self.swarm)
+        if self._by_hand is None:
+            self.law.check(self.swarm)
         if now - self._doubted_at < _CALM:
             return STOP
+        if self._by_hand:
+            return self._follow_hand(now, *self._by_hand)
         if self.goal is None:
             return self._rest("idle", "no goal; send one to goal_pose or move_swarm, or set goal")
         if not self._observed:
@@ -116,6 +126,14 @@ class Controller:
         self.mode, self.reason = self.law.mode, self.law.gatherer.warning
         believed = self.swarm._replace(yaw=self.law.believed_yaw())
         self.reached = self._arrival.update(now, believed, self.goal, self.settings)
+        return command
+
+    def _follow_hand(self, now: float, since: float, command: Command) -> Command:
+        if not 0 <= now - since <= _TELEOP_TIMEOUT:
+            return self._rest("idle", "no twist on topic teleop; send another, or a goal")
+        if not command.finite:
+            raise Refusal("the twist on topic teleop is non-finite")
+        self._rest("teleop", "")
         return command
 
     def _rest(self, mode: str, reason: str) -> Command:

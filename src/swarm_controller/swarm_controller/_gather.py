@@ -34,7 +34,7 @@ class _Stillness:
         self._quick = self._slow = np.array([swarm.x, swarm.y, math.sqrt(swarm.variance)])
 
     def update(self, now: float, swarm: Moments, settings: Settings) -> bool:
-        patience, shape = settings.gather.patience, np.array([swarm.x, swarm.y, math.sqrt(swarm.variance)])
+        patience, shape = settings.patience, np.array([swarm.x, swarm.y, math.sqrt(swarm.variance)])
         elapsed, self._time = (now - self._time) / patience, now
         self._quick = shape + (self._quick - shape) * math.exp(-30 * elapsed)
         self._slow = shape + (self._slow - shape) * math.exp(-10 * elapsed)
@@ -81,7 +81,7 @@ class Gatherer:
                 return None
             self._choose_corner(swarm, goal, settings)
             self._enter("gather", now)
-        age = (now - self._since) / settings.gather.patience
+        age = (now - self._since) / settings.patience
 
         if self._mode == "release":
             if (share := self._release(now, age, swarm, settings)) > 0:
@@ -152,7 +152,7 @@ class Gatherer:
         distance = math.sqrt(abs(swarm.position - self._corner) ** 2 + swarm.variance)
         if distance < self._closest - 0.25 * settings.robots.radius:
             self._closest, self._progress_at = distance, now
-        return now - self._progress_at > settings.gather.patience
+        return now - self._progress_at > settings.patience
 
     def _break_jam(self, now: float, swarm: Moments, goal: complex, settings: Settings) -> None:
         """In turn: squeeze along the wall on which the pile lies, or tap it by pulling back."""

@@ -4,18 +4,19 @@ import math
 import time
 from typing import Any
 
-from geometry_msgs.msg import PoseStamped, WrenchStamped
+from geometry_msgs.msg import PoseStamped, Twist, WrenchStamped
 from std_srvs.srv import Trigger
 from swarm_msgs.msg import Broadcast, Status, Tracks
 from transforms3d.euler import quat2euler
 
 from swarm_controller._action import MoveAction
 from swarm_controller._controller import Controller, compile_controller
+from swarm_controller._driver_watch import DriverWatch
 from swarm_controller._pacer import Pacer
 from swarm_core._data import Command, Kind
 from swarm_core._errors import BadInput
 from swarm_core._messages import fill_broadcast, in_frame, read_tracks, to_stamp
-from swarm_core._node import ERROR, NEWEST, OK, WARN, SwarmNode
+from swarm_core._node import ANY_PUBLISHER, ERROR, NEWEST, OK, WARN, SwarmNode
 from swarm_core._rivals import RivalWatch
 from swarm_core._schema import Settings
 
@@ -40,6 +41,8 @@ class ControllerNode(SwarmNode):
         self.create_subscription(Tracks, "tracks", self._on_tracks, NEWEST)
         self.create_subscription(Status, "status", self._on_status, 10, raw=True)
         self.create_subscription(PoseStamped, "goal_pose", self._on_goal_pose, 10)
+        self.create_subscription(Twist, "teleop", self._on_teleop, ANY_PUBLISHER)
+        self._driver = DriverWatch(self)
         self.create_service(Trigger, "stop", self._on_stop)
         self.create_service(Trigger, "resume", self._on_resume)
         self._action = MoveAction(self, self._controller, self._status)
@@ -79,7 +82,7 @@ class ControllerNode(SwarmNode):
         controller, now = self._controller, self.now()
         if now != self._time:
             self._time, self._time_moved_at = now, steady
-        doubt = self._malformed
+        doubt = self._malformed or self._driver.doubt(steady)
         for topic, rivals in (("tracks", "trackers"), ("status", "controllers")):
             if self._watches[topic].contested(steady):
                 doubt = f"two {rivals} publish on topic {topic}; end one, or give each swarm a namespace"
@@ -158,6 +161,10 @@ class ControllerNode(SwarmNode):
         except BadInput as error:
             self._notice = f"goal_pose refused: {error}", time.monotonic() + _NOTICE_TIME
             self.get_logger().warning(self._notice[0])
+
+    def _on_teleop(self, twist: Twist) -> None:
+        self._controller.steer_by_hand(self.now(), complex(twist.linear.x, twist.linear.y), twist.angular.z)
+        self._action.end("pre-empted by teleop")
 
     def _set_goal(self, goal: tuple[float, ...] | None, origin: str) -> None:
         self._controller.set_goal(goal)

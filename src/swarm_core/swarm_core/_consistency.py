@@ -33,7 +33,7 @@ def check_together(settings: Settings) -> None:
         check_goal(settings.goal, settings)
     if settings.gather.until >= settings.gather.above:
         raise BadInput("gather.until must be below gather.above")
-    if law == "printed" and not settings.simulated:
+    if law == "printed" and (not settings.simulated or settings.driver.kind != "none"):
         raise BadInput(
             "controller.law=printed diverges on real dynamics and is refused for hardware; use sdre"
         )
@@ -41,6 +41,9 @@ def check_together(settings: Settings) -> None:
         raise BadInput("tracker.detector=cloud works on images; set tracker.source=sim_camera")
     if settings.tracker.detector == "cloud" and settings.filmed and not robots.count:
         raise BadInput("tracker.detector=cloud cannot count the robots; set robots.count")
+    _check_driver(settings)
+    if robots.sensing != "none" and model != {"compass": "hovercraft", "light": "kilobot"}[robots.sensing]:
+        raise BadInput(f"robots.sensing={robots.sensing} does not fit robots.model={model}")
     models = _MODELS_OF_LAW[law]
     if model not in models:
         raise BadInput(f"controller.law={law} needs robots.model {' or '.join(models)}, not {model}")
@@ -48,8 +51,29 @@ def check_together(settings: Settings) -> None:
         raise BadInput(f"controller.law={law} is for robots.sensing=none; with a compass use sdre")
 
 
+def _check_driver(settings: Settings) -> None:
+    driver = settings.driver
+    models = _MODELS_OF_DRIVER.get(driver.kind, (settings.model,))
+    if settings.model not in models:
+        raise BadInput(
+            f"driver.kind={driver.kind} needs robots.model {' or '.join(models)}, not {settings.model}"
+        )
+    if driver.kind in ("ohc", "lamps") and not driver.port:
+        raise BadInput(f"driver.kind={driver.kind} needs driver.port, such as /dev/ttyUSB0")
+    if driver.kind == "gazebo" and settings.robots.sensing != "none":
+        raise BadInput(
+            "driver.kind=gazebo needs robots.sensing=none: stock Gazebo runs no program on the robots"
+        )
+
+
+_MODELS_OF_DRIVER = {
+    "ohc": ("kilobot",),
+    "lamps": ("kilobot",),
+    "twist": ("differential", "kilobot"),
+    "gazebo": ("hovercraft",),
+}
 _MODELS_OF_LAW = {
-    "sdre": ("hovercraft", "omni"),
+    "sdre": ("hovercraft", "omni", "kilobot", "differential"),
     "ensemble": ("hovercraft",),
     "pd": ("omni",),
     "printed": ("hovercraft", "printed"),

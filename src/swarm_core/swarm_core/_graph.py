@@ -26,6 +26,8 @@ def live_graph(settings: Settings, record: str = "") -> list[Member]:
     """source -> tracker -> controller -> robots."""
     members = [Member("sim")] if settings.simulated else []
     members += [Member("tracker"), Member("controller"), Member("markers")]
+    if settings.driver.kind != "none":
+        members.append(Member("driver"))
     if record:
         if os.path.lexists(record):
             raise BadInput(f"{record} exists already; a recording needs a new name")
@@ -53,7 +55,11 @@ def replay_namespace(namespace: str) -> str:
 
 def discovery_environment(settings: Settings, members: list[Member]) -> dict[str, str]:
     """Variables that keep a simulation or a replay on this machine, unless the user has chosen otherwise."""
-    local = settings.simulated or any(member.name == "player" for member in members)
+    local = (
+        settings.simulated
+        or settings.tracker.source == "gazebo"
+        or any(member.name == "player" for member in members)
+    )
     chosen = os.environ.get("ROS_AUTOMATIC_DISCOVERY_RANGE", "")
     if chosen == "SUBNET" and "ROS_DISTRO" in os.environ:
         chosen = ""  # ROS's own setup script sets this for everyone

@@ -1,5 +1,6 @@
 """Every setting, once. The ROS parameters, the checks and ``docs/settings.md`` all come from here."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any
@@ -41,12 +42,16 @@ def plain(default: Any, text: str, **details: Any) -> Any:
 class Robots:
     count: int = number(8, "", 0, MAX_ROBOTS, "Number of robots. On a testbed, 0 means as many as are seen.")
     model: str = choice(
-        "auto hovercraft omni printed",
+        "auto hovercraft omni printed kilobot differential",
         "`hovercraft` is the paper's robot, `omni` is fully actuated, `printed` obeys the paper's printed "
-        "A and B. `auto` is `omni` for the `pd` law and `hovercraft` otherwise.",
+        "A and B. `auto` is `omni` for the `pd` law, `kilobot` or `differential` as the driver needs, and "
+        "otherwise `hovercraft`.",
     )
     headings: str = choice("aligned random", "Simulated start: one random yaw ± 0.05 rad, or any yaws.")
-    sensing: str = choice("none compass", "With `compass`, robots steer themselves to a broadcast heading.")
+    sensing: str = choice(
+        "none compass light",
+        "With `compass`, robots steer themselves to a broadcast heading; with `light`, Kilobots go to the lamp that is lit.",
+    )
     radius: float = number(0.025, "m", 0.001, 2, "Radius r of a robot's disc.")
     mass: float = number(0.01, "kg", 1e-5, 100, "Each of the three point masses m; a robot weighs 3 m.")
     arm: float = number(0.02, "m", 1e-4, 2, "Distance L from the centre to each thruster.")
@@ -54,6 +59,12 @@ class Robots:
     drag: float = number(0.5, "1/s", 0, 50, "Linear drag.")
     angular_drag: float = number(2.0, "1/s", 0, 50, "Angular drag.")
     torque_spread: float = number(0.0, "", 0, 0.9, "Torque gains are uniform within 1 ± this.")
+    speed: float = number(
+        0.0, "m/s", 0, 10, "Top speed. 0 means 0.01 for `kilobot` and 0.2 for `differential`."
+    )
+    turn_rate: float = number(
+        0.0, "rad/s", 0, 20, "Top turn rate. 0 means π/4 for `kilobot` and 1.5 for `differential`."
+    )
 
 
 @dataclass(frozen=True)
@@ -96,6 +107,11 @@ class Sim:
     )
     lens_distortion: float = number(-0.2, "", -0.3, 0.3, "Radial coefficient k1 of the rendered camera.")
     network: bool = plain(False, "Let other machines discover a simulation or a replay.")
+    bias: float = number(
+        0.15, "", 0, 0.5, "Each Kilobot's speed and turn rates are within 1 ± this; a tenth of it for wheels."
+    )
+    message_loss: float = number(0.1, "", 0, 1, "Chance that a Kilobot misses a command.")
+    light_noise: float = number(8.0, "", 0, 200, "Of a Kilobot's light sensor, which reads 0 to 1023.")
     start: Floats = plain(
         (),
         "Start with the robots on a close grid about [x, y]. Unset: uniform over the arena.",
@@ -120,7 +136,7 @@ class Sensor:
 @dataclass(frozen=True)
 class Tracker:
     source: str = choice(
-        "sim sim_camera camera poses detections topics tf motion_capture_tracking mocap4r2",
+        "sim sim_camera camera poses detections topics tf motion_capture_tracking mocap4r2 gazebo",
         "Where poses come from; see [the testbed guide](testbed.md).",
     )
     topic: str = plain("", "The source's topic, with `*` for `topics`. Unset: the usual one for that source.")
@@ -180,7 +196,14 @@ class Gather:
     )
     above: float = number(0.97, "", 0.1, 1e6, "Start above this share of the task's variance limit.", True)
     until: float = number(0.75, "", 0.05, 1e6, "End below this share of the task's variance limit.", True)
-    patience: float = number(1.5, "s", 0.1, 600, "No progress for this long is a jam.", True)
+    patience: float = number(
+        0.0,
+        "s",
+        0,
+        600,
+        "No progress for this long is a jam. 0 means 1.5, or 4 for `differential` and 20 for `kilobot`.",
+        True,
+    )
     attempts: int = number(12, "", 1, 1000, "Jams in a row before going on with a loose swarm.", True)
 
 
@@ -191,6 +214,20 @@ class Safety:
     )
     command_timeout: float = number(0.3, "s", 0.02, 10, "Robots stop when no command came for this long.")
     min_visible: float = number(0.6, "", 0, 1, "Stop when a smaller share of the robots is seen.", True)
+
+
+@dataclass(frozen=True)
+class Driver:
+    kind: str = choice(
+        "none ohc lamps twist gazebo", "How commands reach the robots; see [drivers](drivers.md)."
+    )
+    port: str = plain("", "The serial port of `ohc` and `lamps`.")
+    armed: bool = plain(False, "Whether the driver may move robots.", live=True)
+    topic: str = plain("cmd_vel", "The topic of `twist`.")
+    stamped: bool = plain(False, "Whether `twist` sends TwistStamped.")
+    wake_time: float = number(
+        9.0, "s", 0, 60, "How long `ohc` calls sleeping Kilobots, which listen every 8 s."
+    )
 
 
 @dataclass(frozen=True)
@@ -221,6 +258,7 @@ class Settings:
     controller: Controller = Controller()
     gather: Gather = Gather()
     safety: Safety = Safety()
+    driver: Driver = Driver()
     record: Record = Record()
 
     @property
@@ -238,7 +276,20 @@ class Settings:
         """``robots.model`` with ``auto`` decided."""
         if self.robots.model != "auto":
             return self.robots.model
-        return "omni" if self.controller.law == "pd" else "hovercraft"
+        by_driver = {"ohc": "kilobot", "lamps": "kilobot", "twist": "differential"}
+        return "omni" if self.controller.law == "pd" else by_driver.get(self.driver.kind, "hovercraft")
+
+    @property
+    def top_speed(self) -> float:
+        return self.robots.speed or (0.01 if self.model == "kilobot" else 0.2)
+
+    @property
+    def top_turn_rate(self) -> float:
+        return self.robots.turn_rate or (math.pi / 4 if self.model == "kilobot" else 1.5)
+
+    @property
+    def patience(self) -> float:
+        return self.gather.patience or {"kilobot": 20.0, "differential": 4.0}.get(self.model, 1.5)
 
     @property
     def gathering(self) -> str:

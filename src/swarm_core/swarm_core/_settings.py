@@ -120,9 +120,11 @@ def _fill_in(settings: Settings) -> Settings:
         size = read_calibration(Path(settings.tracker.calibration)).arena
     size = size or (max(1.0, 0.2 * math.sqrt(settings.robots.count)),) * 2
     goal = settings.goal
-    if not goal and settings.simulated:
+    if not goal and (settings.simulated or settings.tracker.source == "gazebo"):
         x, y, turn = np.random.default_rng([settings.seed, 0]).random(3).tolist()
         goal = (size[0] * (0.35 + 0.3 * x), size[1] * (0.35 + 0.3 * y), math.tau * (turn - 0.5))
+    if settings.driver.kind == "lamps" and settings.robots.sensing == "none":
+        settings = replace(settings, robots=replace(settings.robots, sensing="light"))
     if len(goal) == 2:
         goal = (*goal, 0.0)
     return replace(settings, arena=replace(settings.arena, size=size), goal=goal)

@@ -19,8 +19,8 @@ def variance_limit(settings: Settings, count: int) -> float:
 
 
 def yaw_matters(settings: Settings) -> bool:
-    """Spinning, fully actuated and light-steered robots have no yaw to control."""
-    steerable = settings.model != "omni" and settings.controller.law != "ensemble"
+    """Spinning robots, fully actuated ones and Kilobots have no yaw to control."""
+    steerable = settings.model not in ("omni", "kilobot") and settings.controller.law != "ensemble"
     return steerable and settings.task.yaw_tolerance < math.pi
 
 

@@ -10,11 +10,19 @@ from swarm_core._robot import Body
 from swarm_core._schema import Settings
 from swarm_core._start import start_poses
 from swarm_sim._contacts import Contacts
+from swarm_sim._differential import DifferentialDrive
 from swarm_sim._hovercraft import Hovercraft
+from swarm_sim._kilobot import Kilobots
 from swarm_sim._printed import PrintedModel
 from swarm_sim._sensor import Sensor
 
-_MODELS: dict[str, type] = {"hovercraft": Hovercraft, "omni": Hovercraft, "printed": PrintedModel}
+_MODELS: dict[str, type] = {
+    "hovercraft": Hovercraft,
+    "omni": Hovercraft,
+    "printed": PrintedModel,
+    "kilobot": Kilobots,
+    "differential": DifferentialDrive,
+}
 
 
 class Simulator:

@@ -19,6 +19,8 @@ _COMMANDS = {
     "track": "track the robots in a photo or a video",
     "replay": "feed a bag through the tracker and the controller",
     "doctor": "say why nothing moves",
+    "gazebo": "write a Gazebo world and its bridge settings",
+    "bench": "measure speed against other libraries",
 }
 
 

@@ -1,5 +1,6 @@
 """What every law offers to the controller."""
 
+import math
 from abc import ABC, abstractmethod
 
 from swarm_controller._gather import Gatherer
@@ -13,6 +14,15 @@ from swarm_core._schema import Settings
 
 class Refusal(Exception):
     """The law cannot steer this swarm. The text says why, and what to use instead."""
+
+
+def require_aligned(swarm: Moments, settings: Settings, remedy: str) -> None:
+    if math.isnan(swarm.coherence):
+        raise Refusal(
+            "yaw is not measured; use tags or motion capture, or robots that steer themselves (robots.sensing)"
+        )
+    if swarm.coherence < settings.controller.min_coherence:
+        raise Refusal(f"headings are too spread for controller.law=sdre; {remedy}")
 
 
 class Law(ABC):

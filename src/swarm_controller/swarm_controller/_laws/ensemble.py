@@ -18,7 +18,8 @@ from swarm_core._moments import Moments
 _MAX_GRAMIAN = 128  # robots; the Gramian is N by N, so a larger swarm does without
 _RIDGE = 0.025
 _GRAMIAN_PERIOD = 0.25  # s
-_BANDWIDTH = 1.5  # rad/s, of the estimates of resting places and turn rates
+_BANDWIDTH = 1.5  # rad/s, of the estimates of resting places
+_RATE_MEMORY = 5.0  # s; close rates differ by less than their noise from moment to moment
 
 
 class EnsembleLaw(Law):
@@ -46,7 +47,7 @@ class EnsembleLaw(Law):
         surprise = position - self._position
         self._position += min(1.0, 2 * share) * surprise
         self._rest += share * _BANDWIDTH / drag * surprise
-        self._rate += share * (tracks.yaw_rate - self._rate)
+        self._rate += -math.expm1(-dt / _RATE_MEMORY) * (tracks.yaw_rate - self._rate)
 
     @property
     def _drag(self) -> float:

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swarm_controller._gather import Push
-from swarm_controller._laws.base import InertialLaw, Refusal
+from swarm_controller._laws.base import InertialLaw, Refusal, require_aligned
 from swarm_controller._observer import MeanState
 from swarm_controller._reference import Profile
 from swarm_controller.sdre import Sdre
@@ -84,15 +84,9 @@ class HovercraftLaw(InertialLaw):
         self._coherent_at = self._started = math.nan
 
     def check(self, swarm: Moments) -> None:
-        if self._compass:
-            return
-        if math.isnan(swarm.coherence):
-            raise Refusal("yaw is not measured; use tags or motion capture, or robots.sensing=compass")
-        if swarm.coherence < self.settings.controller.min_coherence:
-            raise Refusal(
-                "headings are too spread for controller.law=sdre; align the robots, or use "
-                "robots.sensing=compass, or controller.law=ensemble if they turn at different rates"
-            )
+        if not self._compass:
+            remedy = "align the robots, or use robots.sensing=compass, or controller.law=ensemble if they turn at different rates"
+            require_aligned(swarm, self.settings, remedy)
 
     def believed_yaw(self) -> float:
         return self._yaw if math.isnan(self.swarm.yaw) else self.swarm.yaw

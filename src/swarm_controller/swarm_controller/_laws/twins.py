@@ -11,7 +11,7 @@ import numpy as np
 from swarm_core._data import Array
 from swarm_core._schema import Settings
 
-_ALIKE = 0.17  # rates closer than this share of controller.ensemble_gain cannot be parted by thrust
+_ALIKE = 0.11  # rates closer than this share of controller.ensemble_gain cannot be parted by thrust
 _WAIT, _LONGEST = 4.5, 4.0  # before the first detour, and of each one, in units of 1 / ensemble_gain
 _ALONG = np.linspace(0.05, 0.95, 19)
 
@@ -27,13 +27,17 @@ class Detour:
         """Each robot's target less the goal, or None without a detour. Arrays are [N]; places are x + iy."""
         gain, radius = settings.controller.ensemble_gain, settings.robots.radius
         if math.isnan(self._due):
-            self._due = now + _WAIT / gain
+            self._due, self._time, self._rate = now + _WAIT / gain, now, rate.copy()
+        self._rate += min(1.0, (now - self._time) * gain) * (
+            rate - self._rate
+        )  # slower than the law's estimate
+        self._time = now
         if self._plan:
             held, free, _, normal = self._plan
             if (_surplus(error, heading, held, free) / normal).real < radius or now > self._due:
                 self._plan, self._due = None, now
         if not self._plan and now >= self._due:
-            self._plan = _choose(error, heading, rate, goal, settings)
+            self._plan = _choose(error, heading, self._rate, goal, settings)
             self._due = now + (_LONGEST if self._plan else 0.2) / gain
         if not self._plan:
             return None

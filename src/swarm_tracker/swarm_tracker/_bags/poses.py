@@ -64,7 +64,13 @@ def settings_for(bag: Bag, scenario: str, changes: Mapping[str, Any]) -> Setting
             key: value for key, value in values.items() if key not in ("tracker.origin", "tracker.yaw_offset")
         }
         usual = "detections"
-    wanted = build_settings({**values, **changes}).tracker
+    original = build_settings({**values, **changes})
+    wanted = original.tracker
+    no_driver = {
+        "driver.kind": "none",
+        "robots.model": original.model if original.driver.kind != "none" else original.robots.model,
+        "robots.sensing": original.robots.sensing,
+    }
     tries = [(source, wanted.topic if "tracker.topic" in changes else "*") for source in _PREFERENCE]
     if "tracker.source" in changes:
         tries = [(wanted.source, tries[0][1])]
@@ -76,7 +82,14 @@ def settings_for(bag: Bag, scenario: str, changes: Mapping[str, Any]) -> Setting
             source = "sim" if source == "detections" and wanted.source.startswith("sim") else source
             detector = {} if "camera" in source else {"tracker.detector": "tags"}
             return build_settings(
-                {**values, **changes, **detector, "tracker.source": source, "tracker.topic": pattern}
+                {
+                    **values,
+                    **changes,
+                    **detector,
+                    **no_driver,
+                    "tracker.source": source,
+                    "tracker.topic": pattern,
+                }
             )
     raise BadInput(f"{bag.path} holds no poses{' of that source' * (len(tries) == 1)}; {bag.listing()}")
 

@@ -76,6 +76,7 @@ class DiscDetector:
             )
         self._scale, self._hint = _R / radius_px, parse_colour(colour)
         self._likeness: Array | None = None  # by colour bin: the chance of belonging to a robot's top
+        self._least_fill = 0.0
         self._kernels, self._threshold, self._age = np.empty(0), 0.0, _RELEARN
 
     def detect(self, image: Array, inside: Array | None = None) -> Array:
@@ -89,6 +90,7 @@ class DiscDetector:
         self._age += 1
         channels[0] = self._likeness[_bins(lab)]
         score = _filter(channels, self._kernels)
+        allowed &= _filled(channels) > self._least_fill
         return (_refine(score, _peaks(score, self._threshold, allowed)) + 0.5) / self._scale - 0.5
 
     def occupancy(self, image: Array, inside: Array | None = None) -> Array | None:
@@ -127,12 +129,18 @@ class DiscDetector:
             # Fisher's discriminant.
             spread = np.cov(rest.T) + np.cov(robot.T, bias=True) + 0.003 * np.eye(len(_FEATURES))
             weights = np.linalg.solve(spread, robot.mean(axis=0) - rest.mean(axis=0))
+            filled = _filled(channels)
+            self._least_fill = 0.55 * float(np.median(filled[examples[:, 1], examples[:, 0]]))
             high, low = float(np.median(robot @ weights)), float(np.median(rest @ weights))
             self._kernels, self._threshold = (
                 np.tensordot(weights, _FEATURES, 1).astype(np.float32),
                 low + 0.55 * (high - low),
             )
-            found = _peaks(_filter(channels, self._kernels), low + 0.65 * (high - low), allowed)
+            found = _peaks(
+                _filter(channels, self._kernels),
+                low + 0.65 * (high - low),
+                allowed & (filled > self._least_fill),
+            )
             examples = found if len(found) else examples
 
     def _first_examples(self, lab: Array, channels: Array, allowed: Array) -> Array:
@@ -182,6 +190,11 @@ def _colour_model(bins: Array, examples: Array) -> Array:
 
     robot, rest = density(bins[top > 0]), density(bins[near > top]) + density(bins)
     return (robot / (robot + rest + 1e-5)).astype(np.float32)
+
+
+def _filled(channels: Array) -> Array:
+    """How much of a robot-sized patch has a robot's colours. A round gap between robots has not."""
+    return cv2.blur(channels[0], (round(1.2 * _R),) * 2)
 
 
 def _filter(channels: Array, kernels: Array) -> Array:

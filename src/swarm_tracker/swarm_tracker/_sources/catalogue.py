@@ -31,6 +31,7 @@ SOURCES = {
     "motion_capture_tracking": Source("poses", (NAMED_POSES,)),
     "mocap4r2": Source("rigid_bodies", (RIGID_BODIES,)),
     "topics": Source("/vrpn_mocap/*/pose", ONE_ROBOT),
+    "gazebo": Source("gazebo/*/pose", ONE_ROBOT),
     "tf": Source("/tf", (TF,)),
     "camera": Source("image_raw", IMAGES),
     "sim_camera": Source("image_raw", IMAGES),

@@ -1,0 +1,6 @@
+# The standard task in Gazebo; see docs/drivers.md.
+/**:
+  ros__parameters:
+    tracker: {source: gazebo}
+    driver: {kind: gazebo}
+    sensor: {rate: 50.0}

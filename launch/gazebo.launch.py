@@ -1,0 +1,55 @@
+"""Gazebo in place of the simulator. It needs the gz command and ros_gz_bridge."""
+
+import os
+import shutil
+from pathlib import Path
+from typing import Any
+
+from launch.actions import ExecuteProcess, SetEnvironmentVariable, Shutdown
+from launch_ros.actions import Node
+
+from swarm_controller._launch import Arguments, changes_from, describe, graph_actions
+from swarm_core._errors import BadInput
+from swarm_core._graph import absolute_namespace, live_graph
+from swarm_core._settings import load_settings
+from swarm_core._values import parse_truth
+from swarm_drivers._gazebo_world import write_world
+
+
+def _build(arguments: Arguments, scratch: Path) -> list[Any]:
+    changes = changes_from(arguments, robots="robots.count", armed="driver.armed")
+    settings = load_settings(
+        arguments["params_file"], {**changes, "tracker.source": "gazebo", "driver.kind": "gazebo"}
+    )
+    world, bridge = write_world(settings, scratch)
+    if not shutil.which("gz"):
+        raise BadInput("Gazebo is not installed: sudo apt install ros-$ROS_DISTRO-ros-gz")
+    namespace, headless = absolute_namespace(arguments["namespace"]), not parse_truth("gui", arguments["gui"])
+    transport = {} if settings.sim.network else {"GZ_IP": "127.0.0.1"}
+    if namespace != "/":  # Gazebo's topics know nothing of ROS namespaces
+        transport["GZ_PARTITION"] = namespace[1:].replace("/", "_")
+    return [
+        *graph_actions(settings, live_graph(settings, arguments["record"]), arguments, scratch),
+        *(SetEnvironmentVariable(name, os.environ.get(name, value)) for name, value in transport.items()),
+        ExecuteProcess(
+            cmd=["gz", "sim", "-r", *["-s"] * headless, str(world)], output="screen", on_exit=Shutdown()
+        ),
+        Node(
+            package="ros_gz_bridge",
+            executable="parameter_bridge",
+            namespace=namespace,
+            parameters=[{"config_file": str(bridge)}],
+        ),
+    ]
+
+
+def generate_launch_description() -> Any:
+    return describe(
+        _build,
+        params_file=("gazebo", "A scenario file, or the name of a shipped one."),
+        use_sim_time=("true", "Whether the nodes run on Gazebo's clock."),
+        robots=("", "Sets robots.count."),
+        armed=("true", "Sets driver.armed. This driver reaches nothing but Gazebo."),
+        gui=("true", "Whether to open Gazebo's window."),
+        record=("", "A new folder to record a bag in."),
+    )

@@ -1,0 +1,57 @@
+"""A serial port that may be missing, forbidden or unplugged, and is opened again when it comes back."""
+
+import errno
+import math
+import termios
+
+import serial
+
+_RETRY = 0.5  # s
+_BOOT = 2.0  # s; opening the port resets the board, which then ignores what it is sent
+_CAUSES = {
+    errno.ENOENT: "does not exist; plug the device in, or correct driver.port",
+    errno.EACCES: "may not be opened: permission denied; join the group dialout and log in again",
+    errno.EAGAIN: "is in use by another program",
+    errno.EBUSY: "is in use by another program",
+}
+
+
+class Port:
+    def __init__(self, name: str, baud: int) -> None:
+        self._name, self._baud = name, baud
+        self._serial: serial.Serial | None = None
+        self._due = -math.inf
+        self.complaint = ""
+        """Why nothing can be sent now."""
+
+    def ready(self, steady: float) -> bool:
+        if self._serial is None and steady >= self._due:
+            try:
+                self._serial = serial.Serial(
+                    self._name, self._baud, timeout=0, write_timeout=0.04, exclusive=True
+                )
+                self._due, self.complaint = steady + _BOOT, f"waiting for the board on {self._name} to start"
+            except (OSError, termios.error) as error:
+                cause = _CAUSES.get(getattr(error, "errno", 0), "cannot be used as a serial port")
+                self._due, self.complaint = steady + _RETRY, f"driver.port {self._name} {cause}"
+        if self._serial is not None and steady >= self._due:
+            self.complaint = ""
+            self.send(b"")
+        return not self.complaint
+
+    def send(self, data: bytes) -> None:
+        """Drops ``data`` if earlier bytes still wait, so that no old command ever queues."""
+        if self._serial is None:
+            return
+        try:
+            self._serial.read(self._serial.in_waiting)  # fails once the device has gone
+            if data and not self._serial.out_waiting:
+                self._serial.write(data)
+        except (OSError, termios.error):
+            self.close()
+            self.complaint = f"driver.port {self._name} was unplugged or takes no data"
+
+    def close(self) -> None:
+        if self._serial is not None:
+            self._serial.close()
+            self._serial = None
