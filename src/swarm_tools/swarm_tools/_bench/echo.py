@@ -1,0 +1,27 @@
+"""An idle rclpy node that answers each message with a ready-made one: ``python -m ... ROLE NAMESPACE COUNT``."""
+
+import sys
+
+import numpy as np
+import rclpy
+from swarm_msgs.msg import Broadcast, Detections, Tracks
+
+from swarm_core import _data
+from swarm_core._messages import fill_tracks
+
+
+def main(role: str, namespace: str, count: int) -> None:
+    rclpy.init(args=[])
+    node = rclpy.create_node(role, namespace=namespace)
+    if role == "tracker":
+        heard, answer = (Detections, "detections"), fill_tracks(Tracks(), _data.Tracks(0.0, *np.zeros((8, count))))
+        publisher = node.create_publisher(Tracks, "tracks", 1)
+    else:
+        heard, answer = (Tracks, "tracks"), Broadcast()
+        publisher = node.create_publisher(Broadcast, "broadcast", 1)
+    node.create_subscription(*heard, lambda _: publisher.publish(answer), 1)
+    rclpy.spin(node)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], sys.argv[2], int(sys.argv[3]))

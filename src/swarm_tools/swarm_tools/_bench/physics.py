@@ -1,0 +1,84 @@
+"""Time per physics step, in a pile that is pressed into a corner and in free motion."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from swarm_core._data import Array
+from swarm_core._robot import Body
+from swarm_core._settings import load_settings
+from swarm_core._start import start_poses
+from swarm_tools._bench.engines import Box2D, Ours, Pymunk
+from swarm_tools._bench.timing import peer, race
+
+_ALLOWED_OVERLAP = 0.1  # of a radius
+_ITERATIONS = (5, 10, 20, 40)
+_SETTLE, _BATCH = 150, 10  # steps
+
+
+def pile(count: int, radius: float) -> Array:
+    """[N, 2] touching discs that fill the corner at the origin."""
+    row, column = np.indices((2 * math.isqrt(count),) * 2).reshape(2, -1)
+    lattice = radius * (1 + np.column_stack([2 * column + row % 2, math.sqrt(3) * row]))
+    return np.random.default_rng(0).permutation(lattice[np.argsort(lattice.sum(axis=1), kind="stable")[:count]])
+
+
+def _overlap(engine: Any, radius: float) -> float:
+    """The deepest, as a share of the radius."""
+    positions = engine.positions()
+    return max(0.0, 2 - float(cKDTree(positions).query(positions, 2)[0][:, 1].min()) / radius)
+
+
+def _advance(engine: Any, steps: int) -> None:
+    for _ in range(steps):
+        engine.step()
+
+
+def _compete(engines: dict[str, Any], radius: float, settle: int) -> dict[str, dict[str, float]]:
+    for engine in engines.values():
+        _advance(engine, settle)
+    seconds = race({name: partial(_advance, engine, _BATCH) for name, engine in engines.items()}, 5)
+    return {
+        name: {"milliseconds": 1e3 * seconds[name] / _BATCH, "overlap": _overlap(engine, radius)}
+        for name, engine in engines.items()
+    }
+
+
+def _tuned(results: dict[str, dict[str, float]]) -> str:
+    """The fastest pymunk that keeps the overlap allowed; failing that, the fastest with its usual 10 iterations."""
+    ours, pymunks = results["ours"]["overlap"], [name for name in results if name.startswith("pymunk")]
+    fit = [name for name in pymunks if ours <= results[name]["overlap"] <= _ALLOWED_OVERLAP]
+    usual = [name for name in pymunks if name.startswith("pymunk, 10 ")]
+    return min(fit or usual, key=lambda name: results[name]["milliseconds"])
+
+
+def measure(count: int) -> dict[str, Any]:
+    settings, pymunk, box2d = load_settings("default", {"robots.count": count}), peer("pymunk"), peer("Box2D")
+    radius, body = settings.robots.radius, Body.of(settings.robots)
+    push, figures = settings.controller.pace * body.max_force / body.mass, {}
+    for name, positions in (("pile", pile(count, radius)), ("free", start_poses(settings)[:, :2])):
+        scene = settings, positions, push
+        engines: dict[str, Any] = {"ours": Ours(*scene)}
+        for iterations in (_ITERATIONS if name == "pile" else (10,)) if pymunk else ():
+            engines[f"pymunk, {iterations} iterations, tree"] = Pymunk(pymunk, *scene, iterations, False)
+        if pymunk:
+            engines["pymunk, 10 iterations, hash"] = Pymunk(pymunk, *scene, 10, True)
+        if box2d:
+            engines["box2d"] = Box2D(box2d, *scene)
+        figures[name] = _compete(engines, radius, _SETTLE if name == "pile" else 5)
+
+    def ratio(scene: str, rival: str) -> float | None:
+        results = figures[scene]
+        return results[rival]["milliseconds"] / results["ours"]["milliseconds"] if rival in results else None
+
+    rivals = {scene: _tuned(results) if pymunk else "" for scene, results in figures.items()}
+    return {
+        f"sim_vs_pymunk_{count}": ratio("pile", rivals["pile"]),
+        f"sim_vs_box2d_{count}": ratio("pile", "box2d"),
+        f"free_vs_pymunk_{count}": ratio("free", rivals["free"]),
+        f"free_vs_box2d_{count}": ratio("free", "box2d"),
+        f"sim_{count}": {"compared_with": rivals["pile"], **figures},
+    }

@@ -1,0 +1,43 @@
+"""Every Riccati equation of one run of the standard task, in order."""
+
+from typing import Any
+
+import numpy as np
+from scipy.linalg import solve_continuous_are
+
+from swarm_controller._riccati import RiccatiSolver
+from swarm_core._settings import load_settings
+from swarm_tools._bench.timing import peer, race
+from swarm_tools._runs.loop import Loop
+
+
+def measure() -> dict[str, Any]:
+    loop, problems, r = Loop(load_settings()), [], np.eye(2)
+    while not loop.finished:
+        loop.step()
+        assert loop.controller.law.sdre
+        problems.append(loop.controller.law.sdre._problem[1:])
+
+    def ours() -> None:
+        solver = RiccatiSolver(6, r)  # so each pass includes its first, cold solution
+        for a, b, q in problems:
+            solver.solve(a, b, q)
+
+    contenders = {"ours": ours, "scipy": lambda: [solve_continuous_are(*problem, r) for problem in problems]}
+    if (control := peer("control")) and peer("slycot"):
+        contenders["slycot"] = lambda: [control.care(*problem, r, method="slycot") for problem in problems]
+    seconds = race(contenders, 5)
+
+    solver, worst = RiccatiSolver(6, r), 0.0
+    for a, b, q in problems:
+        solver.solve(a, b, q)
+        p = solver.p
+        worst = max(worst, float(np.linalg.norm(a.T @ p + p @ a - p @ b @ b.T @ p + q) / np.linalg.norm(q)))
+    return {
+        "riccati_vs_scipy": seconds["scipy"] / seconds["ours"],
+        "riccati_vs_slycot": seconds["slycot"] / seconds["ours"] if "slycot" in seconds else None,
+        "riccati": {
+            "solves": len(problems), "worst_residual": worst,
+            "microseconds": {name: 1e6 * value / len(problems) for name, value in seconds.items()},
+        },
+    }

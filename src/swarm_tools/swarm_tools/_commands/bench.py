@@ -1,0 +1,43 @@
+"""``swarm bench``."""
+
+import os
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from swarm_core._errors import BadInput
+from swarm_tools._bench import growth, latency, physics, riccati, tags
+from swarm_tools._runs.folder import FORMAT_VERSION, write_json
+
+_ROWS: dict[str, Callable[[], dict[str, Any]]] = {
+    "riccati": riccati.measure,
+    "sim_1000": lambda: physics.measure(1000),
+    "sim_10000": lambda: physics.measure(10_000),
+    "latency": latency.measure,
+    "tags": tags.measure,
+    "growth": growth.measure,
+}
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", type=Path, metavar="FILE", help="write every figure to this file")
+    parser.add_argument("--only", metavar="ROW,...", default=",".join(_ROWS), help=f"some of {', '.join(_ROWS)}")
+
+
+def execute(args: Namespace) -> int:
+    if unknown := set(args.only.split(",")) - set(_ROWS):
+        raise BadInput(f"--only: '{unknown.pop()}' is not one of {', '.join(_ROWS)}")
+    results: dict[str, Any] = {"format_version": FORMAT_VERSION, "cores": len(os.sched_getaffinity(0))}
+    if args.json:
+        args.json.parent.mkdir(parents=True, exist_ok=True)
+    for name in args.only.split(","):
+        figures = _ROWS[name]()
+        for key, value in figures.items():
+            if not isinstance(value, dict):
+                shown = "not measured: install the extra 'bench'" if value is None else f"{value:.2f}"
+                print(f"{key:<32}{shown}", flush=True)
+        results |= figures
+        if args.json:
+            write_json(args.json, results)
+    return 0
