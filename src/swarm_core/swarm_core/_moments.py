@@ -7,6 +7,7 @@ import numba
 import numpy as np
 
 from swarm_core._data import Array
+from swarm_core._trig import cos_sin
 
 
 class Moments(NamedTuple):
@@ -53,8 +54,9 @@ def _accumulate(x: Array, y: Array, yaw: Array) -> tuple[float, float, float, fl
         mean_x += x[i]
         mean_y += y[i]
         if math.isfinite(yaw[i]):
-            cos += math.cos(yaw[i])
-            sin += math.sin(yaw[i])
+            along, across = cos_sin(yaw[i])
+            cos += along
+            sin += across
             known += 1
     mean_x, mean_y = mean_x / n, mean_y / n
     for i in range(n):

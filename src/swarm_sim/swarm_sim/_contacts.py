@@ -12,11 +12,10 @@ import numba
 import numpy as np
 
 from swarm_core._data import Array
-from swarm_core._grid import cell_of, slot_of, sort_into_cells
+from swarm_sim._neighbours import describe, near_pairs, sort_into_rows
 
 _MAX_SUBSTEPS = 64
-_LANES = 8  # neighbouring pairs share a disc; interleaving distant ones lets the processor overlap them
-_AHEAD = ((0, 0), (1, 0), (-1, 1), (0, 1), (1, 1))
+_AIM = 0.04  # of a radius: the deepest overlap that the number of substeps is set for
 
 
 class Contacts:
@@ -27,7 +26,8 @@ class Contacts:
     ) -> None:
         self._radius = radius
         self._shape = (radius, size[0], size[1], gyration, friction, restitution)
-        self._substeps = 4
+        self._substeps = 4.0
+        self._work = np.empty((7, 0, 2)), np.empty((2, 0, 3))
         self.overlap = 0.0
         """The deepest overlap at the start of the last step, m."""
 
@@ -36,59 +36,22 @@ class Contacts:
 
         Both are [N, 6]: x, y, yaw, vx, vy, yaw rate.
         """
-        self.overlap = _resolve(before, after, dt, self._substeps, *self._shape)
-        if self.overlap > 0.04 * self._radius:
-            self._substeps = min(self._substeps + 1, _MAX_SUBSTEPS)
-        elif self.overlap < 0.02 * self._radius:
-            self._substeps = max(self._substeps - 1, 4)
-
-
-@numba.njit(cache=True, error_model="numpy")
-def _near_pairs(position: Array, start: Array, side: int, reach: float) -> Array:
-    """Index pairs [K, 2] of the sorted ``position`` that are closer than ``reach``."""
-    capacity = 4 * len(position) + 64
-    while True:
-        pairs = np.empty((capacity + 1, 2), np.uint32)
-        count = 0
-        for i in range(len(position)):
-            x, y = position[i, 0], position[i, 1]
-            column, row = cell_of(x, reach), cell_of(y, reach)
-            for right, up in _AHEAD:
-                slot = slot_of(column + right, row + up, side)
-                for j in range(i + 1 if right == 0 and up == 0 else start[slot], start[slot + 1]):
-                    k = min(count, capacity)
-                    pairs[k, 0], pairs[k, 1] = i, j
-                    count += (position[j, 0] - x) ** 2 + (position[j, 1] - y) ** 2 < reach * reach
-        if count <= capacity:
-            return pairs[:count]
-        capacity = count
-
-
-@numba.njit(cache=True, error_model="numpy")
-def _describe(near: Array, position: Array, radius: float) -> tuple[Array, Array]:
-    """The pairs interleaved, and for each the normal, the gap and a zeroed total push: [K, 4]."""
-    count = len(near)
-    pairs, geometry = np.empty_like(near), np.empty((count, 4))
-    stride = (count + _LANES - 1) // _LANES
-    k = 0
-    for first in range(stride):
-        for source in range(first, count, stride):
-            i, j = near[source, 0], near[source, 1]
-            dx, dy = position[j, 0] - position[i, 0], position[j, 1] - position[i, 1]
-            if dx == 0 and dy == 0:
-                dx = 1e-9 * radius
-            distance = math.sqrt(dx * dx + dy * dy)
-            pairs[k, 0], pairs[k, 1] = i, j
-            geometry[k, 0], geometry[k, 1] = dx / distance, dy / distance
-            geometry[k, 2], geometry[k, 3] = distance - 2 * radius, 0.0
-            k += 1
-    return pairs, geometry
+        if self._work[0].shape[1] != len(before):  # kept, because fresh memory costs more than the arithmetic
+            self._work = np.empty((7, len(before), 2)), np.empty((2, len(before), 3))
+        self.overlap = _resolve(before, after, *self._work, dt, round(self._substeps), *self._shape)
+        # Overlap falls with the square of the substeps. They ease off slowly, as each change shakes the pile.
+        wanted = self._substeps * math.sqrt(self.overlap / (_AIM * self._radius))
+        self._substeps = min(max(min(wanted, self._substeps + 4), 0.985 * self._substeps, 4), _MAX_SUBSTEPS)
 
 
 @numba.njit(cache=True, fastmath=True)
-def _separate(pairs: Array, geometry: Array, shift: Array) -> None:
-    """One sweep. A push of p on the substep's displacement is an impulse of mass p / substep."""
-    for k in range(len(pairs)):
+def _separate(pairs: Array, geometry: Array, shift: Array, backwards: bool) -> None:
+    """One sweep. A push of p on the substep's displacement is an impulse of mass p / substep.
+
+    Sweeps take turns in direction: always going one way amplifies waves in a regular pile.
+    """
+    for turn in range(len(pairs)):
+        k = np.uint64(len(pairs) - 1 - turn if backwards else turn)
         i, j = pairs[k, 0], pairs[k, 1]
         nx, ny = geometry[k, 0], geometry[k, 1]
         ix, iy, jx, jy = shift[i, 0], shift[i, 1], shift[j, 0], shift[j, 1]
@@ -114,7 +77,7 @@ def _bounce_pairs(
 ) -> None:
     radius, gyration, friction, restitution = shape
     for k in range(len(pairs)):
-        if geometry[k, 3] == 0 or (geometry[k, 2] <= 0 and friction == 0):
+        if min(geometry[k, 3], max(geometry[k, 2], friction)) <= 0:  # no push, or a smooth resting contact
             continue
         i, j = pairs[k, 0], pairs[k, 1]
         nx, ny = geometry[k, 0], geometry[k, 1]
@@ -171,6 +134,8 @@ def _passive_share(free: Array, velocity: Array, gyration: float) -> float:
 def _resolve(
     before: Array,
     after: Array,
+    planar: Array,
+    rates: Array,
     dt: float,
     substeps: int,
     radius: float,
@@ -186,32 +151,37 @@ def _resolve(
         travel = max(travel, (after[i, 0] - before[i, 0]) ** 2 + (after[i, 1] - before[i, 1]) ** 2)
     travel = math.sqrt(travel)
     reach = 2.1 * radius + min(2 * travel, 4 * radius)
-    substeps = max(substeps, math.ceil(min(travel / (0.035 * radius), _MAX_SUBSTEPS)))
+    substeps = max(substeps, math.ceil(min(travel / (0.024 * radius), _MAX_SUBSTEPS)))
+    substeps += substeps % 2
     h = dt / substeps
 
-    order, start, side = sort_into_cells(before[:, 0], before[:, 1], reach)
-    position, low, high = np.empty((n, 2)), np.empty((n, 2)), np.empty((n, 2))
-    shift, last, speed_up = np.empty((n, 2)), np.empty((n, 2)), np.empty((n, 2))
-    free, velocity, wall_push = np.empty((n, 3)), np.empty((n, 3)), np.zeros((n, 2))
+    order, cells, start, columns, table = sort_into_rows(before, width, reach)
+    position, low, high, shift, last = planar[0], planar[1], planar[2], planar[3], planar[4]
+    speed_up, wall_push, free, velocity = planar[5], planar[6], rates[0], rates[1]
+    wall_push[:] = 0
+    # Scattered reads are slow in a large swarm; a loop that does nothing else lets many run at once.
     for k in range(n):
         i = order[k]
         for axis in range(2):
-            x, v = before[i, axis], before[i, 3 + axis]
-            position[k, axis], free[k, axis] = x, after[i, 3 + axis]
-            low[k, axis], high[k, axis] = radius - x, (height if axis else width) - radius - x
-            gain = (free[k, axis] - v) * h / substeps
-            # Start so that a disc which touches nothing ends exactly where the free step put it.
-            last[k, axis] = after[i, axis] - x - v * dt - gain * substeps * (substeps + 1) / 2
-            shift[k, axis], speed_up[k, axis] = last[k, axis] + v * h + gain, gain
+            position[k, axis], velocity[k, axis] = before[i, axis], before[i, 3 + axis]
+            last[k, axis], free[k, axis] = after[i, axis], after[i, 3 + axis]
         free[k, 2] = velocity[k, 2] = after[i, 5]
+    for k in range(n):
+        for axis in range(2):
+            x, v = position[k, axis], velocity[k, axis]
+            low[k, axis], high[k, axis] = radius - x, (height if axis else width) - radius - x
+            gain = (free[k, axis] - v) * (h / substeps)
+            # Start so that a disc which touches nothing ends exactly where the free step put it.
+            last[k, axis] -= x + v * dt + gain * (substeps * (substeps + 1) / 2)
+            shift[k, axis], speed_up[k, axis] = last[k, axis] + v * h + gain, gain
 
-    pairs, geometry = _describe(_near_pairs(position, start, side, reach), position, radius)
-    for _ in range(substeps):
-        _separate(pairs, geometry, shift)
+    pairs, geometry = describe(near_pairs(position, cells, start, columns, table, reach), position, radius)
+    for substep in range(substeps):
+        _separate(pairs, geometry, shift, substep % 2 == 1)
         _advance(shift.ravel(), last.ravel(), speed_up.ravel(), low.ravel(), high.ravel(), wall_push.ravel())
     for k in range(n):
         for axis in range(2):
-            velocity[k, axis] = (shift[k, axis] - last[k, axis] - speed_up[k, axis]) / h
+            velocity[k, axis] = (shift[k, axis] - last[k, axis] - speed_up[k, axis]) * (1 / h)
 
     shape = (radius, gyration, friction, restitution)
     _bounce_pairs(pairs, geometry, free, velocity, h, shape)

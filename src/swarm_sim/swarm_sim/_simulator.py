@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from swarm_core._data import STOP, Command, Detections, Frame
+from swarm_core._data import STOP, Command, Detections, Frame, Kind
 from swarm_core._robot import Body
 from swarm_core._schema import Settings
 from swarm_core._start import start_poses
@@ -71,4 +71,6 @@ class Simulator:
 
 def compile_simulator(settings: Settings) -> None:
     """Run every compiled routine once, so that none compiles while robots move."""
-    Simulator(replace(settings, robots=replace(settings.robots, count=1))).step()
+    simulator = Simulator(replace(settings, robots=replace(settings.robots, count=1)))
+    simulator.receive(Command(Kind.COMPASS))
+    simulator.step()

@@ -6,9 +6,10 @@ import signal
 import time
 from typing import Any
 
+from diagnostic_msgs.msg import DiagnosticArray
 from swarm_msgs.msg import Status
 
-from swarm_core._graph import Member, discovery_environment
+from swarm_core._graph import Member, absolute_namespace, discovery_environment
 from swarm_core._schema import Settings
 from swarm_tools._progress import Progress, describe
 from swarm_tools._ros import helper_node
@@ -18,7 +19,8 @@ _DISPENSABLE = ("markers", "recorder")
 
 
 class _Console:
-    def __init__(self) -> None:
+    def __init__(self, namespace: str) -> None:
+        self._sim, self._behind = f"{absolute_namespace(namespace).rstrip('/')}/sim", ""
         self.progress = Progress()
         self.status: Any = None
         self._first = math.nan
@@ -38,7 +40,13 @@ class _Console:
             figures = status.count, status.mean, status.goal, status.variance, status.gather_above
             self.progress.show(describe(self.elapsed, status.mode, *figures))
 
+    def on_diagnostics(self, message: Any) -> None:
+        for status in (status for status in message.status if status.name == self._sim):
+            self._behind = next((pair.value for pair in status.values if pair.key == "seconds_behind"), "")
+
     def sum_up(self) -> None:
+        if self._behind:
+            self.progress.say(f"The simulator fell {self._behind} s behind real time.")
         if (status := self.status) and math.isfinite(status.rate):
             self.progress.say(
                 f"Control ran at {status.rate:.1f} Hz; 99th-percentile period {1e3 * status.period_p99:.1f} ms; "
@@ -54,13 +62,14 @@ def run_graph(
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda received, _: signals.append(received))
-    console, outcome = _Console(), None
+    console, outcome = _Console(namespace), None
     with Supervisor(settings, namespace, sim_time) as supervisor:
         supervisor.start(members)
         started = ", ".join(f"{name} (pid {process.pid})" for name, process in supervisor.processes.items())
         console.progress.say(f"Started {started}. The first start compiles for about 20 s. Ctrl-C ends it.")
         with helper_node("up", namespace) as (node, executor):
             node.create_subscription(Status, "status", console.on_status, 10)
+            node.create_subscription(DiagnosticArray, "/diagnostics", console.on_diagnostics, 10)
             while outcome is None and not signals:
                 executor.spin_once(timeout_sec=0.1)
                 outcome = _review(supervisor, console, until_goal)

@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 from scipy.spatial import cKDTree
 
 from swarm_core._data import Array
-from swarm_core._grid import cell_of, slot_of, sort_into_cells
+from swarm_tracker._grid import cell_of, slot_of, sort_into_cells
 
 _CANDIDATES = 5
 

@@ -6,15 +6,19 @@ import tracemalloc
 from typing import Any
 
 from swarm_core._data import Detections
+from swarm_core._schema import Settings
 from swarm_core._settings import load_settings
 from swarm_tools._runs.loop import Loop
 
 _SIZES = (10_000, 100_000)
 
 
-def _loop(count: int, **changes: Any) -> Loop:
-    settings = {"robots.count": count, "robots.sensing": "compass", **changes}
-    loop = Loop(load_settings("default", settings))
+def _settings(count: int, **changes: Any) -> Settings:
+    return load_settings("default", {"robots.count": count, "robots.sensing": "compass", **changes})
+
+
+def _loop(settings: Settings) -> Loop:
+    loop = Loop(settings)
     for _ in range(10):
         loop.step()
     return loop
@@ -36,15 +40,16 @@ def _timed_step(loop: Loop) -> tuple[float, float, float]:
 
 def _peak_memory(count: int) -> int:
     """Bytes, of NumPy's arrays and of those that compiled code allocates."""
+    settings = _settings(count)
     tracemalloc.start()
-    _loop(count)
+    _loop(settings)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak
 
 
 def measure() -> dict[str, Any]:
-    loops = {count: _loop(count) for count in _SIZES}
+    loops = {count: _loop(_settings(count)) for count in _SIZES}
     samples: dict[int, list[tuple[float, ...]]] = {count: [] for count in _SIZES}
     for _ in range(10):
         for count, loop in loops.items():
@@ -55,7 +60,7 @@ def measure() -> dict[str, Any]:
     }
     memory = {count: _peak_memory(count) / 2**20 for count in _SIZES}
     small, large = _SIZES
-    nameless = _loop(small, **{"sensor.ids": False, "sensor.rate": 30})
+    nameless = _loop(_settings(small, **{"sensor.ids": False, "sensor.rate": 30}))
     steps = sorted(_timed_step(nameless)[1] for _ in range(300))
     return {
         "growth_10x": sum(parts[large].values()) / sum(parts[small].values()),

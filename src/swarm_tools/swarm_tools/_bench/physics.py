@@ -15,8 +15,8 @@ from swarm_tools._bench.engines import Box2D, Ours, Pymunk
 from swarm_tools._bench.timing import peer, race
 
 _ALLOWED_OVERLAP = 0.1  # of a radius
-_ITERATIONS = (5, 10, 20, 40)
-_SETTLE, _BATCH = 150, 10  # steps
+_ITERATIONS = (3, 5, 10, 20)
+_SETTLE = 150  # steps
 
 
 def pile(count: int, radius: float) -> Array:
@@ -37,12 +37,12 @@ def _advance(engine: Any, steps: int) -> None:
         engine.step()
 
 
-def _compete(engines: dict[str, Any], radius: float, settle: int) -> dict[str, dict[str, float]]:
+def _compete(engines: dict[str, Any], radius: float, settle: int, batch: int) -> dict[str, dict[str, float]]:
     for engine in engines.values():
         _advance(engine, settle)
-    seconds = race({name: partial(_advance, engine, _BATCH) for name, engine in engines.items()}, 5)
+    seconds = race({name: partial(_advance, engine, batch) for name, engine in engines.items()}, 5)
     return {
-        name: {"milliseconds": 1e3 * seconds[name] / _BATCH, "overlap": _overlap(engine, radius)}
+        name: {"milliseconds": 1e3 * seconds[name] / batch, "overlap": _overlap(engine, radius)}
         for name, engine in engines.items()
     }
 
@@ -68,7 +68,7 @@ def measure(count: int) -> dict[str, Any]:
             engines["pymunk, 10 iterations, hash"] = Pymunk(pymunk, *scene, 10, True)
         if box2d:
             engines["box2d"] = Box2D(box2d, *scene)
-        figures[name] = _compete(engines, radius, _SETTLE if name == "pile" else 5)
+        figures[name] = _compete(engines, radius, *((_SETTLE, max(10, 50_000 // count)) if name == "pile" else (5, 10)))
 
     def ratio(scene: str, rival: str) -> float | None:
         results = figures[scene]
