@@ -10,9 +10,10 @@ from rcl_interfaces.srv import SetParameters
 from rclpy.action import ActionClient
 from rclpy.parameter import Parameter
 from std_srvs.srv import Trigger
-from support.live import SPREAD, is_zero, pose_array, pose_of
 from swarm_msgs.action import MoveSwarm
 from visualization_msgs.msg import Marker, MarkerArray
+
+from support.live import SPREAD, is_zero, pose_array, pose_of
 
 GOAL = {"goal": [0.5, 0.5, 0]}
 

@@ -4,6 +4,7 @@ from collections import deque
 import numpy as np
 import pytest
 from geometry_msgs.msg import PoseArray, WrenchStamped
+
 from support.live import pose_array
 from support.plant import Plant, meets_task
 

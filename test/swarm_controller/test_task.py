@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from support.plant import meets_task
 
+from support.plant import meets_task
 from swarm_core._settings import load_settings
 from swarm_tools._runs.loop import Loop
 

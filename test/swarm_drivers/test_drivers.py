@@ -9,11 +9,11 @@ import yaml
 from geometry_msgs.msg import PoseArray, PoseStamped, Twist, TwistStamped
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import SetBool, Trigger
+from swarm_msgs.msg import Broadcast
+
 from support.kilobots import Cable
 from support.live import SPREAD, pose_array, pose_of
 from support.plant import Plant, meets_task
-from swarm_msgs.msg import Broadcast
-
 from swarm_core._messages import to_stamp
 from swarm_tracker._subscriptions import message_class
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support.kilobots import FIRMWARE, OverheadReceiver, Robot, compile_logic
 
+from support.kilobots import FIRMWARE, OverheadReceiver, Robot, compile_logic
 from swarm_core._kilobot import Motion
 from swarm_drivers import _ohc
 from swarm_sim._kilobot import LightSeekers

@@ -4,9 +4,9 @@ import signal
 import time
 
 import numpy as np
-from support.kilobots import Cable, OverheadReceiver, Robot, compile_logic
 from swarm_msgs.msg import Detections
 
+from support.kilobots import Cable, OverheadReceiver, Robot, compile_logic
 from swarm_core._graph import Member
 from swarm_core._messages import fill_detections
 from swarm_core._settings import load_settings

@@ -2,6 +2,7 @@ import json
 
 import numpy as np
 import pytest
+
 from support.plant import meets_task
 
 pytestmark = pytest.mark.stock

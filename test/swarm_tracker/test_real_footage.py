@@ -70,7 +70,7 @@ def test_dark_cluttered_robots_without_caps(count):
         cv2.ellipse(image, (x + 8, y + 5), (19, 14), 30, 0, 360, (105, 105, 105), -1)
     for x, y in centres.astype(int).tolist():
         cv2.circle(image, (x, y), 14, (45, 50, 40), -1, cv2.LINE_AA)
-        for part in (rng.integers(-6, 7, (3, 2)) + (x, y)).tolist():
+        for part in (rng.integers(-6, 7, (3, 2)) + np.array([x, y])).tolist():
             cv2.circle(image, part, int(rng.integers(2, 5)), (int(rng.integers(70, 220)),) * 3, -1)
     found = DiscDetector(14).detect((image + rng.normal(0, 3, image.shape)).clip(0, 255).astype(np.uint8))
     assert worse_of_precision_and_recall(found, centres, 7) >= 0.97 if count else not len(found)

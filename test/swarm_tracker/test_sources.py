@@ -9,9 +9,9 @@ from nav_msgs.msg import Odometry
 from rclpy.qos import qos_profile_sensor_data
 from rclpy.serialization import serialize_message
 from scipy.spatial.transform import Rotation
-from support.live import SPREAD, pose_array, pose_of
 from swarm_msgs.msg import Tracks
 
+from support.live import SPREAD, pose_array, pose_of
 from swarm_core._errors import BadInput
 from swarm_core._settings import load_settings
 from swarm_tracker._sources.poses import planar, unpack_pose_array

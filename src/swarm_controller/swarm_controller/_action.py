@@ -9,8 +9,8 @@ from rclpy.task import Future
 from swarm_msgs.action import MoveSwarm
 
 from swarm_controller._controller import Controller
-from swarm_core._errors import BadInput
 from swarm_core._consistency import check_goal
+from swarm_core._errors import BadInput
 
 
 class MoveAction:

@@ -9,10 +9,10 @@ from swarm_controller._laws import make_law
 from swarm_controller._laws.base import Refusal
 from swarm_controller._teleop import command_for_twist
 from swarm_controller.sdre import NoSolution, Sdre
+from swarm_core._consistency import check_goal
 from swarm_core._data import STOP, Command, Pose, Tracks
 from swarm_core._moments import Moments, moments
 from swarm_core._schema import Settings
-from swarm_core._consistency import check_goal
 from swarm_core._task import Arrival
 
 _CALM = 0.25  # s without any doubt before control resumes

@@ -118,7 +118,7 @@ class Gatherer:
         return min(1.0, max(least, (swarm.variance / self._first_variance) ** 0.5))
 
     def _choose_corner(self, swarm: Moments, goal: complex, settings: Settings) -> None:
-        """The corner that makes the whole way shortest, and an aim that brings in the last robots together."""
+        """The corner with the shortest whole way, and an aim that brings in the last robots together."""
         mean, (width, height) = swarm.position, settings.arena.size
         corners = [complex(x, y) for x in (0, width) for y in (0, height)]
         self._corner = min(corners, key=lambda corner: abs(corner - mean) + abs(corner - goal))

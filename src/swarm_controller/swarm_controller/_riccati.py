@@ -18,7 +18,7 @@ _ITERATIONS = 16
 
 
 class RiccatiSolver:
-    """After a successful ``solve``, ``p`` is [n, n], ``gain`` is R^-1 B' P, [m, n], and ``residual`` is set."""
+    """Once ``solve`` succeeds, ``p`` is [n, n], ``gain`` is R^-1 B' P, [m, n], and ``residual`` is set."""
 
     def __init__(self, states: int, r: Array) -> None:
         self._r, self._r_inverse = r, np.ascontiguousarray(np.linalg.inv(r))

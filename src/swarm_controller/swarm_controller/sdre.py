@@ -46,7 +46,7 @@ class Sdre:
         self.failures = 0
 
     def control(self, x: ArrayLike, a: ArrayLike, b: ArrayLike, q: ArrayLike) -> Array:
-        """The input [m] for state ``x`` [n], given A [n, n], B [n, m] and symmetric Q [n, n] at that state."""
+        """The input [m] for state ``x`` [n], given A [n, n], B [n, m] and symmetric Q [n, n] there."""
         x, a, b, q = self._problem = tuple(np.array(matrix, float, order="C") for matrix in (x, a, b, q))
         n, m = len(x) if self._solver is None else len(self._solver.p), len(self._r)
         for name, matrix, shape in (("x", x, (n,)), ("A", a, (n, n)), ("B", b, (n, m)), ("Q", q, (n, n))):

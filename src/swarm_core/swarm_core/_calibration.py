@@ -22,7 +22,7 @@ def apply_homography(matrix: Array, points: Array) -> Array:
 
 @dataclass(frozen=True)
 class Calibration:
-    """``homography`` takes the lens's rays to the floor. ``camera`` is its (x, y, z) in the arena's frame, m."""
+    """``homography`` takes the lens's rays to the floor. ``camera`` is its (x, y, z) in the arena, m."""
 
     lens: Lens
     homography: Array
@@ -50,7 +50,7 @@ class Calibration:
     def outline(self) -> Array:
         """The walls in the image, [64, 2]."""
         corners = np.array([(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)]) * self.arena
-        return self.to_pixels(np.vstack([np.linspace(*corners[i : i + 2], 16) for i in range(4)]))
+        return self.to_pixels(np.vstack([np.linspace(corners[i], corners[i + 1], 16) for i in range(4)]))
 
     def radius_px(self, radius: float) -> float:
         """The size in the image of ``radius``, m, midway between the arena's middle and a corner."""

@@ -70,7 +70,9 @@ class _Loader(yaml.SafeLoader):
 
 for _tag in ("int", "float", "timestamp"):
     _Loader.add_constructor(f"tag:yaml.org,2002:{_tag}", lambda _, node: node.value)
-_Loader.add_constructor("tag:yaml.org,2002:opencv-matrix", _Loader.construct_yaml_map)
+_Loader.add_constructor(
+    "tag:yaml.org,2002:opencv-matrix", lambda loader, node: loader.construct_yaml_map(node)
+)
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
@@ -91,7 +93,11 @@ def read_yaml(path: Path) -> dict[str, Any]:
 def config_folder() -> Path:
     """The shipped scenarios: in the checkout, a colcon workspace or a pip prefix."""
     here = Path(__file__).resolve()
-    prefixes = [*here.parents, *os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep), sys.prefix]
+    prefixes: list[str | Path] = [
+        *here.parents,
+        *os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep),
+        sys.prefix,
+    ]
     for folder in [here.parents[1] / "config", *(Path(p) / "share/swarm_core/config" for p in prefixes)]:
         if (folder / "default.yaml").is_file():
             return folder

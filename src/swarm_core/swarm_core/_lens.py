@@ -16,7 +16,7 @@ _LENGTHS = {"plumb_bob": (4, 5, 8, 12, 14), "rational_polynomial": (8, 12, 14), 
 
 @dataclass(frozen=True)
 class Lens:
-    """``matrix`` is K, [3, 3]. ``size`` is the image's (width, height), or (0, 0) where a file leaves it out."""
+    """``matrix`` is K, [3, 3]. ``size`` is the image's (width, height), or (0, 0) where it is unknown."""
 
     matrix: Array
     distortion: Array
@@ -39,7 +39,8 @@ class Lens:
         scale = size[0] / self.size[0]
         if abs(size[1] - scale * self.size[1]) > 1:
             raise BadInput(
-                f"the image is {size[0]} x {size[1]}, but the calibration is for {self.size[0]} x {self.size[1]}"
+                f"the image is {size[0]} x {size[1]}, "
+                f"but the calibration is for {self.size[0]} x {self.size[1]}"
             )
         resize = np.array([[scale, 0, (scale - 1) / 2], [0, scale, (scale - 1) / 2], [0, 0, 1]])
         return replace(self, matrix=resize @ self.matrix, size=size)

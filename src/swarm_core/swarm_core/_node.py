@@ -27,7 +27,7 @@ _QUIET = 10.0  # s during which the same text is not logged again
 
 
 class SwarmNode(Node):
-    """Periodic work goes in ``poll`` and runs on the steady clock, which no pause or jump of ROS time stops."""
+    """Periodic work goes in ``poll`` on the steady clock, which no pause or jump of ROS time stops."""
 
     tunable: tuple[str, ...] = ()
     """Prefixes of the live settings that this node acts on."""

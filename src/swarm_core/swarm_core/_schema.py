@@ -50,7 +50,8 @@ class Robots:
     headings: str = choice("aligned random", "Simulated start: one random yaw ± 0.05 rad, or any yaws.")
     sensing: str = choice(
         "none compass light",
-        "With `compass`, robots steer themselves to a broadcast heading; with `light`, Kilobots go to the lamp that is lit.",
+        "With `compass`, robots steer themselves to a broadcast heading; "
+        "with `light`, Kilobots go to the lamp that is lit.",
     )
     radius: float = number(0.025, "m", 0.001, 2, "Radius r of a robot's disc.")
     mass: float = number(0.01, "kg", 1e-5, 100, "Each of the three point masses m; a robot weighs 3 m.")
@@ -191,8 +192,8 @@ class Controller:
 class Gather:
     style: str = choice(
         "auto settled published",
-        "`settled` takes the nearest corner and lets the pile come to rest. `published` takes the corner at the "
-        "origin and leaves at the lower threshold. `auto` is `published` for the `pd` law only.",
+        "`settled` takes the nearest corner and lets the pile come to rest. `published` takes the corner "
+        "at the origin and leaves at the lower threshold. `auto` is `published` for the `pd` law only.",
     )
     above: float = number(0.97, "", 0.1, 1e6, "Start above this share of the task's variance limit.", True)
     until: float = number(0.75, "", 0.05, 1e6, "End below this share of the task's variance limit.", True)

@@ -1,4 +1,4 @@
-"""Cosine and sine for compiled loops. The C library's take most of such a loop's time, and cannot be vectorised."""
+"""Cosine and sine for compiled loops. The C library's take most of their time, and do not vectorise."""
 
 import math
 
@@ -15,6 +15,8 @@ def cos_sin(angle: float) -> tuple[float, float]:
     quarter = 0.25 * (angle - math.tau * np.rint(angle * (1 / math.tau)))
     x, c, s = quarter * quarter, _COS, _SIN
     cos = ((((((c[0] * x + c[1]) * x + c[2]) * x + c[3]) * x + c[4]) * x + c[5]) * x + c[6]) * x + c[7]
-    sin = quarter * (((((((s[0] * x + s[1]) * x + s[2]) * x + s[3]) * x + s[4]) * x + s[5]) * x + s[6]) * x + s[7])
+    sin = quarter * (
+        ((((((s[0] * x + s[1]) * x + s[2]) * x + s[3]) * x + s[4]) * x + s[5]) * x + s[6]) * x + s[7]
+    )
     cos, sin = cos * cos - sin * sin, 2 * cos * sin
     return cos * cos - sin * sin, 2 * cos * sin

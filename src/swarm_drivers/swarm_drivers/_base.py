@@ -14,7 +14,7 @@ class Driver(ABC):
 
     @abstractmethod
     def update(self, steady: float, command: Command, armed: bool) -> str:
-        """Send ``command`` if ``armed``; otherwise halt the robots, once. Returns why they cannot move, if so."""
+        """Send ``command`` if ``armed``; else halt the robots, once. Returns why they cannot move, if so."""
 
     @abstractmethod
     def close(self) -> None:

@@ -1,4 +1,4 @@
-"""A Gazebo world and its ros_gz bridge, from a scenario. Only stock systems of Harmonic and later are used."""
+"""A Gazebo world and its ros_gz bridge, from a scenario. It uses only stock systems, Harmonic or later."""
 
 from pathlib import Path
 from typing import Any

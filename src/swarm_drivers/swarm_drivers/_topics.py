@@ -1,4 +1,4 @@
-"""Drivers that publish on ROS topics. Disarmed, they send zeros for a moment and then leave the topic alone."""
+"""Drivers that publish on ROS topics. Disarmed, they send zeros for a moment, then leave the topic alone."""
 
 import math
 from abc import abstractmethod

@@ -27,9 +27,12 @@ class Hovercraft:
         self._settings, self._rng, self._body = settings, rng, Body.of(robots)
         self._torque_gain = 1 + robots.torque_spread * rng.uniform(-1, 1, robots.count)
         nodes = dt / 2 * (1 + np.array([-1, 1]) / math.sqrt(3))
-        # At each node: how rate and spin have turned the robot, and the force's weight in velocity and position.
+        # At each node: the turn from rate and spin, and the force's weight in velocity and position.
         self._nodes = [
-            (*drag_response(robots.angular_drag, t)[1:], *(dt / 2 * w for w in drag_response(robots.drag, dt - t)[:2]))
+            (
+                *drag_response(robots.angular_drag, t)[1:],
+                *(dt / 2 * w for w in drag_response(robots.drag, dt - t)[:2]),
+            )
             for t in nodes.tolist()
         ]
         self._linear = drag_response(robots.drag, dt)
@@ -50,10 +53,23 @@ class Hovercraft:
             thrust, torque = command.thrust, command.torque
             if command.kind is Kind.COMPASS and self._settings.robots.sensing == "compass":
                 noise, bits = self._settings.sim.compass_noise, self._bits(len(state))
-                own = _steer(state, float(command.heading), float(command.turn_rate), self._body.inertia, noise, bits)
+                own = _steer(
+                    state, float(command.heading), float(command.turn_rate), self._body.inertia, noise, bits
+                )
         self.work += _move(
-            state.reshape(-1), moved.reshape(-1), float(thrust), float(torque), float(heading), own, self._torque_gain, self._actuators,
-            self._linear, self._angular, *self._nodes, self._bits(3 * len(state)), self._kicks,
+            state.reshape(-1),
+            moved.reshape(-1),
+            float(thrust),
+            float(torque),
+            float(heading),
+            own,
+            self._torque_gain,
+            self._actuators,
+            self._linear,
+            self._angular,
+            *self._nodes,
+            self._bits(3 * len(state)),
+            self._kicks,
         )
 
     def _bits(self, count: int) -> Array:
@@ -69,21 +85,36 @@ def _bell(bits: int) -> float:
 
 
 @numba.njit(cache=True, fastmath=True)
-def _steer(state: Array, heading: float, turn_rate: float, inertia: float, noise: float, bits: Array) -> Array:
+def _steer(
+    state: Array, heading: float, turn_rate: float, inertia: float, noise: float, bits: Array
+) -> Array:
     """The torque that each robot adds from its own compass and gyroscope."""
     torque = np.empty(len(state))
     for i in range(len(state)):
         error = heading - state[i, 2] - noise * _bell(bits[i])
         error -= math.tau * np.rint(error / math.tau)
-        torque[i] = inertia * _COMPASS_BANDWIDTH * (_COMPASS_BANDWIDTH * error + 2 * (turn_rate - state[i, 5]))
+        torque[i] = (
+            inertia * _COMPASS_BANDWIDTH * (_COMPASS_BANDWIDTH * error + 2 * (turn_rate - state[i, 5]))
+        )
     return torque
 
 
 @numba.njit(cache=True, fastmath=True, error_model="numpy")
 def _move(
-    state: Array, moved: Array, thrust: float, torque: float, heading: float, own_torque: Array, torque_gain: Array,
-    actuators: tuple[float, ...], linear: tuple[float, ...], angular: tuple[float, ...], early: tuple[float, ...],
-    late: tuple[float, ...], bits: Array, kicks: tuple[float, ...],
+    state: Array,
+    moved: Array,
+    thrust: float,
+    torque: float,
+    heading: float,
+    own_torque: Array,
+    torque_gain: Array,
+    actuators: tuple[float, ...],
+    linear: tuple[float, ...],
+    angular: tuple[float, ...],
+    early: tuple[float, ...],
+    late: tuple[float, ...],
+    bits: Array,
+    kicks: tuple[float, ...],
 ) -> float:
     """Arrays are flat. Returns the actuators' absolute work.
 
@@ -104,8 +135,16 @@ def _move(
         turn = angular[1] * rate + angular[2] * spin
         ahead = (dx * (cos0 + cos1) + dy * (sin0 + sin1)) / 2
         work += abs(left * (ahead - arm * turn)) + abs(right * (ahead + arm * turn))
-        moved[6 * i], moved[6 * i + 1], moved[6 * i + 2] = state[6 * i] + dx, state[6 * i + 1] + dy, yaw + turn
-        moved[6 * i + 3] = linear[0] * vx + push * (cos0 * early[2] + cos1 * late[2]) + kicks[0] * _bell(bits[3 * i])
-        moved[6 * i + 4] = linear[0] * vy + push * (sin0 * early[2] + sin1 * late[2]) + kicks[0] * _bell(bits[3 * i + 1])
+        moved[6 * i], moved[6 * i + 1], moved[6 * i + 2] = (
+            state[6 * i] + dx,
+            state[6 * i + 1] + dy,
+            yaw + turn,
+        )
+        moved[6 * i + 3] = (
+            linear[0] * vx + push * (cos0 * early[2] + cos1 * late[2]) + kicks[0] * _bell(bits[3 * i])
+        )
+        moved[6 * i + 4] = (
+            linear[0] * vy + push * (sin0 * early[2] + sin1 * late[2]) + kicks[0] * _bell(bits[3 * i + 1])
+        )
         moved[6 * i + 5] = angular[0] * rate + angular[1] * spin + kicks[1] * _bell(bits[3 * i + 2])
     return work

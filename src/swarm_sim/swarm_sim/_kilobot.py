@@ -15,7 +15,7 @@ _VEER = 0.3  # rad/s of turn while going straight, per unit of bias
 
 
 class LightSeekers:
-    """The light-seeking of the firmware, for all robots at once: turn until the light fades, then turn back."""
+    """The firmware's light-seeking, for all robots at once: turn until the light fades, then turn back."""
 
     LIT, FADE = 80, 24  # readings: above the room's that mean a lamp, and below the peak that mean fading
 
@@ -62,7 +62,7 @@ class Kilobots:
         self.walk(state, self._motions, moved)
 
     def walk(self, state: Array, motions: Array, moved: Array) -> None:
-        """The same, given what each robot's motors do. With no inertia, the velocities in ``state`` change too."""
+        """The same, given what each robot's motors do. With no inertia, ``state``'s velocities change too."""
         dt, robots, moving = self._settings.sim.step, np.arange(len(state)), motions != Motion.STOP
         kicks = moving * self._rng.standard_normal((3, len(state))) / math.sqrt(dt)
         rate = self._rates[motions, robots] + 0.03 * self._settings.top_turn_rate * kicks[2]

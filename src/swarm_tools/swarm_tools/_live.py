@@ -49,7 +49,8 @@ class _Console:
             self.progress.say(f"The simulator fell {self._behind} s behind real time.")
         if (status := self.status) and math.isfinite(status.rate):
             self.progress.say(
-                f"Control ran at {status.rate:.1f} Hz; 99th-percentile period {1e3 * status.period_p99:.1f} ms; "
+                f"Control ran at {status.rate:.1f} Hz; "
+                f"99th-percentile period {1e3 * status.period_p99:.1f} ms; "
                 f"{status.missed_ticks} missed ticks."
             )
 

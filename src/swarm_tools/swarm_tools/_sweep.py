@@ -1,4 +1,4 @@
-"""A grid of settings and seeds. Each result is stored under a digest of its settings, so a sweep can resume."""
+"""A grid of settings and seeds. Each result is stored under a digest of its settings, so it can resume."""
 
 import csv
 import hashlib

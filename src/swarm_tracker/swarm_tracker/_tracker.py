@@ -134,8 +134,8 @@ class Tracker:
 
 def _usable(detections: Detections) -> tuple[Array, Array, Array, Array]:
     """The detections whose position is finite, in the types that the compiled code expects."""
-    ids = np.require(detections.id, np.int32, "CW")
-    x, y, yaw = (np.require(a, np.float32, "CW") for a in (detections.x, detections.y, detections.yaw))
+    ids = np.require(detections.id, np.int32, ("C", "W"))
+    x, y, yaw = (np.require(a, np.float32, ("C", "W")) for a in (detections.x, detections.y, detections.yaw))
     if not len(ids) == len(x) == len(y) == len(yaw):
         raise BadInput("the arrays id, x, y and yaw differ in length")
     if len(x) > MAX_ROBOTS:

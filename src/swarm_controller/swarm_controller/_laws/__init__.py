@@ -2,9 +2,9 @@
 
 from swarm_controller._laws.base import Law
 from swarm_controller._laws.differential import DifferentialLaw
-from swarm_controller._laws.kilobot import LightLaw, TaggedKilobotLaw
 from swarm_controller._laws.ensemble import EnsembleLaw
 from swarm_controller._laws.hovercraft import HovercraftLaw
+from swarm_controller._laws.kilobot import LightLaw, TaggedKilobotLaw
 from swarm_controller._laws.omni import OmniLaw, PdLaw
 from swarm_controller._laws.printed import PrintedLaw
 from swarm_core._schema import Settings

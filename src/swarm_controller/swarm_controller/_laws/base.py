@@ -19,7 +19,7 @@ class Refusal(Exception):
 def require_aligned(swarm: Moments, settings: Settings, remedy: str) -> None:
     if math.isnan(swarm.coherence):
         raise Refusal(
-            "yaw is not measured; use tags or motion capture, or robots that steer themselves (robots.sensing)"
+            "yaw is not measured; use tags, motion capture, or robots that steer themselves (robots.sensing)"
         )
     if swarm.coherence < settings.controller.min_coherence:
         raise Refusal(f"headings are too spread for controller.law=sdre; {remedy}")

@@ -85,7 +85,10 @@ class HovercraftLaw(InertialLaw):
 
     def check(self, swarm: Moments) -> None:
         if not self._compass:
-            remedy = "align the robots, or use robots.sensing=compass, or controller.law=ensemble if they turn at different rates"
+            remedy = (
+                "align the robots, or use robots.sensing=compass, "
+                "or controller.law=ensemble if they turn at different rates"
+            )
             require_aligned(swarm, self.settings, remedy)
 
     def believed_yaw(self) -> float:

@@ -1,4 +1,4 @@
-"""An idle rclpy node that answers each message with a ready-made one: ``python -m ... ROLE NAMESPACE COUNT``."""
+"""An idle rclpy node that answers with a ready-made message: ``python -m ... ROLE NAMESPACE COUNT``."""
 
 import sys
 
@@ -14,7 +14,10 @@ def main(role: str, namespace: str, count: int) -> None:
     rclpy.init(args=[])
     node = rclpy.create_node(role, namespace=namespace)
     if role == "tracker":
-        heard, answer = (Detections, "detections"), fill_tracks(Tracks(), _data.Tracks(0.0, *np.zeros((8, count))))
+        heard, answer = (
+            (Detections, "detections"),
+            fill_tracks(Tracks(), _data.Tracks(0.0, *np.zeros((8, count)))),
+        )
         publisher = node.create_publisher(Tracks, "tracks", 1)
     else:
         heard, answer = (Tracks, "tracks"), Broadcast()

@@ -19,7 +19,10 @@ class Ours:
     """``push`` is the acceleration, m/s^2, towards the origin's corner."""
 
     def __init__(self, settings: Settings, positions: Array, push: float) -> None:
-        self._simulator, self._command = Simulator(settings), Command(Kind.WRENCH, push * Body.of(settings.robots).mass)
+        self._simulator, self._command = (
+            Simulator(settings),
+            Command(Kind.WRENCH, push * Body.of(settings.robots).mass),
+        )
         self._simulator.state[:, :2], self._simulator.state[:, 2] = positions, -0.75 * math.pi
 
     def step(self) -> None:
@@ -31,10 +34,15 @@ class Ours:
 
 
 class Pymunk:
-    def __init__(self, pymunk: Any, settings: Settings, positions: Array, push: float, iterations: int, hashed: bool) -> None:
+    def __init__(
+        self, pymunk: Any, settings: Settings, positions: Array, push: float, iterations: int, hashed: bool
+    ) -> None:
         self._radius, self._dt, self._space = settings.robots.radius, settings.sim.step, pymunk.Space()
         space, side = self._space, settings.arena.size[0] / self._radius
-        space.gravity, space.damping = (-push / self._radius / math.sqrt(2),) * 2, math.exp(-settings.robots.drag)
+        space.gravity, space.damping = (
+            (-push / self._radius / math.sqrt(2),) * 2,
+            math.exp(-settings.robots.drag),
+        )
         space.iterations, space.collision_slop = iterations, 0.01
         if hashed:
             space.use_spatial_hash(2.0, 10 * len(positions))

@@ -55,7 +55,13 @@ def measure() -> dict[str, Any]:
         for count, loop in loops.items():
             samples[count] += [_timed_step(loop) for _ in range(10)]
     parts = {
-        count: dict(zip(("sim", "tracker", "controller"), (1e3 * statistics.median(p) for p in zip(*rows, strict=True)), strict=True))
+        count: dict(
+            zip(
+                ("sim", "tracker", "controller"),
+                (1e3 * statistics.median(p) for p in zip(*rows, strict=True)),
+                strict=True,
+            )
+        )
         for count, rows in samples.items()
     }
     memory = {count: _peak_memory(count) / 2**20 for count in _SIZES}

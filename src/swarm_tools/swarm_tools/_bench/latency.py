@@ -25,11 +25,13 @@ _COUNT, _PERIOD, _WARM_UP, _SAMPLES = 1000, 0.01, 200, 300
 
 
 def _ring(namespace: str, simulator: Simulator, real: bool) -> list[float]:
-    """Round trips, s. At this pose rate the controller steps when the poses arrive, so the next command is theirs."""
+    """Round trips, s. At this rate the controller steps as poses arrive, so the next command is theirs."""
     commands: list[tuple[float, Any]] = []
     with helper_node("bench", namespace) as (node, executor):
         publisher, message = node.create_publisher(Detections, "detections", 1), Detections()
-        node.create_subscription(Broadcast, "broadcast", lambda command: commands.append((time.monotonic(), command)), 1)
+        node.create_subscription(
+            Broadcast, "broadcast", lambda command: commands.append((time.monotonic(), command)), 1
+        )
         due, deadline, trips = time.monotonic(), time.monotonic() + 120, list[float]()
         while len(trips) < _WARM_UP + _SAMPLES:
             if due > deadline:
@@ -61,12 +63,19 @@ def measure() -> dict[str, Any]:
             with ExitStack() as stack:
                 if name == "ours":
                     log = stack.enter_context(open(os.devnull, "wb"))
-                    stack.enter_context(Supervisor(settings, namespace, log=log)).start(map(Member, ("tracker", "controller")))
+                    stack.enter_context(Supervisor(settings, namespace, log=log)).start(
+                        map(Member, ("tracker", "controller"))
+                    )
                 for role in ("tracker", "controller") if name == "echo" else ():
                     command = [sys.executable, "-m", "swarm_tools._bench.echo", role, namespace, str(_COUNT)]
-                    echo = stack.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL, preexec_fn=end_with_parent))
+                    echo = stack.enter_context(
+                        subprocess.Popen(command, stderr=subprocess.DEVNULL, preexec_fn=end_with_parent)
+                    )
                     stack.callback(echo.terminate)
                 samples += _ring(namespace, Simulator(settings), name == "ours")
     medians = {name: 1e3 * statistics.median(samples) for name, samples in trips.items()}
     tenths = {name: 1e3 * statistics.quantiles(samples, n=10)[0] for name, samples in trips.items()}
-    return {"latency_vs_echo": medians["ours"] / medians["echo"], "latency": {"milliseconds": medians, "fastest_tenth": tenths}}
+    return {
+        "latency_vs_echo": medians["ours"] / medians["echo"],
+        "latency": {"milliseconds": medians, "fastest_tenth": tenths},
+    }

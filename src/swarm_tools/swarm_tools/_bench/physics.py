@@ -23,7 +23,9 @@ def pile(count: int, radius: float) -> Array:
     """[N, 2] touching discs that fill the corner at the origin."""
     row, column = np.indices((2 * math.isqrt(count),) * 2).reshape(2, -1)
     lattice = radius * (1 + np.column_stack([2 * column + row % 2, math.sqrt(3) * row]))
-    return np.random.default_rng(0).permutation(lattice[np.argsort(lattice.sum(axis=1), kind="stable")[:count]])
+    return np.random.default_rng(0).permutation(
+        lattice[np.argsort(lattice.sum(axis=1), kind="stable")[:count]]
+    )
 
 
 def _overlap(engine: Any, radius: float) -> float:
@@ -48,7 +50,7 @@ def _compete(engines: dict[str, Any], radius: float, settle: int, batch: int) ->
 
 
 def _tuned(results: dict[str, dict[str, float]]) -> str:
-    """The fastest pymunk that keeps the overlap allowed; failing that, the fastest with its usual 10 iterations."""
+    """The fastest pymunk that keeps the overlap allowed; else the fastest with its usual 10 iterations."""
     ours, pymunks = results["ours"]["overlap"], [name for name in results if name.startswith("pymunk")]
     fit = [name for name in pymunks if ours <= results[name]["overlap"] <= _ALLOWED_OVERLAP]
     usual = [name for name in pymunks if name.startswith("pymunk, 10 ")]
@@ -68,7 +70,9 @@ def measure(count: int) -> dict[str, Any]:
             engines["pymunk, 10 iterations, hash"] = Pymunk(pymunk, *scene, 10, True)
         if box2d:
             engines["box2d"] = Box2D(box2d, *scene)
-        figures[name] = _compete(engines, radius, *((_SETTLE, max(10, 50_000 // count)) if name == "pile" else (5, 10)))
+        figures[name] = _compete(
+            engines, radius, *((_SETTLE, max(10, 50_000 // count)) if name == "pile" else (5, 10))
+        )
 
     def ratio(scene: str, rival: str) -> float | None:
         results = figures[scene]

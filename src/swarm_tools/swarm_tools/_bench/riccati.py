@@ -37,7 +37,8 @@ def measure() -> dict[str, Any]:
         "riccati_vs_scipy": seconds["scipy"] / seconds["ours"],
         "riccati_vs_slycot": seconds["slycot"] / seconds["ours"] if "slycot" in seconds else None,
         "riccati": {
-            "solves": len(problems), "worst_residual": worst,
+            "solves": len(problems),
+            "worst_residual": worst,
             "microseconds": {name: 1e6 * value / len(problems) for name, value in seconds.items()},
         },
     }

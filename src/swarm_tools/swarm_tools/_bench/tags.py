@@ -22,10 +22,22 @@ def _whole_frame(dictionary: Any) -> Any:
 
 
 def measure() -> dict[str, Any]:
-    scene = {"robots.count": _COUNT, "robots.headings": "random", "arena.size": [1.3, 0.7], "sim.image_size": [1920, 1080]}
+    scene = {
+        "robots.count": _COUNT,
+        "robots.headings": "random",
+        "arena.size": [1.3, 0.7],
+        "sim.image_size": [1920, 1080],
+    }
     settings = load_settings("camera", {**scene, "tracker.dictionary": _DICTIONARY})
-    simulator, vision, opencv = Simulator(settings), Vision(settings), _whole_frame(tag_dictionary(_DICTIONARY))
-    detectors = {"ours": lambda frame: vision.detect(frame).id, "opencv": lambda frame: opencv(frame.pixels)[1]}
+    simulator, vision, opencv = (
+        Simulator(settings),
+        Vision(settings),
+        _whole_frame(tag_dictionary(_DICTIONARY)),
+    )
+    detectors = {
+        "ours": lambda frame: vision.detect(frame).id,
+        "opencv": lambda frame: opencv(frame.pixels)[1],
+    }
     seconds, found, frames = dict.fromkeys(detectors, 0.0), dict.fromkeys(detectors, 0), 0
     while frames < _FRAMES:
         simulator.receive(Command(Kind.WRENCH, 0.006, 3e-5))
@@ -39,5 +51,8 @@ def measure() -> dict[str, Any]:
                 found[name] += 0 if ids is None else len(set(ids.ravel().tolist()) & set(range(_COUNT)))
     return {
         "tags_vs_opencv": seconds["opencv"] / seconds["ours"],
-        "tags": {name: {"milliseconds": 1e3 * seconds[name] / frames, "recall": found[name] / (frames * _COUNT)} for name in detectors},
+        "tags": {
+            name: {"milliseconds": 1e3 * seconds[name] / frames, "recall": found[name] / (frames * _COUNT)}
+            for name in detectors
+        },
     }

@@ -22,7 +22,9 @@ _ROWS: dict[str, Callable[[], dict[str, Any]]] = {
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--json", type=Path, metavar="FILE", help="write every figure to this file")
-    parser.add_argument("--only", metavar="ROW,...", default=",".join(_ROWS), help=f"some of {', '.join(_ROWS)}")
+    parser.add_argument(
+        "--only", metavar="ROW,...", default=",".join(_ROWS), help=f"some of {', '.join(_ROWS)}"
+    )
 
 
 def execute(args: Namespace) -> int:

@@ -82,7 +82,8 @@ def execute(args: Namespace) -> int:
     )
     args.out.write_text(calibration.text(), encoding="utf-8")
     print(
-        f"Error: {1000 * miss:.1f} mm. One pixel is {1 / calibration.radius_px(0.001):.2f} mm. Wrote {args.out}."
+        f"Error: {1000 * miss:.1f} mm. One pixel is {1 / calibration.radius_px(0.001):.2f} mm. "
+        f"Wrote {args.out}."
     )
     if lens is None:
         print("Without --lens, distortion is neither corrected nor counted in the error.")

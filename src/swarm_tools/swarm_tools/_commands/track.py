@@ -64,7 +64,8 @@ def execute(args: Namespace) -> int:
     family = getattr(vision.detector, "dictionary", "")
     unit = "metres" if vision.calibration else "pixels"
     print(
-        f"{count} detections{f' of {family} tags' * bool(family)} in {frame + 1} frames. Wrote {args.out}, in {unit}."
+        f"{count} detections{f' of {family} tags' * bool(family)} in {frame + 1} frames. "
+        f"Wrote {args.out}, in {unit}."
     )
     if frame + 1 < 0.98 * footage.length:
         print(f"{args.file} claims {footage.length} frames; the rest could not be decoded.")

@@ -30,7 +30,7 @@ def _printed_slope(state: Array, u: Array) -> Array:
 
 
 def printed_law_errors(true_dynamics: bool, seconds: float = 40.0) -> Array:
-    """The size of the state error at each 10 ms step of the printed SDRE on one robot, with no limits or walls."""
+    """The state error at each 10 ms step of the printed SDRE on one robot, with no limits or walls."""
     lagrangian = original_dynamics(read_model("robot")[0])
 
     def slope(_: float, state: Array, u: Array) -> Array:

@@ -45,33 +45,41 @@ def claims(summary: dict[str, Any]) -> list[tuple[str, str]]:
 
     def saving(figures: dict[str, Any]) -> str:
         return (
-            f"{_range(figures['effort_saving'], '{:.0%}')} less effort and {_range(figures['work_saving'], '{:.0%}')} "
+            f"{_range(figures['effort_saving'], '{:.0%}')} less effort and "
+            f"{_range(figures['work_saving'], '{:.0%}')} "
             f"less work; time less PD's {_range(figures['time_minus_pd'], '{:+.2f}')} s"
         )
 
     return [
         (
             "The transformation decouples the inertia",
-            f"With q_u = (x1, y1) it is diag{model['transformed_inertia']}; motions agree to {model['transformation_error']:.0e}",
+            f"With q_u = (x1, y1) it is diag{model['transformed_inertia']}; "
+            f"motions agree to {model['transformation_error']:.0e}",
         ),
         (
             "Proposition 2 and the printed A follow from the Lagrangian",
-            f"They accelerate an unforced robot, at rest at 0.1 rad, by {model['printed_acceleration_at_rest']:.3f} m/s²",
+            f"They accelerate an unforced robot, at rest at 0.1 rad, "
+            f"by {model['printed_acceleration_at_rest']:.3f} m/s²",
         ),
         (
             "The printed SDRE stabilises the robot",
-            f"Its error ends at {printed['printed']['error']:.0e} on the printed model, but is {printed['true']['error']:.0e} "
-            f"after {printed['true']['steps']} steps on the true one. With thruster limits the goal is {outcome('printed')}",
+            f"Its error ends at {printed['printed']['error']:.0e} on the printed model, "
+            f"but is {printed['true']['error']:.0e} "
+            f"after {printed['true']['steps']} steps on the true one. "
+            f"With thruster limits the goal is {outcome('printed')}",
         ),
         (
             "The controllability matrix has rank 6",
-            f"Printed model: {model['rank_printed']}. True robot: {model['rank_at_rest']} at rest, {model['rank_under_thrust']} "
+            f"Printed model: {model['rank_printed']}. True robot: {model['rank_at_rest']} at rest, "
+            f"{model['rank_under_thrust']} "
             f"under thrust. Along our run it is full in {ours['full_rank_share']:.0%} of the steps",
         ),
         (
             "Q can be chosen so that dP/dt < 0 (Theorem 1)",
-            f"It holds in {runs['printed_model']['theorem_1_share']:.0%} of the steps of the paper's law on the printed model, "
-            f"and {ours['theorem_1_share']:.0%} of ours, where x'Px falls in {ours['lyapunov_falling_share']:.0%}",
+            f"It holds in {runs['printed_model']['theorem_1_share']:.0%} of the steps "
+            "of the paper's law on the printed model, "
+            f"and {ours['theorem_1_share']:.0%} of ours, "
+            f"where x'Px falls in {ours['lyapunov_falling_share']:.0%}",
         ),
         (
             "dM/dt - 2C is skew-symmetric (P.4)",
@@ -80,11 +88,13 @@ def claims(summary: dict[str, Any]) -> list[tuple[str, str]]:
         ("G_a is invertible", f"Its determinant is {model['g_a_determinant']}"),
         (
             "The mean obeys one robot's dynamics",
-            f"Eight random headings pass on {model['coherence_of_eight_random']:.0%} of the thrust to the mean",
+            f"Eight random headings pass on {model['coherence_of_eight_random']:.0%} "
+            "of the thrust to the mean",
         ),
         (
             "Eight robots from random poses reach the goal",
-            f"With the paper's inputs and a mean-based law: {outcome('no_compass')}. With a compass: {outcome('compass')}. "
+            f"With the paper's inputs and a mean-based law: {outcome('no_compass')}. "
+            f"With a compass: {outcome('compass')}. "
             f"With the ensemble law: {outcome('ensemble')}",
         ),
         (
@@ -99,7 +109,8 @@ def claims(summary: dict[str, Any]) -> list[tuple[str, str]]:
         ),
         (
             "57 % less energy than PD: the whole task",
-            f"{saving(task)}; variance less PD's {_range(task['packing_minus_pd'], '{:+.2f}')} of the optimum",
+            f"{saving(task)}; "
+            f"variance less PD's {_range(task['packing_minus_pd'], '{:+.2f}')} of the optimum",
         ),
         (
             "The saving does not hinge on the baseline's gathering",
@@ -109,7 +120,8 @@ def claims(summary: dict[str, Any]) -> list[tuple[str, str]]:
         ),
         (
             "Underactuation is what saves the energy",
-            f"Our law saves {summary['task']['sdre_fully_actuated']['effort_saving']['value']:.0%} on the fully actuated robot",
+            f"Our law saves {summary['task']['sdre_fully_actuated']['effort_saving']['value']:.0%} "
+            "on the fully actuated robot",
         ),
     ]
 

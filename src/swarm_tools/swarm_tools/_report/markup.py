@@ -39,4 +39,5 @@ def image(figure: Any, description: str) -> str:
     """A Matplotlib figure, embedded."""
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png")
-    return f'<img alt="{escape(description)}" src="data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}">'
+    encoded = base64.b64encode(buffer.getvalue()).decode()
+    return f'<img alt="{escape(description)}" src="data:image/png;base64,{encoded}">'

@@ -52,7 +52,8 @@ def run_page(run: Run, name: str) -> str:
     return markup.document(
         f"Swarm run: {name}",
         f"""<main class="run"><div>
-<canvas id="arena" role="img" aria-label="The robots (blue), their mean and spread (orange) and the goal (green)"></canvas>
+<canvas id="arena" role="img"
+  aria-label="The robots (blue), their mean and spread (orange) and the goal (green)"></canvas>
 <div class="controls"><button id="play">Play</button>
 <input id="time" type="range" min="0" value="0" aria-label="Time">
 <select id="speed" aria-label="Speed">{speeds}</select></div>

@@ -1,4 +1,4 @@
-"""The run folder, written as the run goes so that memory does not grow. ``docs/interfaces.md`` has its format."""
+"""The run folder, written as the run goes to keep memory flat. ``docs/interfaces.md`` has its format."""
 
 import array
 import csv

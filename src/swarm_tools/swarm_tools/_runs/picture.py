@@ -79,7 +79,7 @@ def draw_stages(figure: Any, run: Run) -> None:
 
 def draw_run(run: Run) -> Figure:
     figure = Figure(figsize=(12, 6.4), dpi=100, layout="constrained")
-    top, bottom = figure.subfigures(2, 1, height_ratios=(1.1, 1))
+    top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=(1.1, 1))[:, 0]
     draw_stages(top, run)
     for axes, plot in zip(bottom.subplots(1, 3), (plot_mean, plot_variance, plot_inputs), strict=True):
         plot(axes, run)

@@ -24,7 +24,7 @@ _LONGEST_SILENCE = 10.0  # s of a gap in the bag that are stepped through
 
 
 class _Replay:
-    """With ``as_recorded``, the bag's own status and commands, where it has them, replace the recomputed ones."""
+    """With ``as_recorded``, the bag's own status and commands, if any, replace the recomputed ones."""
 
     def __init__(self, settings: Settings, writer: RunWriter, as_recorded: bool, keep_goal: bool) -> None:
         self._settings, self._writer, self._as_recorded, self._keep_goal = (

@@ -43,7 +43,7 @@ def _topics_of(bag: Bag, source: str, pattern: str) -> list[str]:
 
 
 def settings_for(bag: Bag, scenario: str, changes: Mapping[str, Any]) -> Settings:
-    """Those of ``scenario``, or else those recorded, or else the testbed's; with the source that the bag has."""
+    """Those of ``scenario``, else those recorded, else the testbed's; with the source that the bag has."""
     recorded = [name for name, topic in bag.topics.items() if name.endswith("swarm_settings") and topic.count]
     if recorded and not scenario:
         with tempfile.NamedTemporaryFile("w", encoding="utf-8", suffix="-swarm_settings") as file:
@@ -101,9 +101,10 @@ def pose_topics(bag: Bag, settings: Settings) -> list[str]:
 def events(bag: Bag, settings: Settings) -> Iterator[tuple[float, str, Any]]:
     """In order: the recorded time, s, then "detections", "status" or "broadcast", and the value.
 
-    Detections are stamped on the clock of the recording. Those that cannot be used are skipped with a warning.
+    Detections are stamped on the clock of the recording. Unusable ones are skipped with a warning.
     """
-    reader, warned = Reader(settings), set()
+    reader = Reader(settings)
+    warned: set[str] = set()
     kinds = {
         name: {_STATUS: "status", _BROADCAST: "broadcast"}.get(topic.type)
         for name, topic in bag.topics.items()

@@ -41,7 +41,8 @@ class BagWriter:
             self._writer.open()
         except (WriterError, OSError) as error:
             raise BadInput(f"cannot record to {path}: {error}") from None
-        self._storage, self._mcap = self._writer.storage, storage == "mcap"
+        self._storage: Any = self._writer.storage
+        self._mcap = storage == "mcap"
         if self._mcap:
             self._file = self._storage.bio
             self._file.flush()

@@ -11,7 +11,7 @@ _MOST_POINTS = 20_000
 
 
 class CloudDetector:
-    """Robots are what has the hinted colour; else what looks like the clearest discs; else what is not floor."""
+    """Robots are what has the hinted colour; else what is like the clearest discs; else what isn't floor."""
 
     def __init__(self, radius_px: float, colour: str = "") -> None:
         self._hint = parse_colour(colour)

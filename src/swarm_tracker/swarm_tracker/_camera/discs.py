@@ -71,7 +71,8 @@ class DiscDetector:
     def __init__(self, radius_px: float, colour: str = "") -> None:
         if radius_px < 2.5:
             raise BadInput(
-                "tracker.detector=discs needs tracker.radius_px, a robot's radius in the image, of at least 2.5; "
+                "tracker.detector=discs needs tracker.radius_px, a robot's radius in the image, "
+                "of at least 2.5; "
                 "for smaller robots use tracker.detector=cloud"
             )
         self._scale, self._hint = _R / radius_px, parse_colour(colour)
@@ -94,7 +95,7 @@ class DiscDetector:
         return (_refine(score, _peaks(score, self._threshold, allowed)) + 0.5) / self._scale - 0.5
 
     def occupancy(self, image: Array, inside: Array | None = None) -> Array | None:
-        """Which pixels of a scaled copy of ``image`` look like robots; None if none is clear enough to tell."""
+        """Which pixels of a scaled copy of ``image`` look like robots; None if none is clear enough."""
         lab, allowed = self._prepare(image, inside)
         if self._age >= _RELEARN:
             self._learn(lab, _channels(lab), allowed)

@@ -12,7 +12,7 @@ _RETRY = 1.0  # s
 
 
 class Feed:
-    """A file plays once at its own rate; a photo repeats. ``wake`` is called, from the thread, at each frame."""
+    """A file plays once at its own rate; a photo repeats. ``wake`` runs in the thread at each frame."""
 
     def __init__(self, source: str, size: tuple[int, int], wake: Callable[[], None]) -> None:
         self._source, self._size, self._wake = source, size, wake

@@ -14,7 +14,7 @@ from swarm_core._lens import Lens
 
 
 class Survey(NamedTuple):
-    """``pixels`` is [4, 2]: the lower left, lower right, upper right and upper left mark. Lengths are in m."""
+    """``pixels`` is [4, 2]: the lower left, lower right, upper right and upper left mark. Lengths in m."""
 
     pixels: Array
     image_size: tuple[int, int]

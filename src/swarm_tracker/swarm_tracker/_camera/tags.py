@@ -48,7 +48,7 @@ class Search:
         windows: tuple[int, int] = (3, 33),
         perimeters: tuple[float, float] = (_SMALLEST, math.inf),
     ) -> list[Sighting]:
-        """``windows`` bounds the threshold windows, which go in steps of 10, and ``perimeters`` the tags, px."""
+        """``windows`` bounds the threshold windows, in steps of 10, and ``perimeters`` the tags, px."""
         parameters, longest = self._parameters, max(grey.shape)
         parameters.perspectiveRemovePixelPerCell = 3 if windows[0] == windows[1] else 6
         parameters.adaptiveThreshWinSizeMin, parameters.adaptiveThreshWinSizeMax = windows
@@ -67,7 +67,7 @@ class Search:
 
 
 def guess_dictionary(grey: Array) -> str:
-    """The family that explains most tags. Codes with few bits also match by chance, so they count for less."""
+    """The family that explains most tags. Codes with few bits also match by chance, so they count less."""
     dictionaries = {name: tag_dictionary(name) for name in _FAMILIES}
     scores = {name: len(dict(Search(d)(grey))) * (d.markerSize**2 - 12) for name, d in dictionaries.items()}
     best = max(scores, key=lambda name: scores[name])
@@ -83,7 +83,11 @@ class TagDetector:
         self._thorough, self._frame = thorough, -1
         # By id: the frame in which a tag was last seen, and there its centre, motion per frame and side, px.
         self._seen_at = np.full(_MOST_IDS, -math.inf)
-        self._centres, self._motions, self._sides = np.zeros((_MOST_IDS, 2)), np.zeros((_MOST_IDS, 2)), np.zeros(_MOST_IDS)
+        self._centres, self._motions, self._sides = (
+            np.zeros((_MOST_IDS, 2)),
+            np.zeros((_MOST_IDS, 2)),
+            np.zeros(_MOST_IDS),
+        )
 
     def detect(self, grey: Array) -> tuple[Array, Array]:
         """Ids [N] and corners [N, 4, 2]. An id that is seen twice is listed twice."""
@@ -91,8 +95,13 @@ class TagDetector:
         if self._search is None and (self._thorough or self._frame % _SWEEP == 0):
             self.dictionary = guess_dictionary(grey)
             self._search = Search(tag_dictionary(self.dictionary)) if self.dictionary else None
-        found = sorted(self._find(grey, self._search) if self._search else [], key=lambda sighting: sighting[0])
-        ids, corners = np.array([tag for tag, _ in found], np.int32), np.array([c for _, c in found], float).reshape(-1, 4, 2)
+        found = sorted(
+            self._find(grey, self._search) if self._search else [], key=lambda sighting: sighting[0]
+        )
+        ids, corners = (
+            np.array([tag for tag, _ in found], np.int32),
+            np.array([c for _, c in found], float).reshape(-1, 4, 2),
+        )
         centres = corners.mean(axis=1)
         self._motions[ids] = (centres - self._centres[ids]) / (self._frame - self._seen_at[ids])[:, None]
         self._centres[ids], self._seen_at[ids] = centres, self._frame
@@ -114,9 +123,12 @@ class TagDetector:
         return found
 
     def _look_near(self, grey: Array, search: Search, tags: Array, careful: bool) -> list[Sighting]:
-        """Search a mosaic of patches about the tags' predicted places: first quickly, then wider and enlarged."""
+        """Search a mosaic of patches where the tags should be: first quickly, then wider and enlarged."""
         sides, columns = self._sides[tags], math.ceil(math.sqrt(len(tags)))
-        tile, zoom = int(sides.max() * (3.0 if careful else 1.5)) + 10, 2 if careful and sides.max() < 60 else 1
+        tile, zoom = (
+            int(sides.max() * (3.0 if careful else 1.5)) + 10,
+            2 if careful and sides.max() < 60 else 1,
+        )
         mosaic = np.full((tile * math.ceil(len(tags) / columns), tile * columns), 255, np.uint8)
         corner = self._centres[tags] + self._motions[tags] - tile / 2
         origins = corner.clip(0, np.maximum(np.array(grey.shape[::-1]) - tile, 0)).astype(int)
@@ -130,8 +142,13 @@ class TagDetector:
         windows = (max(3, window - 20), window + 20) if careful else (window, window)
         # Measured along a contour, a diamond is shorter than the same square upright.
         found = search(mosaic, windows, (2.4 * zoom * sides.min(), 5 * zoom * sides.max()))
-        ids, quads = np.array([tag for tag, _ in found], int), np.reshape([quad for _, quad in found], (-1, 4, 2))
+        ids, quads = (
+            np.array([tag for tag, _ in found], int),
+            np.reshape([quad for _, quad in found], (-1, 4, 2)),
+        )
         at = np.searchsorted(tags, ids).clip(max=len(tags) - 1)
         local = (quads + 0.5) / zoom - 0.5 - places[at, None]
-        own = (tags[at] == ids) & ((local >= 0) & (local < tile)).all(axis=(1, 2))  # not in a neighbour's patch
+        own = (tags[at] == ids) & ((local >= 0) & (local < tile)).all(
+            axis=(1, 2)
+        )  # not in a neighbour's patch
         return list(zip(ids[own].tolist(), (local + origins[at, None])[own], strict=True))

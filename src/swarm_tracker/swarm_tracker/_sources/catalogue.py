@@ -38,7 +38,9 @@ SOURCES = {
 }
 _INSTALL_HINTS = {
     "tf2_msgs": "sudo apt install ros-$ROS_DISTRO-tf2-msgs (the PyPI wheels lack it, so build with colcon)",
-    "motion_capture_tracking_interfaces": "sudo apt install ros-$ROS_DISTRO-motion-capture-tracking-interfaces",
+    "motion_capture_tracking_interfaces": (
+        "sudo apt install ros-$ROS_DISTRO-motion-capture-tracking-interfaces"
+    ),
     "mocap4r2_msgs": "build https://github.com/MOCAP4ROS2-Project/mocap4r2_msgs in your workspace",
 }
 
@@ -71,4 +73,5 @@ def install_hint(type_name: str) -> str:
 def wrong_type(topic: str, type_name: str, settings: Settings) -> str:
     fitting = [name for name, source in SOURCES.items() if type_name in source.types and "sim" not in name]
     advice = f"; set tracker.source={fitting[0]}" if fitting else ""
-    return f"topic {topic} carries {type_name}, which tracker.source={settings.tracker.source} cannot read{advice}"
+    source = settings.tracker.source
+    return f"topic {topic} carries {type_name}, which tracker.source={source} cannot read{advice}"

@@ -41,7 +41,7 @@ class Roster:
 
 
 class Merger:
-    """Collects single poses into whole measurements: one ends when all known robots are in, or one repeats."""
+    """Collects single poses into measurements: one ends when all known robots are in, or one repeats."""
 
     def __init__(self) -> None:
         self._roster = Roster()
