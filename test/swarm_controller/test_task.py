@@ -39,3 +39,14 @@ def test_spread_headings_stop_the_robots_and_name_the_remedy():
         loop.step()
         assert not np.any(loop.controller.command)
     assert "robots.sensing=compass" in loop.controller.reason
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_controller_sees_a_single_robot_arrive_despite_yaw_noise(seed):
+    loop = Loop(load_settings("default", {"robots.count": 1, "seed": seed}))
+    while not loop.finished:
+        loop.step()
+    arrived = loop.time
+    while not loop.controller.reached and loop.time < arrived + 1:
+        loop.step()
+    assert loop.reached and loop.controller.reached

@@ -1,5 +1,6 @@
 """The controller: a law, and everything that may overrule it with a stop."""
 
+import cmath
 import math
 
 import numpy as np
@@ -16,6 +17,7 @@ from swarm_core._schema import Settings
 from swarm_core._task import Arrival
 
 _CALM = 0.25  # s without any doubt before control resumes
+_YAW_SMOOTHING = 0.1  # s; the mean yaw of a few robots is too noisy to judge arrival by as it comes
 _TELEOP_TIMEOUT = 0.6  # s; it bridges a keyboard's delay before a held key repeats
 
 
@@ -26,7 +28,7 @@ class Controller:
         self.settings = settings
         self.law = make_law(settings)
         self._guard = Guard(settings)
-        self._arrival = Arrival()
+        self._arrival, self._facing = Arrival(), 0j
         self._tracks: Tracks | None = None
         self._observed = False  # whether the law has seen the newest tracks
         self._latch = ""
@@ -90,18 +92,18 @@ class Controller:
         if elapsed < 0:
             doubt, self._doubted_at = doubt or "the clock stepped back", now
         elif elapsed > self.settings.pose_timeout + 1 / self.settings.controller.rate:
-            doubt = doubt or "the controller was held up"
+            doubt = doubt or ("the controller was held up" if self._tracks else "")  # else /clock has begun
         else:
             self.effort += elapsed * self.law.body.effort_rate(self.command)
         try:
-            self.command = self._decide(now, doubt)
+            self.command = self._decide(now, elapsed, doubt)
         except Refusal as refusal:
             # The start is no fault: control begins with the first good poses.
             self._doubted_at = now if self._tracks else -math.inf
             self.command = self._rest("stopped", str(refusal))
         return self.command
 
-    def _decide(self, now: float, doubt: str) -> Command:
+    def _decide(self, now: float, elapsed: float, doubt: str) -> Command:
         if reason := self._latch or doubt or self._guard.doubt(now):
             raise Refusal(reason)
         assert self._tracks
@@ -124,7 +126,10 @@ class Controller:
         if not command.finite:
             raise Refusal("the law gave a non-finite command")
         self.mode, self.reason = self.law.mode, self.law.gatherer.warning
-        believed = self.swarm._replace(yaw=self.law.believed_yaw())
+        if math.isfinite(yaw := self.law.believed_yaw()):
+            self._facing += -math.expm1(-elapsed / _YAW_SMOOTHING) * (cmath.rect(1, yaw) - self._facing)
+            yaw = cmath.phase(self._facing)
+        believed = self.swarm._replace(yaw=yaw)
         self.reached = self._arrival.update(now, believed, self.goal, self.settings)
         return command
 
