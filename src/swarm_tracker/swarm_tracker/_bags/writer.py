@@ -9,7 +9,7 @@ import io
 import os
 from pathlib import Path
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, cast
 
 from rosbags.interfaces import Qos, QosDurability, QosHistory, QosLiveliness, QosReliability, QosTime
 from rosbags.rosbag2 import StoragePlugin, Writer, WriterError
@@ -37,11 +37,11 @@ class BagWriter:
 
     def __init__(self, path: Path, storage: str) -> None:
         try:
-            self._writer: Any = Writer(path, version=9, storage_plugin=StoragePlugin[storage.upper()])
-            self._writer.open()
+            writer = Writer(path, version=9, storage_plugin=StoragePlugin[storage.upper()])
+            writer.open()
         except (WriterError, OSError) as error:
             raise BadInput(f"cannot record to {path}: {error}") from None
-        self._storage: Any = self._writer.storage
+        self._writer, self._storage = cast(Any, writer), cast(Any, writer.storage)
         self._mcap = storage == "mcap"
         if self._mcap:
             self._file = self._storage.bio
