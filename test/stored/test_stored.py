@@ -1,0 +1,29 @@
+"""Files as each format version wrote them. They must open in every release, so never write them anew."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from swarm_core._calibration import read_calibration
+from swarm_core._settings import load_settings
+
+V1 = Path(__file__).parent / "v1"
+
+
+def test_a_scenario_with_every_key():
+    settings = load_settings(V1 / "run/settings.yaml")
+    assert (settings.robots.count, settings.duration) == (3, 0.3)
+
+
+def test_a_calibration():
+    corners = read_calibration(V1 / "calibration.yaml").to_arena(np.array([(100.0, 900), (1300, 100)]))
+    assert corners == pytest.approx(np.array([(0, 0), (1.5, 1)]), abs=1e-6)
+
+
+@pytest.mark.parametrize("name", ["run", "bag"])
+def test_a_run_folder_and_a_bag(name, swarm, tmp_path):
+    assert swarm("report", V1 / name, "--out", tmp_path / "r.html", "--csv", tmp_path / "r.csv")[0] == 0
+    last = list(csv.DictReader((tmp_path / "r.csv").read_text().splitlines()))[-1]
+    assert (float(last["count"]), float(last["x"])) == pytest.approx((3, 0.579), abs=0.01)
