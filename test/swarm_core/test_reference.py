@@ -1,0 +1,8 @@
+from pathlib import Path
+
+from swarm_core._reference import reference_page
+
+
+def test_the_settings_page_is_current():
+    page = Path(__file__).parents[2] / "docs/settings.md"
+    assert page.read_text(encoding="utf-8") == reference_page(), "run make docs"
