@@ -4,7 +4,7 @@ BIN := .venv/bin
 # The wheels bring their own ROS, so a sourced installation must stay out of the way.
 unexport PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH LD_LIBRARY_PATH RMW_IMPLEMENTATION
 
-.PHONY: run install test lint colcon
+.PHONY: run install test lint colcon faults docs
 
 run: install  ## the live graph, until the goal is reached
 	$(BIN)/swarm up --until-goal
@@ -18,6 +18,12 @@ lint: .venv/test-tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+faults: .venv/test-tools  ## the long form of the fault campaign; it prints the table of docs/safety.md
+	SWARM_FAULT_SEEDS=3 $(BIN)/pytest -n 2 test/faults
+
+docs: install
+	$(BIN)/python -m swarm_core._reference > docs/settings.md
 
 colcon:  ## build and start the ament packages on the ROS wheels, with Jazzy's NumPy and OpenCV
 	PYTHON=$(PYTHON) bash packaging/colcon_check.sh

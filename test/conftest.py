@@ -39,3 +39,22 @@ def swarm(capsys):
         return status, "".join(capsys.readouterr())
 
     return call
+
+
+def pytest_terminal_summary(terminalreporter):
+    """Prints the fault campaign's table, with the worst figure over the seeds."""
+    cases = {}
+    for report in terminalreporter.getreports("passed"):
+        for row in (value for name, value in report.user_properties if name == "fault"):
+            cases.setdefault(row["fault"], []).append(row)
+    if cases:
+        terminalreporter.section("fault campaign")
+        terminalreporter.line("| Fault | Stops after | Cause named | Log lines | Resumes after | Goal |")
+        terminalreporter.line("|---|---|---|---|---|---|")
+    for fault, rows in sorted(cases.items()):
+        stop, resume = (
+            f"{max(row[key] for row in rows):.2f} s" if key in rows[0] else "" for key in ("stop", "resume")
+        )
+        cells = [fault, stop or "drives on", rows[0].get("cause", ""), max(row["lines"] for row in rows)]
+        cells += [resume, "reached" if all(row.get("arrived") for row in rows) else ""]
+        terminalreporter.line(f"| {' | '.join(map(str, cells))} |")

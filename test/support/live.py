@@ -1,5 +1,6 @@
 """Real nodes in their own processes, and a node of the test's own to talk to them."""
 
+import gc
 import itertools
 import math
 import os
@@ -26,10 +27,14 @@ class Bench(ExitStack):
 
     def __init__(self, folder):
         super().__init__()
+        gc.disable()  # a full collection would silence the test's publishers for half a second
+        self.callback(gc.enable)
         self.namespace = f"/test_{os.getpid()}_{next(_numbers)}"
         self._log = folder / "nodes.log"
         self._stream = self.enter_context(self._log.open("ab"))
         self.node, self.executor = self.enter_context(helper_node("test", self.namespace))
+        self.arrivals = {}
+        """The steady time at which each message came, by its ``id``."""
         self.statuses = self.listen(Status, "status")
         self.commands = self.listen(Broadcast, "broadcast")
 
@@ -55,7 +60,12 @@ class Bench(ExitStack):
 
     def listen(self, kind, topic, qos=200):
         received = []
-        self.node.create_subscription(kind, topic, received.append, qos)
+
+        def keep(message):
+            self.arrivals[id(message)] = time.monotonic()
+            received.append(message)
+
+        self.node.create_subscription(kind, topic, keep, qos)
         return received
 
     def publisher(self, kind, topic, qos=10):

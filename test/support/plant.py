@@ -14,6 +14,8 @@ class Plant:
         self.rng = rng = np.random.default_rng(seed)
         self.time = 0.0
         self.thrust = self.torque = 0.0
+        self.dead = 0
+        """How many robots have lost their thrusters."""
         self._space = space = pymunk.Space()
         corners = [
             (_SCALE * x - 10, _SCALE * y - 10)
@@ -40,11 +42,17 @@ class Plant:
             self.poses + self.rng.normal(0, (0.001, 0.001, 0.02), (len(self._bodies), 3))
         )
 
+    def place(self, index, x, y, yaw):
+        """A person picks a robot up and puts it down."""
+        body = self._bodies[index]
+        body.position, body.angle, body.velocity = (_SCALE * x, _SCALE * y), yaw, (0, 0)
+
     def advance(self, until, dt=0.004):
         while self.time + dt <= until:
-            for body in self._bodies:
-                body.force = body.rotation_vector * self.thrust * _SCALE - body.velocity * 0.5 * body.mass
-                body.torque = self.torque * _SCALE**2 - 2.0 * body.moment * body.angular_velocity
+            for index, body in enumerate(self._bodies):
+                thrust, torque = (0.0, 0.0) if index < self.dead else (self.thrust, self.torque)
+                body.force = body.rotation_vector * thrust * _SCALE - body.velocity * 0.5 * body.mass
+                body.torque = torque * _SCALE**2 - 2.0 * body.moment * body.angular_velocity
             self._space.step(dt)
             self.time += dt
 

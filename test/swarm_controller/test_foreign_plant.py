@@ -1,43 +1,16 @@
-import time
-from collections import deque
-
 import numpy as np
 import pytest
-from geometry_msgs.msg import PoseArray, WrenchStamped
+from geometry_msgs.msg import PoseArray
 
 from support.live import pose_array
-from support.plant import Plant, meets_task
+from support.testbed import Testbed
 
 
 @pytest.mark.parametrize(("mass_factor", "seed"), [(0.8, 1), (1.2, 2)])
 def test_the_loop_closes_with_pymunk_over_late_shuffled_poses(ros, mass_factor, seed):
-    plant, goal, under_way, start = Plant(8, seed, mass_factor), (0.45, 0.6, 1.0), deque(), time.monotonic()
-    poses = ros.node.create_publisher(PoseArray, "poses", 10)
-
-    def obey(message):
-        plant.advance(time.monotonic() - start)
-        plant.thrust, plant.torque = message.wrench.force.x, message.wrench.torque.z
-
-    def measure():
-        plant.advance(time.monotonic() - start)
-        under_way.append((time.monotonic() + 0.05, pose_array(plant.measure(), ros.stamp())))
-
-    def deliver():
-        while under_way and under_way[0][0] <= time.monotonic():
-            poses.publish(under_way.popleft()[1])
-
-    ros.node.create_subscription(WrenchStamped, "cmd_wrench", obey, 1)
-    ros.node.create_timer(1 / 30, measure)
-    ros.node.create_timer(0.005, deliver)
-    ros.command_line("up", "testbed", "--set", f"goal={list(goal)}")
-    outside = 0.0
-
-    def held():
-        nonlocal outside
-        outside = outside if meets_task(plant.poses, goal) else plant.time
-        return plant.time - outside >= 2
-
-    assert ros.until(held, 150)
+    testbed = Testbed(ros, seed, mass_factor=mass_factor)
+    ros.command_line("up", "testbed", "--set", f"goal={list(testbed.GOAL)}")
+    assert ros.until(testbed.has_arrived, 150)
 
 
 def test_status_gives_the_mean_and_variance_of_real_tracks(ros, data):

@@ -3,6 +3,10 @@ import signal
 from pathlib import Path
 
 import pytest
+from swarm_msgs.msg import Status
+
+from support.testbed import Testbed
+from swarm_core._graph import Member
 
 pytestmark = pytest.mark.stock
 
@@ -27,6 +31,29 @@ def launch(ros):
 def test_sim_launch_reaches_the_goal(ros, launch, sim_time):
     launch("sim.launch.py", "robots:=4", f"use_sim_time:={sim_time}")
     assert ros.status(lambda status: status.reached).count == 4
+
+
+def test_testbed_launch_steers_a_foreign_plant(ros, launch):
+    testbed = Testbed(ros, seed=0)
+    launch("testbed.launch.py", "source:=poses", f"set:=goal='{list(testbed.GOAL)}'")
+    assert ros.until(testbed.has_arrived)
+
+
+def test_replay_launch_plays_a_bag_and_ends(ros, launch, tmp_path):
+    supervisor, bag = ros.start("sim tracker controller"), tmp_path / "my bag"
+    ros.driving()
+    supervisor.start([Member("recorder", (str(bag),))])
+    ros.until(lambda: sum(path.stat().st_size for path in bag.glob("*.mcap")) > 300_000)
+    supervisor.close()
+    statuses, process = ros.listen(Status, "replay/status"), launch("replay.launch.py", f"bag:={bag}")
+    assert ros.next(statuses, lambda status: status.mode != "stopped").count == 8
+    assert process.wait(60) == 0
+
+
+@pytest.mark.skipif(shutil.which("gz") is not None, reason="Gazebo is installed")
+def test_gazebo_launch_says_how_to_install_gazebo(ros, launch):
+    assert launch("gazebo.launch.py").wait(60) == 2
+    assert "apt install" in ros.log()
 
 
 def test_a_bad_argument_is_refused_by_name(ros, launch):

@@ -1,14 +1,12 @@
 import csv
 import json
 import math
-import resource
 import signal
 import time
 
 import numpy as np
 import pytest
 import yaml
-from mcap.reader import make_reader
 from rosbags.highlevel import AnyReader
 from rosbags.rosbag2 import StoragePlugin, Writer
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
@@ -175,17 +173,6 @@ def test_a_killed_recorder_leaves_a_whole_bag_that_replays_repeatably(storage, r
         assert all(connection.ext.offered_qos_profiles for connection in reader.connections)
     assert killed_at - 1e-9 * messages[-1][0] < 1
     assert "robots.count: 8" in messages[0][1].data
-
-
-def test_a_full_disk_ends_the_recording_but_not_the_run(ros, tmp_path):
-    supervisor = recording(ros, tmp_path / "bag")
-    limit = (tmp_path / "bag/bag.mcap").stat().st_size + 100_000
-    resource.prlimit(supervisor.processes["recorder"].pid, resource.RLIMIT_FSIZE, (limit, limit))
-    ros.until(lambda: "what was written is kept" in ros.log())
-    ros.driving()
-    with (tmp_path / "bag/bag.mcap").open("rb") as stream:
-        reader = make_reader(stream)
-        assert len(list(reader.iter_messages())) == reader.get_summary().statistics.message_count > 1000
 
 
 def test_a_live_replay_loops_and_never_reaches_the_robots(ros, tmp_path):

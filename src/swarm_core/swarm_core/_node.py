@@ -41,6 +41,7 @@ class SwarmNode(Node):
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._health, self._health_sent = (OK, "starting"), -math.inf
         self._logged: dict[str, float] = {}
+        self._started = False
         self.add_on_set_parameters_callback(self._vet)
         self.add_post_set_parameters_callback(self._adopt)
 
@@ -84,6 +85,8 @@ class SwarmNode(Node):
             if text not in self._logged:
                 self.get_logger().warning(text)
             self._logged[text] = steady
+        elif not self._started:  # what was awaited at the start is news when it fails later
+            self._started, self._logged = True, {}
         if level == ERROR or steady - self._health_sent > 0.1:
             self.publish_health()
 

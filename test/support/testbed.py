@@ -1,0 +1,59 @@
+"""The pymunk swarm as a testbed: a 30 Hz pose publisher, a link that can misbehave, and a watchdog."""
+
+import heapq
+import itertools
+import time
+
+from geometry_msgs.msg import PoseArray, WrenchStamped
+
+from support.live import pose_array
+from support.plant import Plant, meets_task
+
+
+class Testbed:
+    """Replace ``see``, ``delay`` or ``stamp`` to spoil the measurements; ``mend`` puts them right."""
+
+    __test__ = False
+    GOAL = (0.45, 0.6, 1.0)
+
+    def __init__(self, ros, seed, count=8, mass_factor=1.0, prefix=""):
+        self._ros, self.plant = ros, Plant(count, seed, mass_factor)
+        self._start, self._commanded_at, self._outside = time.monotonic(), 0.0, 0.0
+        self._under_way, self._order = [], itertools.count()
+        self._poses = ros.node.create_publisher(PoseArray, f"{prefix}poses", 10)
+        ros.node.create_subscription(WrenchStamped, f"{prefix}cmd_wrench", self._obey, 1)
+        ros.node.create_timer(1 / 30, self._measure)
+        ros.node.create_timer(0.005, self._deliver)
+        self.mend()
+
+    def mend(self):
+        self.see = self.plant.measure
+        self.delay = lambda: 0.05
+        """Seconds, or None to lose the message."""
+        self.stamp = self._ros.stamp
+
+    def has_arrived(self, goal=GOAL):
+        """Whether the true poses have met the standard task for two seconds. Call it continually."""
+        if not meets_task(self.plant.poses, goal):
+            self._outside = self.plant.time
+        return self.plant.time - self._outside >= 2
+
+    def _advance(self):
+        if self.plant.time - self._commanded_at > 0.3:
+            self.plant.thrust = self.plant.torque = 0.0
+        self.plant.advance(time.monotonic() - self._start)
+
+    def _obey(self, message):
+        self._advance()
+        self._commanded_at = self.plant.time
+        self.plant.thrust, self.plant.torque = message.wrench.force.x, message.wrench.torque.z
+
+    def _measure(self):
+        self._advance()
+        if (delay := self.delay()) is not None:
+            message = pose_array(self.see(), self.stamp())
+            heapq.heappush(self._under_way, (time.monotonic() + delay, next(self._order), message))
+
+    def _deliver(self):
+        while self._under_way and self._under_way[0][0] <= time.monotonic():
+            self._poses.publish(heapq.heappop(self._under_way)[2])

@@ -1,0 +1,38 @@
+import pytest
+from diagnostic_msgs.msg import DiagnosticArray
+
+from support.testbed import Testbed
+
+
+@pytest.mark.parametrize(
+    ("scenario", "changes"),
+    [
+        ("default", {"robots.count": 200, "robots.sensing": "compass", "sensor.dropout": 0.1}),
+        ("kilobot", {}),
+        ("camera", {"tracker.detector": "discs", "robots.sensing": "compass"}),
+        ("testbed", {"goal": [0.5, 0.5]}),
+    ],
+)
+def test_nothing_compiles_once_the_nodes_are_up(ros, monkeypatch, scenario, changes):
+    monkeypatch.setenv("NUMBA_DEBUG_CACHE", "1")  # numba then reports each routine that it loads or compiles
+    monkeypatch.setenv("PYTHONUNBUFFERED", "1")
+    reports = ros.listen(DiagnosticArray, "/diagnostics")
+
+    def start(name):
+        ros.start(name, scenario, changes)
+        ros.next(reports, lambda report: report.status[0].name == f"{ros.namespace}/{name}")
+
+    start("controller")
+    start("tracker")
+    if scenario != "testbed":
+        ready = len(ros.log())
+        start("sim")
+        assert "swarm_tracker" not in ros.log()[ready:] and "swarm_controller" not in ros.log()[ready:]
+    ready = len(ros.log())
+    if scenario == "testbed":
+        Testbed(ros, seed=0)
+    ros.driving()
+    driving = len(ros.commands)
+    ros.until(lambda: len(ros.commands) > driving + 150)
+    assert "[cache]" in ros.log()[:ready]
+    assert "[cache]" not in ros.log()[ready:]
