@@ -25,5 +25,6 @@ def test_a_calibration():
 @pytest.mark.parametrize("name", ["run", "bag"])
 def test_a_run_folder_and_a_bag(name, swarm, tmp_path):
     assert swarm("report", V1 / name, "--out", tmp_path / "r.html", "--csv", tmp_path / "r.csv")[0] == 0
-    last = list(csv.DictReader((tmp_path / "r.csv").read_text().splitlines()))[-1]
-    assert (float(last["count"]), float(last["x"])) == pytest.approx((3, 0.579), abs=0.01)
+    rows = csv.DictReader((tmp_path / "r.csv").read_text().splitlines())
+    first = next(row for row in rows if float(row["count"]))
+    assert (float(first["count"]), float(first["x"])) == pytest.approx((3, 0.579), abs=0.01)

@@ -1,4 +1,4 @@
-"""One case of the fault campaign: watch a live graph through a fault, judge it, and make a row of the table."""
+"""One case of the fault campaign: watch a live graph through a fault, judge it, and make a table row."""
 
 import math
 import os
