@@ -22,9 +22,9 @@ def test_a_calibration():
     assert corners == pytest.approx(np.array([(0, 0), (1.5, 1)]), abs=1e-6)
 
 
-@pytest.mark.parametrize("name", ["run", "bag"])
-def test_a_run_folder_and_a_bag(name, swarm, tmp_path):
+@pytest.mark.parametrize(("name", "x"), [("run", 0.579), ("bag", 0.717)])
+def test_a_run_folder_and_a_bag(name, x, swarm, tmp_path):
     assert swarm("report", V1 / name, "--out", tmp_path / "r.html", "--csv", tmp_path / "r.csv")[0] == 0
     rows = csv.DictReader((tmp_path / "r.csv").read_text().splitlines())
     first = next(row for row in rows if float(row["count"]))
-    assert (float(first["count"]), float(first["x"])) == pytest.approx((3, 0.579), abs=0.01)
+    assert (float(first["count"]), float(first["x"])) == pytest.approx((3, x), abs=0.01)

@@ -1,5 +1,7 @@
 import json
 
+from swarm_tools._paper.energy import least_effort
+
 
 def test_the_paper_is_checked_and_beaten(swarm, tmp_path):
     assert swarm("paper", "--out", tmp_path)[0] == 0
@@ -11,6 +13,8 @@ def test_the_paper_is_checked_and_beaten(swarm, tmp_path):
         assert ours["reached"] == pd["reached"] == 20
         assert ours["time"]["value"] <= pd["time"]["value"]
     assert ours["packing"]["value"] <= pd["packing"]["value"]
+    for contender in summary["move"].values():
+        assert all(least_effort(contender["runs"]["time"]) < contender["runs"]["effort"])
 
     assert summary["printed_law"]["printed"]["error"] < 0.01 < 100 < summary["printed_law"]["true"]["error"]
     model = summary["model"]

@@ -175,6 +175,19 @@ def test_a_killed_recorder_leaves_a_whole_bag_that_replays_repeatably(storage, r
     assert "robots.count: 8" in messages[0][1].data
 
 
+def test_a_recording_holds_the_start_of_the_run(ros, tmp_path):
+    process = ros.command_line("up", "--record", tmp_path / "bag")
+    ros.driving()
+    process.terminate()
+    assert process.wait(30) == 0
+    with AnyReader([tmp_path / "bag"]) as reader:
+        first = {}
+        for connection, _, raw in reader.messages():
+            first.setdefault(connection.topic.rpartition("/")[2], reader.deserialize(raw, connection.msgtype))
+    assert first["broadcast"].kind == Broadcast.STOP
+    assert len(first["detections"].x) == 8
+
+
 def test_a_live_replay_loops_and_never_reaches_the_robots(ros, tmp_path):
     statuses, commands = ros.listen(Status, "replay/status"), ros.listen(Broadcast, "replay/broadcast")
     folder = foreign_bag(tmp_path / "bag", FOREIGN["poses"])

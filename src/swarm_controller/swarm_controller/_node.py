@@ -11,8 +11,8 @@ from transforms3d.euler import quat2euler
 
 from swarm_controller._action import MoveAction
 from swarm_controller._controller import Controller, compile_controller
-from swarm_controller._driver_watch import DriverWatch
 from swarm_controller._pacer import Pacer
+from swarm_controller._peers import Peers
 from swarm_core._data import Command, Kind
 from swarm_core._errors import BadInput
 from swarm_core._messages import fill_broadcast, in_frame, read_tracks, to_stamp
@@ -42,7 +42,7 @@ class ControllerNode(SwarmNode):
         self.create_subscription(Status, "status", self._on_status, 10, raw=True)
         self.create_subscription(PoseStamped, "goal_pose", self._on_goal_pose, 10)
         self.create_subscription(Twist, "teleop", self._on_teleop, ANY_PUBLISHER)
-        self._driver = DriverWatch(self)
+        self._peers = Peers(self)
         self.create_service(Trigger, "stop", self._on_stop)
         self.create_service(Trigger, "resume", self._on_resume)
         self._action = MoveAction(self, self._controller, self._status)
@@ -82,7 +82,7 @@ class ControllerNode(SwarmNode):
         controller, now = self._controller, self.now()
         if now != self._time:
             self._time, self._time_moved_at = now, steady
-        doubt = self._malformed or self._driver.doubt(steady)
+        doubt = self._malformed or self._peers.doubt(steady, controller.swarm.size > 0)
         for topic, rivals in (("tracks", "trackers"), ("status", "controllers")):
             if self._watches[topic].contested(steady):
                 doubt = f"two {rivals} publish on topic {topic}; end one, or give each swarm a namespace"

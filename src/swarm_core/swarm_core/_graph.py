@@ -25,7 +25,11 @@ class Member:
 def live_graph(settings: Settings, record: str = "") -> list[Member]:
     """source -> tracker -> controller -> robots."""
     members = [Member("sim")] if settings.simulated else []
-    members += [Member("tracker"), Member("controller"), Member("markers")]
+    members += [
+        Member("tracker"),
+        Member("controller", ("--await-recorder",) * bool(record)),
+        Member("markers"),
+    ]
     if settings.driver.kind != "none":
         members.append(Member("driver"))
     if record:

@@ -77,7 +77,7 @@ def execute(args: Namespace) -> int:
         "format_version": FORMAT_VERSION,
         "seeds": args.seeds,
         **{f"effort_saving_{name}": compared[name]["sdre"]["effort_saving"]["value"] for name in compared},
-        "effort_saving_bound": 1 - energy.least_effort(pd["time"]["value"]) / pd["effort"]["value"],
+        "effort_saving_bound": float(1 - energy.least_effort(pd["time"]["value"]) / pd["effort"]["value"]),
         **compared,
         "model": checks.model_checks(),
         "printed_law": {

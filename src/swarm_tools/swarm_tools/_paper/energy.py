@@ -80,11 +80,18 @@ def compare(results: Results) -> dict[str, Any]:
     return figures
 
 
-def least_effort(arrival: Any) -> Any:
-    """The bound 12 M^2 d^2 / T^3 on the move's effort, N^2 s, for runs that end at ``arrival``, s."""
+def least_effort(end: Any) -> Any:
+    """The least effort, N^2 s, with which any law can finish the move in a run that ends at ``end``, s.
+
+    From rest to rest it would be 12 M^2 d^2 / T^3. It is a little less, because the hold starts as the mean
+    enters the tolerance, at any speed from which it can brake before leaving it.
+    """
     settings = trial_settings("move", "pd", 0)
-    return (
-        12
-        * (Body.of(settings.robots).mass * math.dist(_START, _END)) ** 2
-        / (arrival - settings.task.hold) ** 3
+    hold, room = settings.task.hold, 2 * settings.task.position_tolerance
+    way, time = math.dist(_START, _END) - room / 2, np.asarray(end)[..., None] - hold
+    speed = np.linspace(0, 1.5, 301) * way / time
+    approach = 12 * way**2 / time**3 - 12 * way * speed / time**2 + 4 * speed**2 / time
+    braking = np.where(
+        speed * hold > 3 * room, 4 * speed**3 / (9 * room), 3 * (speed * hold - room).clip(0) ** 2 / hold**3
     )
+    return Body.of(settings.robots).mass ** 2 * (approach + braking).min(axis=-1)

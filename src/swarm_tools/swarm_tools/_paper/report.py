@@ -114,8 +114,9 @@ def claims(summary: dict[str, Any]) -> list[tuple[str, str]]:
         ),
         (
             "The saving does not hinge on the baseline's gathering",
-            f"In part it does. PD as published often has to gather twice, so the medians differ by less, "
-            f"{task['median_effort_saving']:.0%}. Against PD with our gathering we save "
+            f"In part it does. PD as published sometimes has to gather again, which raises its means. "
+            f"The medians differ by {task['median_effort_saving']:.0%}, and we arrive no later on "
+            f"{task['seeds_no_later']} of {summary['seeds']} seeds. Against PD with our gathering we save "
             f"{1 - task['effort']['value'] / summary['task']['pd_settled']['effort']['value']:.0%}",
         ),
         (

@@ -41,11 +41,11 @@ class RecorderNode(SwarmNode):
         )
         self._recorded: set[str] = set()
         self._scan_due = self._checkpoint_due = 0.0
-        self.report(OK, "recording")
+        self._awaited = {"status", "broadcast", "poses"}
 
     def poll(self, steady: float) -> float:
         if self._bag and steady >= self._scan_due:
-            self._scan_due = steady + (_SCAN if len(self._recorded) < 4 else 1.0)
+            self._scan_due = steady + _SCAN
             self._scan(self._bag)
         if self._bag and steady >= self._checkpoint_due:
             self._checkpoint_due = steady + _CHECKPOINT
@@ -88,9 +88,16 @@ class RecorderNode(SwarmNode):
             reliability=ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT,
             durability=DurabilityPolicy.TRANSIENT_LOCAL if latched else DurabilityPolicy.VOLATILE,
         )
-        self.create_subscription(
-            kind, topic, lambda serialized: self._write(connection, serialized), qos, raw=True
-        )
+        name = topic.rpartition("/")[2]
+        role = name if name in (*_ALWAYS, "tracks") else "poses"
+
+        def receive(serialized: bytes) -> None:
+            if self._awaited == {role}:
+                self.report(OK, "recording")  # the controller waits for this
+            self._awaited.discard(role)
+            self._write(connection, serialized)
+
+        self.create_subscription(kind, topic, receive, qos, raw=True)
 
     def _write(self, connection: Any, serialized: bytes) -> None:
         now = self.get_clock().now().nanoseconds
