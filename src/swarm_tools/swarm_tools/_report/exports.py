@@ -22,7 +22,8 @@ def write_gif(run: Run, path: Path) -> None:
         row = min(np.searchsorted(run.series["t"], run.t[frame]), len(run.series["t"]) - 1)
         draw_arena(axes, run, frame, run.series["mode"][row])
         canvas.draw()
-        images.append(Image.fromarray(np.asarray(canvas.buffer_rgba())[..., :3]).quantize(64))
+        image = Image.fromarray(np.asarray(canvas.buffer_rgba())[..., :3])
+        images.append(image.quantize(32, Image.Quantize.MAXCOVERAGE))  # keeps rare colours, like the goal's
     durations = [_GIF_PERIOD] * (len(images) - 1) + [1500]
     images[0].save(path, "GIF", save_all=True, append_images=images[1:], duration=durations, loop=0)
 

@@ -16,7 +16,7 @@ from swarm_tools._runs import plots
 from swarm_tools._runs.folder import Run, spread
 
 _MAX_FRAMES, _MAX_POSES = 600, 1_500_000
-_PLOT_BOX = (0.14, 0.22, 0.75, 0.64)  # left, bottom, width and height of the axes in each plot
+_PLOT_BOX = (0.14, 0.22, 0.72, 0.64)  # left, bottom, width and height of the axes in each plot
 _FIGURES = {
     "time": ("Length", "{:.1f} s"),
     "robots": ("Robots", "{}"),
@@ -91,7 +91,7 @@ def _animation(run: Run) -> dict[str, Any]:
     whole = np.where(np.isfinite(whole), whole.clip(-32767, 32767), -32768).round().astype("<i2")
     mean = np.column_stack([series["x"], series["y"]])
     ellipses = np.array(
-        [covariance_ellipse(*c)[::2] for c in zip(series["xx"], series["xy"], series["yy"], strict=True)]
+        [covariance_ellipse(*c) for c in zip(series["xx"], series["xy"], series["yy"], strict=True)]
     )
     return {
         "size": size,

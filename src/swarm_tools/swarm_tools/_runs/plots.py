@@ -93,9 +93,10 @@ def plot_effort(axes: Any, run: Run) -> None:
 
 
 def plot_lyapunov(axes: Any, run: Run) -> None:
-    axes.plot(run.series["t"], _positive(run.series["lyapunov"]), color=BLUE, linewidth=0.9)
+    values = run.series["lyapunov"].clip(1e-9)  # it is zero where a new plan starts
+    axes.plot(run.series["t"], values, color=BLUE, linewidth=0.9)
     axes.set_title("Lyapunov function x'Px of the tracking error")
-    _log_scale(axes, run.series["lyapunov"])
+    _log_scale(axes, values)
 
 
 def plot_theorem(axes: Any, run: Run) -> None:
