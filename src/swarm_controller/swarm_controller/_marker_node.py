@@ -6,13 +6,12 @@ import time
 from collections import deque
 from contextlib import suppress
 
-from rclpy.serialization import deserialize_message
 from swarm_msgs.msg import Status, Tracks
 from visualization_msgs.msg import MarkerArray
 
 from swarm_controller._markers import Painter
+from swarm_core._cdr import unpack_tracks
 from swarm_core._errors import BadInput
-from swarm_core._messages import read_tracks
 from swarm_core._node import NEWEST, OK, SwarmNode
 
 _PERIOD = 0.1  # s, at the least
@@ -47,7 +46,7 @@ class MarkerNode(SwarmNode):
             self._status.mode, self._status.reason, self._status.reached = "stopped", "no controller", False
         tracks = None
         with suppress(BadInput):  # the controller reports it
-            tracks = read_tracks(deserialize_message(self._tracks, Tracks)) if self._tracks else None
+            tracks = unpack_tracks(self._tracks) if self._tracks else None
         self._markers.publish(self._painter.paint(tracks, self._status, self._trail))
 
     def _on_tracks(self, serialized: bytes) -> None:

@@ -13,9 +13,10 @@ from swarm_controller._action import MoveAction
 from swarm_controller._controller import Controller, compile_controller
 from swarm_controller._pacer import Pacer
 from swarm_controller._peers import Peers
+from swarm_core._cdr import pack_broadcast, unpack_tracks
 from swarm_core._data import Command, Kind
 from swarm_core._errors import BadInput
-from swarm_core._messages import fill_broadcast, in_frame, read_tracks, to_stamp
+from swarm_core._messages import in_frame, to_stamp
 from swarm_core._node import ANY_PUBLISHER, ERROR, NEWEST, OK, WARN, SwarmNode
 from swarm_core._rivals import RivalWatch
 from swarm_core._schema import Settings
@@ -32,13 +33,13 @@ class ControllerNode(SwarmNode):
         settings = self.settings
         compile_controller(settings)
         self._controller, self._pacer = Controller(settings), Pacer(settings.controller.rate)
-        self._broadcast, self._wrench = in_frame("Broadcast", settings.frame), WrenchStamped()
+        self._wrench = WrenchStamped()
         self._wrench.header.frame_id = settings.frame if settings.model == "omni" else "base_link"
         self._broadcasts = self.create_publisher(Broadcast, "broadcast", NEWEST)
         self._wrenches = self.create_publisher(WrenchStamped, "cmd_wrench", NEWEST)
         self._statuses = self.create_publisher(Status, "status", 10)
         self._watches = {"status": RivalWatch(), "tracks": RivalWatch()}
-        self.create_subscription(Tracks, "tracks", self._on_tracks, NEWEST)
+        self.create_subscription(Tracks, "tracks", self._on_tracks, NEWEST, raw=True)
         self.create_subscription(Status, "status", self._on_status, 10, raw=True)
         self.create_subscription(PoseStamped, "goal_pose", self._on_goal_pose, 10)
         self.create_subscription(Twist, "teleop", self._on_teleop, ANY_PUBLISHER)
@@ -99,8 +100,8 @@ class ControllerNode(SwarmNode):
             self.report(level, controller.reason or controller.mode)
 
     def _send(self, command: Command, now: float) -> None:
-        self._broadcast.header.stamp = self._wrench.header.stamp = to_stamp(now)
-        self._broadcasts.publish(fill_broadcast(self._broadcast, command))
+        self._broadcasts.publish(pack_broadcast(command, now, self.settings.frame))
+        self._wrench.header.stamp = to_stamp(now)
         wrench = self._wrench.wrench
         force = command.inputs if command.kind is Kind.FORCE else (command.thrust, 0.0)
         wrench.force.x, wrench.force.y, wrench.torque.z = (
@@ -136,9 +137,9 @@ class ControllerNode(SwarmNode):
     def _on_status(self, serialized: bytes, info: Any) -> None:
         self._watches["status"].see(info, time.monotonic())
 
-    def _on_tracks(self, message: Tracks, info: Any) -> None:
+    def _on_tracks(self, serialized: bytes, info: Any) -> None:
         try:
-            self._controller.observe(read_tracks(message))
+            self._controller.observe(unpack_tracks(serialized))
             self._malformed = ""
         except BadInput as error:
             self._malformed = str(error)

@@ -35,6 +35,7 @@ class SwarmNode(Node):
     def __init__(self, name: str) -> None:
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
         self.settings = self._declare_settings()
+        self._on_sim_time = self.get_parameter("use_sim_time").value
         self.arguments = remove_ros_args(sys.argv)[1:]
         self.finished = False
         """Set it to end the process."""
@@ -56,7 +57,7 @@ class SwarmNode(Node):
 
     def now(self) -> float:
         """ROS time, s."""
-        return self.get_clock().now().nanoseconds * 1e-9
+        return self.get_clock().now().nanoseconds * 1e-9 if self._on_sim_time else time.time()
 
     def poll(self, steady: float) -> float:
         """Do what is due at steady time ``steady``, s, and return when to be called again."""
@@ -135,6 +136,7 @@ class SwarmNode(Node):
         return SetParametersResult(successful=True)
 
     def _adopt(self, parameters: list[Any]) -> None:
+        self._on_sim_time = self.get_parameter("use_sim_time").value
         changes = {p.name: p.value for p in parameters if p.name in SPECS}
         self.settings = change_settings(self.settings, changes)
         self.retune(self.settings, list(changes))

@@ -12,7 +12,7 @@ import numba
 import numpy as np
 
 from swarm_core._data import Array
-from swarm_sim._neighbours import describe, near_pairs, sort_into_rows
+from swarm_sim._neighbours import describe, drop_loners, near_pairs, sort_into_rows
 
 _MAX_SUBSTEPS = 64
 _AIM = 0.04  # of a radius: the deepest overlap that the number of substeps is set for
@@ -53,10 +53,10 @@ def _separate(pairs: Array, geometry: Array, shift: Array, backwards: bool) -> N
     for turn in range(len(pairs)):
         k = np.uint64(len(pairs) - 1 - turn if backwards else turn)
         i, j = pairs[k, 0], pairs[k, 1]
-        nx, ny = geometry[k, 0], geometry[k, 1]
+        nx, ny = geometry[0, k], geometry[1, k]
         ix, iy, jx, jy = shift[i, 0], shift[i, 1], shift[j, 0], shift[j, 1]
-        push = 0.5 * max(0.0, nx * (ix - jx) + ny * (iy - jy) - geometry[k, 2])
-        geometry[k, 3] += push
+        push = 0.5 * max(0.0, nx * (ix - jx) + ny * (iy - jy) - geometry[2, k])
+        geometry[3, k] += push
         shift[i, 0], shift[i, 1] = ix - push * nx, iy - push * ny
         shift[j, 0], shift[j, 1] = jx + push * nx, jy + push * ny
 
@@ -76,18 +76,21 @@ def _bounce_pairs(
     pairs: Array, geometry: Array, free: Array, velocity: Array, h: float, shape: tuple[float, ...]
 ) -> None:
     radius, gyration, friction, restitution = shape
+    # Listed first, without branches: in a pile the processor cannot guess which pairs these are.
+    struck, count = np.empty(len(pairs) + 1, np.uint32), np.uint64(0)
     for k in range(len(pairs)):
-        if min(geometry[k, 3], max(geometry[k, 2], friction)) <= 0:  # no push, or a smooth resting contact
-            continue
+        struck[count] = k
+        count += np.uint64(min(geometry[3, k], max(geometry[2, k], friction)) > 0)  # pushed; new or rough
+    for k in struck[:count]:
         i, j = pairs[k, 0], pairs[k, 1]
-        nx, ny = geometry[k, 0], geometry[k, 1]
+        nx, ny = geometry[0, k], geometry[1, k]
         dvx, dvy = velocity[j, 0] - velocity[i, 0], velocity[j, 1] - velocity[i, 1]
         approach = nx * (free[i, 0] - free[j, 0]) + ny * (free[i, 1] - free[j, 1])
         normal = 0.0
-        if geometry[k, 2] > 0:
+        if geometry[2, k] > 0:
             normal = 0.5 * max(0.0, restitution * max(approach, 0.0) - nx * dvx - ny * dvy)
         slip = nx * dvy - ny * dvx - radius * (velocity[i, 2] + velocity[j, 2])
-        grip = friction * (geometry[k, 3] / h + normal)
+        grip = friction * (geometry[3, k] / h + normal)
         tangent = min(grip, max(-grip, -slip / (2 + 2 * radius * radius / gyration)))
         jx, jy = normal * nx - tangent * ny, normal * ny + tangent * nx
         velocity[i, 0] -= jx
@@ -156,14 +159,20 @@ def _resolve(
     h = dt / substeps
 
     order, cells, start, columns, table = sort_into_rows(before, width, reach)
-    position, low, high, shift, last = planar[0], planar[1], planar[2], planar[3], planar[4]
-    speed_up, wall_push, free, velocity = planar[5], planar[6], rates[0], rates[1]
-    wall_push[:] = 0
+    position = planar[0]
     # Scattered reads are slow in a large swarm; a loop that does nothing else lets many run at once.
+    for k in range(n):
+        position[k, 0], position[k, 1] = before[order[k], 0], before[order[k], 1]
+    near = near_pairs(position, cells, start, columns, table, reach)
+    if len(near) < n:
+        n = drop_loners(order, position, near, width, height, 1.1 * radius + 2 * travel)
+    low, high, shift, last = planar[1, :n], planar[2, :n], planar[3, :n], planar[4, :n]
+    speed_up, wall_push, free, velocity = planar[5, :n], planar[6, :n], rates[0, :n], rates[1, :n]
+    wall_push[:] = 0
     for k in range(n):
         i = order[k]
         for axis in range(2):
-            position[k, axis], velocity[k, axis] = before[i, axis], before[i, 3 + axis]
+            velocity[k, axis] = before[i, 3 + axis]
             last[k, axis], free[k, axis] = after[i, axis], after[i, 3 + axis]
         free[k, 2] = velocity[k, 2] = after[i, 5]
     for k in range(n):
@@ -175,7 +184,7 @@ def _resolve(
             last[k, axis] -= x + v * dt + gain * (substeps * (substeps + 1) / 2)
             shift[k, axis], speed_up[k, axis] = last[k, axis] + v * h + gain, gain
 
-    pairs, geometry = describe(near_pairs(position, cells, start, columns, table, reach), position, radius)
+    pairs, geometry = describe(near, position, radius)
     for substep in range(substeps):
         _separate(pairs, geometry, shift, substep % 2 == 1)
         _advance(shift.ravel(), last.ravel(), speed_up.ravel(), low.ravel(), high.ravel(), wall_push.ravel())
@@ -194,5 +203,5 @@ def _resolve(
             after[i, 3 + axis] = free[k, axis] + share * (velocity[k, axis] - free[k, axis])
     overlap = 0.0
     for k in range(len(pairs)):
-        overlap = max(overlap, -geometry[k, 2])
+        overlap = max(overlap, -geometry[2, k])
     return overlap

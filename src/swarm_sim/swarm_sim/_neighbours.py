@@ -58,11 +58,33 @@ def near_pairs(position: Array, cells: Array, start: Array, columns: int, table:
         capacity = count
 
 
+@numba.njit(cache=True)
+def drop_loners(
+    order: Array, position: Array, near: Array, width: float, height: float, margin: float
+) -> int:
+    """Keep the discs that are in a pair or within ``margin`` of a wall, and return how many they are.
+
+    They move to the front of ``order`` and ``position``, and ``near`` is renumbered to match.
+    """
+    place = np.zeros(len(order), np.uint32)
+    for k in range(len(near)):
+        place[near[k, 0]] = place[near[k, 1]] = 1
+    kept = np.uint32(0)
+    for k in range(len(order)):
+        x, y = position[k, 0], position[k, 1]
+        keep = place[k] | np.uint32(min(min(x, width - x), min(y, height - y)) < margin)
+        place[k], order[kept], position[kept, 0], position[kept, 1] = kept, order[k], x, y
+        kept = np.uint32(kept + keep)
+    for k in range(len(near)):
+        near[k, 0], near[k, 1] = place[near[k, 0]], place[near[k, 1]]
+    return int(kept)
+
+
 @numba.njit(cache=True, fastmath=True, error_model="numpy")
 def describe(near: Array, position: Array, radius: float) -> tuple[Array, Array]:
-    """The pairs interleaved, and for each the normal, the gap and a zeroed total push: [K, 4]."""
+    """The pairs interleaved, and for each the normal, the gap and a zeroed total push: [4, K]."""
     count = len(near)
-    pairs, geometry = np.empty_like(near), np.empty((count, 4))
+    pairs, geometry = np.empty_like(near), np.empty((4, count))
     stride = (count + _LANES - 1) // _LANES
     k = np.uint64(0)
     for first in range(stride):
@@ -71,9 +93,11 @@ def describe(near: Array, position: Array, radius: float) -> tuple[Array, Array]
             dx, dy = position[j, 0] - position[i, 0], position[j, 1] - position[i, 1]
             if dx == 0 and dy == 0:
                 dx = 1e-9 * radius
-            distance = math.sqrt(dx * dx + dy * dy)
-            pairs[k, 0], pairs[k, 1] = i, j
-            geometry[k, 0], geometry[k, 1] = dx / distance, dy / distance
-            geometry[k, 2], geometry[k, 3] = distance - 2 * radius, 0.0
+            pairs[k, 0], pairs[k, 1], geometry[0, k], geometry[1, k] = i, j, dx, dy
             k += np.uint64(1)
+    nx, ny, gap, push = geometry[0], geometry[1], geometry[2], geometry[3]
+    for pair in range(count):  # apart from the scattered reads, so that the roots are vectorised
+        distance = math.sqrt(nx[pair] ** 2 + ny[pair] ** 2)
+        nx[pair], ny[pair] = nx[pair] / distance, ny[pair] / distance
+        gap[pair], push[pair] = distance - 2 * radius, 0.0
     return pairs, geometry

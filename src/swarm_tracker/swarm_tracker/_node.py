@@ -6,8 +6,9 @@ from typing import Any
 
 from swarm_msgs.msg import Tracks
 
+from swarm_core._cdr import pack_tracks
 from swarm_core._errors import BadInput
-from swarm_core._messages import fill_tracks, in_frame, to_stamp
+from swarm_core._messages import in_frame, to_stamp
 from swarm_core._node import ERROR, NEWEST, OK, WARN, SwarmNode
 from swarm_tracker._camera_io import CameraOutputs, DeviceInput
 from swarm_tracker._sources.catalogue import behind_player
@@ -27,7 +28,7 @@ class TrackerNode(SwarmNode):
         compile_tracker(self.settings)
         self._reader, self._stamps = Reader(self.settings), Stamps(self.settings)
         self._tracker = Tracker(self.settings)
-        self._message = in_frame("Tracks", self.settings.frame)
+        self._count = 0
         self._tracks = self.create_publisher(Tracks, "tracks", NEWEST)
         self._inputs: Subscriptions | DeviceInput
         if self.settings.filmed and self.settings.tracker.device:
@@ -54,7 +55,7 @@ class TrackerNode(SwarmNode):
 
     def figures(self) -> dict[str, Any]:
         return {
-            "robots": len(self._message.id),
+            "robots": self._count,
             "rate": f"{self._rate:.1f}",
             "delay": f"{self._stamps.delay:.3f}",
         }
@@ -67,7 +68,8 @@ class TrackerNode(SwarmNode):
                 self._inputs.check_rivals()
                 detections.stamp = self._stamps.convert(detections.stamp, arrival)
                 if tracks := self._tracker.update(detections):
-                    self._tracks.publish(fill_tracks(self._message, tracks))
+                    self._tracks.publish(pack_tracks(tracks, self.settings.frame))
+                    self._count = len(tracks.id)
                     self._measurements += 1
                     if self._outputs:
                         self._outputs.publish(detections, self._tracker.matched_ids)

@@ -90,7 +90,7 @@ class Subscriptions:
             depth=1000 if shared else 1,
             reliability=ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT,
         )
-        raw = type_name == catalogue.POSE_ARRAY
+        raw = type_name in catalogue.RAW
         subscription = self._node.create_subscription(message_class(type_name), topic, receive, qos, raw=raw)
         self._open[topic] = (type_name, reliable), subscription
 

@@ -4,19 +4,22 @@ import sys
 
 import numpy as np
 import rclpy
+from rclpy.serialization import deserialize_message
+from rclpy.signals import SignalHandlerOptions
 from swarm_msgs.msg import Broadcast, Detections, Tracks
 
 from swarm_core import _data
-from swarm_core._messages import fill_tracks
+from swarm_core._cdr import pack_tracks
 
 
 def main(role: str, namespace: str, count: int) -> None:
-    rclpy.init(args=[])
+    # rclpy's own handler now and then fails to wake the executor, and the process would never end.
+    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
     node = rclpy.create_node(role, namespace=namespace)
     if role == "tracker":
         heard, answer = (
             (Detections, "detections"),
-            fill_tracks(Tracks(), _data.Tracks(0.0, *np.zeros((8, count)))),
+            deserialize_message(pack_tracks(_data.Tracks(0.0, *np.zeros((8, count))), "map"), Tracks),
         )
         publisher = node.create_publisher(Tracks, "tracks", 1)
     else:

@@ -42,7 +42,7 @@ def _advance(engine: Any, steps: int) -> None:
 def _compete(engines: dict[str, Any], radius: float, settle: int, batch: int) -> dict[str, dict[str, float]]:
     for engine in engines.values():
         _advance(engine, settle)
-    seconds = race({name: partial(_advance, engine, batch) for name, engine in engines.items()}, 5)
+    seconds = race({name: partial(_advance, engine, batch) for name, engine in engines.items()}, 15)
     return {
         name: {"milliseconds": 1e3 * seconds[name] / batch, "overlap": _overlap(engine, radius)}
         for name, engine in engines.items()
@@ -71,7 +71,7 @@ def measure(count: int) -> dict[str, Any]:
         if box2d:
             engines["box2d"] = Box2D(box2d, *scene)
         figures[name] = _compete(
-            engines, radius, *((_SETTLE, max(10, 50_000 // count)) if name == "pile" else (5, 10))
+            engines, radius, *((_SETTLE, max(4, 20_000 // count)) if name == "pile" else (5, 4))
         )
 
     def ratio(scene: str, rival: str) -> float | None:

@@ -116,7 +116,7 @@ def events(bag: Bag, settings: Settings) -> Iterator[tuple[float, str, Any]]:
     for topic, time, serialized in bag.messages({*topics, *(name for name, kind in kinds.items() if kind)}):
         type_name = bag.topics[topic].type
         try:
-            message = serialized if type_name == catalogue.POSE_ARRAY else bag.decode(topic, serialized)
+            message = serialized if type_name in catalogue.RAW else bag.decode(topic, serialized)
             if kind := kinds[topic]:
                 yield time, kind, message
                 continue

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 from swarm_core._schema import Settings
 
 DETECTIONS, POSE_ARRAY = "swarm_msgs/msg/Detections", "geometry_msgs/msg/PoseArray"
+RAW = (DETECTIONS, POSE_ARRAY)
+"""These are read from their bytes, for speed."""
 TF = "tf2_msgs/msg/TFMessage"
 NAMED_POSES = "motion_capture_tracking_interfaces/msg/NamedPoseArray"
 RIGID_BODIES = "mocap4r2_msgs/msg/RigidBodies"

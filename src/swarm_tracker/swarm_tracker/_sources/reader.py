@@ -1,13 +1,12 @@
 """From a message of any source to detections in the arena's frame."""
 
 import cmath
-import math
 from typing import Any
 
 import numpy as np
 
+from swarm_core._cdr import unpack_detections
 from swarm_core._data import Detections, Frame, seconds
-from swarm_core._errors import BadInput
 from swarm_core._schema import Settings
 from swarm_tracker._camera import images
 from swarm_tracker._camera.vision import calibrated_vision
@@ -17,7 +16,7 @@ from swarm_tracker._sources.poses import planar_of, unpack_pose_array
 
 
 class Reader:
-    """Messages may be rclpy's or rosbags'. A PoseArray comes as its bytes; an image may be a ``Frame``."""
+    """Messages are rclpy's or rosbags'. ``catalogue.RAW`` types come as bytes; an image may be a Frame."""
 
     def __init__(self, settings: Settings) -> None:
         self._tuning = settings.tracker
@@ -38,7 +37,7 @@ class Reader:
 
     def _convert(self, topic: str, type_name: str, message: Any) -> list[Detections]:
         if type_name == catalogue.DETECTIONS:
-            return [_from_detections(message)]
+            return [unpack_detections(message)]
         if type_name == catalogue.POSE_ARRAY:
             stamp, poses = unpack_pose_array(message)
             return [Detections(stamp, np.full(len(poses), -1, np.int32), *poses.T)]
@@ -68,13 +67,3 @@ class Reader:
                 position = (seen.x - x + 1j * (seen.y - y)) * cmath.rect(1, -turn)
             seen.x, seen.y, seen.yaw = position.real, position.imag, seen.yaw - turn + tuning.yaw_offset
         return seen
-
-
-def _from_detections(message: Any) -> Detections:
-    count = len(message.x)
-    ids = np.asarray(message.id) if len(message.id) else np.full(count, -1, np.int32)
-    yaw = np.asarray(message.yaw) if len(message.yaw) else np.full(count, math.nan, np.float32)
-    if not count == len(message.y) == len(ids) == len(yaw) or len(message.cloud) not in (0, 3):
-        raise BadInput("the arrays of a Detections message differ in length")
-    x, y = np.asarray(message.x), np.asarray(message.y)
-    return Detections(seconds(message.header.stamp), ids, x, y, yaw, tuple(message.cloud))
