@@ -1,7 +1,6 @@
 """The ``markers`` node. It is a process of its own, at low priority, so drawing never delays control."""
 
 import math
-import os
 import time
 from collections import deque
 from contextlib import suppress
@@ -22,7 +21,6 @@ _SILENCE = 1.0  # s without a status before the picture says so
 class MarkerNode(SwarmNode):
     def __init__(self) -> None:
         super().__init__("markers")
-        os.nice(10)
         self._painter = Painter(self.settings)
         self._markers = self.create_publisher(MarkerArray, "markers", NEWEST)
         self.create_subscription(Tracks, "tracks", self._on_tracks, NEWEST, raw=True)

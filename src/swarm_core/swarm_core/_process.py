@@ -33,6 +33,8 @@ def main(name: str = "") -> int:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda received, _: signals.append(signal.Signals(received).name))
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads would spin on the nodes' cores
+    if name == "markers":
+        os.nice(10)  # from before its imports, so that the control loop is up first
 
     import rclpy
     from rclpy.executors import SingleThreadedExecutor
