@@ -106,3 +106,9 @@ def test_simulation_stays_on_this_machine_unless_the_user_says_otherwise(monkeyp
     monkeypatch.setenv("ROS_DISTRO", "jazzy")
     assert chosen("default") == {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
     assert chosen("default", {"sim.network": True}) == chosen("testbed") == {}
+
+
+def test_mixed_tabs_and_spaces_are_named(tmp_path):
+    (tmp_path / "mixed.yaml").write_text("a:\n    robots:\n\tcount: 3\n      radius: 1\n")
+    with pytest.raises(BadInput, match="line 4.*tabs and spaces"):
+        load_settings(tmp_path / "mixed.yaml")

@@ -75,12 +75,14 @@ _Loader.add_constructor("tag:yaml.org,2002:opencv-matrix", _Loader.yaml_construc
 
 def read_yaml(path: Path) -> dict[str, Any]:
     """The mapping in a YAML file, OpenCV's dialect included. Numbers come back as text."""
-    text = re.sub(r"\A\s*%YAML[: ]1\.\d", "", read_text(path)).expandtabs(4)
+    text = re.sub(r"\A\s*%YAML[: ]1\.\d", "", read_text(path))
     try:
-        document = yaml.load(text, _Loader)
+        document = yaml.load(text.expandtabs(4), _Loader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise BadInput(f"{path}{line}: {error.problem}") from None
+        mixed = re.search(r"^ *\t", text, re.MULTILINE) and re.search(r"^ +\S", text, re.MULTILINE)
+        hint = "; the file indents with both tabs and spaces" if mixed else ""
+        raise BadInput(f"{path}{line}: {error.problem}{hint}") from None
     except (yaml.YAMLError, RecursionError) as error:
         raise BadInput(f"{path}: not YAML ({str(error).splitlines()[0]})") from None
     if not isinstance(document, dict):
