@@ -110,5 +110,5 @@ def test_simulation_stays_on_this_machine_unless_the_user_says_otherwise(monkeyp
 
 def test_mixed_tabs_and_spaces_are_named(tmp_path):
     (tmp_path / "mixed.yaml").write_text("a:\n    robots:\n\tcount: 3\n      radius: 1\n")
-    with pytest.raises(BadInput, match="line 4.*tabs and spaces"):
+    with pytest.raises(BadInput, match=r"line 4.*tabs and spaces"):
         load_settings(tmp_path / "mixed.yaml")
