@@ -9,7 +9,7 @@ from mcap.reader import make_reader
 from swarm_msgs.msg import Broadcast
 
 from support.testbed import Testbed
-from support.trial import COMMAND_TIMEOUT, LASTS, POSE_TIMEOUT
+from support.trial import COMMAND_TIMEOUT, DISCOVERY, LASTS, POSE_TIMEOUT
 from support.wire import Table
 from swarm_core._graph import Member
 
@@ -116,24 +116,26 @@ def test_two_controllers_both_stop(trial):
     ros, testbed = trial.ros, Testbed(trial.ros, trial.seed)
     changes = {"goal": list(testbed.GOAL)}
     ros.start("tracker controller", "testbed", changes)
-    ros.driving()
+    trial.begin("Two controllers")
     rival = ros.start("controller", "testbed", changes)
     ros.until(lambda: ros.node.count_publishers("broadcast") == 2)
-    trial.begin_now("Two controllers")
-    trial.must_stop("two controllers publish", 1.0)
+    trial.began = time.monotonic()
+    trial.must_stop("two controllers publish", DISCOVERY)  # until then, only a driver can hear both
     rival.end(["controller"], signal.SIGKILL)
     trial.must_resume(testbed.has_arrived)
     trial.conclude(voices=2)
 
 
 def test_two_swarms_in_two_namespaces_leave_each_other_alone(trial):
-    ros, testbed = trial.ros, Testbed(trial.ros, trial.seed)
-    ros.start("tracker controller", "testbed", {"goal": list(testbed.GOAL)})
+    ros = trial.ros
+    ros.start("sim tracker controller", changes={"seed": trial.seed})
     trial.begin("A second swarm starts and dies in another namespace")
     commands = ros.listen(Broadcast, "other/broadcast")
-    other = ros.start("sim tracker controller", namespace=f"{ros.namespace}/other")
+    other = ros.start(
+        "sim tracker controller", changes={"robots.count": 5}, namespace=f"{ros.namespace}/other"
+    )
     ros.next(commands, lambda command: command.thrust)
     other.end(other.processes, signal.SIGKILL)
-    trial.must_drive_on(testbed.has_arrived)
+    trial.must_drive_on(lambda: ros.statuses[-1].reached)
     assert {status.count for status in ros.statuses} <= {0, 8}
     trial.conclude()

@@ -14,6 +14,7 @@ THOROUGH = "SWARM_FAULT_SEEDS" in os.environ
 """The long form: faults last longer, and a swarm that may drive on must also reach its goal."""
 LASTS = 4.0 if THOROUGH else 1.0  # s
 POSE_TIMEOUT, COMMAND_TIMEOUT = 0.5, 0.3  # s, the defaults
+DISCOVERY = 3.6  # s that DDS may take to introduce two nodes
 _SLACK = 0.25  # s for messages under way and for a busy machine
 
 
@@ -27,9 +28,6 @@ class Trial:
         self._commands = self._commands if commands is None else commands
         self.ros.until(lambda: self._recently_driven(10 + 20 * (self.seed % 3)))
         self.run_for(self.rng.uniform(0, 0.5))
-        self.begin_now(fault)
-
-    def begin_now(self, fault):
         self.row = {"fault": fault}
         self._first, self._logged, self.began = len(self._commands), len(self.ros.log()), time.monotonic()
 
@@ -43,7 +41,7 @@ class Trial:
         self.run_for(LASTS)
         assert is_zero(self._commands[-1])
         moved = [self.ros.arrivals[id(c)] for c in self._commands[self._first :] if not is_zero(c)]
-        self.stopped_after(max(moved, default=self.began) - self.began, within)
+        self.stopped_after(max([self.began, *moved]) - self.began, within)
         self.must_name(words)
 
     def stopped_after(self, delay, within):
@@ -78,9 +76,9 @@ class Trial:
             assert math.isfinite(c.thrust + c.torque + c.heading + c.speed + c.turn_rate)
             assert (abs(c.thrust) + abs(c.torque) / 0.02) / 2 <= 0.01 * (1 + 1e-9)  # the busier thruster
             assert abs(c.speed) <= 0.01 and abs(c.turn_rate) <= math.pi / 4  # only Kilobots get these
-        lines = Counter(self._log().splitlines())
+        lines = Counter(line for line in self._log().splitlines() if line.startswith(self.ros.namespace[1:]))
         assert max(lines.values(), default=1) <= voices, self._log()
-        assert len(lines) <= 6, self._log()
+        assert len({line.partition(": ")[2] for line in lines}) <= 5, self._log()
         self._record("fault", {**self.row, "lines": len(lines)})
 
     def _log(self):

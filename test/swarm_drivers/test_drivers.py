@@ -50,16 +50,20 @@ def test_twists_are_limited_and_zero_for_every_doubtful_command(ros, stamped):
     supervisor = ros.start(
         "driver", "differential", {"driver.kind": "twist", "driver.armed": True, "driver.stamped": stamped}
     )
-    for spoil in ("non-finite", "old", "WRENCH", "shut down"):
+    for spoil in ("non-finite", "old", "WRENCH", "two controllers", "shut down"):
         command = Broadcast(kind=Broadcast.VELOCITY, speed=9.0, turn_rate=-0.5)
         expect(0.2, -0.5)
         command.thrust = math.nan if spoil == "non-finite" else 0.0
         command.header.stamp.sec = 5 if spoil == "old" else 0
         command.kind = Broadcast.WRENCH if spoil == "WRENCH" else command.kind
+        if spoil == "two controllers":
+            rival = ros.repeat(Broadcast, "broadcast", lambda: command, qos=1)  # noqa: B023
         if spoil == "shut down":
             supervisor.processes["driver"].terminate()
         expect(0, 0)
         ros.until(lambda spoil=spoil: spoil in ros.log())
+        if spoil == "two controllers":
+            rival.cancel()
 
 
 def test_teleop_takes_over_times_out_and_obeys_the_stop(ros):

@@ -34,8 +34,8 @@ def test_velocity_is_estimated_yaw_is_unwrapped_and_gaps_are_predicted(tracker):
 
 def test_a_passing_ghost_gets_no_track_and_a_newcomer_does(tracker):
     robot, other = (0.2, 0.2, 0), (0.8, 0.8, 0)
-    frames = [[robot]] + [[robot, other]] + [[robot]] * 3 + [[robot, other]] * 3
-    assert [len(tracker.update(seen(i / 30, poses)).id) for i, poses in enumerate(frames)] == [1] * 7 + [2]
+    frames = [[robot]] + [[robot, other]] + [[robot]] * 3 + [[robot, other]] * 6
+    assert [len(tracker.update(seen(i / 30, poses)).id) for i, poses in enumerate(frames)] == [1] * 10 + [2]
 
 
 def test_a_tagged_robot_vanishes_and_returns_under_its_id(tracker):
@@ -59,3 +59,11 @@ def test_association_agrees_with_the_dense_optimum(seed):
     points = rng.permutation(predicted + rng.uniform(-0.018, 0.018, predicted.shape))
     _, best = linear_sum_assignment(cdist(points, predicted, "sqeuclidean"))
     assert list(associate(predicted, *points.T.copy(), 0.025, 0.1)) == list(best)
+
+
+def test_ghosts_that_come_at_random_get_no_track():
+    tracker, rng = Tracker(load_settings("testbed")), np.random.default_rng(0)
+    robots = np.column_stack([np.linspace(0.1, 0.9, 8), np.full(8, 0.5), np.zeros(8)])
+    for frame in range(30 * 120):
+        poses = np.vstack([robots + rng.normal(0, 0.001, (8, 3)), rng.random((2 * (frame > 0), 3))])
+        assert len(tracker.update(Detections(frame / 30, np.full(len(poses), -1), *poses.T)).id) == 8

@@ -10,7 +10,7 @@ from swarm_core._errors import BadInput
 from swarm_core._schema import MAX_ROBOTS, Settings
 from swarm_tracker import _filter
 from swarm_tracker._association import associate
-from swarm_tracker._filter import AGE, HITS
+from swarm_tracker._filter import AGE, HITS, PP, X, Y
 
 _FAR = 1e6  # m; no arena reaches this far
 _TENTATIVE = -1
@@ -23,8 +23,10 @@ class Tracker:
     Those in view when there are no tracks yet get theirs at once.
     """
 
-    def __init__(self, settings: Settings, sightings_to_confirm: int = 3) -> None:
-        self._settings, self._sightings_to_confirm = settings, sightings_to_confirm
+    def __init__(self, settings: Settings, sightings_to_confirm: int = 0) -> None:
+        self._settings = settings
+        # The more measurements a second, the more often ghosts line up by chance.
+        self._sightings_to_confirm = sightings_to_confirm or min(max(round(0.2 * settings.sensor.rate), 3), 7)
         self._gate = settings.tracker.gate * settings.robots.radius
         self._coast = max(settings.tracker.coast, settings.pose_timeout)
         self._noise = (max(settings.sensor.position_noise, 1e-6), max(settings.sensor.yaw_noise, 1e-6))
@@ -55,6 +57,8 @@ class Tracker:
 
         unchanged = self._known is not None and self._known[0] == ids.tobytes()
         match = self._known[1] if self._known and unchanged else self._match(ids, x, y)
+        if not unchanged:
+            self._restart_strays(match, x, y)
         _filter.correct(self._table, match, x, y, yaw, *self._noise, self._gate)
         if unchanged and len(match) == len(self._ids):
             self.matched_ids = ids
@@ -82,10 +86,12 @@ class Tracker:
         if not labelled.all():
             free = np.ones(len(self._ids), bool)
             free[match[match >= 0]] = False
-            rows, nameless = np.flatnonzero(free), np.flatnonzero(~labelled)
-            predicted = self._table[rows, :2]
-            found = associate(predicted, x[nameless], y[nameless], self._settings.robots.radius, self._gate)
-            match[nameless[found >= 0]] = rows[found[found >= 0]]
+            tentative, radius = self._ids == _TENTATIVE, self._settings.robots.radius
+            for group in (~tentative, tentative):  # a ghost's track must not take a known robot's place
+                rows, nameless = np.flatnonzero(free & group), np.flatnonzero(~labelled & (match < 0))
+                if len(rows) and len(nameless):
+                    found = associate(self._table[rows, :2], x[nameless], y[nameless], radius, self._gate)
+                    match[nameless[found >= 0]] = rows[found[found >= 0]]
         new = np.flatnonzero(match < 0)
         if len(new):
             match[new] = len(self._ids) + np.arange(len(new))
@@ -104,6 +110,14 @@ class Tracker:
             _, inverse, counts = np.unique(ids, return_inverse=True, return_counts=True)
             labelled &= counts[inverse] == 1
         return labelled
+
+    def _restart_strays(self, match: Array, x: Array, y: Array) -> None:
+        """Two sightings give a newcomer a velocity. If the next does not fit it, they were of ghosts."""
+        seen = np.flatnonzero(self._ids[match] == _TENTATIVE)
+        rows = self._table[match[seen]]
+        miss = np.hypot(x[seen] - rows[:, X], y[seen] - rows[:, Y])
+        allowed = np.maximum(self._settings.robots.radius, 3 * np.sqrt(rows[:, PP]))
+        self._table[match[seen[(rows[:, HITS] >= 2) & (miss > allowed)]], HITS] = 0
 
     def _review(self, match: Array) -> None:
         """Confirm newcomers and drop tracks that have been lost."""
