@@ -5,15 +5,29 @@ import signal
 import time
 
 import pytest
+from diagnostic_msgs.msg import DiagnosticArray
 from mcap.reader import make_reader
+from std_srvs.srv import Trigger
 from swarm_msgs.msg import Broadcast
+from visualization_msgs.msg import MarkerArray
 
+from support.live import is_zero
 from support.testbed import Testbed
 from support.trial import COMMAND_TIMEOUT, DISCOVERY, LASTS, POSE_TIMEOUT
 from support.wire import Table
 from swarm_core._graph import Member
 
 BLOWS = pytest.mark.parametrize("blow", ["killed", "frozen"])
+
+
+def simulate(trial):
+    """Waits until the simulator hears the controller."""
+    ros = trial.ros
+    reports = ros.listen(DiagnosticArray, "/diagnostics")
+    supervisor = ros.start("sim tracker controller", changes={"seed": trial.seed})
+    wanted = f"{ros.namespace}/sim", "running"
+    ros.next(reports, lambda report: (report.status[0].name, report.status[0].message) == wanted)
+    return supervisor
 
 
 def strike(supervisor, member, blow):
@@ -28,7 +42,7 @@ def strike(supervisor, member, blow):
 
 @BLOWS
 def test_the_controller_stops_without_the_simulator(trial, blow):
-    supervisor = trial.ros.start("sim tracker controller", changes={"seed": trial.seed})
+    supervisor = simulate(trial)
     trial.begin(f"Simulator {blow}")
     undo = strike(supervisor, Member("sim"), blow)
     trial.must_stop("poses are stale", POSE_TIMEOUT)
@@ -39,7 +53,7 @@ def test_the_controller_stops_without_the_simulator(trial, blow):
 
 @BLOWS
 def test_the_simulator_stops_without_the_controller(trial, blow):
-    supervisor = trial.ros.start("sim tracker controller", changes={"seed": trial.seed})
+    supervisor = simulate(trial)
     trial.begin(f"Controller {blow}, in simulation")
     undo = strike(supervisor, Member("controller"), blow)
     trial.must_name("no command on topic broadcast")
@@ -93,7 +107,8 @@ def test_control_goes_on_without_markers_and_recorder(trial, blow, tmp_path):
     trial.must_drive_on()
     for undo in undos:
         undo()
-    trial.must_drive_on()
+    trial.ros.next(trial.ros.listen(MarkerArray, "markers"))
+    trial.ros.driving()
     trial.conclude()
 
 
@@ -129,12 +144,14 @@ def test_two_controllers_both_stop(trial):
 def test_two_swarms_in_two_namespaces_leave_each_other_alone(trial):
     ros = trial.ros
     ros.start("sim tracker controller", changes={"seed": trial.seed})
-    trial.begin("A second swarm starts and dies in another namespace")
     commands = ros.listen(Broadcast, "other/broadcast")
     other = ros.start(
         "sim tracker controller", changes={"robots.count": 5}, namespace=f"{ros.namespace}/other"
     )
     ros.next(commands, lambda command: command.thrust)
+    trial.begin("A swarm in another namespace is stopped, then killed")
+    ros.call(Trigger, "other/stop")
+    ros.next(commands, is_zero)
     other.end(other.processes, signal.SIGKILL)
     trial.must_drive_on(lambda: ros.statuses[-1].reached)
     assert {status.count for status in ros.statuses} <= {0, 8}
