@@ -2,15 +2,23 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
-from rclpy.task import Future
 from swarm_msgs.action import MoveSwarm
 
 from swarm_controller._controller import Controller
 from swarm_core._consistency import check_goal
 from swarm_core._errors import BadInput
+
+
+class _Server(ActionServer):
+    """Runs no callback while a goal is active: rclpy would poll a waiting coroutine ahead of the tracks."""
+
+    def notify_execute(self, goal_handle: Any, execute_callback: Any) -> None:
+        if execute_callback:
+            super().notify_execute(goal_handle, execute_callback)
 
 
 class MoveAction:
@@ -19,12 +27,11 @@ class MoveAction:
     def __init__(self, node: Any, controller: Controller, status: Callable[[], Any]) -> None:
         self._node, self._controller, self._status = node, controller, status
         self._active: Any = None
-        self._endings: dict[bytes, Future] = {}
-        self._server = ActionServer(
+        self._server = _Server(
             node,
             MoveSwarm,
             "move_swarm",
-            self._execute,
+            self._conclude,
             goal_callback=self._consider,
             handle_accepted_callback=self._begin,
             cancel_callback=lambda _: CancelResponse.ACCEPT,
@@ -50,7 +57,7 @@ class MoveAction:
     def end(self, message: str, reached: bool = False) -> None:
         if self._active is not None:
             result = MoveSwarm.Result(reached=reached, message=message, status=self._status())
-            self._endings[bytes(self._active.goal_id.uuid)].set_result(result)
+            self._server.notify_execute(self._active, partial(self._conclude, result))
             self._active = None
 
     def _consider(self, request: Any) -> GoalResponse:
@@ -66,12 +73,11 @@ class MoveAction:
     def _begin(self, handle: Any) -> None:
         self.end("pre-empted by a newer goal")
         self._controller.set_goal((handle.request.x, handle.request.y, handle.request.yaw))
-        self._active, self._endings[bytes(handle.goal_id.uuid)] = handle, Future()
+        self._active = handle
         handle.execute()
 
-    async def _execute(self, handle: Any) -> Any:
-        result = await self._endings[bytes(handle.goal_id.uuid)]
-        del self._endings[bytes(handle.goal_id.uuid)]
+    @staticmethod
+    def _conclude(result: Any, handle: Any) -> Any:
         if handle.is_cancel_requested:
             handle.canceled()
         elif result.reached:
