@@ -11,5 +11,11 @@ setup(
         ("share/swarm_drivers", ["package.xml"]),
         *((f"share/swarm_drivers/{folder}", glob(f"{folder}/*")) for folder in glob("firmware/*")),
     ],
-    entry_points={"console_scripts": ["driver = swarm_core._process:main"]},
+    entry_points={
+        "console_scripts": [
+            "driver = swarm_core._process:main",
+            "watchdog = swarm_core._process:main",
+            "robot_watchdog = swarm_drivers.watchdog:main",
+        ]
+    },
 )

@@ -7,7 +7,6 @@
   <maintainer email="maintainers@swarm-suite.invalid">The swarm-suite developers</maintainer>
   <license>Apache-2.0</license>
 
-  <exec_depend>python3-numba</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-opencv</exec_depend>
   <exec_depend>rclpy</exec_depend>

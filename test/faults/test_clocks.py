@@ -9,7 +9,7 @@ from swarm_msgs.msg import Broadcast, Detections
 
 from support.testbed import Testbed
 from support.trial import POSE_TIMEOUT
-from swarm_core._graph import Member, replay_graph
+from swarm_core._graph import replay_graph
 
 
 class SimulatedClock:
@@ -53,8 +53,7 @@ def test_a_looping_bag_restarts_control_each_time(trial, tmp_path):
     ros, bag = trial.ros, tmp_path / "bag"
     supervisor = ros.start("sim tracker controller", changes={"seed": trial.seed})
     ros.driving()
-    supervisor.start([Member("recorder", (str(bag),))])
-    ros.until(lambda: (bag / "bag.mcap").exists() and (bag / "bag.mcap").stat().st_size > 300_000)
+    ros.record(supervisor, bag, 1000)
     supervisor.end(["recorder"], signal.SIGINT)
     supervisor.close()
     commands, poses = ros.listen(Broadcast, "replay/broadcast"), ros.listen(Detections, "replay/detections")

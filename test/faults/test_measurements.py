@@ -10,7 +10,7 @@ from rclpy.duration import Duration
 from std_srvs.srv import Trigger
 from swarm_msgs.msg import Tracks
 
-from support.live import SPREAD, pose_array
+from support.live import OPEN_LOOP, SPREAD, pose_array
 from support.testbed import Testbed
 from support.trial import POSE_TIMEOUT
 
@@ -45,6 +45,11 @@ BLINDNESS = {
     "Every pose NaN": (lambda poses: poses * math.nan, "every position is non-finite", 0.05),
     "Half the swarm hidden": (lambda poses: poses[:4], "too few robots are seen", POSE_TIMEOUT),
     "No robots": (lambda poses: poses[:0], "no robots are seen", POSE_TIMEOUT),
+    "Two robots 50 m outside": (
+        lambda poses: poses + np.outer(np.arange(8) < 2, (50, 0, 0)),
+        "outside the arena",
+        POSE_TIMEOUT,
+    ),
     "Poses in millimetres": (lambda poses: poses * (1000, 1000, 1), "outside the arena", POSE_TIMEOUT),
 }
 
@@ -88,6 +93,17 @@ def test_losing_sight_of_the_swarm_stops_it(trial, fault):
     trial.begin(fault)
     testbed.see = lambda: spoil(testbed.plant.poses)
     trial.must_stop(words, within)
+    testbed.mend()
+    trial.must_resume(testbed.has_arrived)
+    trial.conclude()
+
+
+def test_frozen_poses_stop_the_swarm(trial):
+    testbed = attach(trial)
+    trial.begin("Poses frozen, with fresh stamps")
+    last = testbed.plant.measure()
+    testbed.see = lambda: last
+    trial.must_stop("poses are frozen", 4.5)
     testbed.mend()
     trial.must_resume(testbed.has_arrived)
     trial.conclude()
@@ -169,7 +185,7 @@ def test_no_riccati_solution_latches_a_stop_after_the_fallback(trial):
         return Tracks(problem=problems.pop()) if problems else message
 
     ros.repeat(Tracks, "tracks", tracks, qos=10)
-    ros.start("controller", "testbed", {"goal": [0.5, 0.5], "robots.angular_drag": 0})
+    ros.start("controller", "testbed", {"goal": [0.5, 0.5], "robots.angular_drag": 0, **OPEN_LOOP})
     trial.begin("No Riccati solution")
     problems, rate = ["a glitch"], 1e18  # the controller reads turn rates only when it starts again
     trial.must_stop("has no stabilising solution", 0.8)

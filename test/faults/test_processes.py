@@ -6,6 +6,7 @@ import time
 
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import WrenchStamped
 from mcap.reader import make_reader
 from std_srvs.srv import Trigger
 from swarm_msgs.msg import Broadcast
@@ -13,7 +14,7 @@ from visualization_msgs.msg import MarkerArray
 
 from support.live import is_zero
 from support.testbed import Testbed
-from support.trial import COMMAND_TIMEOUT, DISCOVERY, LASTS, POSE_TIMEOUT
+from support.trial import COMMAND_TIMEOUT, LASTS, POSE_TIMEOUT
 from support.wire import Table
 from swarm_core._graph import Member
 
@@ -82,6 +83,7 @@ def test_kilobots_stand_still_within_a_second(trial, name, blow, words, tmp_path
     if blow == "unplugged":
         table.cable.unplug()
         undo = table.cable.plug
+        trial.ros.stopped("does not exist")
     else:
         undo = strike(supervisor, Member(name), blow)
     trial.must_name(words)
@@ -97,8 +99,7 @@ def test_kilobots_stand_still_within_a_second(trial, name, blow, words, tmp_path
 @BLOWS
 def test_control_goes_on_without_markers_and_recorder(trial, blow, tmp_path):
     supervisor = trial.ros.start("sim tracker controller markers", changes={"seed": trial.seed})
-    supervisor.start([Member("recorder", (str(tmp_path / "bag"),))])
-    trial.ros.until((tmp_path / "bag/metadata.yaml").exists)
+    trial.ros.record(supervisor, tmp_path / "bag")
     trial.begin(f"Markers and recorder {blow}")
     undos = [
         strike(supervisor, member, blow)
@@ -114,16 +115,15 @@ def test_control_goes_on_without_markers_and_recorder(trial, blow, tmp_path):
 
 def test_a_full_disk_ends_the_recording_but_not_the_run(trial, tmp_path):
     supervisor, bag = trial.ros.start("sim tracker controller"), tmp_path / "bag/bag.mcap"
-    supervisor.start([Member("recorder", (str(bag.parent),))])
-    trial.ros.until(lambda: bag.exists() and bag.stat().st_size > 200_000)
+    trial.ros.record(supervisor, bag.parent, 1000)
     trial.begin("The disk fills while recording")
-    limit = bag.stat().st_size + 50_000
+    limit = bag.stat().st_size + 100_000
     resource.prlimit(supervisor.processes["recorder"].pid, resource.RLIMIT_FSIZE, (limit, limit))
     trial.must_name("what was written is kept")
     trial.must_drive_on()
     with bag.open("rb") as stream:
         reader = make_reader(stream)
-        assert len(list(reader.iter_messages())) == reader.get_summary().statistics.message_count > 500
+        assert len(list(reader.iter_messages())) == reader.get_summary().statistics.message_count > 1000
     trial.conclude()
 
 
@@ -131,11 +131,13 @@ def test_two_controllers_both_stop(trial):
     ros, testbed = trial.ros, Testbed(trial.ros, trial.seed)
     changes = {"goal": list(testbed.GOAL)}
     ros.start("tracker controller", "testbed", changes)
+    wrenches = ros.listen(WrenchStamped, "cmd_wrench")
     trial.begin("Two controllers")
     rival = ros.start("controller", "testbed", changes)
     ros.until(lambda: ros.node.count_publishers("broadcast") == 2)
     trial.began = time.monotonic()
-    trial.must_stop("two controllers publish", DISCOVERY)  # until then, only a driver can hear both
+    trial.must_stop("two controllers publish", 0.1)
+    assert wrenches[-1].wrench == WrenchStamped().wrench
     rival.end(["controller"], signal.SIGKILL)
     trial.must_resume(testbed.has_arrived)
     trial.conclude(voices=2)

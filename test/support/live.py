@@ -4,6 +4,7 @@ import gc
 import itertools
 import math
 import os
+import re
 import subprocess
 import sys
 import time
@@ -14,6 +15,7 @@ from geometry_msgs.msg import Pose, PoseArray
 from rclpy.qos import qos_profile_sensor_data
 from swarm_msgs.msg import Broadcast, Status
 
+from support.forked import ForkingSupervisor
 from swarm_core._graph import Member
 from swarm_core._settings import load_settings
 from swarm_tools._ros import helper_node
@@ -41,9 +43,12 @@ class Bench(ExitStack):
     def log(self):
         return self._log.read_text()
 
-    def start(self, names, scenario="default", changes=None, sim_time=False, namespace=None):
+    def start(self, names, scenario="default", changes=None, sim_time=False, namespace=None, fresh=False):
+        """``fresh`` starts a new interpreter for each node, as ``swarm up`` does."""
         self.settings = load_settings(scenario, changes)
-        supervisor = Supervisor(self.settings, namespace or self.namespace, sim_time, self._stream)
+        supervisor = (Supervisor if fresh else ForkingSupervisor)(
+            self.settings, namespace or self.namespace, sim_time, self._stream
+        )
         self.enter_context(supervisor).start(Member(name) for name in names.split())
         return supervisor
 
@@ -108,6 +113,12 @@ class Bench(ExitStack):
         assert status.mode == "stopped"
         return status
 
+    def record(self, supervisor, folder, messages=0):
+        """Starts a recorder, and waits until its bag holds more than so many messages."""
+        supervisor.start([Member("recorder", (str(folder),))])
+        metadata, count = folder / "metadata.yaml", re.compile(r"^  message_count: (\d+)", re.MULTILINE)
+        self.until(lambda: metadata.exists() and int(count.search(metadata.read_text())[1]) > messages)
+
     def finish(self, future):
         self.until(future.done)
         return future.result()
@@ -142,3 +153,5 @@ def pose_array(poses, stamp=None):
 
 SPREAD = np.array([(0.2, 0.2, 0.0), (0.8, 0.3, 0.0), (0.3, 0.7, 0.0), (0.7, 0.8, 0.0)])
 """Four robots that need gathering."""
+OPEN_LOOP = {"driver.open_loop": True}
+"""For poses that do not respond to the commands."""

@@ -16,12 +16,12 @@ class Testbed:
     __test__ = False
     GOAL = (0.45, 0.6, 1.0)
 
-    def __init__(self, ros, seed, count=8, mass_factor=1.0, prefix=""):
+    def __init__(self, ros, seed, count=8, mass_factor=1.0):
         self._ros, self.plant = ros, Plant(count, seed, mass_factor)
         self._start, self._commanded_at, self._outside = time.monotonic(), 0.0, 0.0
         self._under_way, self._order = [], itertools.count()
-        self._poses = ros.node.create_publisher(PoseArray, f"{prefix}poses", 10)
-        ros.node.create_subscription(WrenchStamped, f"{prefix}cmd_wrench", self._obey, 1)
+        self._poses = ros.node.create_publisher(PoseArray, "poses", 10)
+        ros.node.create_subscription(WrenchStamped, "cmd_wrench", self._obey, 1)
         ros.node.create_timer(1 / 30, self._measure)
         ros.node.create_timer(0.005, self._deliver)
         self.mend()
@@ -32,9 +32,9 @@ class Testbed:
         """Seconds, or None to lose the message."""
         self.stamp = self._ros.stamp
 
-    def has_arrived(self, goal=GOAL):
+    def has_arrived(self):
         """Whether the true poses have met the standard task for two seconds. Call it continually."""
-        if not meets_task(self.plant.poses, goal):
+        if not meets_task(self.plant.poses, self.GOAL):
             self._outside = self.plant.time
         return self.plant.time - self._outside >= 2
 

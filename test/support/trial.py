@@ -6,6 +6,7 @@ import time
 from collections import Counter
 
 import numpy as np
+from diagnostic_msgs.msg import DiagnosticArray
 
 from support.live import is_zero
 
@@ -14,7 +15,6 @@ THOROUGH = "SWARM_FAULT_SEEDS" in os.environ
 """The long form: faults last longer, and a swarm that may drive on must also reach its goal."""
 LASTS = 4.0 if THOROUGH else 1.0  # s
 POSE_TIMEOUT, COMMAND_TIMEOUT = 0.5, 0.3  # s, the defaults
-DISCOVERY = 3.6  # s that DDS may take to introduce two nodes
 _SLACK = 0.25  # s for messages under way and for a busy machine
 
 
@@ -22,6 +22,7 @@ class Trial:
     def __init__(self, ros, seed, record):
         self.ros, self.seed, self.rng = ros, seed, np.random.default_rng(seed)
         self._record, self.row, self._commands = record, {}, ros.commands
+        self._reports = ros.listen(DiagnosticArray, "/diagnostics")
 
     def begin(self, fault, commands=None):
         """Lets the swarm drive for a seeded while. The fault must follow at once."""
@@ -30,6 +31,7 @@ class Trial:
         self.run_for(self.rng.uniform(0, 0.5))
         self.row = {"fault": fault}
         self._first, self._logged, self.began = len(self._commands), len(self.ros.log()), time.monotonic()
+        self._reported = len(self._reports)
 
     def run_for(self, duration):
         end = time.monotonic() + duration
@@ -49,7 +51,13 @@ class Trial:
         self.row["stop"] = delay
 
     def must_name(self, words):
-        self.ros.until(lambda: words in self._log())
+        """In the log. A node that has just logged the same, after a stall, repeats it only in diagnostics."""
+
+        def named():
+            reported = any(words in report.status[0].message for report in self._reports[self._reported :])
+            return words in (self.ros.log() if reported else self._log())
+
+        self.ros.until(named)
         self.row["cause"] = words
 
     def must_drive_on(self, arrived=None):
@@ -79,6 +87,7 @@ class Trial:
         lines = Counter(line for line in self._log().splitlines() if line.startswith(self.ros.namespace[1:]))
         assert max(lines.values(), default=1) <= voices, self._log()
         assert len({line.partition(": ")[2] for line in lines}) <= 5, self._log()
+        assert len(lines) <= 6, self._log()
         self._record("fault", {**self.row, "lines": len(lines)})
 
     def _log(self):

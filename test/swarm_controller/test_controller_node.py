@@ -13,9 +13,9 @@ from std_srvs.srv import Trigger
 from swarm_msgs.action import MoveSwarm
 from visualization_msgs.msg import Marker, MarkerArray
 
-from support.live import SPREAD, is_zero, pose_array, pose_of
+from support.live import OPEN_LOOP, SPREAD, is_zero, pose_array, pose_of
 
-GOAL = {"goal": [0.5, 0.5, 0]}
+GOAL = {"goal": [0.5, 0.5, 0], **OPEN_LOOP}
 
 
 def test_missing_stale_and_non_finite_poses_and_stop_each_end_in_zero(ros):
@@ -51,7 +51,7 @@ def test_missing_stale_and_non_finite_poses_and_stop_each_end_in_zero(ros):
 def test_a_signal_ends_in_a_zero_command_with_its_reason(ros, how):
     wrenches = ros.listen(WrenchStamped, "cmd_wrench")
     ros.repeat(PoseArray, "poses", lambda: pose_array(SPREAD))
-    process = ros.command_line("up", "testbed", "--set", "goal=[0.5, 0.5]")
+    process = ros.command_line("up", "testbed", "--set", "goal=[0.5, 0.5]", "--set", "driver.open_loop=true")
     ros.next(wrenches, lambda message: message.wrench.torque.z)
     ros.status()
     process.send_signal(how)
@@ -87,6 +87,11 @@ def test_goals_come_from_the_action_the_goal_tool_and_the_parameter(ros):
     tool.publish(PoseStamped(pose=pose_of(3.0, 0.2, 0.0)))
     assert ros.status(lambda status: "outside the arena" in status.reason).goal[0] == 0.3
 
+    elsewhere = PoseStamped(pose=pose_of(0.6, 0.6, 0.0))
+    elsewhere.header.frame_id = "odom"
+    tool.publish(elsewhere)
+    assert ros.status(lambda status: "'odom', not 'map'" in status.reason).goal[0] == 0.3
+
     def change(key, value):
         parameters = [Parameter(key, value=value).to_parameter_msg()]
         return ros.call(SetParameters, "controller/set_parameters", parameters=parameters).results[0]
@@ -99,6 +104,16 @@ def test_goals_come_from_the_action_the_goal_tool_and_the_parameter(ros):
     assert not change("robots.count", 3).successful
 
 
+def test_move_swarm_ends_when_the_robots_stay_stopped(ros):
+    ros.start("controller", "testbed", {"task.patience": 0.5})
+    client = ActionClient(ros.node, MoveSwarm, "move_swarm")
+    ros.until(client.server_is_ready)
+    ros.status()
+    outcome = ros.finish(ros.finish(client.send_goal_async(MoveSwarm.Goal(x=0.5, y=0.5))).get_result_async())
+    assert outcome.status == GoalStatus.STATUS_ABORTED
+    assert "(task.patience): no poses yet" in outcome.result.message
+
+
 def test_markers_follow_the_rules_of_rviz(ros):
     arrays = ros.listen(MarkerArray, "markers")
     ros.start("markers")
@@ -107,6 +122,9 @@ def test_markers_follow_the_rules_of_rviz(ros):
     full = ros.next(arrays, lambda array: all(marker.action == Marker.ADD for marker in array.markers))
     named = {marker.ns: marker for marker in full.markers}
     assert set(named) == {"arena", "robots", "headings", "goal", "mean", "trail", "covariance", "status"}
+    assert 0.3 < named["status"].scale.x / named["status"].scale.z < 1, (
+        "rviz2 takes scale.x for a space's width"
+    )
     assert (len(named["robots"].points), len(named["headings"].points)) == (8, 16)
     for array in arrays:
         assert len({(marker.ns, marker.id) for marker in array.markers}) == len(array.markers)

@@ -6,7 +6,6 @@ import pytest
 from swarm_msgs.msg import Status
 
 from support.testbed import Testbed
-from swarm_core._graph import Member
 
 pytestmark = pytest.mark.stock
 
@@ -42,8 +41,7 @@ def test_testbed_launch_steers_a_foreign_plant(ros, launch):
 def test_replay_launch_plays_a_bag_and_ends(ros, launch, tmp_path):
     supervisor, bag = ros.start("sim tracker controller"), tmp_path / "my bag"
     ros.driving()
-    supervisor.start([Member("recorder", (str(bag),))])
-    ros.until(lambda: sum(path.stat().st_size for path in bag.glob("*.mcap")) > 300_000)
+    ros.record(supervisor, bag, 1000)
     supervisor.close()
     statuses, process = ros.listen(Status, "replay/status"), launch("replay.launch.py", f"bag:={bag}")
     assert ros.next(statuses, lambda status: status.mode != "stopped").count == 8

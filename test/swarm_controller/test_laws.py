@@ -3,6 +3,7 @@ import pytest
 
 from swarm_core._errors import BadInput
 from swarm_core._settings import load_settings
+from swarm_tools._runs.loop import Loop
 from swarm_tools._runs.simulate import simulate
 
 ENSEMBLE = {
@@ -29,3 +30,20 @@ def test_a_slower_pace_trades_time_for_effort():
 def test_the_printed_law_is_refused_for_hardware():
     with pytest.raises(BadInput, match="refused for hardware"):
         load_settings("testbed", {"controller.law": "printed"})
+
+
+def test_the_lqr_keeps_one_gain_and_the_sdre_does_not():
+    solutions = {}
+    for law in ("lqr", "sdre"):
+        loop, seen = Loop(load_settings("default", {"controller.law": law})), set()
+        while not loop.finished:
+            loop.step()
+            seen.add(round(np.trace(loop.controller.law.sdre.p), 3))
+        assert loop.reached
+        solutions[law] = len(seen)
+    assert solutions["lqr"] == 1 < 100 < solutions["sdre"]
+
+
+@pytest.mark.parametrize("scenario", ["kilobot", "kilobot_tags", "differential"])
+def test_a_law_that_solves_no_riccati_equation_is_not_called_sdre(scenario):
+    assert "sdre" not in simulate(load_settings(scenario, {"duration": 0.1}))["law"]

@@ -47,7 +47,7 @@ def test_a_file_means_the_same_however_it_was_saved(editor, tmp_path):
         ("duration=nan", "duration must be a finite number"),
         ("duration=1,5", "decimal comma"),
         ("goal=[3, 0.5, 0]", "outside the arena"),
-        ("controller.law=lqr", "controller.law must be one of"),
+        ("controller.law=best", "controller.law must be one of"),
         ("robots.count", "KEY=VALUE"),
     ],
 )

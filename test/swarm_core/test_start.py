@@ -19,7 +19,7 @@ def test_nothing_compiles_once_the_nodes_are_up(ros, monkeypatch, scenario, chan
     reports = ros.listen(DiagnosticArray, "/diagnostics")
 
     def start(name):
-        ros.start(name, scenario, changes)
+        ros.start(name, scenario, changes, fresh=True)
         ros.next(reports, lambda report: report.status[0].name == f"{ros.namespace}/{name}")
 
     start("controller")

@@ -1,7 +1,10 @@
 import math
 import shutil
+import signal
 import subprocess
+import sys
 import time
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -12,16 +15,22 @@ from std_srvs.srv import SetBool, Trigger
 from swarm_msgs.msg import Broadcast
 
 from support.kilobots import Cable
-from support.live import SPREAD, pose_array, pose_of
+from support.live import OPEN_LOOP, SPREAD, pose_array, pose_of
 from support.plant import Plant, meets_task
+from swarm_core._graph import Member, live_graph
 from swarm_core._messages import to_stamp
+from swarm_core._settings import load_settings, parse_assignments
+from swarm_drivers import watchdog
 from swarm_tracker._subscriptions import message_class
+
+REAL = {"tracker.source": "poses"}
+TWIST = {**REAL, "driver.kind": "twist", "driver.armed": True}
 
 
 def test_lamps_start_disarmed_follow_the_heading_and_go_off_without_commands(ros, tmp_path):
     command, received = Broadcast(kind=Broadcast.SEEK, heading=-1.5, speed=0.01), bytearray()
     sender = ros.repeat(Broadcast, "broadcast", lambda: command, qos=1)
-    ros.start("driver", "kilobot", {"driver.kind": "lamps", "driver.port": tmp_path / "lamps"})
+    ros.start("driver", "kilobot", {**REAL, "driver.kind": "lamps", "driver.port": tmp_path / "lamps"})
     ros.until(lambda: f"{tmp_path / 'lamps'} does not exist" in ros.log())
     cable = Cable(tmp_path / "lamps")
     ros.node.create_timer(0.02, lambda: received.extend(cable.read()))
@@ -47,9 +56,7 @@ def test_twists_are_limited_and_zero_for_every_doubtful_command(ros, stamped):
         return ros.next(twists, matches)
 
     ros.repeat(Broadcast, "broadcast", lambda: command, qos=1)
-    supervisor = ros.start(
-        "driver", "differential", {"driver.kind": "twist", "driver.armed": True, "driver.stamped": stamped}
-    )
+    supervisor = ros.start("driver", "differential", {**TWIST, "driver.stamped": stamped})
     for spoil in ("non-finite", "old", "WRENCH", "two controllers", "shut down"):
         command = Broadcast(kind=Broadcast.VELOCITY, speed=9.0, turn_rate=-0.5)
         expect(0.2, -0.5)
@@ -66,9 +73,66 @@ def test_twists_are_limited_and_zero_for_every_doubtful_command(ros, stamped):
             rival.cancel()
 
 
+def test_twists_take_the_type_of_the_subscribers_and_a_mismatch_is_named(ros):
+    ros.repeat(Broadcast, "broadcast", lambda: Broadcast(kind=Broadcast.VELOCITY, speed=0.1), qos=1)
+    supervisor = ros.start("driver", "differential", TWIST)
+    ros.until(lambda: "no robot listens to topic" in ros.log())
+    ros.next(ros.listen(TwistStamped, "cmd_vel"), lambda message: message.twist.linear.x == 0.1)
+    supervisor.close()
+    ros.start("driver", "differential", {**TWIST, "driver.stamped": False})
+    ros.until(lambda: "takes geometry_msgs/msg/TwistStamped" in ros.log() and "driver.stamped" in ros.log())
+
+
+def test_a_simulation_cannot_be_armed_later_either(ros):
+    twists = ros.listen(Twist, "cmd_vel")
+    ros.start("driver", "differential", {"driver.kind": "twist"})
+    ros.until(lambda: "disarmed" in ros.log())
+    answer = ros.call(SetBool, "driver/arm", data=True)
+    assert (answer.success, "driver.open_loop" in answer.message, twists) == (False, True, [])
+
+
+def test_a_simulator_that_poses_as_the_testbed_moves_no_robot(ros):
+    twists = ros.listen(Twist, "cmd_vel")
+    ros.start("sim", "differential")
+    ros.start(
+        "tracker controller driver", "differential", {**TWIST, "tracker.source": "detections", "goal": [2, 2]}
+    )
+    ros.stopped("driver.open_loop")
+    assert ros.next(twists) == Twist()
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        ["tracker.source=sim"],
+        ["tracker.source=sim_camera"],
+        ["tracker.source=camera", f"tracker.device={Path(__file__).parents[2] / 'docs/run.gif'}"],
+    ],
+)
+def test_poses_that_are_not_the_robots_own_are_refused_with_an_armed_driver(source, swarm):
+    assignments = ["driver.kind=twist", "driver.armed=true", *source]
+    status, output = swarm("up", "differential", *(f"--set={assignment}" for assignment in assignments))
+    assert (status, "driver.open_loop=true" in output) == (2, True)
+    wiring = load_settings("differential", {**parse_assignments(assignments), **OPEN_LOOP})
+    assert Member("driver") in live_graph(wiring)
+
+
+def test_the_robots_watchdog_sends_zeros_when_commands_cease(ros):
+    twists, command = ros.listen(TwistStamped, "cmd_vel"), TwistStamped()
+    command.twist.linear.x = 0.1
+    sender = ros.repeat(TwistStamped, "cmd_vel", lambda: command, qos=1)
+    ros.spawn([sys.executable, watchdog.__file__, f"{ros.namespace}/cmd_vel", "--timeout", "1"])
+    ros.until(lambda: ros.node.count_subscribers("cmd_vel") == 2)
+    heard = len(twists)
+    ros.until(lambda: len(twists) > heard + 45)
+    assert all(twist == command for twist in twists)
+    sender.cancel()
+    ros.next(twists, lambda message: message.twist == Twist())
+
+
 def test_teleop_takes_over_times_out_and_obeys_the_stop(ros):
     ros.repeat(PoseArray, "poses", lambda: pose_array(SPREAD))
-    ros.start("tracker controller", "testbed", {"goal": [0.5, 0.5]})
+    ros.start("tracker controller", "testbed", {"goal": [0.5, 0.5], **OPEN_LOOP})
     ros.driving()
     twist = Twist()
     twist.linear.x, twist.angular.z = 0.5, -1.0
@@ -104,6 +168,17 @@ def test_the_loop_closes_over_exactly_the_bridged_topics(ros, swarm, tmp_path):
     robots = [model for model in world.findall("model") if not model.findtext("static")]
     assert sum(float(mass.text) for mass in robots[0].iter("mass")) == pytest.approx(0.03)
 
+    assert world.findtext("{http://gazebosim.org/schema}policies/parallel_postupdates") == "false"
+    for robot in robots:
+        assert (
+            robot.findtext("link/collision/geometry/sphere/radius")
+            == robot.findtext("pose").split()[2]
+            == "0.025"
+        )
+    assert not any(entry["ros_topic_name"].startswith("/") for entry in bridges.values()), (
+        "each swarm has its own"
+    )
+
     def bridged(gz_topic, direction):
         entry = bridges.pop(gz_topic)
         assert entry["direction"] == direction
@@ -118,7 +193,9 @@ def test_the_loop_closes_over_exactly_the_bridged_topics(ros, swarm, tmp_path):
         )
     clock = ros.node.create_publisher(*bridged(f"/world/{world.get('name')}/clock", "GZ_TO_ROS"), 1)
     poses = [
-        ros.node.create_publisher(*bridged(f"/model/{robot.get('name')}/pose", "GZ_TO_ROS"), 1)
+        ros.node.create_publisher(
+            *bridged(robot.findtext("plugin[@name='gz::sim::systems::PosePublisher']/topic"), "GZ_TO_ROS"), 1
+        )
         for robot in robots
     ]
     assert not bridges
@@ -136,6 +213,13 @@ def test_the_loop_closes_over_exactly_the_bridged_topics(ros, swarm, tmp_path):
             publisher.publish(message)
 
     ros.node.create_timer(0.01, step)
-    ros.start("tracker controller driver", "gazebo", {"goal": goal, "driver.armed": True}, sim_time=True)
+    supervisor = ros.start("", "gazebo", {"goal": goal, "driver.armed": True}, sim_time=True)
+    supervisor.start(member for member in live_graph(ros.settings) if member.name != "markers")
     ros.status(lambda status: status.reached, 200)
     assert meets_task(plant.poses, goal)
+    assert "another clock" not in ros.log()
+
+    ros.publisher(PoseStamped, "goal_pose").publish(PoseStamped(pose=pose_of(0.2, 0.8, 0.0)))
+    ros.until(lambda: min(map(abs, forces.values())) > 1e-3)
+    supervisor.end(["driver"], signal.SIGKILL)
+    ros.until(lambda: not any(forces.values()), 2)

@@ -1,9 +1,17 @@
 import json
+import signal
+import subprocess
 
 import numpy as np
 import pytest
+from PIL import Image
+from swarm_msgs.msg import Status
 
+from support.live import Bench
 from support.plant import meets_task
+from swarm_core._calibration import read_calibration
+from swarm_tools._live import _Console
+from swarm_tools._runs.reading import read_run
 
 pytestmark = pytest.mark.stock
 
@@ -39,3 +47,42 @@ def test_up_until_goal_ends_with_status_0(ros):
     ros.until(lambda: process.poll() is not None, 200)
     assert process.returncode == 0
     assert "Goal reached" in ros.log()
+
+
+def test_an_earlier_run_is_set_aside_and_named(swarm, tmp_path):
+    for seed in range(3):
+        output = swarm("run", "--seed", seed, "--set", "duration=0.1", "--out", tmp_path)[1]
+    assert str(tmp_path / "earlier-2") in output
+    folders = tmp_path / "earlier-1", tmp_path / "earlier-2", tmp_path
+    assert [read_run(folder).summary["seed"] for folder in folders] == [0, 1, 2]
+    assert all((folder / "run.png").exists() for folder in folders)
+
+
+def test_an_earlier_calibration_is_set_aside_and_named(swarm, tmp_path):
+    Image.new("L", (640, 480)).save(tmp_path / "table.png")
+    marks, out = ("--points", "50,400", "600,400", "600,50", "50,50"), tmp_path / "calibration.yaml"
+    for arena in ("1.1,0.7", "2.2,1.4"):
+        status, output = swarm("calibrate", tmp_path / "table.png", "--arena", arena, *marks, "--out", out)
+    earlier = tmp_path / "calibration.earlier-1.yaml"
+    assert (status, str(earlier) in output) == (0, True)
+    assert [read_calibration(path).arena for path in (earlier, out)] == [(1.1, 0.7), (2.2, 1.4)]
+
+
+def test_ctrl_c_saves_what_there_is(tmp_path):
+    endless = ["--set", "task.hold=3600", "--set", "duration=3600", "--out", tmp_path]
+    with subprocess.Popen([*Bench.SWARM, "run", *endless], stdout=subprocess.PIPE) as process:
+        process.stdout.readline()
+        process.send_signal(signal.SIGINT)
+        assert process.wait() == 130
+    run = read_run(tmp_path)
+    assert (run.summary["reason"], run.t[-1] > 0) == ("the run was interrupted", True)
+    assert (tmp_path / "run.png").exists()
+
+
+def test_time_on_the_terminal_is_that_of_the_graphs_clock(capsys):
+    console = _Console("", sim_time=True)
+    for second in (0, 100, 104, 111):
+        status = Status(reached=second == 111)
+        status.header.stamp.sec = second
+        console.on_status(status)
+    assert "Goal reached after 11.0 s" in capsys.readouterr().out

@@ -1,12 +1,16 @@
 import csv
+import shutil
 import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
 
+from swarm_tools import _fingerprint
 from swarm_tools._parallel import on_cores
+from swarm_tools._sweep import plan
 
 GRID = ("--grid", "robots.count=2,4", "--seeds", 4)
 
@@ -48,3 +52,22 @@ def test_a_job_that_kills_its_process_loses_no_other():
     jobs = {"before": (signal.SIGCONT,), "fatal": (signal.SIGKILL,), "after": (signal.SIGCONT,)}
     outcomes = dict(on_cores(signal.raise_signal, jobs, 1))
     assert [isinstance(outcomes[name], Exception) for name in jobs] == [False, True, False]
+
+
+def test_a_result_is_not_reused_once_the_code_or_a_named_file_has_changed(tmp_path, monkeypatch):
+    calibration, module = tmp_path / "calibration.yaml", tmp_path / "our_package/__init__.py"
+    shutil.copy(Path(__file__).parents[1] / "stored/v1/calibration.yaml", calibration)
+    module.parent.mkdir()
+    module.touch()
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(_fingerprint, "_PACKAGES", ("our_package",))
+    monkeypatch.setattr(_fingerprint, "_code", _fingerprint._code.__wrapped__)
+
+    def stored_as():
+        return plan({"tracker.calibration": calibration}, {}, range(1))[0].file(tmp_path)
+
+    names = [stored_as(), stored_as()]
+    for file in (calibration, module):
+        file.write_text(file.read_text() + "# changed")
+        names.append(stored_as())
+    assert names[0] == names[1] and len(set(names)) == 3

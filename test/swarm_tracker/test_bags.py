@@ -6,56 +6,12 @@ import time
 
 import numpy as np
 import pytest
-import yaml
 from rosbags.highlevel import AnyReader
 from rosbags.rosbag2 import StoragePlugin, Writer
-from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from swarm_msgs.msg import Broadcast, Status
 
-from swarm_core._graph import Member
+from support.bags import STORE, foreign_bag, header, make, pose, transform
 from swarm_tracker._bags.storage import Bag
-
-STORE = get_typestore(Stores.ROS2_JAZZY)
-for name, text in {
-    "motion_capture_tracking_interfaces/msg/NamedPose": "string name\ngeometry_msgs/Pose pose",
-    "motion_capture_tracking_interfaces/msg/NamedPoseArray": "std_msgs/Header header\nNamedPose[] poses",
-    "mocap4r2_msgs/msg/RigidBody": "string rigid_body_name\ngeometry_msgs/Pose pose",
-    "mocap4r2_msgs/msg/RigidBodies": "std_msgs/Header header\nuint32 frame_number\nRigidBody[] rigidbodies",
-}.items():
-    STORE.register(get_types_from_msg(text, name))
-
-
-def make(name, *fields):
-    return next(kind for key, kind in STORE.types.items() if key.endswith(f"/{name}"))(*fields)
-
-
-def header(frame="world"):
-    return make("Header", STORE.types["builtin_interfaces/msg/Time"](0, 0), frame)
-
-
-def pose(x, w=1.0):
-    return STORE.types["geometry_msgs/msg/Pose"](
-        make("Point", x, 0.5, 0.0), make("Quaternion", 0.0, 0.0, 0.0, w)
-    )
-
-
-def transform(parent, child, x):
-    return make(
-        "TransformStamped",
-        header(parent),
-        child,
-        make("Transform", make("Vector3", x, 0.25, 0.0), pose(0).orientation),
-    )
-
-
-def foreign_bag(folder, message, storage=StoragePlugin.MCAP):
-    with Writer(folder, version=9, storage_plugin=storage) as writer:
-        connection = writer.add_connection("/lab/robots", message.__msgtype__, typestore=STORE)
-        for tick in range(30):
-            writer.write(
-                connection, 10**18 + tick * 33_000_000, STORE.serialize_cdr(message, message.__msgtype__)
-            )
-    return folder
 
 
 def summary(folder):
@@ -66,6 +22,9 @@ FOREIGN = {
     "poses": make("PoseArray", header(), [pose(0.2), pose(0.6)]),
     "named, without yaw": make(
         "NamedPoseArray", header(), [make("NamedPose", f"cf{x}", pose(x, math.nan)) for x in (0.2, 0.6)]
+    ),
+    "named, version 2": make(
+        "NamedPoseArrayV2", header(), 7, [], [make("NamedPose", f"cf{x}", pose(x)) for x in (0.2, 0.6)]
     ),
     "rigid bodies": make(
         "RigidBodies", header(), 1, [make("RigidBody", str(i), pose(0.2 + 0.4 * i)) for i in (0, 1)]
@@ -91,6 +50,37 @@ def test_foreign_bags_of_every_source_as_bare_files(source, storage, swarm, tmp_
     result = summary(tmp_path / "run")
     assert (result["robots"], result["mean"][2]) == (2, None if "without" in source else 0)
     assert result["mean"][:2] == pytest.approx([0.4, 0.5])
+
+
+@pytest.mark.parametrize(
+    ("message", "words"),
+    [
+        (make("PoseArray", header(), [pose(math.nan)]), "every position is non-finite"),
+        (make("PoseArray", header(), []), "no robot is seen"),
+        (make("PoseArray", header("camera_optical"), [pose(0.2)]), "camera_optical"),
+    ],
+)
+def test_a_replay_that_sees_no_robot_says_why(message, words, swarm, tmp_path):
+    status, output = swarm("replay", foreign_bag(tmp_path / "bag", message), "--out", tmp_path / "run")
+    assert (status, words in output) == (2, True)
+
+
+def test_a_replay_takes_an_optical_frame_through_the_bags_tf(swarm, tmp_path):
+    with Writer(tmp_path / "bag", version=9) as writer:
+        links = make("TFMessage", [transform("map", "camera_optical", 0.1)])
+        for stamp, (topic, message) in enumerate(
+            {"/tf": links, "/poses": make("PoseArray", header("camera_optical"), [pose(0.2)])}.items(), 10**18
+        ):
+            connection = writer.add_connection(topic, message.__msgtype__, typestore=STORE)
+            writer.write(connection, stamp, STORE.serialize_cdr(message, message.__msgtype__))
+    assert swarm("replay", tmp_path / "bag", "--out", tmp_path / "run")[0] == 0
+    assert summary(tmp_path / "run")["mean"][:2] == pytest.approx([0.3, 0.75])
+
+
+def test_a_bag_is_refused_with_an_armed_driver(swarm, tmp_path):
+    armed = ("--set", "driver.kind=twist", "--set", "driver.armed=true")
+    status, output = swarm("replay", foreign_bag(tmp_path / "bag", FOREIGN["poses"]), *armed)
+    assert (status, "driver.open_loop" in output) == (2, True)
 
 
 def test_unnamed_transforms_get_advice(swarm, tmp_path):
@@ -136,24 +126,15 @@ def test_a_real_bag_whole_and_cut_short(data, swarm, tmp_path):
     assert (status, "cut short" in output) == (0, True)
 
 
-def recording(ros, folder, storage="mcap"):
-    supervisor = ros.start("sim tracker controller", changes={"record.storage": storage})
-    supervisor.start([Member("recorder", (str(folder),))])
-
-    def count():
-        return yaml.safe_load((folder / "metadata.yaml").read_text())["rosbag2_bagfile_information"][
-            "message_count"
-        ]
-
-    ros.driving()
-    ros.until(lambda: (folder / "metadata.yaml").exists() and count() > 1000)
-    return supervisor
-
-
 @pytest.mark.parametrize("storage", ["mcap", "sqlite3"])
 def test_a_killed_recorder_leaves_a_whole_bag_that_replays_repeatably(storage, ros, swarm, tmp_path):
-    folder = tmp_path / "bag"
-    supervisor, killed_at = recording(ros, folder, storage), time.time()
+    supervisor, folder = (
+        ros.start("sim tracker controller", changes={"record.storage": storage}),
+        tmp_path / "bag",
+    )
+    ros.driving()
+    ros.record(supervisor, folder, 1000)
+    killed_at = time.time()
     supervisor.end(["recorder"], signal.SIGKILL)
     supervisor.close()
     for name, changes in (("a", ()), ("b", ()), ("c", ("--set", "controller.pace=0.2"))):

@@ -61,9 +61,10 @@ def test_association_agrees_with_the_dense_optimum(seed):
     assert list(associate(predicted, *points.T.copy(), 0.025, 0.1)) == list(best)
 
 
-def test_ghosts_that_come_at_random_get_no_track():
+@pytest.mark.parametrize(("ghosts", "seconds"), [(2, 120), (6, 40)])
+def test_ghosts_that_come_at_random_get_no_track(ghosts, seconds):
     tracker, rng = Tracker(load_settings("testbed")), np.random.default_rng(0)
     robots = np.column_stack([np.linspace(0.1, 0.9, 8), np.full(8, 0.5), np.zeros(8)])
-    for frame in range(30 * 120):
-        poses = np.vstack([robots + rng.normal(0, 0.001, (8, 3)), rng.random((2 * (frame > 0), 3))])
+    for frame in range(30 * seconds):
+        poses = np.vstack([robots + rng.normal(0, 0.001, (8, 3)), rng.random((ghosts * (frame > 0), 3))])
         assert len(tracker.update(Detections(frame / 30, np.full(len(poses), -1), *poses.T)).id) == 8

@@ -1,4 +1,4 @@
-"""The ``move_swarm`` action: one goal at a time, ended by arrival, cancellation or a newer goal."""
+"""The ``move_swarm`` action: one goal at a time, ended by arrival, cancellation, a newer goal or a stall."""
 
 import math
 from collections.abc import Callable
@@ -9,6 +9,7 @@ from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from swarm_msgs.action import MoveSwarm
 
 from swarm_controller._controller import Controller
+from swarm_controller._progress import Progress
 from swarm_core._consistency import check_goal
 from swarm_core._errors import BadInput
 
@@ -16,29 +17,35 @@ from swarm_core._errors import BadInput
 class _Server(ActionServer):
     """Runs no callback while a goal is active: rclpy would poll a waiting coroutine ahead of the tracks."""
 
+    def register_execute_callback(self, execute_callback: Any) -> None:
+        """There is no default one."""
+
     def notify_execute(self, goal_handle: Any, execute_callback: Any) -> None:
         if execute_callback:
             super().notify_execute(goal_handle, execute_callback)
 
 
 class MoveAction:
-    """``status`` returns the present ``swarm_msgs/Status``."""
+    """``status`` returns the present ``swarm_msgs/Status``; ``began`` is called for each new goal."""
 
-    def __init__(self, node: Any, controller: Controller, status: Callable[[], Any]) -> None:
-        self._node, self._controller, self._status = node, controller, status
+    def __init__(
+        self, node: Any, controller: Controller, status: Callable[[], Any], began: Callable[[], None]
+    ) -> None:
+        self._node, self._controller, self._status, self._began = node, controller, status, began
+        self._progress = Progress()
         self._active: Any = None
         self._server = _Server(
             node,
             MoveSwarm,
             "move_swarm",
-            self._conclude,
+            execute_callback=None,  # ``end`` gives one for each goal
             goal_callback=self._consider,
             handle_accepted_callback=self._begin,
             cancel_callback=lambda _: CancelResponse.ACCEPT,
         )
 
-    def update(self) -> None:
-        """Send feedback, or end the goal."""
+    def update(self, now: float, steady: float) -> None:
+        """Send feedback, or end the goal. The times are the ROS clock's and the steady one's, s."""
         controller = self._controller
         if self._active is None:
             return
@@ -47,9 +54,13 @@ class MoveAction:
             self.end("cancelled")
         elif controller.reached:
             self.end("reached", reached=True)
-        elif controller.latched:
+        elif (
+            failure := controller.reason
+            if controller.latched
+            else self._progress.failure(controller, now, steady)
+        ):
             controller.set_goal(None)  # the client is told that it failed, so it must not go on later
-            self.end(controller.reason)
+            self.end(failure)
         elif controller.goal:
             distance = math.dist(controller.goal[:2], (controller.swarm.x, controller.swarm.y))
             self._active.publish_feedback(MoveSwarm.Feedback(distance=distance, status=self._status()))
@@ -73,7 +84,8 @@ class MoveAction:
     def _begin(self, handle: Any) -> None:
         self.end("pre-empted by a newer goal")
         self._controller.set_goal((handle.request.x, handle.request.y, handle.request.yaw))
-        self._active = handle
+        self._began()
+        self._active, self._progress = handle, Progress()
         handle.execute()
 
     @staticmethod

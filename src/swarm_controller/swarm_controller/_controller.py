@@ -8,6 +8,7 @@ import numpy as np
 from swarm_controller._guard import Guard
 from swarm_controller._laws import make_law
 from swarm_controller._laws.base import Refusal
+from swarm_controller._response import ResponseWatch
 from swarm_controller._teleop import command_for_twist
 from swarm_controller.sdre import NoSolution, Sdre
 from swarm_core._consistency import check_goal
@@ -22,12 +23,18 @@ _TELEOP_TIMEOUT = 0.6  # s; it bridges a keyboard's delay before a held key repe
 
 
 class Controller:
-    """Feed it tracks with ``observe`` and call ``step`` at the control rate. Times are in seconds."""
+    """Feed it tracks with ``observe`` and call ``step`` at the control rate. Times are in seconds.
 
-    def __init__(self, settings: Settings) -> None:
+    ``recorded`` says that the poses come from a bag, and so cannot respond.
+    """
+
+    def __init__(self, settings: Settings, recorded: bool = False) -> None:
         self.settings = settings
         self.law = make_law(settings)
         self._guard = Guard(settings)
+        # The printed law's commands know no limits, so nothing can be expected of them.
+        blind = recorded or settings.driver.open_loop or settings.controller.law == "printed"
+        self._response = None if blind else ResponseWatch(settings)
         self._arrival, self._facing = Arrival(), 0j
         self._tracks: Tracks | None = None
         self._observed = False  # whether the law has seen the newest tracks
@@ -76,6 +83,8 @@ class Controller:
     def resume(self) -> None:
         self._latch = ""
         self._guard.accept_present_swarm()
+        if self._response:
+            self._response.forget()
 
     def observe(self, tracks: Tracks) -> None:
         swarm = moments(tracks.x, tracks.y, tracks.yaw)
@@ -83,6 +92,8 @@ class Controller:
             xx, xy, yy = tracks.cloud
             swarm = swarm._replace(size=self.settings.robots.count, xx=xx, xy=xy, yy=yy)
         self._guard.inspect(tracks, swarm)
+        if self._response:
+            self._response.observe(tracks, swarm)
         self._tracks, self.swarm, self._observed = tracks, swarm, False
 
     def step(self, now: float, doubt: str = "") -> Command:
@@ -92,7 +103,7 @@ class Controller:
         if elapsed < 0:
             doubt, self._doubted_at = doubt or "the clock stepped back", now
         elif elapsed > self.settings.pose_timeout + 1 / self.settings.controller.rate:
-            doubt = doubt or ("the controller was held up" if self._tracks else "")  # else /clock has begun
+            doubt = doubt or "the controller was held up"
         else:
             self.effort += elapsed * self.law.body.effort_rate(self.command)
         try:
@@ -101,10 +112,24 @@ class Controller:
             # The start is no fault: control begins with the first good poses.
             self._doubted_at = now if self._tracks else -math.inf
             self.command = self._rest("stopped", str(refusal))
+        if self._response:
+            self._response.commanded(now, self.command, self.mode == "hold")
+        return self.command
+
+    def wait(self, reason: str) -> Command:
+        """In place of ``step``, while there is no time yet."""
+        self.command = self._rest("stopped", self._latch or reason)
         return self.command
 
     def _decide(self, now: float, elapsed: float, doubt: str) -> Command:
-        if reason := self._latch or doubt or self._guard.doubt(now):
+        if self._response and self._response.fault and not self._latch:
+            self.stop(f"{self._response.fault}; then call the resume service")
+        if (
+            reason := self._latch
+            or doubt
+            or self._guard.doubt(now)
+            or (self._response and self._response.frozen)
+        ):
             raise Refusal(reason)
         assert self._tracks
         if self._by_hand is None:
@@ -114,7 +139,8 @@ class Controller:
         if self._by_hand:
             return self._follow_hand(now, *self._by_hand)
         if self.goal is None:
-            return self._rest("idle", "no goal; send one to goal_pose or move_swarm, or set goal")
+            reasons = self._guard.warning, "no goal; send one to goal_pose or move_swarm, or set goal"
+            return self._rest("idle", "; ".join(filter(None, reasons)))
         if not self._observed:
             self.law.observe(self._tracks, self.swarm)
             self._observed = True
@@ -125,12 +151,16 @@ class Controller:
             raise Refusal(self._latch) from None
         if not command.finite:
             raise Refusal("the law gave a non-finite command")
-        self.mode, self.reason = self.law.mode, self.law.gatherer.warning
+        warnings = filter(None, (self._guard.warning, self.law.gatherer.warning))
+        self.mode, self.reason = self.law.mode, "; ".join(warnings)
         if math.isfinite(yaw := self.law.believed_yaw()):
             self._facing += -math.expm1(-elapsed / _YAW_SMOOTHING) * (cmath.rect(1, yaw) - self._facing)
             yaw = cmath.phase(self._facing)
         believed = self.swarm._replace(yaw=yaw)
-        self.reached = self._arrival.update(now, believed, self.goal, self.settings)
+        if not self._guard.sees_the_swarm:
+            self._arrival = Arrival()
+        arrived = self._arrival.update(now, believed, self.goal, self.settings)
+        self.reached = arrived and self._guard.sees_the_swarm
         return command
 
     def _follow_hand(self, now: float, since: float, command: Command) -> Command:
@@ -138,7 +168,7 @@ class Controller:
             return self._rest("idle", "no twist on topic teleop; send another, or a goal")
         if not command.finite:
             raise Refusal("the twist on topic teleop is non-finite")
-        self._rest("teleop", "")
+        self._rest("teleop", self._guard.warning)
         return command
 
     def _rest(self, mode: str, reason: str) -> Command:

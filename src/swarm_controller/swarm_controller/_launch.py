@@ -95,6 +95,7 @@ def graph_actions(
         )
         actions += [node, RegisterEventHandler(OnProcessExit(target_action=node, on_exit=_on_exit))]
     if parse_truth("rviz", arguments["rviz"]):
+        own_clock = {"/clock": "clock"} if settings.simulated or settings.tracker.source == "gazebo" else {}
         actions.append(
             Node(
                 package="rviz2",
@@ -102,7 +103,7 @@ def graph_actions(
                 namespace=namespace,
                 parameters=[clock],
                 arguments=["-d", str(_layout(settings, scratch)), "-f", settings.frame],
-                remappings=list(members[0].remappings.items()),
+                remappings=list({**own_clock, **members[0].remappings}.items()),
             )
         )
     return actions

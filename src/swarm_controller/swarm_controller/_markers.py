@@ -1,6 +1,7 @@
 """Build the rviz2 markers. rviz2 rejects non-finite values and empty lists, so those markers are deleted."""
 
 import math
+import textwrap
 from collections.abc import Iterable
 from typing import Any
 
@@ -15,6 +16,7 @@ from swarm_core._moments import covariance_ellipse
 from swarm_core._schema import Settings
 
 _MAX_ROBOTS, _MAX_HEADINGS = 10_000, 500  # drawn; a larger swarm is sampled evenly
+_CAPTION_WIDTH = 70  # letters
 _BLUE, _ORANGE, _GREEN = (0.2, 0.5, 0.9), (1.0, 0.55, 0.1), (0.2, 0.8, 0.3)
 _WHITE, _GREY, _RED = (1.0, 1.0, 1.0), (0.7, 0.7, 0.7), (1.0, 0.25, 0.2)
 
@@ -102,5 +104,8 @@ class Painter:
         width, height = self._settings.arena.size
         marker.pose.position = Point(x=width / 2, y=height + 12 * self._line)
         marker.scale.z = 7 * self._line
-        marker.text = "\n".join(filter(None, ["reached" if status.reached else status.mode, status.reason]))
+        marker.scale.x = 0.7 * marker.scale.z  # the width of a space; unset, it suits letters 1 m high
+        lines = ["reached" if status.reached else status.mode, *textwrap.wrap(status.reason, _CAPTION_WIDTH)]
+        marker.text = "\n".join(lines)
+        marker.pose.position.y += marker.scale.z * (len(lines) - 1) / 2
         return marker

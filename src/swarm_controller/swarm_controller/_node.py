@@ -4,13 +4,14 @@ import math
 import time
 from typing import Any
 
-from geometry_msgs.msg import PoseStamped, Twist, WrenchStamped
+from geometry_msgs.msg import Twist, WrenchStamped
 from std_srvs.srv import Trigger
 from swarm_msgs.msg import Broadcast, Status, Tracks
-from transforms3d.euler import quat2euler
 
 from swarm_controller._action import MoveAction
+from swarm_controller._claim import Claim
 from swarm_controller._controller import Controller, compile_controller
+from swarm_controller._goals import GoalInput
 from swarm_controller._pacer import Pacer
 from swarm_controller._peers import Peers
 from swarm_core._cdr import pack_broadcast, unpack_tracks
@@ -22,7 +23,6 @@ from swarm_core._rivals import RivalWatch
 from swarm_core._schema import Settings
 
 _STATUS_PERIOD = 0.05  # s; a change of mode or reason is sent at once
-_NOTICE_TIME = 5.0  # s for which the status shows a refused goal
 
 
 class ControllerNode(SwarmNode):
@@ -32,7 +32,9 @@ class ControllerNode(SwarmNode):
         super().__init__("controller")
         settings = self.settings
         compile_controller(settings)
-        self._controller, self._pacer = Controller(settings), Pacer(settings.controller.rate)
+        self._controller = Controller(settings, recorded="--from-player" in self.arguments)
+        self._pacer = Pacer(settings.controller.rate)
+        self._claim = Claim(self.context.get_domain_id(), self.resolve_topic_name("broadcast"))
         self._wrench = WrenchStamped()
         self._wrench.header.frame_id = settings.frame if settings.model == "omni" else "base_link"
         self._broadcasts = self.create_publisher(Broadcast, "broadcast", NEWEST)
@@ -41,14 +43,13 @@ class ControllerNode(SwarmNode):
         self._watches = {"status": RivalWatch(), "tracks": RivalWatch()}
         self.create_subscription(Tracks, "tracks", self._on_tracks, NEWEST, raw=True)
         self.create_subscription(Status, "status", self._on_status, 10, raw=True)
-        self.create_subscription(PoseStamped, "goal_pose", self._on_goal_pose, 10)
+        self._goals = GoalInput(self, lambda goal: self._set_goal(goal, "goal_pose"))
         self.create_subscription(Twist, "teleop", self._on_teleop, ANY_PUBLISHER)
         self._peers = Peers(self)
         self.create_service(Trigger, "stop", self._on_stop)
         self.create_service(Trigger, "resume", self._on_resume)
-        self._action = MoveAction(self, self._controller, self._status)
+        self._action = MoveAction(self, self._controller, self._status, self._goals.forget)
         self._malformed = ""
-        self._notice = "", -math.inf
         self._told, self._told_at = ("", ""), -math.inf
         self._time, self._time_moved_at = 0.0, time.monotonic()
         self._timing = math.nan, math.nan
@@ -72,6 +73,10 @@ class ControllerNode(SwarmNode):
         self._controller.stop(reason)
         self._step(time.monotonic())
 
+    def destroy_node(self) -> None:
+        self._claim.close()
+        super().destroy_node()
+
     def figures(self) -> dict[str, Any]:
         return {
             "robots": self._controller.swarm.size,
@@ -85,19 +90,27 @@ class ControllerNode(SwarmNode):
             self._time, self._time_moved_at = now, steady
         doubt = self._malformed or self._peers.doubt(steady, controller.swarm.size > 0)
         for topic, rivals in (("tracks", "trackers"), ("status", "controllers")):
-            if self._watches[topic].contested(steady):
+            if self._watches[topic].contested(steady) or (
+                topic == "status" and self._claim.contested(steady)
+            ):
                 doubt = f"two {rivals} publish on topic {topic}; end one, or give each swarm a namespace"
         if steady - self._time_moved_at > self.settings.pose_timeout:
             doubt = "the clock is paused: use_sim_time is set and /clock does not advance"
-        self._send(controller.step(now, doubt), now)
+        if now:
+            self._send(controller.step(now, doubt), now)
+        else:  # no time has passed before /clock begins, wherever it begins
+            self._send(controller.wait(doubt or "waiting for /clock"), now)
         self._pacer.stepped(steady)
         news = controller.mode, controller.reason
         if news != self._told or steady - self._told_at >= _STATUS_PERIOD:
             self._told, self._told_at = news, steady
             self._statuses.publish(self._status())
-            self._action.update()
+            self._goals.update()
+            self._action.update(now, steady)
             level = ERROR if controller.mode == "stopped" else WARN if controller.reason else OK
-            self.report(level, controller.reason or controller.mode)
+            self.report(
+                level, controller.reason or controller.mode, log=controller.reason != self._peers.complaint
+            )
 
     def _send(self, command: Command, now: float) -> None:
         self._broadcasts.publish(pack_broadcast(command, now, self.settings.frame))
@@ -115,14 +128,10 @@ class ControllerNode(SwarmNode):
         controller, swarm, sdre = self._controller, self._controller.swarm, self._controller.law.sdre
         status = in_frame("Status", self.settings.frame)
         status.header.stamp = to_stamp(self._time)
-        notice = (
-            self._notice[0] if time.monotonic() < self._notice[1] and controller.mode != "stopped" else ""
-        )
-        status.mode, status.reason, status.reached = (
-            controller.mode,
-            notice or controller.reason,
-            controller.reached,
-        )
+        status.mode, status.reason, status.reached = controller.mode, controller.reason, controller.reached
+        if controller.mode != "stopped":
+            warnings = controller.reason, self._peers.warning(time.monotonic())
+            status.reason = self._goals.notice or "; ".join(filter(None, warnings))
         status.count, status.variance, status.coherence = swarm.size, swarm.variance, swarm.coherence
         status.mean[:] = swarm.x, swarm.y, swarm.yaw
         status.covariance[:] = swarm.xx, swarm.xy, swarm.xy, swarm.yy
@@ -148,28 +157,14 @@ class ControllerNode(SwarmNode):
         if self._pacer.poses_arrived(steady):
             self._step(steady)
 
-    def _on_goal_pose(self, message: PoseStamped) -> None:
-        frame, position, q = (
-            message.header.frame_id.lstrip("/"),
-            message.pose.position,
-            message.pose.orientation,
-        )
-        try:
-            if frame not in ("", self.settings.frame):
-                raise BadInput(f"its frame is '{frame}', not '{self.settings.frame}'")
-            yaw = quat2euler((q.w, q.x, q.y, q.z))[2] if math.isfinite(q.w + q.x + q.y + q.z) else math.nan
-            self._set_goal((position.x, position.y, yaw), "goal_pose")
-        except BadInput as error:
-            self._notice = f"goal_pose refused: {error}", time.monotonic() + _NOTICE_TIME
-            self.get_logger().warning(self._notice[0])
-
     def _on_teleop(self, twist: Twist) -> None:
+        self._goals.forget()
         self._controller.steer_by_hand(self.now(), complex(twist.linear.x, twist.linear.y), twist.angular.z)
         self._action.end("pre-empted by teleop")
 
     def _set_goal(self, goal: tuple[float, ...] | None, origin: str) -> None:
         self._controller.set_goal(goal)
-        self._notice = "", -math.inf
+        self._goals.forget()
         self._action.end(f"pre-empted by {origin}")
 
     def _on_stop(self, request: Any, response: Any) -> Any:

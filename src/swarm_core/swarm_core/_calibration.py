@@ -11,6 +11,7 @@ from swarm_core._errors import BadInput
 from swarm_core._files import read_yaml
 from swarm_core._lens import Lens, lens_from, numbers_in
 from swarm_core._schema import Settings
+from swarm_core._values import parse_value
 
 _FORMAT_VERSION = 1
 
@@ -89,6 +90,9 @@ def read_calibration(path: Path) -> Calibration:
             raise BadInput("homography is singular")
         if not 0 <= calibration.robot_height < calibration.camera[2] or min(calibration.arena) <= 0:
             raise BadInput("arena_size must be positive, and robot_height between the floor and the camera")
+        parse_value("arena.size", calibration.arena)
+        if not 0 < min(calibration.lens.size) <= max(calibration.lens.size) <= 100_000:
+            raise BadInput("image_width and image_height must be given, from 1 to 100,000")
     except BadInput as error:
         raise BadInput(f"{path}: {error}") from None
     return calibration

@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 
 from swarm_core._data import Array, Command, Detections, Tracks
-from swarm_core._errors import BadInput
+from swarm_core._errors import BadInput, one_line
 
 _LITTLE_ENDIAN = b"\0\1\0\0"
 _I4, _F4, _F8, _BYTE = map(np.dtype, ("<i4", "<f4", "<f8", "u1"))
+_POSE = np.dtype((_F8, 7))
 _DETECTIONS = (_I4, _F4, _F4, _F4, _F8)
 _TRACKS = (_I4, _F4, _F4, _F8, _F4, _F4, _F4, _F4, _F8, _BYTE)
 
@@ -24,6 +25,17 @@ def split_time(time: float) -> tuple[int, int]:
     """Seconds and nanoseconds, as in a stamp."""
     whole = math.floor(max(time, 0.0))
     return whole, min(round((max(time, 0.0) - whole) * 1e9), 999_999_999)
+
+
+def unpack_header(serialized: bytes, name: str) -> tuple[float, str]:
+    """The stamp and the frame of a message of the type ``name``, which starts with a header."""
+    _, stamp, frame, _ = _read_header(serialized, name)
+    return stamp, frame
+
+
+def unpack_pose_array(serialized: bytes) -> Array:
+    """[N, 7] positions and xyzw quaternions, a hundred times faster than making their objects."""
+    return _unpack(serialized, [_POSE], "PoseArray")[1][0]
 
 
 def unpack_detections(serialized: bytes) -> Detections:
@@ -40,7 +52,7 @@ def unpack_tracks(serialized: bytes) -> Tracks:
     stamp, (ids, x, y, yaw, vx, vy, rate, age, cloud, problem) = _unpack(serialized, _TRACKS, "Tracks")
     if len(set(map(len, (ids, x, y, yaw, vx, vy, rate, age)))) > 1 or len(cloud) not in (0, 3):
         raise BadInput("the arrays on topic tracks differ in length")
-    text = problem.tobytes()[:-1].decode(errors="replace")
+    text = one_line(problem.tobytes()[:-1].decode(errors="replace"))
     return Tracks(stamp, ids, x, y, yaw, vx, vy, rate, age, tuple(cloud.tolist()), text)
 
 
@@ -66,20 +78,28 @@ def _header(stamp: float, frame: str) -> bytearray:
     return bytearray(struct.pack("<iII", *split_time(stamp), len(name)) + name)
 
 
+def _read_header(serialized: bytes, name: str) -> tuple[str, float, str, int]:
+    """The byte order, the stamp, the frame, and the offset of what follows."""
+    if len(serialized) < 16:
+        raise BadInput(f"a {name} message is cut short")
+    order = "<" if serialized[1] & 1 else ">"
+    sec, nanosec, length = struct.unpack_from(f"{order}iII", serialized, 4)
+    frame = bytes(serialized[16 : 16 + length]).rstrip(b"\0").decode(errors="replace")
+    return order, sec + 1e-9 * nanosec, frame, 12 + length
+
+
 def _unpack(serialized: bytes, kinds: Iterable[np.dtype], name: str) -> tuple[float, list[Array]]:
     """The stamp and the arrays of a message that has a header and then only sequences."""
+    order, stamp, _, at = _read_header(serialized, name)
     body, arrays = bytearray(memoryview(serialized)[4:]), []  # a copy is aligned, and may be written to
     try:
-        order = "<" if serialized[1] & 1 else ">"
-        sec, nanosec, frame_length = struct.unpack_from(f"{order}iII", body)
-        at = 12 + frame_length
         for kind in kinds:
             at += -at % 4 + 4
             (count,) = struct.unpack_from(f"{order}I", body, at - 4)
-            at += -at % kind.itemsize if count else 0
+            at += -at % kind.base.itemsize if count else 0
             values = np.frombuffer(body, kind, count, at)
             arrays.append(values if order == "<" else values.byteswap())
             at += values.nbytes
-    except (struct.error, ValueError, IndexError):
+    except (struct.error, ValueError):
         raise BadInput(f"a {name} message is cut short") from None
-    return sec + 1e-9 * nanosec, arrays
+    return stamp, arrays

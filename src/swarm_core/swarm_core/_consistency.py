@@ -74,6 +74,7 @@ _MODELS_OF_DRIVER = {
 }
 _MODELS_OF_LAW = {
     "sdre": ("hovercraft", "omni", "kilobot", "differential"),
+    "lqr": ("hovercraft",),
     "ensemble": ("hovercraft",),
     "pd": ("omni",),
     "printed": ("hovercraft", "printed"),

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -86,6 +87,12 @@ class Tracks:
     age: Array
     cloud: tuple[float, ...] = ()
     problem: str = ""
+
+    @classmethod
+    def refusal(cls, stamp: float, problem: str) -> "Tracks":
+        """No tracks, and why."""
+        none = np.empty(0, np.float32)
+        return cls(stamp, np.empty(0, np.int32), none, none, np.empty(0), none, none, none, none, (), problem)
 
 
 def seconds(stamp: Any) -> float:

@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass, field
 
 from swarm_core._errors import BadInput
+from swarm_core._open_loop import check_closed_loop
 from swarm_core._process import NODE_CLASSES
 from swarm_core._schema import Settings
 
@@ -24,6 +25,7 @@ class Member:
 
 def live_graph(settings: Settings, record: str = "") -> list[Member]:
     """source -> tracker -> controller -> robots."""
+    check_closed_loop(settings)
     members = [Member("sim")] if settings.simulated else []
     members += [
         Member("tracker"),
@@ -32,6 +34,8 @@ def live_graph(settings: Settings, record: str = "") -> list[Member]:
     ]
     if settings.driver.kind != "none":
         members.append(Member("driver"))
+    if settings.driver.kind == "gazebo":
+        members.append(Member("watchdog"))
     if record:
         if os.path.lexists(record):
             raise BadInput(f"{record} exists already; a recording needs a new name")
@@ -47,7 +51,7 @@ def replay_graph(bag: str, rate: float, loop: bool) -> list[Member]:
     return [
         Member("player", (os.path.abspath(bag), str(rate), "loop" if loop else "once"), own_clock),
         Member("tracker", ("--from-player",), own_clock),
-        Member("controller", (), own_clock),
+        Member("controller", ("--from-player",), own_clock),
         Member("markers", (), own_clock),
     ]
 

@@ -1,6 +1,6 @@
 """A camera's lens, from the files of ROS and OpenCV or from ``camera_info``."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,6 +12,7 @@ from swarm_core._errors import BadInput
 from swarm_core._values import parse_number
 
 _LENGTHS = {"plumb_bob": (4, 5, 8, 12, 14), "rational_polynomial": (8, 12, 14), "equidistant": (4,)}
+_LARGEST = 1e12
 
 
 @dataclass(frozen=True)
@@ -76,13 +77,21 @@ class Lens:
         }
 
 
+def _flat(value: Any) -> list[Any]:
+    if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
+        return [value]
+    return [entry for part in value for entry in _flat(part)]
+
+
 def numbers_in(document: Mapping[str, Any], *keys: str, lengths: tuple[int, ...] = (1,)) -> Array:
     """The flat values under the first of ``keys`` that is present."""
     key = next((key for key in keys if document.get(key) is not None), None)
     if key is None:
         raise BadInput(f"{keys[0]} is missing")
     value = document[key].get("data") if isinstance(document[key], dict) else document[key]
-    values = np.array([parse_number(key, entry) for entry in np.ravel(np.array(value, object))])
+    values = np.array([parse_number(key, entry) for entry in _flat(value)])
+    if (np.abs(values) > _LARGEST).any():
+        raise BadInput(f"{key} has a value beyond the limit, {_LARGEST:g}")
     if len(values) not in lengths:
         hint = "; decimals take a point, not a comma" if len(values) > min(lengths) else ""
         raise BadInput(f"{key} has {len(values)} values, not {' or '.join(map(str, lengths))}{hint}")

@@ -1,6 +1,7 @@
 """What every node shares: settings as ROS parameters, a time loop, and diagnostics."""
 
 import math
+import re
 import sys
 import time
 from typing import Any
@@ -12,6 +13,7 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.utilities import remove_ros_args
 
+from swarm_core._clock import SimClock
 from swarm_core._errors import BadInput
 from swarm_core._messages import to_stamp
 from swarm_core._schema import SPECS, Settings, walk
@@ -35,7 +37,8 @@ class SwarmNode(Node):
     def __init__(self, name: str) -> None:
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
         self.settings = self._declare_settings()
-        self._on_sim_time = self.get_parameter("use_sim_time").value
+        self._sim_clock: SimClock | None = None
+        self._follow_clock()
         self.arguments = remove_ros_args(sys.argv)[1:]
         self.finished = False
         """Set it to end the process."""
@@ -56,8 +59,8 @@ class SwarmNode(Node):
         return super().create_subscription(*arguments, **options)
 
     def now(self) -> float:
-        """ROS time, s."""
-        return self.get_clock().now().nanoseconds * 1e-9 if self._on_sim_time else time.time()
+        """ROS time, s. Under ``use_sim_time`` it is 0 until the clock has come."""
+        return self._sim_clock.now() if self._sim_clock else time.time()
 
     def poll(self, steady: float) -> float:
         """Do what is due at steady time ``steady``, s, and return when to be called again."""
@@ -76,16 +79,20 @@ class SwarmNode(Node):
         """Values for ``/diagnostics``."""
         return {}
 
-    def report(self, level: bytes, text: str) -> None:
-        """Set the node's health. A change is published at once, and logged unless it was just now."""
+    def check_settings(self, settings: Settings) -> None:
+        """Raise ``BadInput`` if this node cannot take these live settings."""
+
+    def report(self, level: bytes, text: str, log: bool = True) -> None:
+        """Set the node's health. A change is published at once, and logged unless its like was just now."""
         if (level, text) == self._health:
             return
         self._health, steady = (level, text), time.monotonic()
         if level != OK:
             self._logged = {old: at for old, at in self._logged.items() if steady - at < _QUIET}
-            if text not in self._logged:
+            cause = re.sub(r"\d+", "0", text)  # a count that flickers is one cause
+            if log and cause not in self._logged:
                 self.get_logger().warning(text)
-            self._logged[text] = steady
+            self._logged[cause] = steady
         elif not self._started:  # what was awaited at the start is news when it fails later
             self._started, self._logged = True, {}
         if level == ERROR or steady - self._health_sent > 0.1:
@@ -105,6 +112,10 @@ class SwarmNode(Node):
         message = DiagnosticArray(status=[status])
         message.header.stamp = to_stamp(self.now())
         self._diagnostics.publish(message)
+
+    def _follow_clock(self) -> None:
+        wanted = self.get_parameter("use_sim_time").value
+        self._sim_clock = (self._sim_clock or SimClock(self)) if wanted else None
 
     def _declare_settings(self) -> Settings:
         given = {
@@ -130,13 +141,14 @@ class SwarmNode(Node):
 
     def _vet(self, parameters: list[Any]) -> SetParametersResult:
         try:
-            change_settings(self.settings, {p.name: p.value for p in parameters if p.name in SPECS})
+            changes = {p.name: p.value for p in parameters if p.name in SPECS}
+            self.check_settings(change_settings(self.settings, changes))
         except BadInput as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
 
     def _adopt(self, parameters: list[Any]) -> None:
-        self._on_sim_time = self.get_parameter("use_sim_time").value
+        self._follow_clock()
         changes = {p.name: p.value for p in parameters if p.name in SPECS}
         self.settings = change_settings(self.settings, changes)
         self.retune(self.settings, list(changes))

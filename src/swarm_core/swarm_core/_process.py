@@ -20,9 +20,11 @@ NODE_CLASSES = {
     "controller": "swarm_controller._node.ControllerNode",
     "markers": "swarm_controller._marker_node.MarkerNode",
     "driver": "swarm_drivers._node.DriverNode",
+    "watchdog": "swarm_drivers._watchdog_node.WatchdogNode",
     "recorder": "swarm_tracker._bags.recorder_node.RecorderNode",
     "player": "swarm_tracker._bags.player_node.PlayerNode",
 }
+_NICENESS = {"markers": 10}  # of the nodes that must give way to the control loop
 _LONGEST_WAIT = 0.05  # s; bounds how late a signal is noticed
 
 
@@ -33,8 +35,7 @@ def main(name: str = "") -> int:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda received, _: signals.append(signal.Signals(received).name))
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads would spin on the nodes' cores
-    if name == "markers":
-        os.nice(10)  # from before its imports, so that the control loop is up first
+    os.nice(_NICENESS.get(name, 0))  # from before the imports, so that the control loop is up first
 
     import rclpy
     from rclpy.executors import SingleThreadedExecutor

@@ -93,6 +93,12 @@ class Task:
         True,
     )
     hold: float = number(2.0, "s", 0, 3600, "How long all three must hold.")
+    visible: float = number(
+        0.95, "", 0, 1, "The goal counts as reached only while this share of the robots is seen.", True
+    )
+    patience: float = number(
+        20.0, "s", 0.1, 1e7, "`move_swarm` fails when the robots have been stopped for this long.", True
+    )
 
 
 @dataclass(frozen=True)
@@ -147,7 +153,15 @@ class Tracker:
         (0.0, 0.0, 0.0),
         "Pose of the arena's lower left corner in the source's frame.",
         unit="m, m, rad",
+        low=-1e9,
+        high=1e9,
         lengths=(3,),
+    )
+    up: str = choice(
+        "auto z y x", "The source's vertical axis. `auto` is `z`, but stops the robots if it looks like `y`."
+    )
+    frames: str = choice(
+        "check ignore", "`ignore` takes all poses to be in one frame, whatever their `frame_id` says."
     )
     yaw_offset: float = number(
         0.0, "rad", -7, 7, "Added to each measured yaw to give the direction of thrust."
@@ -158,7 +172,10 @@ class Tracker:
     dictionary: str = plain("auto", "The tags' dictionary, such as `4X4_50` or `APRILTAG_36h11`.")
     radius_px: float = number(0.0, "px", 0, 1000, "A robot's radius in the image. 0: from the calibration.")
     colour: str = plain("", "Optional colour of the robots' caps: a name such as `green`, or `#rrggbb`.")
-    stamps: str = choice("auto arrival", "`arrival` ignores the source's stamps, and so its delay.")
+    stamps: str = choice(
+        "auto arrival own",
+        "`arrival` ignores the source's stamps. `own` says that they come from a clock of its own.",
+    )
     coast: float = number(1.0, "s", 0, 600, "How long an unseen robot is predicted before it is dropped.")
     gate: float = number(4.0, "radii", 0.5, 100, "How far from its prediction a robot is looked for.")
     agility: float = number(0.1, "m/s/√s", 1e-5, 100, "Filter: how fast velocities may change.")
@@ -167,7 +184,7 @@ class Tracker:
 
 @dataclass(frozen=True)
 class Controller:
-    law: str = choice("sdre ensemble pd printed", "The control law; see [the method](method.md).")
+    law: str = choice("sdre lqr ensemble pd printed", "The control law; see [the method](method.md).")
     rate: float = number(100.0, "Hz", 1, 1000, "Commands per second.")
     pace: float = number(
         0.5,
@@ -180,8 +197,12 @@ class Controller:
     position_gain: float = number(1.2, "rad/s", 0.01, 20, "Bandwidth that sets Q for position.", True)
     heading_gain: float = number(4.0, "rad/s", 0.01, 50, "Bandwidth that sets Q for yaw.", True)
     min_coherence: float = number(0.8, "", 0, 1, "Below this heading coherence `sdre` stops.", True)
-    kp: Floats = plain((0.04, 0.03), "`pd` gains for x and y.", unit="N/m", low=0, lengths=(2,), live=True)
-    kd: Floats = plain((0.03, 0.04), "`pd` gains for x and y.", unit="N s/m", low=0, lengths=(2,), live=True)
+    kp: Floats = plain(
+        (0.04, 0.03), "`pd` gains for x and y.", unit="N/m", low=0, high=1e9, lengths=(2,), live=True
+    )
+    kd: Floats = plain(
+        (0.03, 0.04), "`pd` gains for x and y.", unit="N s/m", low=0, high=1e9, lengths=(2,), live=True
+    )
     spin: float = number(20.0, "rad/s", 0.1, 100, "Mean turn rate of the `ensemble` law.", True)
     ensemble_gain: float = number(
         0.065, "1/s", 0.001, 100, "Decay rate that the `ensemble` law aims for.", True
@@ -215,6 +236,13 @@ class Safety:
     )
     command_timeout: float = number(0.3, "s", 0.02, 10, "Robots stop when no command came for this long.")
     min_visible: float = number(0.6, "", 0, 1, "Stop when a smaller share of the robots is seen.", True)
+    response_time: float = number(
+        0.0,
+        "s",
+        0,
+        3600,
+        "Stop when the robots have not obeyed for about this long. 0 means 10, or more for slow robots.",
+    )
 
 
 @dataclass(frozen=True)
@@ -225,7 +253,12 @@ class Driver:
     port: str = plain("", "The serial port of `ohc` and `lamps`.")
     armed: bool = plain(False, "Whether the driver may move robots.", live=True)
     topic: str = plain("cmd_vel", "The topic of `twist`.")
-    stamped: bool = plain(False, "Whether `twist` sends TwistStamped.")
+    stamped: bool | str = choice(
+        "auto true false", "Whether `twist` sends TwistStamped. `auto` sends what the subscribers take."
+    )
+    open_loop: bool = plain(
+        False, "For testing the wiring: drive although the poses are simulated, recorded or do not respond."
+    )
     wake_time: float = number(
         9.0, "s", 0, 60, "How long `ohc` calls sleeping Kilobots, which listen every 8 s."
     )
@@ -240,7 +273,13 @@ class Record:
 @dataclass(frozen=True)
 class Settings:
     seed: int = number(0, "", 0, 2**31 - 1, "Seeds the start, the goal and all noise.")
-    duration: float = number(120.0, "s", 0.01, 1e7, "Time limit of `swarm run` and of `--until-goal`.")
+    duration: float = number(
+        120.0,
+        "s",
+        0.01,
+        1e7,
+        "Time limit of `swarm run` and `--until-goal`, and of `move_swarm` without progress.",
+    )
     goal: Floats = plain(
         (),
         "[x, y, yaw] for the mean; yaw may be left out. Unset: drawn from the seed in simulation, "
@@ -279,6 +318,13 @@ class Settings:
             return self.robots.model
         by_driver = {"ohc": "kilobot", "lamps": "kilobot", "twist": "differential"}
         return "omni" if self.controller.law == "pd" else by_driver.get(self.driver.kind, "hovercraft")
+
+    @property
+    def law_name(self) -> str:
+        """The law that really steers. Robots without inertia solve no Riccati equation."""
+        if self.model == "kilobot":
+            return "light-seeking" if self.robots.sensing == "light" else "turn-and-walk"
+        return "unicycle" if self.model == "differential" else self.controller.law
 
     @property
     def top_speed(self) -> float:

@@ -1,6 +1,7 @@
 """Load scenarios, apply changes and check that the settings make sense together."""
 
 import math
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +10,6 @@ from typing import Any
 import numpy as np
 import yaml
 
-from swarm_core._calibration import read_calibration
 from swarm_core._consistency import check_together
 from swarm_core._errors import BadInput
 from swarm_core._files import config_folder, read_yaml
@@ -25,14 +25,18 @@ def load_settings(scenario: str | Path = "default", changes: Mapping[str, Any] |
 def read_scenario(scenario: str | Path) -> dict[str, Any]:
     """The values that a scenario sets, by dotted key."""
     path = _scenario_path(scenario)
-    document = read_yaml(path)
+    return scenario_values(read_yaml(path), path)
+
+
+def scenario_values(document: dict[str, Any], path: Path) -> dict[str, Any]:
+    """The same from a document that lies at ``path``."""
     values: dict[str, Any] = {}
     try:
         for key, typed in _flatten(document):
             if key == "use_sim_time":
                 continue
             value = parse_value(key, typed)
-            if key in ("tracker.calibration", "tracker.device") and (path.parent / value).is_file():
+            if key in ("tracker.calibration", "tracker.device") and os.path.isfile(path.parent / value):
                 value = str((path.parent / value).resolve())
             if values.setdefault(key, value) != value:
                 raise BadInput(f"{key} is set twice, differently; all nodes share one set of settings")
@@ -97,7 +101,7 @@ _QuotingDumper.add_representer(str, _QuotingDumper.represent_str)
 
 
 def _scenario_path(scenario: str | Path) -> Path:
-    if Path(scenario).is_file():
+    if os.path.isfile(scenario):
         return Path(scenario)
     shipped = {path.stem: path for path in sorted(config_folder().glob("*.yaml"))}
     if scenario not in shipped:
@@ -117,6 +121,8 @@ def _flatten(mapping: dict[str, Any], prefix: str = "") -> Iterable[tuple[str, A
 def _fill_in(settings: Settings) -> Settings:
     size = settings.arena.size
     if not size and settings.tracker.calibration:
+        from swarm_core._calibration import read_calibration  # OpenCV takes long to load
+
         size = read_calibration(Path(settings.tracker.calibration)).arena
     size = size or (max(1.0, 0.2 * math.sqrt(settings.robots.count)),) * 2
     goal = settings.goal

@@ -24,6 +24,24 @@ def yaw_matters(settings: Settings) -> bool:
     return steerable and settings.task.yaw_tolerance < math.pi
 
 
+def recent(settings: Settings) -> float:
+    """A robot counts as seen for this long after it was, s."""
+    return 0.6 * settings.pose_timeout
+
+
+def miscount(seen: int, settings: Settings) -> str:
+    """A warning if ``seen`` is not ``robots.count``."""
+    count = settings.robots.count
+    if seen < count:
+        return f"only {seen} of {count} robots (robots.count) are seen"
+    if seen > count > 0:
+        return (
+            f"{seen} robots are seen, but robots.count is {count}; look for stray tags, "
+            "or set tracker.ignore_ids"
+        )
+    return ""
+
+
 class Arrival:
     """Watches for position, yaw and variance to be within the task's limits for ``task.hold``."""
 

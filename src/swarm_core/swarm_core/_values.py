@@ -5,10 +5,11 @@ import math
 import re
 from typing import Any
 
-from swarm_core._errors import BadInput
+from swarm_core._errors import BadInput, brief
 from swarm_core._schema import SPECS, Spec
 
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+")
+_MAX_TEXT, _MAX_ITEMS = 4096, 50_000  # of one setting
 _TRUTH = {
     "true": True,
     "yes": True,
@@ -24,11 +25,13 @@ _TRUTH = {
 def parse_value(key: str, value: Any) -> Any:
     """Convert and check ``value``, which may be text, for the setting ``key``."""
     if key not in SPECS:
-        raise BadInput(f"unknown setting '{key}'; did you mean '{_nearest_key(key)}'?")
+        raise BadInput(f"unknown setting {brief(key)}; did you mean '{_nearest_key(key[-80:])}'?")
     spec = SPECS[key]
     if not isinstance(spec.default, tuple):
         return _parse_scalar(key, spec, type(spec.default), value)
     items = _split_list(key, value)
+    if len(items) > _MAX_ITEMS:
+        raise BadInput(f"{key} has {len(items)} values, more than the limit, {_MAX_ITEMS:,}")
     if (items or spec.default) and spec.lengths and len(items) not in spec.lengths:
         wanted = " or ".join(map(str, spec.lengths))
         hint = "; decimals take a point, not a comma" if len(items) > max(spec.lengths) else ""
@@ -39,19 +42,21 @@ def parse_value(key: str, value: Any) -> Any:
 def parse_number(name: str, value: Any) -> float:
     """A finite number from a number or text; errors mention ``name``."""
     if isinstance(value, str) and _DECIMAL_COMMA.fullmatch(value.strip()):
-        raise BadInput(f"{name}: '{value}' has a decimal comma; write a point, and no thousands separator")
+        raise BadInput(
+            f"{name}: {brief(value)} has a decimal comma; write a point, and no thousands separator"
+        )
     try:
         number = math.nan if isinstance(value, bool) else float(str(value).replace("\u2212", "-"))
     except ValueError:
         number = math.nan
     if not math.isfinite(number):
-        raise BadInput(f"{name} must be a finite number, not {value!r}")
+        raise BadInput(f"{name} must be a finite number, not {brief(value)}")
     return number
 
 
 def parse_truth(name: str, value: Any) -> bool:
     if str(value).strip().lower() not in _TRUTH:
-        raise BadInput(f"{name} must be true or false, not {value!r}")
+        raise BadInput(f"{name} must be true or false, not {brief(value)}")
     return _TRUTH[str(value).strip().lower()]
 
 
@@ -65,10 +70,10 @@ def _split_list(key: str, value: Any) -> list[Any]:
         return []
     if isinstance(value, str):
         if re.search(r"\d,\d", value) and re.search(r"\d(,\s|;)", value) and "." not in value:
-            raise BadInput(f"{key}: '{value}' seems to have decimal commas; write points")
+            raise BadInput(f"{key}: {brief(value)} seems to have decimal commas; write points")
         return [part.strip("'\"") for part in re.split(r"[,\s]+", value.strip(" []()")) if part]
     if isinstance(value, dict | int | float):
-        raise BadInput(f"{key} must be a list such as [1, 2], not {value!r}")
+        raise BadInput(f"{key} must be a list such as [1, 2], not {brief(value)}")
     return list(value)
 
 
@@ -77,16 +82,24 @@ def _parse_scalar(key: str, spec: Spec, kind: type, value: Any) -> Any:
         return parse_truth(key, value)
     if kind is str:
         if isinstance(value, list | dict):
-            raise BadInput(f"{key} must be text, not {value!r}")
+            raise BadInput(f"{key} must be text, not {brief(value)}")
         text = "" if value is None else str(value).strip()
+        if len(text) > _MAX_TEXT or re.search("[\0\ud800-\udfff]", text):
+            raise BadInput(f"{key} must be valid text of at most {_MAX_TEXT} characters, not {brief(value)}")
+        if "true" in spec.choices and text.lower() in _TRUTH:
+            return _TRUTH[text.lower()]
         if spec.choices and text.lower() not in spec.choices:
-            raise BadInput(f"{key} must be one of {', '.join(spec.choices)}, not {value!r}")
+            raise BadInput(f"{key} must be one of {', '.join(spec.choices)}, not {brief(value)}")
         return text.lower() if spec.choices else text
     number = parse_number(key, value)
     if kind is int and not number.is_integer():
-        raise BadInput(f"{key} must be a whole number, not {value!r}")
+        raise BadInput(f"{key} must be a whole number, not {brief(value)}")
     if spec.low is not None and number < spec.low:
-        raise BadInput(f"{key} is {value}, below the least allowed, {spec.low:.10g} {spec.unit}".rstrip())
+        raise BadInput(
+            f"{key} is {number:.10g}, below the least allowed, {spec.low:.10g} {spec.unit}".rstrip()
+        )
     if spec.high is not None and number > spec.high:
-        raise BadInput(f"{key} is {value}, above the most allowed, {spec.high:.10g} {spec.unit}".rstrip())
+        raise BadInput(
+            f"{key} is {number:.10g}, above the most allowed, {spec.high:.10g} {spec.unit}".rstrip()
+        )
     return kind(number)

@@ -1,1 +1,1 @@
-"""Drivers that carry the broadcast to robots, and their firmware. Nothing here is public Python API."""
+"""Drivers that carry the broadcast to robots, and their firmware. Only the program ``watchdog`` is public."""

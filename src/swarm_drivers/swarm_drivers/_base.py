@@ -16,6 +16,10 @@ class Driver(ABC):
     def update(self, steady: float, command: Command, armed: bool) -> str:
         """Send ``command`` if ``armed``; else halt the robots, once. Returns why they cannot move, if so."""
 
+    def check_graph(self) -> str:
+        """Called once a second. Returns why no robot can hear the driver, if the ROS graph tells."""
+        return ""
+
     @abstractmethod
     def close(self) -> None:
         """Halt the robots, if they may be moving, before the process ends."""

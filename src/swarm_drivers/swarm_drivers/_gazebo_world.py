@@ -8,6 +8,7 @@ import yaml
 
 from swarm_core._data import Array
 from swarm_core._errors import BadInput
+from swarm_core._outputs import save_text
 from swarm_core._robot import Body
 from swarm_core._schema import Settings
 from swarm_core._start import start_poses
@@ -70,17 +71,14 @@ def _arena(world: Any, settings: Settings) -> None:
 
 def _robot(world: Any, name: str, pose: Array, settings: Settings) -> None:
     robots, body = settings.robots, Body.of(settings.robots)
-    model = _add(world, "model", {"pose": (pose[0], pose[1], robots.radius / 2, 0, 0, pose[2])}, name=name)
+    model = _add(world, "model", {"pose": (pose[0], pose[1], robots.radius, 0, 0, pose[2])}, name=name)
     mass, inertia = _NOZZLE * body.mass, _NOZZLE * body.inertia
     rest = _inertial(body.mass - 2 * mass, body.inertia - 2 * (inertia + mass * body.arm**2))
     link = _add(model, "link", {"inertial": rest}, name="body")
-    _solid(
-        link,
-        "hull",
-        {"cylinder": {"radius": robots.radius, "length": robots.radius}},
-        (0,) * 6,
-        (0.2, 0.45, 0.75, 1),
-    )
+    # Cylinders in a pile spin each other, although they have no friction. Spheres do not.
+    _solid(link, "hull", {"sphere": {"radius": robots.radius}}, (0,) * 6, (0.2, 0.45, 0.75, 1))
+    nose = {"pose": (robots.radius, 0, 0, 0, 0, 0), "geometry": {"sphere": {"radius": robots.radius / 4}}}
+    _add(link, "visual", nose, name="front")
     for side, y in (("left", body.arm), ("right", -body.arm)):
         _add(model, "link", {"pose": (0, y, 0, 0, 0, 0), "inertial": _inertial(mass, inertia)}, name=side)
         joint = {"parent": "body", "child": side, "axis": {"xyz": (1, 0, 0)}}
@@ -112,6 +110,7 @@ def _robot(world: Any, name: str, pose: Array, settings: Settings) -> None:
     _system(
         model,
         "PosePublisher",
+        topic=f"/model/{name}/pose",  # else it changes when the world is reset
         publish_model_pose=True,
         publish_nested_model_pose=True,
         publish_link_pose=False,
@@ -134,8 +133,9 @@ def write_world(settings: Settings, folder: Path) -> tuple[Path, Path]:
     """Writes and returns world.sdf and bridge.yaml."""
     if settings.model != "hovercraft" or not 1 <= settings.robots.count <= _MAX_ROBOTS:
         raise BadInput(f"Gazebo needs robots.model=hovercraft, and robots.count from 1 to {_MAX_ROBOTS}")
-    root = ElementTree.Element("sdf", version="1.9")
+    root = ElementTree.Element("sdf", {"version": "1.9", "xmlns:gz": "http://gazebosim.org/schema"})
     world = _add(root, "world", name="swarm")
+    _add(world, "gz:policies", {"parallel_postupdates": False})  # else four threads start for each robot
     _add(world, "physics", {"max_step_size": 0.002, "real_time_factor": 1}, name="default", type="ignored")
     for name in ("Physics", "UserCommands", "SceneBroadcaster"):
         _system(world, name)
@@ -147,7 +147,7 @@ def write_world(settings: Settings, folder: Path) -> tuple[Path, Path]:
         type="directional",
     )
     _arena(world, settings)
-    bridges = [_bridge("/clock", "/world/swarm/clock", "rosgraph_msgs/msg/Clock", "Clock", "GZ_TO_ROS")]
+    bridges = [_bridge("clock", "/world/swarm/clock", "rosgraph_msgs/msg/Clock", "Clock", "GZ_TO_ROS")]
     for side, topic in THRUSTER_TOPICS.items():
         bridges.append(_bridge(topic, f"/swarm/{side}", "std_msgs/msg/Float64", "Double", "ROS_TO_GZ"))
     for number, pose in enumerate(start_poses(settings)):
@@ -163,7 +163,6 @@ def write_world(settings: Settings, folder: Path) -> tuple[Path, Path]:
             )
         )
     ElementTree.indent(root)
-    folder.mkdir(parents=True, exist_ok=True)
-    ElementTree.ElementTree(root).write(folder / "world.sdf", encoding="utf-8", xml_declaration=True)
-    (folder / "bridge.yaml").write_text(yaml.safe_dump(bridges, sort_keys=False), encoding="utf-8")
+    save_text(folder / "world.sdf", ElementTree.tostring(root, "utf-8", xml_declaration=True).decode())
+    save_text(folder / "bridge.yaml", yaml.safe_dump(bridges, sort_keys=False))
     return folder / "world.sdf", folder / "bridge.yaml"

@@ -15,13 +15,16 @@ HEADER = 0x55
 QUIET, FORWARD = 0, 2  # packet types
 WAKEUP, RUN = 0x85, 0x88  # message types of kilolib; WAKEUP also switches the motors off
 _OUR_TYPE, _VERSION = 0x40, 1  # as in the firmware's swarm_logic.h
-_HOLD = 0.5  # s for which RUN and the halting WAKEUP are repeated
+_HOLD = 0.5  # s for which RUN and the halting WAKEUP stay on the air
 
 
 def packet(packet_type: int, data: bytes = b"", message_type: int = 0) -> bytes:
     """132 bytes: header, type, nine data bytes, the message type, padding, and the XOR of all those."""
     body = bytes([HEADER, packet_type, *data.ljust(9, b"\0"), message_type]).ljust(131, b"\0")
     return body + bytes([reduce(operator.xor, body)])
+
+
+_WAKEUP, _RUN = packet(FORWARD, message_type=WAKEUP), packet(FORWARD, message_type=RUN)
 
 
 class Encoder:
@@ -40,42 +43,51 @@ class Encoder:
 
 
 class OverheadController(Driver):
+    """The controller repeats its last message by itself, and serial bytes spoil the infrared meanwhile.
+
+    So a message that lasts is sent once, and commands are never closer than ``MESSAGE_PERIOD``: a packet
+    takes 34 ms on the wire, and a clean repetition needs 15 ms more.
+    """
+
     kinds = (Kind.VELOCITY, Kind.SEEK)
     period = MESSAGE_PERIOD
 
     def __init__(self, settings: Settings) -> None:
-        self._settings, self._port, self._encoder = settings, Port(settings.driver.port, 38400), Encoder()
+        self._settings, self._encoder = settings, Encoder()
+        self._port = Port(settings.driver.port, 38400, gap=MESSAGE_PERIOD)
         self._wake_time = settings.driver.wake_time
-        self._woken_at = math.nan  # when the wake-up call ends; NaN until it has begun
-        self._halted_at = math.nan
-        self._on_air = False
+        self._phase, self._until = "quiet", -math.inf  # what is on the air, and when it has lasted enough
 
     def update(self, steady: float, command: Command, armed: bool) -> str:
         if not self._port.ready(steady):
-            self._woken_at = math.nan
+            self._phase = "quiet" if self._phase == "quiet" else "unknown"
             return self._port.complaint
         if not armed:
-            self._woken_at = math.nan
             self._halt(steady)
             return ""
-        if math.isnan(self._woken_at):
-            self._woken_at, self._halted_at, self._on_air = steady + self._wake_time, math.nan, True
-        if steady < self._woken_at + _HOLD:
-            self._port.send(packet(FORWARD, message_type=WAKEUP if steady < self._woken_at else RUN))
-            return "waking the Kilobots"
-        self._wake_time = min(self._wake_time, _HOLD)  # they do not go back to sleep by themselves
-        self._port.send(self._encoder.encode(motion_for(command, self._settings)))
-        return ""
+        if self._phase not in ("wake", "run", "command"):
+            self._enter("wake", _WAKEUP, steady + self._wake_time)
+        elif self._phase == "wake" and steady >= self._until:
+            self._wake_time = min(self._wake_time, _HOLD)  # they do not go back to sleep by themselves
+            self._enter("run", _RUN, steady + _HOLD)
+        elif steady >= self._until:
+            self._enter("command", self._encoder.encode(motion_for(command, self._settings)), -math.inf)
+        return "" if self._phase == "command" else "waking the Kilobots"
 
     def _halt(self, steady: float) -> None:
         """Going quiet would not stop the robots, so they get WAKEUP first."""
-        if self._on_air:
-            self._halted_at = steady + _HOLD if math.isnan(self._halted_at) else self._halted_at
-            self._on_air = steady < self._halted_at
-            self._port.send(packet(FORWARD, message_type=WAKEUP) if self._on_air else packet(QUIET))
+        if self._phase not in ("halt", "quiet"):
+            self._enter("halt", _WAKEUP, steady + _HOLD)
+        elif self._phase == "halt" and steady >= self._until:
+            self._enter("quiet", packet(QUIET), -math.inf)
+
+    def _enter(self, phase: str, message: bytes, until: float) -> None:
+        if self._port.send(message):
+            self._phase, self._until = phase, until
 
     def close(self) -> None:
-        while self._on_air and not self._port.complaint:
-            time.sleep(self.period)
+        deadline = time.monotonic() + 4 * _HOLD
+        while self._phase != "quiet" and not self._port.complaint and time.monotonic() < deadline:
             self._halt(time.monotonic())
+            time.sleep(self.period)
         self._port.close()

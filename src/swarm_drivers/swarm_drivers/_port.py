@@ -3,6 +3,7 @@
 import errno
 import math
 import termios
+import time
 
 import serial
 
@@ -17,8 +18,11 @@ _CAUSES = {
 
 
 class Port:
-    def __init__(self, name: str, baud: int) -> None:
-        self._name, self._baud = name, baud
+    """``gap`` is the least time from the start of one packet to the start of the next, s."""
+
+    def __init__(self, name: str, baud: int, gap: float = 0.0) -> None:
+        self._name, self._baud, self._gap = name, baud, gap
+        self._sent_at = -math.inf
         self._serial: serial.Serial | None = None
         self._due = -math.inf
         self.complaint = ""
@@ -39,17 +43,21 @@ class Port:
             self.send(b"")
         return not self.complaint
 
-    def send(self, data: bytes) -> None:
-        """Drops ``data`` if earlier bytes still wait, so that no old command ever queues."""
+    def send(self, data: bytes) -> bool:
+        """Whether ``data`` left. It is dropped if earlier bytes still wait, so that no old command queues."""
         if self._serial is None:
-            return
+            return False
         try:
             self._serial.read(self._serial.in_waiting)  # fails once the device has gone
             if data and not self._serial.out_waiting:
+                time.sleep(max(0.0, self._sent_at + self._gap - time.monotonic()))
                 self._serial.write(data)
+                self._sent_at = time.monotonic()
+                return True
         except (OSError, termios.error):
             self.close()
             self.complaint = f"driver.port {self._name} was unplugged or takes no data"
+        return False
 
     def close(self) -> None:
         if self._serial is not None:

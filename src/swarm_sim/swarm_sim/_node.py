@@ -8,6 +8,7 @@ from sensor_msgs.msg import Image
 from std_srvs.srv import SetBool, Trigger
 from swarm_msgs.msg import Broadcast, Detections
 
+from swarm_core._clock import has_own_clock
 from swarm_core._data import Frame
 from swarm_core._messages import fill_detections, fill_image, in_frame, read_broadcast, to_stamp
 from swarm_core._node import NEWEST, OK, WARN, SwarmNode
@@ -24,9 +25,11 @@ class SimNode(SwarmNode):
         self._message = in_frame("Detections", self.settings.frame)
         kind, topic = (Image, "image_raw") if self.settings.filmed else (Detections, "detections")
         self._measurements = self.create_publisher(kind, topic, NEWEST)
-        self._clock_publisher = None
+        self._clocks: list[Any] = []
         if self.get_parameter("use_sim_time").value:
-            self._clock_publisher = self.create_publisher(Clock, "/clock", 10)
+            topics = ["clock", "/clock"] if has_own_clock(self) else ["/clock"]
+            self._clocks = [self.create_publisher(Clock, topic, 10) for topic in topics]
+        self._alone = True  # whether no other simulator publishes /clock
         self.create_subscription(Broadcast, "broadcast", self._on_broadcast, NEWEST)
         self.create_service(SetBool, "~/pause", self._on_pause)
         self.create_service(Trigger, "~/reset", self._on_reset)
@@ -43,9 +46,10 @@ class SimNode(SwarmNode):
         if steady - self._due > _MAX_BACKLOG:
             self._lost, self._due = self._lost + steady - self._due, steady
         simulator = self._simulator
-        if self._clock_publisher:
+        if self._clocks:
             stamp = self._earlier_runs + simulator.time
-            self._clock_publisher.publish(Clock(clock=to_stamp(stamp)))
+            for publisher in self._clocks if self._alone else self._clocks[:1]:
+                publisher.publish(Clock(clock=to_stamp(stamp)))
         else:
             stamp = self.now() - (time.monotonic() - self._due)
         for seen in simulator.measure():
@@ -61,6 +65,9 @@ class SimNode(SwarmNode):
         elif simulator.commanded:
             self.report(WARN, "no command on topic broadcast; the robots' actuators are off")
         return self._due
+
+    def check_graph(self) -> None:
+        self._alone = self.count_publishers("/clock") <= 1
 
     def figures(self) -> dict[str, Any]:
         return {"time": f"{self._simulator.time:.2f}", "seconds_behind": f"{self._lost:.2f}"}

@@ -2,20 +2,41 @@
 
 import math
 from collections import deque
+from collections.abc import Callable
 
+import numba
 import numpy as np
 
 from swarm_core._data import Array, Detections, Frame
+from swarm_core._errors import BadInput
 from swarm_core._schema import Settings
-from swarm_sim._camera import Camera
+
+_MAX_QUEUE = 2**30  # bytes of measurements that are under way at once
+
+
+def _check_queue(settings: Settings) -> None:
+    under_way = settings.sensor.delay * min(settings.sensor.rate, 1 / settings.sim.step)
+    if settings.filmed:
+        key, size = "sim.image_size", 3 * math.prod(settings.sim.image_size)
+    else:
+        key, size = "robots.count", 16 * settings.robots.count
+    if under_way * size > _MAX_QUEUE:
+        raise BadInput(
+            f"sensor.delay, sensor.rate and {key} would keep {under_way * size / 2**30:.1f} GiB of "
+            f"measurements under way; the limit is {_MAX_QUEUE >> 30} GiB"
+        )
 
 
 class Sensor:
     def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
         sensor = settings.sensor
-        self._take = Camera(settings, rng).render if settings.filmed else self._measure
+        _check_queue(settings)
+        self._take: Callable[[float, Array], Detections | Frame] = self._measure
+        if settings.filmed:
+            from swarm_sim._camera import Camera  # OpenCV takes long to load
+
+            self._take = Camera(settings, rng).render
         self._sensor, self._rng = sensor, rng
-        self._noise = np.array([[sensor.position_noise], [sensor.position_noise], [sensor.yaw_noise]])
         self._due = 0.0
         self._under_way: deque[Detections | Frame] = deque()
 
@@ -35,7 +56,16 @@ class Sensor:
         if sensor.dropout or not sensor.ids:
             ids = rng.permutation(ids[rng.random(len(ids)) >= sensor.dropout])
             state = state[ids]
-        pose = state[:, :3].T + self._noise * rng.standard_normal((3, len(ids)), np.float32)
-        pose[2] -= math.tau * np.rint(pose[2] / math.tau) if sensor.yaw else math.nan
-        x, y, yaw = np.ascontiguousarray(pose, np.float32)
-        return Detections(now, ids if sensor.ids else np.full_like(ids, -1), x, y, yaw)
+        pose = rng.standard_normal((3, len(ids)), np.float32)
+        _add_noise(state, pose, sensor.position_noise, sensor.yaw_noise if sensor.yaw else math.nan)
+        return Detections(now, ids if sensor.ids else np.full_like(ids, -1), pose[0], pose[1], pose[2])
+
+
+@numba.njit(cache=True)
+def _add_noise(state: Array, pose: Array, position_noise: float, yaw_noise: float) -> None:
+    """Turns ``pose``, [3, N], from standard normal values into noisy x, y and wrapped yaw."""
+    for i in range(len(state)):
+        yaw = state[i, 2] + yaw_noise * pose[2, i]
+        pose[0, i] = state[i, 0] + position_noise * pose[0, i]
+        pose[1, i] = state[i, 1] + position_noise * pose[1, i]
+        pose[2, i] = yaw - math.tau * np.rint(yaw / math.tau)

@@ -74,3 +74,4 @@ def compile_simulator(settings: Settings) -> None:
     simulator = Simulator(replace(settings, robots=replace(settings.robots, count=1)))
     simulator.receive(Command(Kind.COMPASS))
     simulator.step()
+    simulator.measure()

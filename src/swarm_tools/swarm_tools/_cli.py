@@ -1,11 +1,11 @@
-"""The ``swarm`` command. Exit status: 0 done or goal reached, 1 not reached, 2 bad input."""
+"""The ``swarm`` command. Exit status: 0 done or goal reached, 1 not reached, 2 bad input, 130 interrupted."""
 
 import argparse
 import importlib
 import os
 import sys
 
-from swarm_core._errors import BadInput
+from swarm_core._errors import BadInput, one_line
 
 _COMMANDS = {
     "up": "start the live ROS graph",
@@ -18,6 +18,7 @@ _COMMANDS = {
     "calibrate": "find out how an overhead camera sees the arena",
     "track": "track the robots in a photo or a video",
     "replay": "feed a bag through the tracker and the controller",
+    "mend": "copy a damaged, packed or split bag into one whole MCAP bag",
     "doctor": "say why nothing moves",
     "gazebo": "write a Gazebo world and its bridge settings",
     "bench": "measure speed against other libraries",
@@ -45,9 +46,10 @@ def main(argv: list[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except OSError as error:
-        print(
-            f"swarm {argv[0]}: {error.filename or 'cannot go on'}: {error.strerror or error}", file=sys.stderr
-        )
+        text = one_line(f"{error.filename or 'cannot go on'}: {error.strerror or error}")
+        print(f"swarm {argv[0]}: {text}", file=sys.stderr)
+    except MemoryError:
+        print(f"swarm {argv[0]}: out of memory; use fewer robots, or a smaller input", file=sys.stderr)
     except KeyboardInterrupt:
         return 130
     return 2

@@ -1,8 +1,14 @@
-"""Listen to a running graph, and go through what can keep the robots still."""
+"""Listen to a running graph, and go through what can keep the robots still.
 
+Discovery takes an unknown time, so the doctor waits for each thing that should be there, and only then
+starts to measure.
+"""
+
+import math
 import statistics
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
@@ -10,37 +16,39 @@ from rcl_interfaces.srv import GetParameters
 from rclpy.parameter import parameter_value_to_python
 from rclpy.qos import QoSCompatibility, qos_check_compatible
 from rosgraph_msgs.msg import Clock
-from swarm_msgs.msg import Status
 
+from swarm_core._cdr import unpack_header
 from swarm_core._data import seconds
-from swarm_core._errors import BadInput
+from swarm_core._errors import BadInput, one_line
 from swarm_core._node import ANY_PUBLISHER
 from swarm_core._schema import SPECS, Settings
 from swarm_core._settings import build_settings
-from swarm_tracker._camera.vision import calibrated_vision
+from swarm_core._task import miscount
+from swarm_core._topics import topic_pattern
 from swarm_tracker._sources import catalogue
-from swarm_tracker._sources.poses import unpack_pose_array
-from swarm_tracker._sources.stamps import same_clock
+from swarm_tracker._sources.stamps import odd_delay, same_clock
 from swarm_tracker._subscriptions import Subscriptions
 
 Finding = tuple[bool, str, str]
 """Whether all is well, the subject, and what was seen."""
 
+_DISCOVERY = 4.0  # s from the start after which what has not turned up is taken to be absent
+_PATIENCE = 15.0  # s for what is known to exist, but has not been heard yet
+_LOOK = 0.2  # s between looks at the graph
+
 
 class Doctor:
-    def __init__(self, node: Any, executor: Any, patience: float) -> None:
-        self._node, self._executor, self._patience = node, executor, patience
-        self._statuses: list[Any] = []
+    """``listening`` is how long the source is measured, s."""
+
+    def __init__(self, node: Any, executor: Any, listening: float) -> None:
+        self._node, self._executor, self._listening = node, executor, listening
+        self._discovered_at = time.monotonic() + max(_DISCOVERY, listening)
+        self._prefix = f"{node.get_namespace().rstrip('/')}/"
         self._health: dict[str, Any] = {}
         self._arrivals: dict[str, list[tuple[float, float]]] = {}  # by topic: the time now, and the stamp
-        self._sim_time, self._clock = False, list[float]()
-        node.create_subscription(Status, "status", self._statuses.append, 10)
+        self._sim_time, self._clocks = False, {"clock": list[float](), "/clock": list[float]()}
+        self._source: Subscriptions | None = None
         node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 50)
-
-    def _wait(self, done: Any = lambda: False) -> None:
-        deadline = time.monotonic() + self._patience
-        while not done() and time.monotonic() < deadline:
-            self._executor.spin_once(timeout_sec=0.05)
 
     def running_settings(self) -> Settings | None:
         """Those of the tracker or the controller, if one answers."""
@@ -48,39 +56,39 @@ class Doctor:
             self._node.create_client(GetParameters, f"{name}/get_parameters")
             for name in ("tracker", "controller")
         ]
-        self._wait(lambda: any(client.service_is_ready() for client in clients))
-        keys = ["use_sim_time", *SPECS]
-        for client in (client for client in clients if client.service_is_ready()):
-            future = client.call_async(GetParameters.Request(names=keys))
-            self._wait(future.done)
-            if future.done() and future.result().values:
-                values = dict(zip(keys, map(parameter_value_to_python, future.result().values), strict=True))
-                self._sim_time = values.pop("use_sim_time")
-                return build_settings(values)
-        return None
+        keys, answers = ["use_sim_time", *SPECS], list[Any]()
+
+        def ask() -> bool:
+            """Again at each look: a server drops its answer to a client that it has not discovered yet."""
+            for client in (client for client in clients if client.service_is_ready()):
+                client.call_async(GetParameters.Request(names=keys)).add_done_callback(
+                    lambda done: answers.append(done.result().values)
+                )
+            return any(answers)
+
+        self._await(ask, lambda: self._is_listed("tracker") or self._is_listed("controller"))
+        if not any(answers):
+            return None
+        values = dict(zip(keys, map(parameter_value_to_python, next(filter(None, answers))), strict=True))
+        self._sim_time = values.pop("use_sim_time")
+        return build_settings(values)
 
     def examine(self, settings: Settings) -> Iterator[Finding]:
         self._node.settings = settings
-        self._node.create_subscription(
-            Clock, "/clock", lambda tick: self._clock.append(seconds(tick.clock)), ANY_PUBLISHER
-        )
-        try:
-            if settings.filmed:
-                calibrated_vision(settings)
-                yield True, "calibration", "it can be read"
-        except BadInput as error:
-            yield False, "calibration", str(error)
-        source = None
+        for topic, ticks in self._clocks.items() if self._sim_time else ():
+            self._node.create_subscription(
+                Clock, topic, lambda tick, ticks=ticks: ticks.append(seconds(tick.clock)), ANY_PUBLISHER
+            )
+        if settings.filmed:
+            yield self._calibration(settings)
         try:
             if not (settings.filmed and settings.tracker.device):
-                source = Subscriptions(self._node, self._on_source)
-                source.refresh()
+                self._source = Subscriptions(self._node, self._on_source)
         except BadInput as error:
             yield False, "source", str(error)
-        self._wait()
-        if source:
-            source.refresh()
-            yield from self._source(source.pattern, source.complaint, settings)
+        self._listen(settings)
+        if self._source:
+            yield from self._judge_source(self._source, settings)
         if self._sim_time:
             advancing = len(set(self._clock)) > 1
             yield (
@@ -88,89 +96,167 @@ class Doctor:
                 "clock",
                 "/clock advances" if advancing else "use_sim_time is set, but /clock does not advance",
             )
-        yield from self._nodes()
-        yield from self._listeners()
+        yield from self._nodes(settings)
+        yield from self._listeners(settings)
+
+    @property
+    def _clock(self) -> list[float]:
+        return self._clocks["clock"] or self._clocks["/clock"]
+
+    def _is_listed(self, name: str) -> bool:
+        return (name, self._node.get_namespace()) in self._node.get_node_names_and_namespaces()
+
+    def _spin(self, duration: float) -> None:
+        end = time.monotonic() + duration
+        while (left := end - time.monotonic()) > 0:
+            self._executor.spin_once(timeout_sec=min(left, 0.05))
+
+    def _await(self, done: Callable[[], Any], expected: Callable[[], Any] = lambda: False) -> None:
+        """Wait to the end of discovery, and beyond it while the graph says that it is to be ``expected``."""
+        deadline = time.monotonic() + _PATIENCE
+        while not done() and time.monotonic() < (deadline if expected() else self._discovered_at):
+            self._spin(_LOOK)
+            if self._source:
+                self._source.refresh()
+
+    def _listen(self, settings: Settings) -> None:
+        source = self._source
+        if source:
+            self._await(lambda: self._arrivals, lambda: not source.complaint and self._tracker_hears_poses())
+        for name in ("tracker", "controller", *["driver"] * (settings.driver.kind != "none")):
+            self._await(partial(self._health.get, name), partial(self._is_listed, name))
+        if self._sim_time:
+            self._await(lambda: self._clock)
+        self._await(lambda: self._heard_by(settings))
+        self._arrivals.clear()
+        for _ in range(round(max(self._listening, 2.5 / settings.sensor.rate) / _LOOK)):
+            self._spin(_LOOK)
+            if source:
+                source.refresh()
+
+    def _tracker_hears_poses(self) -> bool:
+        return "tracker" not in self._health or self._figure("rate") > 0
+
+    def _figure(self, key: str) -> float:
+        """Of the tracker."""
+        values = self._health["tracker"].values if "tracker" in self._health else ()
+        return next((float(pair.value) for pair in values if pair.key == key), math.nan)
 
     def _on_diagnostics(self, message: Any) -> None:
-        self._health |= {status.name: status for status in message.status}
+        self._health |= {status.name.removeprefix(self._prefix): status for status in message.status}
 
     def _on_source(self, topic: str, type_name: str, message: Any) -> None:
-        if type_name == catalogue.POSE_ARRAY:
-            stamp = unpack_pose_array(message)[0]
+        if type_name in catalogue.RAW:
+            stamp = unpack_header(message, type_name)[0]
         else:
             stamped = message.transforms if type_name == catalogue.TF else [message]
             stamp = seconds(stamped[0].header.stamp) if stamped else 0.0
-        now = self._clock[-1] if self._sim_time and self._clock else time.time()
-        self._arrivals.setdefault(topic, []).append((now, stamp))
+        now = (self._clock or [math.nan])[-1] if self._sim_time else time.time()
+        if not (math.isnan(now) or topic.endswith("tf_static")):
+            self._arrivals.setdefault(topic, []).append((now, stamp))
 
-    def _source(self, pattern: str, complaint: str, settings: Settings) -> Iterator[Finding]:
-        if complaint:
-            types = {name for source in catalogue.SOURCES.values() for name in source.types}
+    @staticmethod
+    def _calibration(settings: Settings) -> Finding:
+        from swarm_tracker._camera.vision import calibrated_vision  # OpenCV takes long to load
+
+        try:
+            calibrated_vision(settings)
+        except BadInput as error:
+            return False, "calibration", str(error)
+        return True, "calibration", "it can be read"
+
+    def _judge_source(self, source: Subscriptions, settings: Settings) -> Iterator[Finding]:
+        if source.complaint:
+            types = {name for names in catalogue.TYPES.values() for name in names}
             others = [
                 name
                 for name, kinds in self._node.get_topic_names_and_types()
-                if types & set(kinds) and self._node.count_publishers(name) and name != pattern
+                if types & set(kinds) and self._node.count_publishers(name) and name != source.pattern
             ]
             hint = (
                 f"poses or images are on {', '.join(others[:8])}"
                 if others
                 else "check ROS_DOMAIN_ID and the namespace"
             )
-            yield False, "publisher", f"{complaint}; {hint}"
+            yield False, "publisher", f"{source.complaint}; {hint}"
             return
-        yield True, "publisher", f"found on {pattern}"
+        yield True, "publisher", f"found on {source.pattern}"
         arrivals = max(self._arrivals.values(), key=len, default=[])
-        rate = len(arrivals) / self._patience
+        span = arrivals[-1][0] - arrivals[0][0] if arrivals else 0.0
+        rate = (len(arrivals) - 1) / span if span > 0 else len(arrivals) / self._listening
         needed = 1.5 / settings.pose_timeout
         yield (
             rate >= needed,
             "rate",
             f"{rate:.1f} Hz" + f"; safety.pose_timeout needs {needed:.1f} Hz" * (rate < needed),
         )
-        if not arrivals or settings.tracker.stamps == "arrival" or not arrivals[-1][1]:
-            return
-        lag = statistics.median(now - stamp for now, stamp in arrivals)
-        if len(arrivals) > 2 and arrivals[0][1] == arrivals[-1][1]:
-            yield False, "clock", "the source's stamps do not advance; set tracker.stamps=arrival"
-        elif not same_clock(0.0, lag):
-            yield (
-                True,
-                "clock",
-                f"the source's clock is {-lag:+.1f} s off, so its delay is unknown; set sensor.delay",
-            )
-        else:
-            late = lag + 1 / rate > settings.pose_timeout
-            advice = "; that is too old: synchronise the clocks, or raise sensor.delay"
-            yield not late, "delay", f"{1000 * lag:.0f} ms" + advice * late
+        if arrivals and settings.tracker.stamps != "arrival" and arrivals[-1][1]:
+            yield _judge_stamps(arrivals, rate, settings)
 
-    def _nodes(self) -> Iterator[Finding]:
+    def _nodes(self, settings: Settings) -> Iterator[Finding]:
+        needed = ("tracker", "controller", *["driver"] * (settings.driver.kind != "none"))
         for name in ("tracker", "controller", "driver", "recorder"):
-            health = self._health.get(f"{self._node.get_namespace().rstrip('/')}/{name}")
-            if health:
-                yield health.level == DiagnosticStatus.OK, name, health.message
-            elif name in ("tracker", "controller"):
+            if health := self._health.get(name):
+                yield health.level == DiagnosticStatus.OK, name, one_line(health.message)
+            elif name in needed:
                 yield (
                     False,
                     name,
                     "it is not running in this namespace and ROS_DOMAIN_ID; start it with swarm up",
                 )
+        if self._figure("rate") > 0 and not (settings.filmed and settings.tracker.detector == "cloud"):
+            seen = int(self._figure("robots"))
+            warning = miscount(seen, settings)
+            yield bool(seen) and not warning, "count", warning or f"{seen} robots are seen"
 
-    def _listeners(self) -> Iterator[Finding]:
-        node, heard_by = self._node, set()
-        for topic in map(node.resolve_topic_name, ("broadcast", "cmd_wrench", "cmd_vel", "tracks")):
+    def _connections(self, settings: Settings) -> Iterator[tuple[str, Any, str]]:
+        """Each topic and subscription that matter, and why that cannot hear a publisher there."""
+        node, topics = self._node, ["broadcast", "cmd_wrench", "tracks"]
+        topics += [settings.driver.topic] * (settings.driver.kind == "twist")
+        for topic in (topic_pattern(node, topic) for topic in topics):
             for offer in node.get_publishers_info_by_topic(topic):
                 for request in node.get_subscriptions_info_by_topic(topic):
                     verdict, why = qos_check_compatible(offer.qos_profile, request.qos_profile)
-                    if verdict == QoSCompatibility.ERROR:
-                        yield False, "QoS", f"{request.node_name} cannot hear {topic}: {why}"
-                    elif request.node_name != "recorder" and not topic.endswith("tracks"):
-                        heard_by.add(request.node_name)
-        if self._statuses:
+                    if offer.topic_type != request.topic_type:
+                        yield topic, request, f"it takes {request.topic_type}, not {offer.topic_type}"
+                    else:
+                        yield topic, request, why if verdict == QoSCompatibility.ERROR else ""
+
+    def _heard_by(self, settings: Settings) -> list[str]:
+        return sorted(
+            {
+                request.node_name
+                for topic, request, obstacle in self._connections(settings)
+                if not (obstacle or topic.endswith("tracks") or "recorder" in request.node_name)
+            }
+        )
+
+    def _listeners(self, settings: Settings) -> Iterator[Finding]:
+        for topic, request, obstacle in self._connections(settings):
+            if obstacle:
+                subject = "type" if obstacle.startswith("it takes") else "QoS"
+                yield False, subject, f"{request.node_name} cannot hear {topic}: {obstacle}"
+        if "controller" in self._health:
+            heard_by = self._heard_by(settings)
             nobody = (
                 "nothing listens to broadcast or cmd_wrench; set driver.kind, or start your robots' bridge"
             )
-            yield (
-                bool(heard_by),
-                "robots",
-                f"commands go to {', '.join(sorted(heard_by))}" if heard_by else nobody,
-            )
+            yield bool(heard_by), "robots", f"commands go to {', '.join(heard_by)}" if heard_by else nobody
+
+
+def _judge_stamps(arrivals: list[tuple[float, float]], rate: float, settings: Settings) -> Finding:
+    lags = [now - stamp for now, stamp in arrivals]
+    lag = statistics.median(lags)
+    if len(arrivals) > 2 and arrivals[0][1] == arrivals[-1][1]:
+        return False, "clock", "the source's stamps do not advance; set tracker.stamps=arrival"
+    if settings.tracker.stamps == "own" or not same_clock(0.0, lag):
+        return (
+            True,
+            "clock",
+            f"the source's clock is {-lag:+.1f} s off, so its delay is unknown; set sensor.delay",
+        )
+    if lag + 1 / rate > settings.pose_timeout:
+        advice = "that is too old: synchronise the clocks, raise sensor.delay, or set tracker.stamps=arrival"
+    else:
+        advice = odd_delay(min(lags), settings)
+    return not advice, "delay", f"{1000 * lag:.0f} ms" + f"; {advice}" * bool(advice)

@@ -9,6 +9,7 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray
 from swarm_msgs.msg import Status
 
+from swarm_core._data import seconds
 from swarm_core._graph import Member, absolute_namespace, discovery_environment
 from swarm_core._schema import Settings
 from swarm_tools._progress import Progress, describe
@@ -16,23 +17,34 @@ from swarm_tools._ros import helper_node
 from swarm_tools._supervisor import Supervisor
 
 _DISPENSABLE = ("markers", "recorder")
+_PAUSE = 30.0  # wall seconds beyond `duration` that --until-goal waits for a clock that stands still
 
 
 class _Console:
-    def __init__(self, namespace: str) -> None:
+    def __init__(self, namespace: str, sim_time: bool) -> None:
         self._sim, self._behind = f"{absolute_namespace(namespace).rstrip('/')}/sim", ""
         self.progress = Progress()
         self.status: Any = None
-        self._first = math.nan
+        self._sim_time, self._first = sim_time, math.nan
+        self._simulated, self._stamp, self._ticked_at = 0.0, 0.0, math.nan
 
     @property
     def elapsed(self) -> float:
-        """Seconds since the first status."""
-        return time.monotonic() - self._first
+        """Seconds since the first status, on the graph's clock."""
+        return self._simulated if self._sim_time else time.monotonic() - self._first
+
+    @property
+    def standstill(self) -> float:
+        """Wall seconds for which that clock has not advanced."""
+        return time.monotonic() - self._ticked_at
 
     def on_status(self, status: Any) -> None:
+        stamp = seconds(status.header.stamp)
         if self.status is None:
-            self._first = time.monotonic()
+            self._first = self._ticked_at = time.monotonic()
+        if stamp != self._stamp:
+            self._simulated += max(stamp - self._stamp, 0.0) if self._stamp else 0.0
+            self._stamp, self._ticked_at = stamp, time.monotonic()
         if status.reached and not (self.status and self.status.reached):
             self.progress.say(f"Goal reached after {self.elapsed:.1f} s.")
         self.status = status
@@ -63,7 +75,7 @@ def run_graph(
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda received, _: signals.append(received))
-    console, outcome = _Console(namespace), None
+    console, outcome = _Console(namespace, sim_time), None
     with Supervisor(settings, namespace, sim_time) as supervisor:
         supervisor.start(members)
         started = ", ".join(f"{name} (pid {process.pid})" for name, process in supervisor.processes.items())
@@ -76,7 +88,7 @@ def run_graph(
                 outcome = _review(supervisor, console, until_goal)
                 if until_goal and console.status and console.status.reached:
                     outcome = 0
-                elif until_goal and console.elapsed > settings.duration:
+                elif until_goal and max(console.elapsed, console.standstill - _PAUSE) > settings.duration:
                     reason = console.status.reason or f"the mode is {console.status.mode}"
                     console.progress.say(
                         f"Goal not reached within {settings.duration:g} s (duration): {reason}."

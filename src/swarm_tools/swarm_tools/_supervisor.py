@@ -38,26 +38,23 @@ class Supervisor:
 
     def start(self, members: Iterable[Member]) -> None:
         for member in members:
-            command = [
-                sys.executable,
-                "-m",
-                "swarm_core._process",
-                member.name,
-                *member.arguments,
-                "--ros-args",
-            ]
+            command = [member.name, *member.arguments, "--ros-args"]
             command += ["--params-file", str(self._parameters), "-p", f"use_sim_time:={self._sim_time}"]
             for old, new in {"__ns": self._namespace, **member.remappings}.items():
                 command += ["-r", f"{old}:={new}"]
-            self.processes[member.name] = subprocess.Popen(
-                command,
-                stdin=subprocess.DEVNULL,
-                stdout=self._log,
-                stderr=self._log,
-                start_new_session=True,
-                preexec_fn=end_with_parent,
-                env={"RCUTILS_CONSOLE_OUTPUT_FORMAT": "{name}: {message}", **os.environ},
-            )
+            environment = {"RCUTILS_CONSOLE_OUTPUT_FORMAT": "{name}: {message}", **os.environ}
+            self.processes[member.name] = self._spawn(command, environment)
+
+    def _spawn(self, arguments: list[str], environment: dict[str, str]) -> "subprocess.Popen[bytes]":
+        return subprocess.Popen(
+            [sys.executable, "-m", "swarm_core._process", *arguments],
+            stdin=subprocess.DEVNULL,
+            stdout=self._log,
+            stderr=self._log,
+            start_new_session=True,
+            preexec_fn=end_with_parent,
+            env=environment,
+        )
 
     def ended(self) -> dict[str, int]:
         """The exit status of each node that has ended since the last call."""

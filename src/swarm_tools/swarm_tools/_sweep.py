@@ -1,22 +1,25 @@
-"""A grid of settings and seeds. Each result is stored under a digest of its settings, so it can resume."""
+"""A grid of settings and seeds. Each result is stored under a digest of what made it, so it can resume."""
 
 import csv
-import hashlib
 import itertools
 import json
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from swarm_core._errors import BadInput
+from swarm_core._errors import BadInput, one_line
+from swarm_core._files import read_text
+from swarm_core._outputs import replacing, text_cell
 from swarm_core._schema import Settings
-from swarm_core._settings import build_settings, parse_assignments, scenario_text
+from swarm_core._settings import build_settings, parse_assignments
 from swarm_core._values import parse_value
+from swarm_tools._fingerprint import fingerprint
 
 _RESULTS = (
     "reached",
@@ -43,18 +46,23 @@ class Trial:
     result: dict[str, Any] = field(default_factory=dict)
 
     def file(self, folder: Path) -> Path:
+        return folder / "runs" / f"{self._digest}.json"
+
+    @cached_property
+    def _digest(self) -> str:
         assert self.settings
-        return (
-            folder / "runs" / f"{hashlib.sha256(scenario_text(self.settings).encode()).hexdigest()[:16]}.json"
-        )
+        return fingerprint(self.settings)
 
     def recall(self, folder: Path) -> None:
         """Take the stored result, if there is a whole one."""
         try:
-            stored = json.loads(self.file(folder).read_text(encoding="utf-8"))
-        except (OSError, ValueError):
+            stored = json.loads(read_text(self.file(folder)))
+        except (ValueError, RecursionError):
             return
-        self.result = stored if isinstance(stored, dict) and "reached" in stored else {}
+        if isinstance(stored, dict) and all(
+            isinstance(stored.get(key), int | float) for key in ("reached", "time", "effort")
+        ):
+            self.result = stored
 
 
 def parse_grid(assignments: list[str]) -> dict[str, list[Any]]:
@@ -88,14 +96,11 @@ def plan(base: Mapping[str, Any], grid: Mapping[str, list[Any]], seeds: range) -
 
 
 def _cell(value: Any) -> Any:
-    """A spreadsheet must not take text for a formula."""
-    if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
-        return f"'{value}"
-    return list(value) if isinstance(value, tuple) else value
+    return list(value) if isinstance(value, tuple) else text_cell(value)
 
 
 def write_table(trials: list[Trial], path: Path) -> None:
-    with path.open("w", newline="", encoding="utf-8") as stream:
+    with replacing(path) as draft, draft.open("w", newline="", encoding="utf-8") as stream:
         writer = csv.writer(stream)
         writer.writerow([*trials[0].point, "seed", *_RESULTS])
         for trial in trials:
@@ -122,7 +127,7 @@ def draw(grouped: Mapping[str, list[dict[str, Any]]]) -> Figure:
             axes.plot(values, [row] * len(values), "o", color="#2f6fba", alpha=0.35)
             if values:
                 axes.plot(np.median(values), row, "|", color="#e07b14", markersize=18, markeredgewidth=3)
-    share.set_yticks(range(len(grouped)), [label.replace("$", r"\$") for label in grouped])
+    share.set_yticks(range(len(grouped)), [one_line(label, 100) for label in grouped], parse_math=False)
     share.set(xlim=(0, 1), xlabel="share of seeds that reach the goal", ylim=(len(grouped) - 0.5, -0.5))
     others[0].set_xlabel("time to the goal and its median, s")
     others[1].set_xlabel("effort and its median, N² s")

@@ -62,14 +62,29 @@ def predict(table: Array, dt: float, agility: float, turn_agility: float) -> Non
 
 @numba.njit(cache=True, error_model="numpy")
 def correct(
-    table: Array, match: Array, x: Array, y: Array, yaw: Array, noise: float, yaw_noise: float, jump: float
+    table: Array,
+    match: Array,
+    x: Array,
+    y: Array,
+    yaw: Array,
+    noise: float,
+    yaw_noise: float,
+    jump: float,
+    doubt: float,
 ) -> None:
-    """Fold detection i into row ``match[i]``. A robot further off than ``jump`` (m) starts afresh."""
+    """Fold detection i into row ``match[i]``.
+
+    A robot further off than ``jump`` (m) is taken for a mistake until it has been unseen at its old place
+    for ``doubt`` seconds. Then it starts afresh.
+    """
     for i in range(len(match)):
         row = table[match[i]]
         dx, dy = x[i] - row[X], y[i] - row[Y]
         square = dx * dx + dy * dy
-        if row[HITS] == 0 or square > jump * jump + _SURPRISE * row[PP]:
+        jumped = square > jump * jump + _SURPRISE * row[PP]
+        if jumped and row[HITS] > 2 and row[AGE] < doubt:
+            continue
+        if jumped or row[HITS] == 0:
             row[X], row[Y], row[YAW], row[VX], row[VY], row[RATE] = x[i], y[i], math.nan, 0.0, 0.0, 0.0
             row[PP], row[PV], row[VV] = noise**2, 0.0, jump**2
         else:

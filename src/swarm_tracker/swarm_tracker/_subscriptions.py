@@ -3,34 +3,26 @@
 import importlib
 import time
 from collections.abc import Callable
-from fnmatch import fnmatchcase
 from typing import Any
 
-from rclpy.exceptions import InvalidTopicNameException
-from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from swarm_core._errors import BadInput
 from swarm_core._node import SwarmNode
 from swarm_core._rivals import RivalWatch
+from swarm_core._tf import LATCHED
+from swarm_core._topics import matching_topics, topic_pattern
 from swarm_tracker._sources import catalogue
 
 _LARGE_SWARM = 1000  # from here a message spans several datagrams, and best effort loses it
 
 
 def message_class(type_name: str) -> Any:
-    package, _, name = type_name.split("/")
+    package, *_, name = type_name.split("/")
     try:
         return getattr(importlib.import_module(f"{package}.msg"), name)
-    except ImportError:
+    except (ImportError, AttributeError):
         raise BadInput(catalogue.install_hint(type_name)) from None
-
-
-def topic_pattern(node: Any, topic: str) -> str:
-    """The absolute name of ``topic``, which may hold ``*``."""
-    try:
-        return node.resolve_topic_name(topic.replace("*", "WILDCARD")).replace("WILDCARD", "*")
-    except (InvalidTopicNameException, RuntimeError):
-        raise BadInput(f"'{topic}' is not a valid topic name") from None
 
 
 class Subscriptions:
@@ -47,33 +39,33 @@ class Subscriptions:
         usual = self._source.types[0]
         message_class(usual)
         if usual == catalogue.TF:
-            latched = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
             static = f"{self.pattern}_static"
             node.create_subscription(
-                message_class(usual), static, lambda m: deliver(static, usual, m), latched
+                message_class(usual), static, lambda m: deliver(static, usual, m), LATCHED
             )
         if "*" not in self.pattern:
             self._subscribe(self.pattern, usual, node.settings.simulated)
 
     def refresh(self) -> None:
         node, settings = self._node, self._node.settings
-        topics = [self.pattern]
-        if "*" in self.pattern:
-            topics = [name for name, _ in node.get_topic_names_and_types() if fnmatchcase(name, self.pattern)]
         self.complaint = f"nothing publishes on topic {self.pattern}"
-        for topic in topics:
+        for topic in matching_topics(node, self._source.topic):
             publishers = node.get_publishers_info_by_topic(topic)
             usable = [p for p in publishers if p.topic_type in self._source.types]
             if usable:
                 self.complaint = ""
                 large = settings.robots.count >= _LARGE_SWARM or usable[0].topic_type.endswith("Image")
                 offered = all(p.qos_profile.reliability == ReliabilityPolicy.RELIABLE for p in usable)
-                self._subscribe(topic, usable[0].topic_type, offered and (large or settings.simulated))
-                self._watches[topic].publishers = len(usable)
+                try:
+                    self._subscribe(topic, usable[0].topic_type, offered and (large or settings.simulated))
+                    self._watches[topic].publishers = len(usable)
+                except BadInput as error:
+                    self.complaint = str(error)
             elif publishers and self.complaint:
                 self.complaint = catalogue.wrong_type(topic, publishers[0].topic_type, settings)
 
     def _subscribe(self, topic: str, type_name: str, reliable: bool) -> None:
+        kind = message_class(type_name)
         if topic in self._open:
             if self._open[topic][0] == (type_name, reliable):
                 return
@@ -91,7 +83,7 @@ class Subscriptions:
             reliability=ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT,
         )
         raw = type_name in catalogue.RAW
-        subscription = self._node.create_subscription(message_class(type_name), topic, receive, qos, raw=raw)
+        subscription = self._node.create_subscription(kind, topic, receive, qos, raw=raw)
         self._open[topic] = (type_name, reliable), subscription
 
     def check_rivals(self) -> None:

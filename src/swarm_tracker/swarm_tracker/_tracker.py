@@ -10,17 +10,24 @@ from swarm_core._errors import BadInput
 from swarm_core._schema import MAX_ROBOTS, Settings
 from swarm_tracker import _filter
 from swarm_tracker._association import associate
-from swarm_tracker._filter import AGE, HITS, PP, X, Y
+from swarm_tracker._filter import AGE, HITS, PP, RATE, VX, X, Y
+from swarm_tracker._freeze import FreezeWatch
 
 _FAR = 1e6  # m; no arena reaches this far
 _TENTATIVE = -1
+_DOUBT = 0.15  # s for which a robot that jumps is not believed
+_STILL = 0.5  # s after which a measurement that repeats exactly is taken as it is
+_FROZEN = (
+    "poses are frozen: the source repeats one measurement under new stamps; restart the camera or the "
+    "motion capture server, or set sensor.position_noise=0 if it has no noise"
+)
 
 
 class Tracker:
     """Turns detections into tracks.
 
-    A robot without an id gets one after it has been seen a few times, which keeps passing ghosts out.
-    Those in view when there are no tracks yet get theirs at once.
+    A newcomer counts once it has been seen a few times, which keeps passing ghosts and false tags out.
+    Those in view when there are no tracks yet count at once, and so does an id that has counted before.
     """
 
     def __init__(self, settings: Settings, sightings_to_confirm: int = 0) -> None:
@@ -36,11 +43,14 @@ class Tracker:
         self._table = _filter.blank_rows(0)
         self._ids = np.empty(0, np.int32)
         self._labelled = np.empty(0, bool)  # whether the id came from the source
+        self._confirmed = np.empty(0, bool)
+        self._familiar: set[int] = set()  # the source's ids of dropped tracks
+        self._freeze = FreezeWatch(self._settings)
         self._next_id = 0
         self._known: tuple[bytes, Array] | None = None  # the last ids received, and their rows
         self._stamp = -math.inf
         self.matched_ids = np.empty(0, np.int32)
-        """The id given to each finite detection of the last update; -1 while it is unconfirmed."""
+        """The id of each finite detection of the last update; -1 while it has none."""
 
     def update(self, detections: Detections) -> Tracks | None:
         """Returns None for a measurement that a newer one has overtaken."""
@@ -57,20 +67,30 @@ class Tracker:
 
         unchanged = self._known is not None and self._known[0] == ids.tobytes()
         match = self._known[1] if self._known and unchanged else self._match(ids, x, y)
-        if not unchanged:
+        settled = bool(self._confirmed.all())
+        if not settled:
             self._restart_strays(match, x, y)
-        _filter.correct(self._table, match, x, y, yaw, *self._noise, self._gate)
-        if unchanged and len(match) == len(self._ids):
+        _filter.correct(self._table, match, x, y, yaw, *self._noise, self._gate, _DOUBT)
+        self._freeze.see(detections.stamp, x, y, yaw)
+        if (
+            self._freeze.still_for > _STILL
+        ):  # so that the tracks repeat exactly too, for the controller to see
+            self._table[match, X], self._table[match, Y] = x, y
+            self._table[match, VX : RATE + 1] = 0.0
+        if settled and unchanged and len(match) == len(self._ids):
             self.matched_ids = ids
-            return self._tracks(self._table, self._ids, detections)
-        self._review(match)
-        confirmed = self._ids != _TENTATIVE
-        if confirmed.all():
-            return self._tracks(self._table, self._ids, detections)
-        return self._tracks(self._table[confirmed], self._ids[confirmed], detections)
+        else:
+            self._review(match)
+        return (
+            Tracks.refusal(detections.stamp, _FROZEN)
+            if self._freeze.frozen
+            else self._tracks(detections, settled)
+        )
 
-    @staticmethod
-    def _tracks(table: Array, ids: Array, detections: Detections) -> Tracks:
+    def _tracks(self, detections: Detections, settled: bool) -> Tracks:
+        table, ids = self._table, self._ids
+        if not settled:
+            table, ids = table[self._confirmed], ids[self._confirmed]
         (x, y, vx, vy, rate, age), yaw = _filter.columns(table)
         return Tracks(detections.stamp, ids.copy(), x, y, yaw, vx, vy, rate, age, detections.cloud)
 
@@ -86,7 +106,7 @@ class Tracker:
         if not labelled.all():
             free = np.ones(len(self._ids), bool)
             free[match[match >= 0]] = False
-            tentative, radius = self._ids == _TENTATIVE, self._settings.robots.radius
+            tentative, radius = ~self._confirmed, self._settings.robots.radius
             for group in (~tentative, tentative):  # a ghost's track must not take a known robot's place
                 rows, nameless = np.flatnonzero(free & group), np.flatnonzero(~labelled & (match < 0))
                 if len(rows) and len(nameless):
@@ -98,6 +118,8 @@ class Tracker:
             self._table = np.vstack([self._table, _filter.blank_rows(len(new))])
             self._ids = np.append(self._ids, np.where(labelled[new], ids[new], _TENTATIVE)).astype(np.int32)
             self._labelled = np.append(self._labelled, labelled[new])
+            familiar = [label in self._familiar for label in self._ids[match[new]].tolist()]
+            self._confirmed = np.append(self._confirmed, familiar)
             self._next_id = max(self._next_id, int(self._ids.max()) + 1)
         self._known = (ids.tobytes(), match) if labelled.all() else None
         return match
@@ -113,7 +135,7 @@ class Tracker:
 
     def _restart_strays(self, match: Array, x: Array, y: Array) -> None:
         """Two sightings give a newcomer a velocity. If the next does not fit it, they were of ghosts."""
-        seen = np.flatnonzero(self._ids[match] == _TENTATIVE)
+        seen = np.flatnonzero(~self._confirmed[match])
         rows = self._table[match[seen]]
         miss = np.hypot(x[seen] - rows[:, X], y[seen] - rows[:, Y])
         allowed = np.maximum(self._settings.robots.radius, 3 * np.sqrt(rows[:, PP]))
@@ -122,12 +144,14 @@ class Tracker:
     def _review(self, match: Array) -> None:
         """Confirm newcomers and drop tracks that have been lost."""
         age, hits = self._table[:, AGE], self._table[:, HITS]
-        tentative = self._ids == _TENTATIVE
+        tentative = ~self._confirmed
         keep = age <= self._coast
         if tentative.any():
             promoted = np.flatnonzero(tentative & ((hits >= self._sightings_to_confirm) | tentative.all()))
-            self._ids[promoted] = (self._next_id + np.arange(len(promoted))) % 2**31
-            self._next_id += len(promoted)
+            nameless = promoted[~self._labelled[promoted]]
+            self._ids[nameless] = (self._next_id + np.arange(len(nameless))) % 2**31
+            self._next_id += len(nameless)
+            self._confirmed[promoted] = True
             hits[tentative & (age > 0)] -= 1  # a miss undoes a sighting
             keep &= hits > 0
             # A robot put down elsewhere replaces its own lost track, rather than counting twice.
@@ -135,21 +159,24 @@ class Tracker:
                 lost = np.flatnonzero(~tentative & ~self._labelled & (age > 0))
                 surplus = len(promoted)
                 if self._settings.robots.count:
-                    surplus = min(surplus, int((self._ids != _TENTATIVE).sum()) - self._settings.robots.count)
+                    surplus = min(surplus, int(self._confirmed.sum()) - self._settings.robots.count)
                 keep[lost[np.argsort(-age[lost])][: max(surplus, 0)]] = False
         self.matched_ids = self._ids[match]
         if not keep.all():
             self._keep(keep)
 
     def _keep(self, keep: Array) -> None:
-        self._table, self._ids, self._labelled = self._table[keep], self._ids[keep], self._labelled[keep]
+        if len(self._familiar) < MAX_ROBOTS:
+            self._familiar.update(self._ids[~keep & self._confirmed & self._labelled].tolist())
+        self._table, self._ids = self._table[keep], self._ids[keep]
+        self._labelled, self._confirmed = self._labelled[keep], self._confirmed[keep]
         self._known = None
 
 
 def _usable(detections: Detections) -> tuple[Array, Array, Array, Array]:
     """The detections whose position is finite, in the types that the compiled code expects."""
-    ids = np.require(detections.id, np.int32, ("C", "W"))
-    x, y, yaw = (np.require(a, np.float32, ("C", "W")) for a in (detections.x, detections.y, detections.yaw))
+    ids = _as(np.int32, detections.id)
+    x, y, yaw = _as(np.float32, detections.x), _as(np.float32, detections.y), _as(np.float32, detections.yaw)
     if not len(ids) == len(x) == len(y) == len(yaw):
         raise BadInput("the arrays id, x, y and yaw differ in length")
     if len(x) > MAX_ROBOTS:
@@ -160,6 +187,13 @@ def _usable(detections: Detections) -> tuple[Array, Array, Array, Array]:
     if not good.any():
         raise BadInput("every position is non-finite")
     return ids[good], x[good], y[good], yaw[good]
+
+
+def _as(kind: type, values: Array) -> Array:
+    if values.dtype == kind and values.flags.carray:
+        return values
+    with np.errstate(over="ignore", invalid="ignore"):
+        return np.array(values, kind)
 
 
 @numba.njit(cache=True)

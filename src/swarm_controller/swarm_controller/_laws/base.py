@@ -22,7 +22,7 @@ def require_aligned(swarm: Moments, settings: Settings, remedy: str) -> None:
             "yaw is not measured; use tags, motion capture, or robots that steer themselves (robots.sensing)"
         )
     if swarm.coherence < settings.controller.min_coherence:
-        raise Refusal(f"headings are too spread for controller.law=sdre; {remedy}")
+        raise Refusal(f"headings are too spread for controller.law={settings.controller.law}; {remedy}")
 
 
 class Law(ABC):

@@ -46,7 +46,11 @@ class _Target(NamedTuple):
 def coefficients(
     error: Array, planned: float, applied: float, coherence: float, settings: Settings
 ) -> tuple[Array, Array, Array]:
-    """A, B and Q, exact for the mean robot. ``planned`` and ``applied`` are accelerations, m/s^2."""
+    """A, B and Q of the mean robot. ``planned`` and ``applied`` are accelerations, m/s^2.
+
+    They couple yaw to translation. The law gives their true values only in the mode ``move``; in the
+    others it gives zero, so that it never turns to correct a position.
+    """
     robots, tuning = settings.robots, settings.controller
     yaw, rate = float(error[4]), float(error[5])
     half = math.sin(yaw / 2) / (yaw / 2) if yaw else 1.0
@@ -232,9 +236,7 @@ class HovercraftLaw(InertialLaw):
             ]
         )
         planned = target.push / coherence
-        steering = (planned, self._applied) if self.mode == "move" else (0.0, 0.0)
-        a, b, q = coefficients(error, *steering, coherence, self.settings)
-        push, extra_spin = self.sdre.control(error, a - _DISCOUNTING, b, q).tolist()
+        push, extra_spin = self._feedback(error, planned, coherence).tolist()
 
         thrust, torque = body.mass * (planned + push), body.inertia * (spin + extra_spin)
         if self._compass:
@@ -247,3 +249,20 @@ class HovercraftLaw(InertialLaw):
             mean.time, coherence * self._applied * target.free, command.torque / body.inertia
         )
         return command
+
+    def _feedback(self, error: Array, planned: float, coherence: float) -> Array:
+        """The linear and angular acceleration beyond the plan's."""
+        steering = (planned, self._applied) if self.mode == "move" else (0.0, 0.0)
+        a, b, q = coefficients(error, *steering, coherence, self.settings)
+        return self.sdre.control(error, a - _DISCOUNTING, b, q)
+
+
+class LqrLaw(HovercraftLaw):
+    """The same plan, tracked by one constant gain: that of aligned robots at rest.
+
+    At rest yaw does not move a robot sideways, so this law cannot steer during a move.
+    """
+
+    def _feedback(self, error: Array, planned: float, coherence: float) -> Array:
+        a, b, q = coefficients(np.zeros(6), 0.0, 0.0, 1.0, self.settings)
+        return self.sdre.control(error, a - _DISCOUNTING, b, q)

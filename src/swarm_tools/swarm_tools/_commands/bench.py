@@ -31,15 +31,15 @@ def execute(args: Namespace) -> int:
     if unknown := set(args.only.split(",")) - set(_ROWS):
         raise BadInput(f"--only: '{unknown.pop()}' is not one of {', '.join(_ROWS)}")
     results: dict[str, Any] = {"format_version": FORMAT_VERSION, "cores": len(os.sched_getaffinity(0))}
-    if args.json:
-        args.json.parent.mkdir(parents=True, exist_ok=True)
-    for name in args.only.split(","):
-        figures = _ROWS[name]()
-        for key, value in figures.items():
-            if not isinstance(value, dict):
-                shown = "not measured: install the extra 'bench'" if value is None else f"{value:.2f}"
-                print(f"{key:<32}{shown}", flush=True)
-        results |= figures
-        if args.json:
+    try:
+        for name in args.only.split(","):
+            figures = _ROWS[name]()
+            for key, value in figures.items():
+                if not isinstance(value, dict):
+                    shown = "not measured: install the extra 'bench'" if value is None else f"{value:.2f}"
+                    print(f"{key:<32}{shown}", flush=True)
+            results |= figures
+    finally:
+        if args.json and len(results) > 2:  # also what was measured before an interruption
             write_json(args.json, results)
     return 0

@@ -12,6 +12,7 @@ from swarm_core._data import Array
 from swarm_core._errors import BadInput
 from swarm_core._files import read_yaml
 from swarm_core._lens import Lens, lens_from
+from swarm_core._outputs import save_text
 from swarm_core._values import parse_number, parse_value
 from swarm_tools import _options
 from swarm_tracker._camera.images import Footage, from_message
@@ -80,7 +81,7 @@ def execute(args: Namespace) -> int:
     calibration, miss = fit(
         Survey(pixels, size, (width, height), lengths[0], lengths[1], lengths[2], tags), lens
     )
-    args.out.write_text(calibration.text(), encoding="utf-8")
+    save_text(args.out, calibration.text())
     print(
         f"Error: {1000 * miss:.1f} mm. One pixel is {1 / calibration.radius_px(0.001):.2f} mm. "
         f"Wrote {args.out}."
@@ -112,9 +113,10 @@ def _from_topic(topic: str) -> tuple[list[Array], Lens | None]:
     from rclpy.qos import qos_profile_sensor_data
     from sensor_msgs.msg import CameraInfo
 
+    from swarm_core._topics import topic_pattern
     from swarm_tools._ros import helper_node
     from swarm_tracker._sources.catalogue import IMAGES
-    from swarm_tracker._subscriptions import message_class, topic_pattern
+    from swarm_tracker._subscriptions import message_class
 
     images: list[Any] = []
     infos: list[Any] = []

@@ -1,5 +1,6 @@
 """``swarm derive``. Exit status 1 says that an assumption or a trial fails."""
 
+import signal
 import sys
 from argparse import ArgumentParser, Namespace
 
@@ -14,6 +15,10 @@ from swarm_tools._models import trials
 from swarm_tools._models.files import read_model
 
 
+class _OutOfTime(BaseException):
+    """SymPy has no bound of its own, and would swallow an ordinary exception."""
+
+
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "model",
@@ -25,9 +30,35 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--unactuated", metavar="NAME,...", help="q_u, in place of the file's")
     parser.add_argument("--latex", action="store_true", help="print LaTeX instead of text")
     parser.add_argument("--regulate", metavar="Q,...", help="let the SDRE steer from rest here to q = 0")
+    parser.add_argument(
+        "--seconds", type=float, default=30.0, help="processor time after which to give up (30)"
+    )
 
 
 def execute(args: Namespace) -> int:
+    if not 1 <= args.seconds <= 1e6:
+        raise BadInput("--seconds must be from 1 to 1000000")
+
+    def give_up(*_: object) -> None:
+        raise _OutOfTime
+
+    before = signal.signal(signal.SIGPROF, give_up)
+    signal.setitimer(signal.ITIMER_PROF, args.seconds, 1.0)
+    try:
+        return _derive(args)
+    except (_OutOfTime, RecursionError) as error:
+        cause = (
+            f"not done within {args.seconds:g} s; raise --seconds"
+            if isinstance(error, _OutOfTime)
+            else "nested too deeply"
+        )
+        raise BadInput(f"{args.model}: {cause}, or simplify the model") from None
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        signal.signal(signal.SIGPROF, before)
+
+
+def _derive(args: Namespace) -> int:
     system, unactuated = read_model(args.model)
     unactuated = args.unactuated.replace(",", " ").split() if args.unactuated else unactuated
     try:

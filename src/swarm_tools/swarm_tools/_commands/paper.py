@@ -1,19 +1,23 @@
 """``swarm paper``."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
 
 from swarm_core._errors import BadInput
+from swarm_core._outputs import replacing, save_text
 from swarm_core._settings import load_settings
-from swarm_tools._paper import checks, energy, figures, report
+from swarm_tools._paper import checks, energy, figures, fronts, report
 from swarm_tools._parallel import on_cores
-from swarm_tools._runs.folder import FORMAT_VERSION, read_run, write_json
+from swarm_tools._runs.folder import FORMAT_VERSION, write_json
 from swarm_tools._runs.plots import mode_spans
+from swarm_tools._runs.reading import read_run
 from swarm_tools._runs.simulate import simulate
 
+_MOST_SEEDS = 1000
 _NOISE_LEVELS = (0.001, 0.002, 0.004)
 _EIGHT = {"robots.count": 8, "robots.headings": "random"}
 _RUNS: dict[str, dict[str, Any]] = {
@@ -40,11 +44,18 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder for the results")
     parser.add_argument("--seeds", type=int, default=20, metavar="N", help="seeds for each comparison (20)")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="the first seed (0)")
+    parser.add_argument(
+        "--front-seeds", type=int, metavar="N", help="seeds for each point of the fronts (as --seeds)"
+    )
+    parser.add_argument(
+        "--tune", action="store_true", help="search each law's settings anew; about 10 minutes on two cores"
+    )
 
 
 def execute(args: Namespace) -> int:
-    if args.seeds < 2:
-        raise BadInput("--seeds must be at least 2")
+    front_seeds = args.seeds if args.front_seeds is None else args.front_seeds
+    if not (2 <= args.seeds <= _MOST_SEEDS and 1 <= front_seeds <= _MOST_SEEDS):
+        raise BadInput(f"--seeds must be from 2 to {_MOST_SEEDS}, and --front-seeds from 1")
     if (args.out / "trajectory.npz").exists():
         raise BadInput(f"{args.out} holds a run, whose summary.json would be lost; choose another folder")
     seeds, folder = range(args.seed, args.seed + args.seeds), args.out / "runs"
@@ -58,10 +69,9 @@ def execute(args: Namespace) -> int:
     }
     for experiment, names in contests.items():
         jobs |= {(experiment, n, s): (energy.trial_settings(experiment, n, s),) for n in names for s in seeds}
-    results = dict(tqdm(on_cores(simulate, jobs), total=len(jobs), unit="run"))
-    for outcome in results.values():
-        if isinstance(outcome, BaseException):
-            raise outcome
+    results = _run(jobs)
+    tunings = fronts.tune(_run) if args.tune else fronts.shipped_tunings()
+    measured = fronts.measure(tunings, range(args.seed, args.seed + front_seeds), _run)
 
     runs = {name: read_run(folder / name) for name in _RUNS}
     noisy = {level: runs[f"noise_{level}"] for level in _NOISE_LEVELS}
@@ -79,6 +89,8 @@ def execute(args: Namespace) -> int:
         **{f"effort_saving_{name}": compared[name]["sdre"]["effort_saving"]["value"] for name in compared},
         "effort_saving_bound": float(1 - energy.least_effort(pd["time"]["value"]) / pd["effort"]["value"]),
         **compared,
+        "front_seeds": front_seeds,
+        "fronts": measured,
         "model": checks.model_checks(),
         "printed_law": {
             name: {"steps": len(error) - 1, "error": error[-1]} for name, error in errors.items()
@@ -87,7 +99,7 @@ def execute(args: Namespace) -> int:
         "runs": {name: results[name] for name in _RUNS},
     }
     drawn = {
-        "energy": figures.energy(compared),
+        "energy": figures.energy(compared, measured),
         "comparison": figures.comparison({name: runs[name] for name in ("pd", "sdre")}),
         "noise": figures.noise(noisy),
         "stages": figures.stages(runs["compass"]),
@@ -95,13 +107,24 @@ def execute(args: Namespace) -> int:
         "printed": figures.printed(errors),
     }
     for name, figure in drawn.items():
-        figure.savefig(args.out / f"{name}.png")
+        with replacing(args.out / f"{name}.png") as draft:
+            figure.savefig(draft)
+    if args.tune:
+        write_json(args.out / "tunings.json", tunings)
     write_json(args.out / "summary.json", summary)
-    (args.out / "report.html").write_text(report.paper_page(summary, drawn), encoding="utf-8")
-    for claim, measured in report.claims(summary):
-        print(f"{claim}\n    {measured}.")
+    save_text(args.out / "report.html", report.paper_page(summary, drawn))
+    for claim, finding in report.claims(summary):
+        print(f"{claim}\n    {finding}.")
     print(f"Wrote {args.out / 'report.html'} and {args.out / 'summary.json'}.")
     return 0
+
+
+def _run(jobs: Mapping[Any, tuple[Any, ...]]) -> dict[Any, dict[str, Any]]:
+    results = dict(tqdm(on_cores(simulate, jobs), total=len(jobs), unit="run"))
+    for outcome in results.values():
+        if isinstance(outcome, BaseException):
+            raise outcome
+    return results
 
 
 def _gatherings(run: Any) -> int:

@@ -6,9 +6,10 @@ from pathlib import Path
 from swarm_core._errors import BadInput
 from swarm_core._graph import replay_graph, replay_namespace
 from swarm_tools import _options
+from swarm_tools._interrupt import INTERRUPTED, interruptible
 from swarm_tools._live import run_graph
-from swarm_tools._runs.folder import read_run
 from swarm_tools._runs.picture import draw_run
+from swarm_tools._runs.reading import read_run
 from swarm_tools._runs.replay import replay_offline
 from swarm_tracker._bags.poses import pose_topics, settings_for
 from swarm_tracker._bags.storage import Bag
@@ -34,8 +35,11 @@ def execute(args: Namespace) -> int:
     print(f"Reading poses from {', '.join(pose_topics(bag, settings))}.", flush=True)
     if not args.out:
         members = replay_graph(str(args.bag), args.rate, args.loop)
+        if any(key.startswith("driver.") for key in changes):
+            print("A replay starts no driver. To test the wiring with a bag, see docs/testbed.md.")
         return run_graph(settings, members, replay_namespace(args.namespace), sim_time=True)
-    summary = replay_offline(bag, settings, args.out, keep_goal="goal" in changes)
-    draw_run(read_run(args.out)).savefig(args.out / "run.png")
+    with interruptible() as interrupted:
+        summary = replay_offline(bag, settings, args.out, "goal" in changes, interrupted=interrupted)
+        draw_run(read_run(args.out)).savefig(args.out / "run.png")
     print(f"Replayed {summary['time']:.1f} s; robots seen: {summary['robots']}. Results are in {args.out}.")
-    return 0
+    return INTERRUPTED if interrupted.is_set() else 0

@@ -5,10 +5,11 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from swarm_core._errors import BadInput
+from swarm_core._outputs import save_text
 from swarm_tools import _options
 from swarm_tools._report.exports import write_csv, write_gif
 from swarm_tools._report.page import run_page
-from swarm_tools._runs.folder import read_run
+from swarm_tools._runs.reading import read_run
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -31,7 +32,6 @@ def execute(args: Namespace) -> int:
     sources = [path for path in args.run.glob("*") if path.suffix not in (".html", ".gif", ".csv")]
     for output in filter(None, (page, args.gif, args.csv)):
         _options.refuse_overwriting(output, args.run, args.run / "series.csv", *sources)
-        output.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix="swarm-") as scratch:
         folder = args.run if is_run else Path(scratch)
         if not is_run:
@@ -39,7 +39,7 @@ def execute(args: Namespace) -> int:
 
             report_on_bag(args.run, _options.changes_of(args), folder)
         run = read_run(folder)
-        page.write_text(run_page(run, args.run.resolve().name), encoding="utf-8", errors="replace")
+        save_text(page, run_page(run, args.run.resolve().name))
         if args.gif:
             write_gif(run, args.gif)
         if args.csv:

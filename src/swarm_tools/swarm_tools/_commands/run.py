@@ -5,9 +5,10 @@ from pathlib import Path
 
 from swarm_core._errors import BadInput
 from swarm_tools import _options
+from swarm_tools._interrupt import INTERRUPTED, interruptible
 from swarm_tools._progress import Progress
-from swarm_tools._runs.folder import read_run
 from swarm_tools._runs.picture import draw_run
+from swarm_tools._runs.reading import read_run
 from swarm_tools._runs.simulate import simulate
 
 
@@ -24,12 +25,13 @@ def execute(args: Namespace) -> int:
             f"tracker.source={settings.tracker.source} needs a testbed; use swarm up, or set it to sim"
         )
     progress = Progress()
-    summary = simulate(settings, args.out, progress)
-    draw_run(read_run(args.out)).savefig(args.out / "run.png")
+    with interruptible() as interrupted:
+        summary = simulate(settings, args.out, progress, interrupted)
+        draw_run(read_run(args.out)).savefig(args.out / "run.png")
     if summary["reached"]:
         progress.say(f"Goal reached after {summary['time']:.1f} simulated s. Results are in {args.out}.")
     else:
         progress.say(
             f"Goal not reached in {summary['time']:.1f} s: {summary['reason']}. Results are in {args.out}."
         )
-    return 0 if summary["reached"] else 1
+    return INTERRUPTED if interrupted.is_set() else int(not summary["reached"])

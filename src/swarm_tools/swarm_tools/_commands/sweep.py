@@ -7,6 +7,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from swarm_core._errors import BadInput
+from swarm_core._outputs import replacing
 from swarm_core._settings import read_scenario
 from swarm_core._values import parse_value
 from swarm_tools import _options, _parallel, _sweep
@@ -42,6 +43,12 @@ def execute(args: Namespace) -> int:
         if trial.settings:
             trial.recall(args.out)
     jobs = {index: (trial.settings,) for index, trial in enumerate(trials) if not trial.result}
+    if unused := len(
+        set((args.out / "runs").glob("*.json")) - {t.file(args.out) for t in trials if t.settings}
+    ):
+        print(
+            f"{unused} results in {args.out / 'runs'} are of other settings, files or code, and are not used."
+        )
     if args.scheduler:
         outcomes = _parallel.on_dask(simulate, jobs, args.scheduler)
     else:
@@ -55,7 +62,8 @@ def execute(args: Namespace) -> int:
 
     grouped = _sweep.groups(trials)
     _sweep.write_table(trials, args.out / "results.csv")
-    _sweep.draw(grouped).savefig(args.out / "sweep.png")
+    with replacing(args.out / "sweep.png") as draft:
+        _sweep.draw(grouped).savefig(draft)
     for label, results in grouped.items():
         times = [result["time"] for result in results if result.get("reached")]
         errors = [result["error"] for result in results if "error" in result]

@@ -7,6 +7,7 @@ from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
 from swarm_core._errors import BadInput
+from swarm_core._outputs import replacing
 from swarm_core._tags import tag_dictionary, tag_image
 
 _PAGE, _MARGIN = (210.0, 279.0), 12.0  # mm; it fits both A4 and Letter
@@ -25,7 +26,7 @@ def execute(args: Namespace) -> int:
     dictionary, side = tag_dictionary(args.dictionary), 1000 * args.size
     images, pitch = [tag_image(dictionary, tag, 1) for tag in range(args.count)], 1.5 * side + 4
     columns, rows = (int((length - 2 * _MARGIN) // pitch) for length in _PAGE)
-    with PdfPages(args.out) as pages:
+    with replacing(args.out) as draft, PdfPages(draft, metadata={"CreationDate": None}) as pages:
         for first in range(0, args.count, columns * rows):
             figure = Figure(figsize=(_PAGE[0] / 25.4, _PAGE[1] / 25.4))
             axes = figure.add_axes((0, 0, 1, 1))

@@ -16,9 +16,11 @@ from tqdm import tqdm
 
 from swarm_core._data import Array, Detections, Frame, wrap
 from swarm_core._errors import BadInput
+from swarm_core._outputs import replacing
 from swarm_core._schema import Settings
 from swarm_core._settings import load_settings
 from swarm_tools import _options
+from swarm_tools._interrupt import INTERRUPTED, interruptible
 from swarm_tracker._camera.images import Footage
 from swarm_tracker._camera.vision import Vision
 from swarm_tracker._tracker import Tracker
@@ -36,12 +38,11 @@ def configure(parser: ArgumentParser) -> None:
 
 def execute(args: Namespace) -> int:
     settings = load_settings(args.scenario, {**_options.changes_of(args), "tracker.source": "poses"})
-    vision, count = Vision(settings, thorough=True), 0
+    vision, counts = Vision(settings, thorough=True), []
     tracker = Tracker(settings if vision.calibration else _in_pixels(settings), sightings_to_confirm=1)
     for output in filter(None, (args.out, args.annotated)):
         _options.refuse_overwriting(output, Path(args.file))
-        output.parent.mkdir(parents=True, exist_ok=True)
-    with Footage(args.file) as footage, ExitStack() as stack:
+    with interruptible() as interrupted, Footage(args.file) as footage, ExitStack() as stack:
         if footage.live:
             raise BadInput(f"{args.file} is a device; use swarm up with tracker.device for that")
         frames = (
@@ -50,7 +51,8 @@ def execute(args: Namespace) -> int:
         if (first := next(frames, None)) is None:
             raise BadInput(f"{args.file}: no frame can be decoded")
         save = _saver(args.annotated, footage, first[0], stack) if args.annotated else None
-        rows = csv.writer(stack.enter_context(args.out.open("w", newline="", encoding="utf-8")))
+        draft = stack.enter_context(replacing(args.out))
+        rows = csv.writer(stack.enter_context(draft.open("w", newline="", encoding="utf-8")))
         rows.writerow(
             ["frame", "id", "x", "y", "yaw", *["xx", "xy", "yy"] * (settings.tracker.detector == "cloud")]
         )
@@ -58,20 +60,46 @@ def execute(args: Namespace) -> int:
         for frame, (pixels, detections) in enumerate(progress):
             tracker.update(detections)
             rows.writerows(_rows(frame, detections, tracker.matched_ids))
-            count += len(detections.x)
+            counts.append(len(detections.x))
             if save:
                 save(vision.annotate(pixels, tracker.matched_ids))
-    family = getattr(vision.detector, "dictionary", "")
+            if interrupted.is_set():
+                break
+    count, family = sum(counts), getattr(vision.detector, "dictionary", "")
     unit = "metres" if vision.calibration else "pixels"
     print(
         f"{count} detections{f' of {family} tags' * bool(family)} in {frame + 1} frames. "
         f"Wrote {args.out}, in {unit}."
     )
+    if interrupted.is_set():
+        return INTERRUPTED
+    if settings.tracker.detector != "cloud" and (warning := _miscounts(counts, settings.robots.count)):
+        print(warning)
     if frame + 1 < 0.98 * footage.length:
         print(f"{args.file} claims {footage.length} frames; the rest could not be decoded.")
     if not count:
         print("Nothing was found. For robots without tags, set tracker.detector=discs and tracker.radius_px.")
     return 0
+
+
+def _miscounts(counts: list[int], expected: int) -> str:
+    """Without ``robots.count``, the robots are as many as a tenth of the frames show."""
+    source, expected = (
+        " (robots.count)" * bool(expected),
+        expected or int(np.quantile(counts, 0.9, method="higher")),
+    )
+    warnings = []
+    if fewer := [count for count in counts if count < expected]:
+        warnings.append(
+            f"In {len(fewer)} of {len(counts)} frames, "
+            f"only {min(fewer)} of {expected} robots{source} are seen at worst."
+        )
+    if more := [count for count in counts if count > expected]:
+        warnings.append(
+            f"In {len(more)} of {len(counts)} frames, up to {max(more)} robots are seen, "
+            f"not {expected}{source}."
+        )
+    return " ".join(warnings)
 
 
 def _in_pixels(settings: Settings) -> Settings:
@@ -98,11 +126,13 @@ def _saver(path: Path, footage: Footage, first: Array, stack: ExitStack) -> Any:
     if footage.is_photo:
         if not cv2.haveImageWriter(str(path)):
             raise BadInput(f"{path}: the annotated copy of a photo needs a name such as .png or .jpg")
-        return lambda pixels: path.write_bytes(cv2.imencode(path.suffix, pixels)[1].tobytes())
+        draft = stack.enter_context(replacing(path))
+        return lambda pixels: draft.write_bytes(cv2.imencode(path.suffix, pixels)[1].tobytes())
     codec = int.from_bytes(b"MJPG" if path.suffix == ".avi" else b"mp4v", "little")
     if path.suffix not in (".mp4", ".avi", ".mkv", ".mov"):
         raise BadInput(f"{path}: the annotated copy of a video needs a name such as .mp4 or .avi")
-    writer = cv2.VideoWriter(str(path.resolve()), codec, footage.rate, first.shape[1::-1])
+    draft = stack.enter_context(replacing(path))
+    writer = cv2.VideoWriter(str(draft.resolve()), cv2.CAP_FFMPEG, codec, footage.rate, first.shape[1::-1])
     if not writer.isOpened():
         raise BadInput(f"{path} cannot be written")
     stack.callback(writer.release)

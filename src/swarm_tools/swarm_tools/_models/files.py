@@ -2,6 +2,7 @@
 
 import ast
 import keyword
+import math
 import operator
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 import sympy as sp
 
 from swarm_controller.derive import System
-from swarm_core._errors import BadInput
+from swarm_core._errors import BadInput, brief
 from swarm_core._files import config_folder, read_yaml
 from swarm_core._values import parse_number
 
@@ -24,7 +25,9 @@ _OPERATORS: dict[type, Any] = {
     ast.USub: operator.neg,
     ast.UAdd: operator.pos,
 }
-_MAX_POWER = 32
+_MAX_POWER = 32  # of one exponent, and of an expression's degree with its powers multiplied out
+_MAX_TERMS, _MAX_LENGTH, _MAX_COORDINATES = 2000, 5000, 20
+_MAX_BITS = 2200  # of a numerator or a denominator; every float fits
 
 
 def read_model(model: str) -> tuple[System, list[str]]:
@@ -44,6 +47,8 @@ def _build(document: dict[str, Any]) -> tuple[System, list[str]]:
     if unknown := [key for key in document if key not in _KEYS]:
         raise BadInput(f"unknown key '{unknown[0]}'; the keys are {', '.join(_KEYS)}")
     coordinates, parameters = _items(document, "coordinates"), document.get("parameters") or {}
+    if len(coordinates) > _MAX_COORDINATES:
+        raise BadInput(f"there are more coordinates than the limit, {_MAX_COORDINATES}")
     if not isinstance(parameters, dict):
         raise BadInput("parameters must be of the form {name: value}")
     names: dict[str, Any] = {}
@@ -54,13 +59,15 @@ def _build(document: dict[str, Any]) -> tuple[System, list[str]]:
 
     def matrix(key: str) -> list[list[Any]]:
         rows = [row if isinstance(row, list) else [row] for row in _items(document, key)]
+        if max([len(rows), *map(len, rows)]) > _MAX_COORDINATES:
+            raise BadInput(f"{key} has more rows or columns than the limit, {_MAX_COORDINATES}")
         if len(set(map(len, rows))) > 1:
             raise BadInput(f"the rows of {key} differ in length (decimals take a point, not a comma)")
         return [[_parse(key, entry, names) for entry in row] for row in rows]
 
     values = {name: parse_number(name, value) for name, value in parameters.items() if value is not None}
     potential = _parse("V", document.get("V", 0), names)
-    system = System([names[name] for name in coordinates], matrix("M"), potential, matrix("G"), values)
+    system = System([names[str(name)] for name in coordinates], matrix("M"), potential, matrix("G"), values)
     return system, _items(document, "unactuated") if "unactuated" in document else []
 
 
@@ -71,10 +78,12 @@ def _items(document: dict[str, Any], key: str) -> list[Any]:
 
 
 def _parse(key: str, text: Any, names: dict[str, Any]) -> Any:
+    if len(str(text)) > _MAX_LENGTH:
+        raise BadInput(f"{key}: an expression is longer than the limit, {_MAX_LENGTH} letters")
     try:
         expression = _convert(ast.parse(str(text).strip().replace("^", "**"), mode="eval").body, names)
     except (SyntaxError, RecursionError, MemoryError):
-        raise BadInput(f"{key}: '{text}' is not an expression") from None
+        raise BadInput(f"{key}: {brief(text)} is not an expression") from None
     except BadInput as error:
         raise BadInput(f"{key}: {error}") from None
     if expression.has(sp.zoo, sp.nan, sp.I):
@@ -100,7 +109,38 @@ def _convert(node: ast.expr, names: dict[str, Any]) -> Any:
                 and not bool(second.is_finite and abs(second) <= _MAX_POWER)
             ):
                 raise BadInput(f"powers above {_MAX_POWER} are refused")
-            return _OPERATORS[type(sign)](first, second)
+            return _bounded(_OPERATORS[type(sign)](first, second))
         case ast.Call(func=ast.Name(id=name), args=[argument], keywords=[]) if name in _FUNCTIONS:
-            return getattr(sp, name)(_convert(argument, names))
+            inner = _convert(argument, names)
+            if name in ("exp", "sinh", "cosh") and inner.is_number and inner.is_finite and abs(inner) > 700:
+                raise BadInput(f"{name} of so large a number is beyond every float")
+            return _bounded(getattr(sp, name)(inner))
     raise BadInput(f"'{ast.unparse(node)}' is not allowed; use + - * / ** and {', '.join(_FUNCTIONS)}")
+
+
+def _bounded(expression: Any) -> Any:
+    """Each step is checked, so that nested powers never grow large."""
+    degree, terms = _extent(expression)
+    bits = max((max(abs(n.p), n.q).bit_length() for n in expression.atoms(sp.Rational)), default=0)
+    if degree > _MAX_POWER or terms > _MAX_TERMS or bits > _MAX_BITS:
+        raise BadInput(
+            f"with its powers multiplied out it is beyond the limits: degree {_MAX_POWER}, "
+            f"{_MAX_TERMS} terms, and numbers of {int(0.3 * _MAX_BITS)} digits"
+        )
+    return expression
+
+
+def _extent(expression: Any) -> tuple[int, int]:
+    """Bounds on the degree and the number of terms. A function's value counts as a variable."""
+    if expression.is_Rational:
+        return 0, 1
+    if expression.is_Add or expression.is_Mul:
+        degrees, terms = zip(*map(_extent, expression.args), strict=True)
+        return (max(degrees), sum(terms)) if expression.is_Add else (sum(degrees), math.prod(terms))
+    if expression.is_Pow:
+        degree, count = _extent(expression.base)
+        power = min(
+            max((math.ceil(abs(n)) for n in expression.exp.atoms(sp.Rational)), default=1), 10 * _MAX_POWER
+        )
+        return max(degree, 1) * power, math.comb(count + power - 1, power)
+    return 1, 1

@@ -1,10 +1,11 @@
-"""Effort and work of our law against the PD baseline, with the same seeds, limits and noise."""
+"""The paper's own comparison: our law against PD with the paper's gains, which are not tuned."""
 
 import math
 from typing import Any
 
 import numpy as np
 from scipy import stats
+from scipy.optimize import lsq_linear
 
 from swarm_core._robot import Body
 from swarm_core._schema import Settings
@@ -20,22 +21,21 @@ CONTENDERS: dict[str, dict[str, Any]] = {
     "sdre_fully_actuated": {"robots.model": "omni"},
 }
 _START, _END = (0.25, 0.3), (0.75, 0.7)
-_MOVE = {
-    "robots.drag": 0,
-    "robots.angular_drag": 0,
-    "sim.start": _START,
-    "task.packing": 1000,  # a move alone: neither side gathers
-    "controller.pace": 0.25,
-}
+_PAPER_MOVE = {"robots.drag": 0, "robots.angular_drag": 0, "controller.pace": 0.25}
 _MEASURES = ("time", "effort", "work", "packing")
+_STEPS, _CHECKS = 2000, 9  # of the bound: in its integrals, and times at which the hold is asked for
+
+
+def move_changes(seed: int) -> dict[str, Any]:
+    """A move alone: the robots start packed, and neither side gathers."""
+    yaw = load_settings("paper", {"seed": seed}).goal[2]
+    return {"sim.start": _START, "task.packing": 1000, "goal": (*_END, yaw)}
 
 
 def trial_settings(experiment: str, contender: str, seed: int) -> Settings:
     """``experiment`` is "move" or "task"."""
-    changes = {"seed": seed, **CONTENDERS[contender]}
-    if experiment == "move":
-        changes |= {**_MOVE, "goal": (*_END, load_settings("paper", changes).goal[2])}
-    return load_settings("paper", changes)
+    move = {**move_changes(seed), **_PAPER_MOVE} if experiment == "move" else {}
+    return load_settings("paper", {"seed": seed, **CONTENDERS[contender], **move})
 
 
 def _estimate(statistic: Any, *samples: list[float]) -> dict[str, Any]:
@@ -80,18 +80,24 @@ def compare(results: Results) -> dict[str, Any]:
     return figures
 
 
-def least_effort(end: Any) -> Any:
+def least_effort(end: Any, drag: float = 0.0) -> Any:
     """The least effort, N^2 s, with which any law can finish the move in a run that ends at ``end``, s.
 
-    From rest to rest it would be 12 M^2 d^2 / T^3. It is a little less, because the hold starts as the mean
-    enters the tolerance, at any speed from which it can brake before leaving it.
+    From rest to rest without drag it would be 12 M^2 d^2 / T^3. The task asks for less: only that the mean
+    stay within the tolerance during the hold. Positions at chosen times are linear in the force, with the
+    Gram matrix K, and the least effort that gives the positions y is M^2 y' K^-1 y.
     """
     settings = trial_settings("move", "pd", 0)
-    hold, room = settings.task.hold, 2 * settings.task.position_tolerance
-    way, time = math.dist(_START, _END) - room / 2, np.asarray(end)[..., None] - hold
-    speed = np.linspace(0, 1.5, 301) * way / time
-    approach = 12 * way**2 / time**3 - 12 * way * speed / time**2 + 4 * speed**2 / time
-    braking = np.where(
-        speed * hold > 3 * room, 4 * speed**3 / (9 * room), 3 * (speed * hold - room).clip(0) ** 2 / hold**3
-    )
-    return Body.of(settings.robots).mass ** 2 * (approach + braking).min(axis=-1)
+    way, tolerance = math.dist(_START, _END), settings.task.position_tolerance
+
+    def least(end: float) -> float:
+        step = end / _STEPS
+        ago = np.subtract.outer(
+            np.linspace(end - settings.task.hold, end, _CHECKS), (np.arange(_STEPS) + 0.5) * step
+        ).clip(0)
+        response = -np.expm1(-drag * ago) / drag if drag else ago
+        whiten = np.linalg.inv(np.linalg.cholesky(step * response @ response.T))
+        bounds = way - tolerance, way + tolerance
+        return 2 * lsq_linear(whiten, np.zeros(_CHECKS), bounds, method="bvls").cost
+
+    return Body.of(settings.robots).mass ** 2 * np.vectorize(least)(end)

@@ -7,18 +7,20 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from swarm_core._data import Array
+from swarm_core._schema import Robots
 from swarm_tools._paper.energy import least_effort
 from swarm_tools._runs import plots
-from swarm_tools._runs.folder import Run
 from swarm_tools._runs.picture import draw_stages
+from swarm_tools._runs.reading import Run
 
 LABELS = {
     "pd": "PD, fully actuated",
     "pd_settled": "PD with our gathering",
     "sdre": "SDRE, the paper's robot",
     "sdre_fully_actuated": "SDRE, fully actuated",
+    "lqr": "Constant-gain LQR, the paper's robot",
 }
-_COLOURS = dict(zip(LABELS, (plots.ORANGE, plots.GREY, plots.BLUE, plots.GREEN), strict=True))
+_COLOURS = dict(zip(LABELS, (plots.ORANGE, plots.GREY, plots.BLUE, plots.GREEN, "#8e5bb5"), strict=True))
 
 
 def _figure(height: float) -> Figure:
@@ -55,24 +57,30 @@ def stages(run: Run) -> Figure:
     return figure
 
 
-def energy(experiments: Mapping[str, dict[str, Any]]) -> Figure:
-    figure = _figure(4.2)
-    titles = {"move": "Rest-to-rest move without drag", "task": "Whole task, gathering included"}
-    for axes, (experiment, figures) in zip(figure.subplots(1, 2), experiments.items(), strict=True):
+def energy(experiments: Mapping[str, dict[str, Any]], fronts: Mapping[str, dict[str, list[Any]]]) -> Figure:
+    figure = _figure(8.4)
+    tuned, untuned = figure.subplots(2, 2)
+    titles = {"move": "A move, each law tuned, shipped drag", "task": "Whole task, each law tuned"}
+    for axes, (experiment, laws) in zip(tuned, fronts.items(), strict=True):
+        for name, points in laws.items():
+            times, efforts = zip(*sorted((point["time"], point["effort"]) for point in points), strict=True)
+            axes.plot(times, efforts, "o-", color=_COLOURS[name], label=LABELS[name])
+        _finish_energy(axes, titles[experiment], Robots().drag if experiment == "move" else None)
+    titles = {"move": "A move without drag, the paper's PD gains", "task": "Whole task, the paper's PD gains"}
+    for axes, (experiment, figures) in zip(untuned, experiments.items(), strict=True):
         for name, contender in figures.items():
             runs = contender["runs"]
             axes.plot(runs["time"], runs["effort"], "o", color=_COLOURS[name], alpha=0.6, label=LABELS[name])
-        if experiment == "move":
-            times = np.linspace(*axes.get_xlim())
-            axes.plot(times, least_effort(times), color="black", label="physical bound")
-        axes.set(
-            title=titles[experiment],
-            xlabel="time, with 2 s of holding, s",
-            ylabel="effort, N² s",
-            yscale="log",
-        )
-        axes.legend(fontsize="small")
+        _finish_energy(axes, titles[experiment], 0.0 if experiment == "move" else None)
     return figure
+
+
+def _finish_energy(axes: Any, title: str, drag_of_bound: float | None) -> None:
+    if drag_of_bound is not None:
+        times = np.linspace(axes.dataLim.x0, axes.dataLim.x1)
+        axes.plot(times, least_effort(times, drag_of_bound), color="black", label="physical bound")
+    axes.set(title=title, xlabel="time, with 2 s of holding, s", ylabel="effort, N² s", yscale="log")
+    axes.legend(fontsize="small")
 
 
 def printed(errors: Mapping[str, Array]) -> Figure:

@@ -1,9 +1,11 @@
 """The page that sets each of the paper's claims beside our figure."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 from swarm_tools._paper.figures import LABELS
+from swarm_tools._paper.fronts import effort_within
 from swarm_tools._report import markup
 
 _CAPTIONS = {
@@ -23,8 +25,10 @@ _CAPTIONS = {
     "ensemble": ("The same start with no sensors", "The ensemble law, with torque gains spread by ±20 %."),
     "energy": (
         "Effort against time",
-        "One dot for each seed. Our law saves at least as much on the fully actuated "
-        "robot, so the saving comes from the least-effort reference and not from underactuation.",
+        "Above: each law's front, where a dot is the mean of one setting. Each law got the same search, "
+        "on other seeds. Below: the paper's comparison, with a dot for each seed. It flatters our law, "
+        "because PD is not tuned there. "
+        "All assume frictionless contacts and a controller that knows the plant.",
     ),
     "printed": ("The controller as printed", "One robot, the paper's parameters, and no limits or walls."),
 }
@@ -104,11 +108,11 @@ def claims(summary: dict[str, Any]) -> list[tuple[str, str]]:
         ),
         ("1.0347 J against 0.4639 J is 57 % less", f"It is {model['saving_from_printed_joules']:.1%}"),
         (
-            "57 % less energy than PD: a move",
+            "57 % less energy than PD, with its printed gains: a move without drag",
             f"{saving(move)}. The physical bound is {summary['effort_saving_bound']:.0%}",
         ),
         (
-            "57 % less energy than PD: the whole task",
+            "57 % less energy than PD, with its printed gains: the whole task",
             f"{saving(task)}; "
             f"variance less PD's {_range(task['packing_minus_pd'], '{:+.2f}')} of the optimum",
         ),
@@ -122,9 +126,48 @@ def claims(summary: dict[str, Any]) -> list[tuple[str, str]]:
         (
             "Underactuation is what saves the energy",
             f"Our law saves {summary['task']['sdre_fully_actuated']['effort_saving']['value']:.0%} "
-            "on the fully actuated robot",
+            "on the fully actuated robot, against the same untuned PD",
+        ),
+        ("The saving holds against a tuned PD", _at_equal_time(summary["fronts"], "pd")),
+        (
+            "The state dependence saves effort over one constant gain",
+            _at_equal_time(summary["fronts"], "lqr"),
         ),
     ]
+
+
+def _at_equal_time(fronts: dict[str, Any], rival: str) -> str:
+    """Our effort over the rival's, along the part of our front at which the rival can arrive too."""
+    findings = []
+    for experiment, laws in fronts.items():
+        ratios = [
+            effort_within(laws["sdre"], point["time"]) / effort_within(laws[rival], point["time"])
+            for point in laws["sdre"]
+        ]
+        ratios = [ratio for ratio in ratios if math.isfinite(ratio)] or [math.nan]
+        quickest = {name: min(point["time"] for point in laws[name]) for name in ("sdre", rival)}
+        findings.append(
+            f"On the {experiment}, at equal time, "
+            f"the SDRE takes {min(ratios):.2f} to {max(ratios):.2f} times "
+            f"the effort; at their quickest it needs {quickest['sdre']:.1f} s, "
+            f"and the rival {quickest[rival]:.1f} s"
+        )
+    return ". ".join(findings)
+
+
+def _front_table(laws: dict[str, list[Any]]) -> str:
+    rows = [
+        (
+            LABELS[name],
+            ", ".join(f"{key}={value}" for key, value in point["settings"].items()),
+            f"{point['time']:.1f}",
+            f"{point['effort']:.2e}",
+            str(point["missed"]),
+        )
+        for name, points in laws.items()
+        for point in points
+    ]
+    return markup.table(rows, ("", "Settings", "Time, s", "Effort, N² s", "Seeds that miss the goal"))
 
 
 def _energy_table(figures: dict[str, Any]) -> str:
@@ -149,7 +192,10 @@ def paper_page(summary: dict[str, Any], figures: Mapping[str, Any]) -> str:
     for name, figure in figures.items():
         parts += [markup.section(*_CAPTIONS[name]), markup.image(figure, _CAPTIONS[name][0])]
         if name == "energy":
+            for experiment, laws in summary["fronts"].items():
+                method = f"Means over {summary['front_seeds']} seeds; a seed that misses counts with 40 s."
+                parts += [markup.section(f"The fronts: the {experiment}", method), _front_table(laws)]
             method = f"Means over {summary['seeds']} seeds, with 95 % bootstrap intervals."
-            parts += [markup.section("The move", method), _energy_table(summary["move"])]
-            parts += [markup.section("The whole task", method), _energy_table(summary["task"])]
+            parts += [markup.section("Untuned PD: the move", method), _energy_table(summary["move"])]
+            parts += [markup.section("Untuned PD: the whole task", method), _energy_table(summary["task"])]
     return markup.document("Salamat, Starck and Hamann, checked", "\n".join(parts))

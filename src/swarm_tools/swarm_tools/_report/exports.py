@@ -1,6 +1,6 @@
 """A run as a GIF and as CSV."""
 
-import shutil
+import csv
 from pathlib import Path
 
 import numpy as np
@@ -8,8 +8,9 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from swarm_tools._runs.folder import Run, spread
+from swarm_core._outputs import replacing, text_cell
 from swarm_tools._runs.picture import draw_arena
+from swarm_tools._runs.reading import Run, series_rows, spread
 
 _GIF_FRAMES, _GIF_PERIOD = 120, 100  # ms
 
@@ -25,9 +26,23 @@ def write_gif(run: Run, path: Path) -> None:
         image = Image.fromarray(np.asarray(canvas.buffer_rgba())[..., :3])
         images.append(image.quantize(32, Image.Quantize.MAXCOVERAGE))  # keeps rare colours, like the goal's
     durations = [_GIF_PERIOD] * (len(images) - 1) + [1500]
-    images[0].save(path, "GIF", save_all=True, append_images=images[1:], duration=durations, loop=0)
+    with replacing(path) as draft:
+        images[0].save(draft, "GIF", save_all=True, append_images=images[1:], duration=durations, loop=0)
 
 
 def write_csv(folder: Path, path: Path) -> None:
     """Every row of the run's series, unthinned."""
-    shutil.copyfile(folder / "series.csv", path)
+    with replacing(path) as draft, draft.open("w", newline="", encoding="utf-8") as stream:
+        writer = csv.writer(stream)
+        for number, row in enumerate(series_rows(folder / "series.csv")):
+            if not number:
+                writer.writerow(map(text_cell, row))
+            writer.writerow(map(_cell, row.values()))
+
+
+def _cell(text: str) -> str:
+    try:
+        float(text)
+    except ValueError:
+        return text_cell(text)
+    return text

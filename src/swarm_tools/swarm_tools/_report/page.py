@@ -13,7 +13,7 @@ from swarm_core._moments import covariance_ellipse
 from swarm_core._settings import scenario_text
 from swarm_tools._report import markup
 from swarm_tools._runs import plots
-from swarm_tools._runs.folder import Run, spread
+from swarm_tools._runs.reading import Run, spread
 
 _MAX_FRAMES, _MAX_POSES = 600, 1_500_000
 _PLOT_BOX = (0.14, 0.22, 0.72, 0.64)  # left, bottom, width and height of the axes in each plot

@@ -3,12 +3,10 @@
 import array
 import csv
 import json
-import math
 import os
 import shutil
 import tempfile
 import zipfile
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -16,26 +14,23 @@ import numpy as np
 
 from swarm_core._data import Array
 from swarm_core._errors import BadInput
+from swarm_core._outputs import save_text, set_aside, text_cell
 from swarm_core._schema import Settings
-from swarm_core._settings import load_settings, scenario_text
+from swarm_core._settings import scenario_text
 
 FORMAT_VERSION = 1
-_FILES = ("settings.yaml", "series.csv", "trajectory.npz", "summary.json")
-_MAX_ROWS, _MAX_POSES = 20_000, 3_000_000  # that a reader keeps; longer runs are thinned evenly
+FILES = ("settings.yaml", "series.csv", "trajectory.npz", "summary.json")
+_MADE_FROM_THEM = ("run.png", "report.html")
 
 
 def write_json(path: Path, document: dict[str, Any]) -> None:
     """Whole or not at all. Values that are not finite become null."""
-    text = json.dumps(
-        json.loads(json.dumps(document), parse_constant=lambda _: None), indent=2, ensure_ascii=False
-    )
-    partial = path.with_name(f".{path.name}.partial")
-    partial.write_text(text + "\n", encoding="utf-8")
-    partial.replace(path)
+    finite = json.loads(json.dumps(document), parse_constant=lambda _: None)
+    save_text(path, json.dumps(finite, indent=2, ensure_ascii=False) + "\n")
 
 
 class RunWriter:
-    """A context manager. An earlier run in ``folder`` is replaced only by ``finish``."""
+    """A context manager. ``finish`` sets an earlier run in ``folder`` aside."""
 
     def __init__(self, folder: Path, settings: Settings) -> None:
         if (folder / "settings.yaml").exists() and not (folder / "summary.json").exists():
@@ -52,7 +47,9 @@ class RunWriter:
         if self._rows is None:
             self._rows = csv.writer(self._series)
             self._rows.writerow(row)
-        self._rows.writerow(f"{value:.10g}" if isinstance(value, float) else value for value in row.values())
+        self._rows.writerow(
+            f"{value:.10g}" if isinstance(value, float) else text_cell(value) for value in row.values()
+        )
 
     def add_frame(self, time: float, poses: Array, command: tuple[float, float]) -> None:
         """``poses`` is [N, 3]. Frames with fewer robots than the fullest are padded with NaN."""
@@ -75,7 +72,8 @@ class RunWriter:
                         )
                     shutil.copyfileobj(stream, member)
         write_json(self._staging / "summary.json", {"format_version": FORMAT_VERSION, **summary})
-        for name in _FILES:
+        set_aside(self._folder, (*FILES, *_MADE_FROM_THEM))
+        for name in FILES:
             os.replace(self._staging / name, self._folder / name)
 
     def __enter__(self) -> "RunWriter":
@@ -85,61 +83,3 @@ class RunWriter:
         shutil.rmtree(self._staging, ignore_errors=True)
         for stream in (self._series, *self._streams.values()):
             stream.close()
-
-
-@dataclass
-class Run:
-    """``series`` maps column names to [R] arrays; ``t`` is [T] and ``pose`` is [T, N, 3]."""
-
-    settings: Settings
-    summary: dict[str, Any]
-    series: dict[str, Array]
-    t: Array
-    pose: Array
-
-
-def read_run(folder: Path) -> Run:
-    """The run in ``folder``, thinned to what a picture needs. Its first and last steps are kept."""
-    if missing := [name for name in _FILES if not (folder / name).is_file()]:
-        raise BadInput(f"{folder} is not a run folder: it has no {missing[-1]}")
-    name = "summary.json"
-    try:
-        summary = json.loads((folder / name).read_text(encoding="utf-8-sig"))
-        if summary["format_version"] > FORMAT_VERSION:
-            raise ValueError(f"format {summary['format_version']} needs a later release")
-        name = "series.csv"
-        series = _read_series(folder / name)
-        name = "trajectory.npz"
-        t, pose = _read_poses(folder / name)
-    except (ValueError, KeyError, TypeError, IndexError, EOFError, zipfile.BadZipFile) as error:
-        raise BadInput(f"{folder / name} cannot be read: {error}") from None
-    return Run(load_settings(folder / "settings.yaml"), summary, series, t, pose)
-
-
-def spread(count: int, most: int) -> Array:
-    """At most ``most`` indices below ``count``, evenly spaced, with the first and the last."""
-    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))
-
-
-def _read_series(path: Path) -> dict[str, Array]:
-    with path.open(newline="", encoding="utf-8-sig") as stream:
-        wanted = set(spread(sum(1 for _ in stream) - 1, _MAX_ROWS).tolist())
-        stream.seek(0)
-        reader = csv.reader(stream)
-        names = next(reader)
-        columns = zip(*(row for i, row in enumerate(reader) if i in wanted), strict=True)
-    return {
-        name: np.array(cells, str if name == "mode" else float)
-        for name, cells in zip(names, columns, strict=True)
-    }
-
-
-def _read_poses(path: Path) -> tuple[Array, Array]:
-    with zipfile.ZipFile(path) as archive, archive.open("t.npy") as times, archive.open("pose.npy") as poses:
-        t = np.lib.format.read_array(times)
-        np.lib.format.read_magic(poses)
-        shape, _, dtype = np.lib.format.read_array_header_1_0(poses)
-        wanted = spread(len(t), max(5, min(2000, _MAX_POSES // max(shape[1], 1))))
-        keep, size = set(wanted.tolist()), math.prod(shape[1:]) * dtype.itemsize
-        frames = [frame for i in range(len(t)) if (frame := poses.read(size)) and i in keep]
-    return t[wanted], np.frombuffer(b"".join(frames), dtype).reshape(len(wanted), *shape[1:])

@@ -10,7 +10,6 @@ from matplotlib.patches import Patch
 
 from swarm_core._data import Array
 from swarm_core._moments import covariance_ellipse
-from swarm_tools._runs.folder import Run
 from swarm_tools._runs.plots import (
     BLUE,
     GREEN,
@@ -22,6 +21,7 @@ from swarm_tools._runs.plots import (
     plot_variance,
     shade_modes,
 )
+from swarm_tools._runs.reading import Run
 
 
 def stages(run: Run) -> list[tuple[str, int]]:
@@ -65,7 +65,8 @@ def draw_arena(axes: Any, run: Run, frame: int, title: str) -> None:
     if math.isfinite(goal.sum()):
         axes.plot(*np.stack([goal, goal + 0.08 * width * _unit(series["goal_yaw"][row])]).T, color=GREEN)
         axes.plot(*goal, "o", color=GREEN, markersize=5)
-    axes.set(xlim=(0, width), ylim=(0, height), aspect="equal", title=f"{title}, {run.t[frame]:.1f} s")
+    axes.set(xlim=(0, width), ylim=(0, height), aspect="equal")
+    axes.set_title(f"{title}, {run.t[frame]:.1f} s", parse_math=False)
 
 
 def _unit(yaw: Array) -> Array:
@@ -89,5 +90,5 @@ def draw_run(run: Run) -> Figure:
         patches = [Patch(color=MODE_COLOURS[mode], label=mode) for mode in used]
         figure.legend(handles=patches, loc="lower center", ncols=len(used), frameon=False)
     verdict = "goal reached" if run.summary["reached"] else "goal not reached"
-    figure.suptitle(f"N = {run.summary['robots']}, {run.summary['law']}: {verdict}")
+    figure.suptitle(f"N = {run.summary['robots']}, {run.summary['law']}: {verdict}", parse_math=False)
     return figure

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from swarm_core._data import Array, Kind
-from swarm_tools._runs.folder import Run
+from swarm_tools._runs.reading import Run
 
 BLUE, ORANGE, GREEN, GREY = "#2f6fba", "#e07b14", "#2b9348", "#777777"
 MODE_COLOURS = {

@@ -1,26 +1,31 @@
 """A bag through the tracker and the controller without ROS, into a run folder. It is repeatable."""
 
 import math
+import sys
+from collections import Counter
 from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
+from threading import Event
 from typing import Any
 
 import numpy as np
 
 from swarm_controller._controller import Controller
-from swarm_core._data import Detections
+from swarm_core._data import Detections, Tracks
 from swarm_core._errors import BadInput
-from swarm_core._messages import read_broadcast
 from swarm_core._schema import Settings
+from swarm_core._task import miscount
 from swarm_tools._runs.folder import RunWriter
 from swarm_tools._runs.series import Sampler
-from swarm_tracker._bags.poses import events, settings_for
+from swarm_tracker._bags.events import events
+from swarm_tracker._bags.poses import settings_for
 from swarm_tracker._bags.storage import Bag
 from swarm_tracker._tracker import Tracker
 
 _ROW_PERIOD = 0.05  # s
 _LONGEST_SILENCE = 10.0  # s of a gap in the bag that are stepped through
+_MOST_CAUSES = 10
+_NO_ROBOTS = "every measurement is empty, so check tracker.prefix and tracker.ignore_ids"
 
 
 class _Replay:
@@ -33,11 +38,17 @@ class _Replay:
             as_recorded,
             keep_goal,
         )
-        self._tracker, self._controller, self._sampler = Tracker(settings), Controller(settings), Sampler()
+        self._tracker, self._controller, self._sampler = (
+            Tracker(settings),
+            Controller(settings, recorded=True),
+            Sampler(),
+        )
         self._poses, self._recorded = np.empty((0, 3)), dict[str, Any]()
         self._start, self._steps, self._rows = math.nan, 0, 0
         self._row: dict[str, Any] = {}
         self._reached, self._reason, self._most = False, "", 0
+        self.refusals: Counter[str] = Counter()
+        """What the tracker and the controller did not take, and how often."""
         self.extent = np.array([[math.inf] * 2, [-math.inf] * 2])
 
     def take(self, time: float, kind: str, value: Any) -> None:
@@ -46,13 +57,18 @@ class _Replay:
         self._steps = max(self._steps, math.floor((time - self._start - _LONGEST_SILENCE) * rate))
         while self._start + self._steps / rate < time:
             self.step()
-        with suppress(BadInput):  # unusable poses go stale, and an impossible goal is not taken
+        try:
             if kind == "detections":
                 self._track(value)
             elif kind == "status" and not self._keep_goal:
-                goal = tuple(value.goal.tolist()) if math.isfinite(value.goal.sum()) else None
+                goal = value.goal if math.isfinite(sum(value.goal)) else None
                 if goal != self._controller.goal:
                     self._controller.set_goal(goal)
+        except BadInput as error:
+            what = "measurements" if kind == "detections" else "goals"
+            self.refusals[f"{what}: {error}" if len(self.refusals) < _MOST_CAUSES else what] += 1
+            if kind == "detections":
+                self._controller.observe(Tracks.refusal(time, str(error)))
         if self._as_recorded and kind == "status":
             self._recorded |= {
                 key: getattr(value, key) for key in ("mode", "effort", "gather_above", "gather_until")
@@ -60,7 +76,7 @@ class _Replay:
             self._recorded |= dict.fromkeys(("rank", "lyapunov", "p_rate"), math.nan)
             self._reached, self._reason = self._reached or value.reached, value.reason
         elif self._as_recorded and kind == "broadcast":
-            command = read_broadcast(value)
+            command = value
             self._recorded |= {
                 "kind": int(command.kind),
                 "input_1": command.inputs[0],
@@ -69,6 +85,8 @@ class _Replay:
 
     def _track(self, detections: Detections) -> None:
         if tracks := self._tracker.update(detections):
+            if tracks.problem:
+                raise BadInput(tracks.problem)
             self._controller.observe(tracks)
             self._poses, self._most = (
                 np.column_stack([tracks.x, tracks.y, tracks.yaw]),
@@ -103,7 +121,7 @@ class _Replay:
             "time": row["t"],
             "reason": "" if self._reached else self._reason or "the bag ends first",
             "robots": max(self._most, row["count"]),
-            "law": self._settings.controller.law,
+            "law": self._settings.law_name,
             "goal": [row["goal_x"], row["goal_y"], row["goal_yaw"]],
             "mean": [row["x"], row["y"], row["yaw"]],
             "variance": row["variance"],
@@ -112,15 +130,28 @@ class _Replay:
 
 
 def replay_offline(
-    bag: Bag, settings: Settings, folder: Path, keep_goal: bool = False, as_recorded: bool = False
+    bag: Bag,
+    settings: Settings,
+    folder: Path,
+    keep_goal: bool = False,
+    as_recorded: bool = False,
+    interrupted: Event | None = None,
 ) -> dict[str, Any]:
     """Returns the summary. ``keep_goal`` ignores the goals in the bag."""
     with RunWriter(folder, settings) as writer:
         replay = _Replay(settings, writer, as_recorded, keep_goal)
         for event in events(bag, settings):
             replay.take(*event)
+            if interrupted and interrupted.is_set():
+                break
         replay.step(last=True)
+        for cause, count in replay.refusals.items():
+            print(f"{bag.path}: refused {count} {cause}.", file=sys.stderr)
+        if not replay.summary()["robots"]:
+            raise BadInput(f"{bag.path}: no robot is seen; {next(iter(replay.refusals), _NO_ROBOTS)}")
         writer.finish(replay.summary())
+    if warning := miscount(replay.summary()["robots"], settings):
+        print(f"{bag.path}: {warning}.", file=sys.stderr)
     (low, high), radius = replay.extent, settings.robots.radius
     if (
         np.isfinite(low).all()

@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from threading import Event
 from typing import Any
 
 import numpy as np
@@ -21,9 +22,12 @@ _POSE_BUDGET = (
 
 
 def simulate(
-    settings: Settings, folder: Path | None = None, progress: Progress | None = None
+    settings: Settings,
+    folder: Path | None = None,
+    progress: Progress | None = None,
+    interrupted: Event | None = None,
 ) -> dict[str, Any]:
-    """Returns the summary, and writes a run folder if one is given."""
+    """Returns the summary, and writes a run folder if one is given. ``interrupted`` ends that run early."""
     loop = Loop(settings)
     if folder is None:
         while not loop.finished:
@@ -34,12 +38,12 @@ def simulate(
     row_stride, sampler, steps = max(1, round(_ROW_PERIOD / step)), Sampler(), 0
     with RunWriter(folder, settings) as writer:
         while True:
-            controller = loop.controller
-            if steps % row_stride == 0 or loop.finished:
+            controller, last = loop.controller, loop.finished or (interrupted and interrupted.is_set())
+            if steps % row_stride == 0 or last:
                 writer.add_row({**sampler.row(loop.time, loop.truth, controller), "work": loop.work})
-            if steps % frame_stride == 0 or loop.finished:
+            if steps % frame_stride == 0 or last:
                 writer.add_frame(loop.time, loop.simulator.state[:, :3], controller.command.inputs)
-            if loop.finished:
+            if last:
                 break
             loop.step()
             steps += 1
@@ -47,6 +51,8 @@ def simulate(
                 figures = np.array(loop.truth[1:3]), np.array(settings.goal), loop.truth.variance
                 progress.show(describe(loop.time, controller.mode, count, *figures, controller.thresholds[0]))
         summary = {**summarise(loop), **sampler.summary()}
+        if not loop.finished:
+            summary["reason"] = "the run was interrupted"
         writer.finish(summary)
     return summary
 
@@ -72,7 +78,7 @@ def summarise(loop: Loop) -> dict[str, Any]:
         "reason": "" if loop.reached else controller.reason or shortfall,
         "seed": settings.seed,
         "robots": truth.size,
-        "law": settings.controller.law,
+        "law": settings.law_name,
         "goal": list(settings.goal),
         "mean": [truth.x, truth.y, truth.yaw],
         "position_error": position_error,

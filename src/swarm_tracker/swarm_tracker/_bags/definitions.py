@@ -5,9 +5,12 @@ import re
 from functools import cache
 from typing import Any
 
-from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+from rosbags.typesys import Stores, get_types_from_idl, get_types_from_msg, get_typestore
+
+from swarm_tracker._bags.parts import Topic
 
 _MSG_NAMES = {"float": "float32", "double": "float64", "boolean": "bool", "octet": "byte"}
+_MAX_DEFINITION, _MAX_ITEMS = 100_000, 10_000  # letters, and entries of fixed arrays
 
 
 @cache
@@ -28,6 +31,24 @@ def typestore_with(message_class: Any) -> tuple[str, Any]:
         ]
         store.register(get_types_from_msg("\n".join(lines), name))
     return name, store
+
+
+def typestore_of(topic: Topic) -> Any:
+    """One that knows the type as the bag defines it, or else as Jazzy does."""
+    if not topic.definition:
+        return _shared_store()
+    text = re.sub(r"(?m)^#.*", "", topic.definition[: 10 * _MAX_DEFINITION])
+    lengths = [int(digits[:12]) for digits in re.findall(r"\w *\[ *(\d+) *\]", re.sub(r"#.*", "", text))]
+    if len(text) > _MAX_DEFINITION or sum(lengths) > _MAX_ITEMS or 0 in lengths:
+        raise ValueError(
+            f"its definition is beyond the limits, {_MAX_DEFINITION:,} letters and {_MAX_ITEMS:,} entries"
+        )
+    store, idl = get_typestore(Stores.EMPTY), re.split(r"={80}\nIDL: .*\n", text)[1:]
+    if idl:
+        store.register({name: fields for part in idl for name, fields in get_types_from_idl(part).items()})
+    else:
+        store.register(get_types_from_msg(text, topic.type))
+    return store
 
 
 def _field_type(kind: str) -> str:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from geometry_msgs.msg import PoseStamped
 from rosgraph_msgs.msg import Clock
 from swarm_msgs.msg import Detections
@@ -17,7 +18,7 @@ from swarm_core._errors import BadInput
 from swarm_core._messages import fill_detections, in_frame, to_stamp
 from swarm_core._node import OK, SwarmNode
 from swarm_core._values import parse_number
-from swarm_tracker._bags.poses import events
+from swarm_tracker._bags.events import events
 from swarm_tracker._bags.storage import Bag
 
 _TICK = 0.005  # s
@@ -33,6 +34,7 @@ class PlayerNode(SwarmNode):
         self._detections = self.create_publisher(Detections, "detections", 10)
         self._goals = self.create_publisher(PoseStamped, "goal_pose", 10)
         self._clock_publisher = self.create_publisher(Clock, "/clock", 10)
+        self._saw_robots = False
         self._events = self._passes(self.arguments[2] == "loop")
         self._next = next(self._events)
         self._start, self._began = self._next[0], math.nan
@@ -46,7 +48,12 @@ class PlayerNode(SwarmNode):
                 first = time if math.isnan(first) else first
                 if kind == "detections":
                     value.stamp += shift
+                    self._saw_robots |= bool(np.isfinite(value.x + value.y).any())
                 yield time + shift, kind, value
+            if not self._saw_robots:
+                raise BadInput(
+                    f"{self._bag.path}: no robot is seen; every measurement is empty or non-finite"
+                )
             if not loop:
                 return
             shift += time - first + 1.1 * max(self.settings.tracker.coast, self.settings.pose_timeout)
@@ -65,7 +72,7 @@ class PlayerNode(SwarmNode):
         if kind == "detections":
             self._detections.publish(fill_detections(self._message, value))
         elif kind == "status":
-            self._follow(tuple(value.goal.tolist()))
+            self._follow(value.goal)
         following = next(self._events, None)
         self._next, self.finished = following or self._next, following is None
         return steady

@@ -1,30 +1,26 @@
 """Find the poses in a bag, and the settings that go with them."""
 
-import sys
-import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from fnmatch import fnmatchcase
-from pathlib import Path
 from typing import Any
 
-from swarm_core._data import Detections
 from swarm_core._errors import BadInput
+from swarm_core._files import parse_yaml
+from swarm_core._open_loop import refuse_open_loop
 from swarm_core._schema import Settings
-from swarm_core._settings import build_settings, read_scenario
+from swarm_core._settings import build_settings, read_scenario, scenario_values
+from swarm_core._values import parse_value
 from swarm_tracker._bags.storage import Bag
 from swarm_tracker._sources import catalogue
-from swarm_tracker._sources.reader import Reader
-from swarm_tracker._sources.stamps import same_clock
 
 _PREFERENCE = ("detections", "poses", "motion_capture_tracking", "mocap4r2", "topics", "tf", "camera")
 _NOT_ROBOTS = ("goal_pose", "initialpose", "image_annotated", "tf_static")
-_STATUS, _BROADCAST = "swarm_msgs/msg/Status", "swarm_msgs/msg/Broadcast"
 
 
 def _topics_of(bag: Bag, source: str, pattern: str) -> list[str]:
     """A relative ``pattern`` matches in any namespace."""
     pattern = pattern if pattern.startswith(("/", "*")) else f"*/{pattern}"
-    for type_name in catalogue.SOURCES[source].types:
+    for type_name in catalogue.TYPES[source]:
         found = [
             name
             for name, topic in bag.topics.items()
@@ -42,17 +38,25 @@ def _topics_of(bag: Bag, source: str, pattern: str) -> list[str]:
     return []
 
 
+def _recorded_settings(bag: Bag) -> dict[str, Any] | None:
+    topics = [name for name, topic in bag.topics.items() if name.endswith("swarm_settings") and topic.count]
+    for topic, _, serialized in bag.messages(topics) if topics else ():
+        origin = bag.path / "swarm_settings"
+        try:
+            text = getattr(bag.decode(topic, serialized), "data", None)
+        except BadInput as error:
+            raise BadInput(f"{origin}: {error}; give other settings with swarm replay --scenario") from None
+        values = scenario_values(parse_yaml(text if isinstance(text, str) else "", str(origin)), origin)
+        # Format 1 had neither setting, and its runs took no notice of frames or of the up axis.
+        return {"tracker.frames": "ignore", "tracker.up": "z", **values}
+    if topics:
+        bag.skip("the recorded settings are lost, so those of the scenario testbed are used", 0)
+    return None
+
+
 def settings_for(bag: Bag, scenario: str, changes: Mapping[str, Any]) -> Settings:
     """Those of ``scenario``, else those recorded, else the testbed's; with the source that the bag has."""
-    recorded = [name for name, topic in bag.topics.items() if name.endswith("swarm_settings") and topic.count]
-    if recorded and not scenario:
-        with tempfile.NamedTemporaryFile("w", encoding="utf-8", suffix="-swarm_settings") as file:
-            topic, _, serialized = next(bag.messages(recorded))
-            file.write(bag.decode(topic, serialized).data)
-            file.flush()
-            values = read_scenario(Path(file.name))
-    else:
-        values = read_scenario(scenario or "testbed")
+    values = (None if scenario else _recorded_settings(bag)) or read_scenario(scenario or "testbed")
     usual = values.get("tracker.source", "sim")
     if (
         usual in ("camera", "sim_camera")
@@ -65,6 +69,8 @@ def settings_for(bag: Bag, scenario: str, changes: Mapping[str, Any]) -> Setting
         }
         usual = "detections"
     original = build_settings({**values, **changes})
+    if parse_value("driver.armed", changes.get("driver.armed", False)):
+        refuse_open_loop(f"the bag {bag.path}", original)
     wanted = original.tracker
     no_driver = {
         "driver.kind": "none",
@@ -91,49 +97,9 @@ def settings_for(bag: Bag, scenario: str, changes: Mapping[str, Any]) -> Setting
                     "tracker.topic": pattern,
                 }
             )
-    raise BadInput(f"{bag.path} holds no poses{' of that source' * (len(tries) == 1)}; {bag.listing()}")
+    causes = "; ".join([*bag.skipped[:3], bag.listing()])
+    raise BadInput(f"{bag.path} holds no poses{' of that source' * (len(tries) == 1)}; {causes}")
 
 
 def pose_topics(bag: Bag, settings: Settings) -> list[str]:
     return _topics_of(bag, settings.tracker.source, settings.tracker.topic)
-
-
-def events(bag: Bag, settings: Settings) -> Iterator[tuple[float, str, Any]]:
-    """In order: the recorded time, s, then "detections", "status" or "broadcast", and the value.
-
-    Detections are stamped on the clock of the recording. Unusable ones are skipped with a warning.
-    """
-    reader = Reader(settings)
-    warned: set[str] = set()
-    kinds = {
-        name: {_STATUS: "status", _BROADCAST: "broadcast"}.get(topic.type)
-        for name, topic in bag.topics.items()
-    }
-    topics = pose_topics(bag, settings)
-    if settings.tracker.source == "tf":
-        topics += [name for name in bag.topics if name.endswith("tf_static")]
-    used = 0
-    for topic, time, serialized in bag.messages({*topics, *(name for name, kind in kinds.items() if kind)}):
-        type_name = bag.topics[topic].type
-        try:
-            message = serialized if type_name in catalogue.RAW else bag.decode(topic, serialized)
-            if kind := kinds[topic]:
-                yield time, kind, message
-                continue
-            for detections in reader.read(topic, type_name, message):
-                used += 1
-                yield time, "detections", _restamped(detections, time, settings)
-        except BadInput as error:
-            if str(error) not in warned and len(warned) < 10:
-                print(f"{bag.path}: skipping messages on {topic}: {error}", file=sys.stderr)
-                warned.add(str(error))
-    if not used:
-        raise BadInput(f"{bag.path}: no poses could be read from {', '.join(topics)}; {bag.listing()}")
-    if bag.cut_short:
-        print(f"{bag.path} is cut short or damaged; everything before that was read.", file=sys.stderr)
-
-
-def _restamped(detections: Detections, time: float, settings: Settings) -> Detections:
-    trusted = detections.stamp and settings.tracker.stamps == "auto" and same_clock(detections.stamp, time)
-    detections.stamp = min(detections.stamp, time) if trusted else time - settings.sensor.delay
-    return detections

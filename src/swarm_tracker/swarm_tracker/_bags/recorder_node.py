@@ -12,13 +12,16 @@ from std_msgs.msg import String
 from swarm_core._errors import BadInput
 from swarm_core._node import ERROR, OK, SwarmNode
 from swarm_core._settings import scenario_text
+from swarm_core._topics import topic_pattern
 from swarm_tracker._bags.writer import BagWriter
 from swarm_tracker._sources import catalogue
-from swarm_tracker._subscriptions import message_class, topic_pattern
+from swarm_tracker._subscriptions import message_class
 
-_CHECKPOINT, _SCAN = 0.5, 0.1  # s
+_CHECKPOINT = 0.5  # s
+_EAGER_SCAN, _SCAN = 0.1, 1.0  # s between looks for new topics, before and after the recording has begun
 _MAX_TRACKS = 1000  # robots; beyond that, tracks would take most of the bag, and a replay makes them again
 _ALWAYS = ("status", "broadcast", "cmd_wrench", "goal_pose")
+_TF = ("/tf", "/tf_static")
 
 
 class RecorderNode(SwarmNode):
@@ -34,9 +37,12 @@ class RecorderNode(SwarmNode):
         ]
         if not settings.filmed or settings.record.images:
             topics += [source.topic, *[f"{source.topic}_static"] * (catalogue.TF in source.types)]
+        if not (settings.simulated or settings.filmed):
+            topics += _TF  # a replay may need it to bring the poses into one frame
         self._patterns = [topic_pattern(self, topic) for topic in topics]
+        self._source = topic_pattern(self, source.topic)
         self._bag: BagWriter | None = BagWriter(Path(self.arguments[0]), settings.record.storage)
-        self._settings_topic = self._bag.add_topic(
+        self._settings_topic: int | None = self._bag.add_topic(
             self.resolve_topic_name("swarm_settings"), String, latched=True
         )
         self._recorded: set[str] = set()
@@ -45,7 +51,7 @@ class RecorderNode(SwarmNode):
 
     def poll(self, steady: float) -> float:
         if self._bag and steady >= self._scan_due:
-            self._scan_due = steady + _SCAN
+            self._scan_due = steady + (_EAGER_SCAN if self._awaited else _SCAN)
             self._scan(self._bag)
         if self._bag and steady >= self._checkpoint_due:
             self._checkpoint_due = steady + _CHECKPOINT
@@ -74,7 +80,7 @@ class RecorderNode(SwarmNode):
             if publishers := self.get_publishers_info_by_topic(topic):
                 self._recorded.add(topic)
                 try:
-                    self._subscribe(bag, topic, publishers)
+                    self._attempt(self._subscribe, bag, topic, publishers)
                 except BadInput as error:
                     self.get_logger().warning(f"{topic} is not recorded: {error}")
 
@@ -89,7 +95,7 @@ class RecorderNode(SwarmNode):
             durability=DurabilityPolicy.TRANSIENT_LOCAL if latched else DurabilityPolicy.VOLATILE,
         )
         name = topic.rpartition("/")[2]
-        role = name if name in (*_ALWAYS, "tracks") else "poses"
+        role = name if name in (*_ALWAYS, "tracks") or (topic in _TF and topic != self._source) else "poses"
 
         def receive(serialized: bytes) -> None:
             if self._awaited == {role}:
@@ -100,9 +106,9 @@ class RecorderNode(SwarmNode):
         self.create_subscription(kind, topic, receive, qos, raw=True)
 
     def _write(self, connection: Any, serialized: bytes) -> None:
-        now = self.get_clock().now().nanoseconds
-        if self._bag and now:  # under use_sim_time there is no time until /clock has come
-            if topic := self._settings_topic:
-                self._settings_topic = None
-                self._write(topic, serialize_message(String(data=scenario_text(self.settings))))
-            self._attempt(self._bag.write, connection, self.get_clock().now().nanoseconds, serialized)
+        now = round(1e9 * self.now())  # under use_sim_time there is no time until /clock has come
+        if self._bag and now and (topic := self._settings_topic):
+            self._settings_topic, text = None, String(data=scenario_text(self.settings))
+            self._attempt(self._bag.write, topic, now, serialize_message(text))
+        if self._bag and now:
+            self._attempt(self._bag.write, connection, now, serialized)

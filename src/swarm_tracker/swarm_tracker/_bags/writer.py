@@ -1,104 +1,116 @@
-"""A rosbag2 writer that leaves a whole, indexed bag on disk at every checkpoint.
+"""A rosbag2 writer that leaves a whole, indexed bag on disk at every checkpoint."""
 
-rosbags writes its index and its metadata only when it closes. A checkpoint therefore closes a shallow copy
-of the writer, and the next one writes over that ending.
-"""
-
-import copy
-import io
-import os
+import sqlite3
+from dataclasses import replace
 from pathlib import Path
-from types import SimpleNamespace
-from typing import Any, cast
+from typing import Any
 
-from rosbags.interfaces import Qos, QosDurability, QosHistory, QosLiveliness, QosReliability, QosTime
-from rosbags.rosbag2 import StoragePlugin, Writer, WriterError
+import yaml
 
 from swarm_core._errors import BadInput
 from swarm_tracker._bags.definitions import typestore_with
+from swarm_tracker._bags.mcap_writer import McapWriter
+from swarm_tracker._bags.parts import Topic
+from swarm_tracker._bags.sqlite_writer import SqliteWriter
 
-
-class _Pending(io.BytesIO):
-    """Bytes that belong at ``offset`` in a file, and are not there yet."""
-
-    def __init__(self, offset: int) -> None:
-        super().__init__()
-        self.offset = offset
-
-    def tell(self) -> int:
-        return self.offset + super().tell()
-
-    def close(self) -> None:
-        """Keeps the bytes."""
+_MOST_WAITING = 16 * 2**20  # bytes; more bring a checkpoint forward
+_DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
 class BagWriter:
-    """``checkpoint`` and ``close`` raise ``OSError`` or ``sqlite3.Error`` when the disk is full."""
+    """Its methods raise ``OSError`` or ``sqlite3.Error`` when the disk is full; it is then of no more use."""
 
     def __init__(self, path: Path, storage: str) -> None:
+        self._path, self._kind = path, storage
+        self._file = "bag.mcap" if storage == "mcap" else "bag.db3"
+        self._topics: dict[int, tuple[dict[str, Any], Topic]] = {}
+        self._span: list[int] = []
+        self._waiting = 0
         try:
-            writer = Writer(path, version=9, storage_plugin=StoragePlugin[storage.upper()])
-            writer.open()
-        except (WriterError, OSError) as error:
-            raise BadInput(f"cannot record to {path}: {error}") from None
-        self._writer, self._storage = cast(Any, writer), cast(Any, writer.storage)
-        self._mcap = storage == "mcap"
-        if self._mcap:
-            self._file = self._storage.bio
-            self._file.flush()
-            self._storage.bio, self._ending = _Pending(self._file.tell()), b""
+            path.mkdir(parents=True)
+            kind = McapWriter if storage == "mcap" else SqliteWriter
+            self._storage: McapWriter | SqliteWriter = kind(path / self._file, _dump(self._metadata()))
+        except (OSError, sqlite3.Error) as error:
+            raise BadInput(f"cannot record to {path}: {getattr(error, 'strerror', error)}") from None
 
-    def add_topic(self, topic: str, message_class: Any, reliable: bool = True, latched: bool = False) -> Any:
+    def add_topic(self, name: str, message_class: Any, reliable: bool = True, latched: bool = False) -> int:
         """The connection to give to ``write``."""
-        name, typestore = typestore_with(message_class)
-        never = QosTime(0, 0)
-        qos = Qos(
-            QosHistory.KEEP_LAST,
-            10,
-            QosReliability.RELIABLE if reliable else QosReliability.BEST_EFFORT,
-            QosDurability.TRANSIENT_LOCAL if latched else QosDurability.VOLATILE,
-            never,
-            never,
-            QosLiveliness.AUTOMATIC,
-            never,
-            False,
+        type_name, store = typestore_with(message_class)
+        definition = store.generate_msgdef(type_name, ros_version=2)[0]
+        return self.add_described(
+            name, Topic(type_name, definition, hash=store.hash_rihs01(type_name)), reliable, latched
         )
-        return self._writer.add_connection(topic, name, typestore=typestore, offered_qos_profiles=[qos])
 
-    def write(self, connection: Any, nanoseconds: int, serialized: bytes) -> None:
-        self._writer.write(connection, nanoseconds, serialized)
+    def add_described(self, name: str, topic: Topic, reliable: bool, latched: bool) -> int:
+        profile = {
+            "history": "keep_last",
+            "depth": 10,
+            "reliability": "reliable" if reliable else "best_effort",
+            "durability": "transient_local" if latched else "volatile",
+            "liveliness": "automatic",
+            **{key: {"sec": 0, "nsec": 0} for key in ("deadline", "lifespan", "liveliness_lease_duration")},
+            "avoid_ros_namespace_conventions": False,
+        }
+        topic = replace(topic, count=0, qos=_dump([profile]))
+        description = {
+            "name": name,
+            "type": topic.type,
+            "serialization_format": "cdr",
+            "offered_qos_profiles": [profile],
+            "type_description_hash": topic.hash,
+        }
+        connection = self._storage.add_topic(name, topic)
+        self._topics[connection] = description, topic
+        return connection
+
+    def write(self, connection: int, nanoseconds: int, serialized: bytes) -> None:
+        self._storage.write(connection, nanoseconds, bytes(serialized))
+        self._topics[connection][1].count += 1
+        self._span = [min([*self._span, nanoseconds]), max([*self._span, nanoseconds])]
+        self._waiting += len(serialized) + 50
+        if self._waiting > _MOST_WAITING:
+            self.checkpoint()
 
     def checkpoint(self) -> None:
-        closing = copy.copy(self._writer)
-        if not self._mcap:
-            self._storage.conn.commit()
-            closing.storage = SimpleNamespace(path=self._storage.path, close=lambda *_: None)
-            closing.close()
-            return
-        if self._storage.chunk.bio.tell():
-            self._storage.close_chunk()
-        pending, end = self._storage.bio, self._storage.bio.tell()
-        closing.storage, metadata = copy.copy(self._storage), closing.metapath
-        closing.metapath = metadata.with_name("metadata.next")
+        draft = self._path / "metadata.next"
         try:
-            closing.close()
-            self._overwrite(pending.offset, pending.getvalue())
-        except OSError:
-            self._overwrite(pending.offset, self._ending)  # the bag stays whole, as at the last checkpoint
-            closing.metapath.unlink(missing_ok=True)
-            raise
-        closing.metapath.replace(metadata)
-        self._storage.bio, self._ending = _Pending(end), pending.getvalue()[end - pending.offset :]
-
-    def _overwrite(self, offset: int, data: bytes) -> None:
-        written = 0
-        while written < len(data):
-            written += os.pwrite(self._file.fileno(), data[written:], offset + written)
-        os.ftruncate(self._file.fileno(), offset + written)
+            draft.write_text(_dump({"rosbag2_bagfile_information": self._metadata()}), encoding="utf-8")
+            self._storage.commit()
+            draft.replace(self._path / "metadata.yaml")
+        finally:
+            draft.unlink(missing_ok=True)
+        self._waiting = 0
 
     def close(self) -> None:
-        if self._mcap:
-            with self._file:
-                self.checkpoint()
-        else:
-            self._writer.close()
+        self.checkpoint()
+        self._storage.close()
+
+    def _metadata(self) -> dict[str, Any]:
+        start, end = self._span or (0, 0)
+
+        def extent() -> dict[str, Any]:
+            return {
+                "starting_time": {"nanoseconds_since_epoch": start},
+                "duration": {"nanoseconds": end - start},
+                "message_count": sum(topic.count for _, topic in self._topics.values()),
+            }
+
+        return {
+            "version": 9,
+            "storage_identifier": self._kind,
+            **extent(),
+            "topics_with_message_count": [
+                {"topic_metadata": description, "message_count": topic.count}
+                for description, topic in self._topics.values()
+            ],
+            "compression_format": "",
+            "compression_mode": "",
+            "relative_file_paths": [self._file],
+            "files": [{"path": self._file, **extent()}],
+            "custom_data": None,
+            "ros_distro": "jazzy",
+        }
+
+
+def _dump(document: Any) -> str:
+    return yaml.dump(document, Dumper=_DUMPER, sort_keys=False)

@@ -1,15 +1,19 @@
-"""The topics and message types of each value of ``tracker.source``."""
+"""The message types of each value of ``tracker.source``."""
 
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from swarm_core._schema import Settings
+from swarm_core._topics import source_topic
 
 DETECTIONS, POSE_ARRAY = "swarm_msgs/msg/Detections", "geometry_msgs/msg/PoseArray"
 RAW = (DETECTIONS, POSE_ARRAY)
 """These are read from their bytes, for speed."""
 TF = "tf2_msgs/msg/TFMessage"
-NAMED_POSES = "motion_capture_tracking_interfaces/msg/NamedPoseArray"
+NAMED_POSES = (
+    "motion_capture_tracking_interfaces/msg/NamedPoseArray",
+    "motion_capture_tracking_interfaces/msg/NamedPoseArrayV2",
+)
 RIGID_BODIES = "mocap4r2_msgs/msg/RigidBodies"
 ONE_ROBOT = (
     "geometry_msgs/msg/PoseStamped",
@@ -26,17 +30,17 @@ class Source(NamedTuple):
     types: tuple[str, ...]
 
 
-SOURCES = {
-    "sim": Source("detections", (DETECTIONS,)),
-    "detections": Source("detections", (DETECTIONS,)),
-    "poses": Source("poses", (POSE_ARRAY,)),
-    "motion_capture_tracking": Source("poses", (NAMED_POSES,)),
-    "mocap4r2": Source("rigid_bodies", (RIGID_BODIES,)),
-    "topics": Source("/vrpn_mocap/*/pose", ONE_ROBOT),
-    "gazebo": Source("gazebo/*/pose", ONE_ROBOT),
-    "tf": Source("/tf", (TF,)),
-    "camera": Source("image_raw", IMAGES),
-    "sim_camera": Source("image_raw", IMAGES),
+TYPES = {
+    "sim": (DETECTIONS,),
+    "detections": (DETECTIONS,),
+    "poses": (POSE_ARRAY,),
+    "motion_capture_tracking": NAMED_POSES,
+    "mocap4r2": (RIGID_BODIES,),
+    "topics": ONE_ROBOT,
+    "gazebo": ONE_ROBOT,
+    "tf": (TF,),
+    "camera": IMAGES,
+    "sim_camera": IMAGES,
 }
 _INSTALL_HINTS = {
     "tf2_msgs": "sudo apt install ros-$ROS_DISTRO-tf2-msgs (the PyPI wheels lack it, so build with colcon)",
@@ -48,10 +52,8 @@ _INSTALL_HINTS = {
 
 
 def source_of(settings: Settings) -> Source:
-    usual = SOURCES[settings.tracker.source]
-    if settings.filmed and settings.tracker.topic.endswith("compressed"):
-        usual = usual._replace(types=IMAGES[::-1])
-    return usual._replace(topic=settings.tracker.topic or usual.topic)
+    compressed = settings.filmed and settings.tracker.topic.endswith("compressed")
+    return Source(source_topic(settings), IMAGES[::-1] if compressed else TYPES[settings.tracker.source])
 
 
 def behind_player(settings: Settings) -> Settings:
@@ -62,6 +64,7 @@ def behind_player(settings: Settings) -> Settings:
         "origin": (0.0, 0.0, 0.0),
         "yaw_offset": 0.0,
         "stamps": "auto",
+        "frames": "ignore",
     }
     return replace(settings, tracker=replace(settings.tracker, **converted))
 
@@ -73,7 +76,7 @@ def install_hint(type_name: str) -> str:
 
 
 def wrong_type(topic: str, type_name: str, settings: Settings) -> str:
-    fitting = [name for name, source in SOURCES.items() if type_name in source.types and "sim" not in name]
+    fitting = [name for name, types in TYPES.items() if type_name in types and "sim" not in name]
     advice = f"; set tracker.source={fitting[0]}" if fitting else ""
     source = settings.tracker.source
     return f"topic {topic} carries {type_name}, which tracker.source={source} cannot read{advice}"
