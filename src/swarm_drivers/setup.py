@@ -15,7 +15,6 @@ setup(
         "console_scripts": [
             "driver = swarm_core._process:main",
             "watchdog = swarm_core._process:main",
-            "robot_watchdog = swarm_drivers.watchdog:main",
         ]
     },
 )

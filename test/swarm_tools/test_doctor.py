@@ -83,7 +83,7 @@ def named_poses(ros, messages):
     poses = [
         messages.NamedPose(name=f"cf{number}", pose=pose_of(*pose)) for number, pose in enumerate(SPREAD)
     ]
-    return stamped(ros, messages.NamedPoseArray(poses=poses))
+    return stamped(ros, getattr(messages, "NamedPoseArrayV2", messages.NamedPoseArray)(poses=poses))
 
 
 def rigid_bodies(ros, messages):
