@@ -24,6 +24,7 @@ _LEAST_DEMAND = 0.04  # of the strongest command; this much may be lost to frict
 _CERTAINTY = 8.0  # standard deviations by which the expected motion must stand out from the noise
 _LEAST_GAIN, _BRISK = 0.15, 0.5  # of the expected motion; less than the first is no response
 _FROZEN_TIME = 2.0  # s
+_LEAST_TURN = 0.15  # rad in a window, which shows that a robot is alive
 _SAMPLE_PERIOD = 0.045  # s, at the least
 _FROZEN = (
     "poses are frozen: they have not changed at all while the robots were driven; restart the camera or the "
@@ -34,6 +35,7 @@ _FROZEN = (
 class _Verdict(NamedTuple):
     gain: complex  # the motion seen over the motion expected
     skewed: bool
+    by_few: bool = False  # whether most robots were no witnesses
 
     @property
     def bad(self) -> bool:
@@ -55,7 +57,7 @@ class ResponseWatch:
     def forget(self) -> None:
         self._travels: deque[_Verdict] = deque(maxlen=_WINDOWS)
         self._turns: deque[_Verdict] = deque(maxlen=_WINDOWS)
-        self._driven_in_vain, self._still = False, np.empty(0, int)
+        self._driven_in_vain, self._stragglers = False, np.empty(0, int)
         self._samples.clear()
         self.fault = self.frozen = ""
 
@@ -110,7 +112,10 @@ class ResponseWatch:
         window = Window(times, places.astype(complex), yaws, self._commands)
         travel, turning, pushes = compare(window, self._settings)
         present = self._present & (tracks.age[self._rows] < 0.3 * self._length)
-        present &= ~self._stragglers(window.places)
+        lively = self._lively(window)
+        if lively.mean() > 0.5:
+            self._excuse(self._ids[~lively])
+        present &= lively | ~np.isin(self._ids, self._stragglers)
         moved = self._judge_travel(
             travel, present, free_directions(window.places, pushes, tracks, self._settings)
         )
@@ -126,13 +131,20 @@ class ResponseWatch:
             self._driven_in_vain = True
         self.fault = self.fault or self._turning_fault() or self._travel_fault()
 
-    def _stragglers(self, places: Array) -> Array:
-        """Robots that stood still while most moved. Once the rest are at a wall, they would speak for all."""
-        least = max(0.3 * self._settings.robots.radius, 6 * self._settings.sensor.position_noise)
-        moving = np.abs(places - places[0]).max(axis=0) > least
-        if moving.mean() > 0.5:
-            self._still = self._ids[~moving]
-        return np.isin(self._ids, self._still) & ~moving
+    def _lively(self, window: Window) -> Array:
+        """Which robots moved or turned at all."""
+        robots, sensor = self._settings.robots, self._settings.sensor
+        moved = np.abs(window.places - window.places[0]).max(axis=0)
+        turned = np.ptp(window.yaws, axis=0)
+        return (moved > max(0.3 * robots.radius, 6 * sensor.position_noise)) | (
+            turned > max(_LEAST_TURN, 8 * sensor.yaw_noise)
+        )
+
+    def _excuse(self, stragglers: Array) -> None:
+        """Most robots are alive. While they press on a wall, a few dead ones must not speak for all."""
+        self._stragglers = stragglers
+        kept = [v for v in self._travels if not (v.by_few and abs(v.gain) < _LEAST_GAIN)]
+        self._travels = deque(kept, maxlen=_WINDOWS)
 
     def _judge_travel(self, travel: Comparison, present: Array, free: Array) -> _Verdict | None:
         """By robots in the open; or else by those at a wall, which should slide along it."""
@@ -144,7 +156,7 @@ class ResponseWatch:
 
         sliding = travel._replace(expected=along(travel.expected), seen=along(travel.seen))
         verdict = _verdict(sliding, present & (np.abs(free) == 1), math.pi)
-        return _Verdict(max(verdict.gain.real, 0.0), False) if verdict else None
+        return verdict._replace(gain=max(verdict.gain.real, 0.0)) if verdict else None
 
     def _should_face_elsewhere(self, yaws: Array) -> bool:
         """Robots with a compass turn themselves to the broadcast heading."""
@@ -211,7 +223,8 @@ def _verdict(comparison: Comparison, witnesses: Array, skew: float) -> _Verdict 
     if size <= max(_CERTAINTY * comparison.noise, lost):
         return None
     gain = complex(np.vdot(expected, seen)) / size**2
-    return _Verdict(gain, abs(gain) >= _LEAST_GAIN and abs(cmath.phase(gain)) > skew + math.asin(lost / size))
+    skewed = abs(gain) >= _LEAST_GAIN and abs(cmath.phase(gain)) > skew + math.asin(lost / size)
+    return _Verdict(gain, skewed, by_few=bool(witnesses.mean() < 0.5))
 
 
 def _is_straight(gain: complex) -> bool:
