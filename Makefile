@@ -18,12 +18,13 @@ lint: .venv/test-tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 faults: .venv/test-tools  ## the long form of the fault campaign; it prints the table of docs/safety.md
 	SWARM_FAULT_SEEDS=3 $(BIN)/pytest -n 2 test/faults
 
 docs: install
-	$(BIN)/python -m swarm_core._reference > docs/settings.md
+	$(BIN)/python -m swarm_core.settings._reference > docs/settings.md
 
 colcon:  ## build and start the ament packages on the ROS wheels, with Jazzy's NumPy and OpenCV
 	PYTHON=$(PYTHON) bash packaging/colcon_check.sh

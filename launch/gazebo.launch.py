@@ -9,11 +9,11 @@ from launch.actions import ExecuteProcess, SetEnvironmentVariable, Shutdown
 from launch_ros.actions import Node
 
 from swarm_controller._launch import Arguments, changes_from, describe, graph_actions
-from swarm_core._errors import BadInput
-from swarm_core._graph import absolute_namespace, live_graph
-from swarm_core._settings import load_settings
-from swarm_core._values import parse_truth
-from swarm_drivers._gazebo_world import write_world
+from swarm_core.errors import BadInput
+from swarm_core.ros.graph import absolute_namespace, live_graph
+from swarm_core.scenarios import load_settings
+from swarm_core.settings import parse_truth
+from swarm_drivers.gazebo import write_world
 
 
 def _build(arguments: Arguments, scratch: Path) -> list[Any]:

@@ -3,18 +3,19 @@
 from pathlib import Path
 from typing import Any
 
+from swarm_bags import Bag, require_trust, settings_for
 from swarm_controller._launch import Arguments, changes_from, describe, graph_actions
-from swarm_core._errors import BadInput
-from swarm_core._graph import replay_graph, replay_namespace
-from swarm_core._values import parse_number, parse_truth
-from swarm_tracker._bags.poses import settings_for
-from swarm_tracker._bags.storage import Bag
+from swarm_core.errors import BadInput
+from swarm_core.ros.graph import replay_graph, replay_namespace
+from swarm_core.settings import parse_number, parse_truth
 
 
 def _build(arguments: Arguments, scratch: Path) -> list[Any]:
     if not arguments["bag"]:
         raise BadInput("name the bag with bag:=PATH")
-    settings = settings_for(Bag(Path(arguments["bag"])), arguments["params_file"], changes_from(arguments))
+    bag = Bag(Path(arguments["bag"]))
+    settings = settings_for(bag, arguments["params_file"], changes_from(arguments))
+    require_trust(bag, settings)
     members = replay_graph(
         arguments["bag"], parse_number("rate", arguments["rate"]), parse_truth("loop", arguments["loop"])
     )

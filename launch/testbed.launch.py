@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from swarm_controller._launch import Arguments, describe, graph_actions, settings_from
-from swarm_core._graph import live_graph
+from swarm_core.ros.graph import live_graph
 
 
 def _build(arguments: Arguments, scratch: Path) -> list[Any]:

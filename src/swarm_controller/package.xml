@@ -18,6 +18,7 @@
   <exec_depend>rviz2</exec_depend>
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
+  <exec_depend>swarm_bags</exec_depend>
   <exec_depend>swarm_core</exec_depend>
   <exec_depend>swarm_drivers</exec_depend>
   <exec_depend>swarm_msgs</exec_depend>

@@ -6,6 +6,7 @@ setup(
     name="swarm_core",
     version="0.1.0",
     packages=find_packages(),
+    package_data={"swarm_core": ["py.typed"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/swarm_core"]),
         ("share/swarm_core", ["package.xml"]),

@@ -6,6 +6,7 @@ setup(
     name="swarm_drivers",
     version="0.1.0",
     packages=find_packages(),
+    package_data={"swarm_drivers": ["py.typed"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/swarm_drivers"]),
         ("share/swarm_drivers", ["package.xml"]),
@@ -13,8 +14,8 @@ setup(
     ],
     entry_points={
         "console_scripts": [
-            "driver = swarm_core._process:main",
-            "watchdog = swarm_core._process:main",
+            "driver = swarm_core.ros.process:main",
+            "watchdog = swarm_core.ros.process:main",
         ]
     },
 )

@@ -8,6 +8,8 @@ find_package(std_msgs REQUIRED)
 rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Broadcast.msg
   msg/Detections.msg
+  msg/Order.msg
+  msg/Receipt.msg
   msg/Status.msg
   msg/Tracks.msg
   action/MoveSwarm.action

@@ -18,10 +18,12 @@
   <exec_depend>python3-yaml</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>std_msgs</exec_depend>
+  <exec_depend>swarm_bags</exec_depend>
   <exec_depend>swarm_controller</exec_depend>
   <exec_depend>swarm_core</exec_depend>
   <exec_depend>swarm_drivers</exec_depend>
   <exec_depend>swarm_msgs</exec_depend>
+  <exec_depend>swarm_py</exec_depend>
   <exec_depend>swarm_sim</exec_depend>
   <exec_depend>swarm_tracker</exec_depend>
 

@@ -9,7 +9,7 @@ from swarm_msgs.msg import Broadcast, Detections
 
 from support.testbed import Testbed
 from support.trial import POSE_TIMEOUT
-from swarm_core._graph import replay_graph
+from swarm_core.ros.graph import replay_graph
 
 
 class SimulatedClock:

@@ -16,7 +16,7 @@ from support.live import is_zero
 from support.testbed import Testbed
 from support.trial import COMMAND_TIMEOUT, LASTS, POSE_TIMEOUT
 from support.wire import Table
-from swarm_core._graph import Member
+from swarm_core.ros.graph import Member
 
 BLOWS = pytest.mark.parametrize("blow", ["killed", "frozen"])
 

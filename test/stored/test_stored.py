@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from swarm_core._calibration import read_calibration
-from swarm_core._settings import load_settings
+from swarm_core.camera import read_calibration
+from swarm_core.scenarios import load_settings
 
 V1 = Path(__file__).parent / "v1"
 

@@ -10,8 +10,9 @@ import subprocess
 import sys
 from contextlib import suppress
 
-from swarm_core import _process
-from swarm_tools._supervisor import Supervisor, end_with_parent
+from swarm_core.children import end_with_parent
+from swarm_core.ros import process
+from swarm_tools._supervisor import Supervisor
 
 _CONTEXT = multiprocessing.get_context("forkserver")
 _CONTEXT.set_forkserver_preload(["support.preloaded", "support.forked"])
@@ -24,7 +25,7 @@ def _run_node(arguments, environment, log):
     for stream in (1, 2):
         os.dup2(os.open(log, os.O_WRONLY | os.O_APPEND), stream)
     sys.argv = arguments
-    sys.exit(_process.main())
+    sys.exit(process.main())
 
 
 class _Process:

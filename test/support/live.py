@@ -16,9 +16,9 @@ from rclpy.qos import qos_profile_sensor_data
 from swarm_msgs.msg import Broadcast, Status
 
 from support.forked import ForkingSupervisor
-from swarm_core._graph import Member
-from swarm_core._settings import load_settings
-from swarm_tools._ros import helper_node
+from swarm_core.ros.graph import Member
+from swarm_core.ros.helper import helper_node
+from swarm_core.scenarios import load_settings
 from swarm_tools._supervisor import Supervisor
 
 _numbers = itertools.count()

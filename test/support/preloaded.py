@@ -2,16 +2,15 @@
 
 import gc
 
-import swarm_controller._marker_node
-import swarm_controller._node
-import swarm_drivers._node  # noqa: F401
-import swarm_sim._node
-import swarm_tracker._bags.recorder_node
-import swarm_tracker._node
-from swarm_core._settings import load_settings
+import swarm_controller.nodes.controller
+import swarm_controller.nodes.markers
+import swarm_drivers.nodes.driver  # noqa: F401
+import swarm_sim.node
+import swarm_tracker.nodes.tracker
+from swarm_core.scenarios import load_settings
 
 settings = load_settings("default")
-swarm_controller._node.compile_controller(settings)
-swarm_sim._node.compile_simulator(settings)
-swarm_tracker._node.compile_tracker(settings)
+swarm_controller.nodes.controller.compile_controller(settings)
+swarm_sim.node.compile_simulator(settings)
+swarm_tracker.nodes.tracker.compile_tracker(settings)
 gc.freeze()

@@ -3,9 +3,9 @@
 import copy
 import math
 
-from swarm_core._data import STOP, Kind
-from swarm_core._settings import load_settings
-from swarm_tools._runs.loop import Loop
+from swarm_core.data import STOP, Kind
+from swarm_core.scenarios import load_settings
+from swarm_py.runs import Loop
 
 
 class Spoilt(Loop):

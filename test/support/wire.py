@@ -6,9 +6,9 @@ import numpy as np
 from swarm_msgs.msg import Detections
 
 from support.kilobots import Cable, OverheadReceiver, Robot, compile_logic
-from swarm_core._messages import fill_detections
-from swarm_core._settings import load_settings
-from swarm_sim._simulator import Simulator
+from swarm_core.ros.messages import fill_detections
+from swarm_core.scenarios import load_settings
+from swarm_sim.simulator import Simulator
 
 
 class Table:

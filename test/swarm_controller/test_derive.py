@@ -5,9 +5,9 @@ from scipy.integrate import solve_ivp
 
 from swarm_controller.derive import AssumptionFailed, System, check_assumptions, transform
 from swarm_controller.sdre import Sdre
-from swarm_core._data import Command, Kind
-from swarm_core._settings import load_settings
-from swarm_sim._simulator import Simulator
+from swarm_core.data import Command, Kind
+from swarm_core.scenarios import load_settings
+from swarm_sim.simulator import Simulator
 from swarm_tools._models.files import read_model
 
 x, y, theta = sp.symbols("x y theta", real=True)

@@ -5,12 +5,12 @@ import math
 import numpy as np
 import pytest
 
-from swarm_controller._claim import Claim
-from swarm_controller._controller import Controller
-from swarm_controller._progress import Progress
-from swarm_core._data import Detections
-from swarm_core._settings import load_settings
-from swarm_tracker._tracker import Tracker
+from swarm_controller.control import Controller
+from swarm_controller.control._progress import Progress
+from swarm_controller.nodes._claim import Claim
+from swarm_core.data import Detections
+from swarm_core.scenarios import load_settings
+from swarm_tracker.tracking import Tracker
 
 PARKED = np.array([(0.5 + 0.052 * (i // 2 - 1.5), 0.5 + 0.052 * (i % 2 - 0.5), 0.0) for i in range(8)])
 IDS = np.arange(8)

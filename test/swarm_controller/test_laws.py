@@ -1,10 +1,9 @@
 import numpy as np
 import pytest
 
-from swarm_core._errors import BadInput
-from swarm_core._settings import load_settings
-from swarm_tools._runs.loop import Loop
-from swarm_tools._runs.simulate import simulate
+from swarm_core.errors import BadInput
+from swarm_core.scenarios import load_settings
+from swarm_py.runs import Loop, simulate
 
 ENSEMBLE = {
     "controller.law": "ensemble",

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from swarm_controller._pacer import Pacer
+from swarm_controller.nodes._pacer import Pacer
 
 
 def steps_and_waits(pose_rate, phase):

@@ -7,10 +7,10 @@ import pytest
 
 from support.plant import Plant
 from support.spoilt import Spoilt
-from swarm_controller._controller import Controller
-from swarm_core._data import Detections
-from swarm_core._settings import load_settings
-from swarm_tracker._tracker import Tracker
+from swarm_controller.control import Controller
+from swarm_core.data import Detections
+from swarm_core.scenarios import load_settings
+from swarm_tracker.tracking import Tracker
 
 CAMERA = {"sensor.rate": 25, "controller.rate": 50, "sim.step": 0.02}
 EXACT = {"sensor.position_noise": 0, "sensor.yaw_noise": 0}

@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.linalg import solve_continuous_are
 
-from swarm_controller._laws.hovercraft import coefficients
-from swarm_controller._reference import Profile
+from swarm_controller.laws._hovercraft import coefficients
+from swarm_controller.laws._profile import Profile
 from swarm_controller.sdre import NoSolution, Sdre
-from swarm_core._settings import load_settings
+from swarm_core.scenarios import load_settings
 
 A, B, Q = [[0, 1], [0, 0]], [[0], [1]], np.eye(2)
 

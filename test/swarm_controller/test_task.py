@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from support.plant import meets_task
-from swarm_core._settings import load_settings
-from swarm_tools._runs.loop import Loop
+from swarm_core.scenarios import load_settings
+from swarm_py.runs import Loop
 
 COMPASS = {"robots.headings": "random", "robots.sensing": "compass"}
 

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from rclpy.serialization import deserialize_message, serialize_message
 from swarm_msgs import msg
 
-from swarm_core._cdr import pack_broadcast, pack_tracks, unpack_detections, unpack_tracks
-from swarm_core._data import Command, Kind
-from swarm_core._errors import BadInput
-from swarm_tracker._bags.definitions import typestore_with
+from swarm_bags._storage.definitions import typestore_with
+from swarm_core.data import Command, Kind
+from swarm_core.errors import BadInput
+from swarm_core.ros.cdr import pack_broadcast, pack_tracks, unpack_detections, unpack_tracks
 
 pytestmark = pytest.mark.stock
 TEXT = st.text("mapé/", max_size=9)

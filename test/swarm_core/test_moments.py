@@ -3,10 +3,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import circmean
 
-from swarm_core._data import Command, Kind
-from swarm_core._moments import moments
-from swarm_core._robot import Body
-from swarm_core._schema import Robots
+from swarm_core.data import Command, Kind
+from swarm_core.robots import Body
+from swarm_core.settings import Robots
+from swarm_core.world import moments
 
 
 @given(st.integers(0, 999), st.integers(1, 200))

@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from swarm_core._reference import reference_page
+from swarm_core.settings._reference import reference_page
 
 
 def test_the_settings_page_is_current():

@@ -2,11 +2,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from swarm_core._errors import BadInput
-from swarm_core._files import config_folder
-from swarm_core._graph import discovery_environment, live_graph
-from swarm_core._schema import SPECS
-from swarm_core._settings import load_settings, scenario_text
+from swarm_core.errors import BadInput
+from swarm_core.files import config_folder
+from swarm_core.ros.graph import discovery_environment, live_graph
+from swarm_core.scenarios import load_settings, scenario_text
+from swarm_core.settings import SPECS
 
 pytestmark = pytest.mark.stock
 

@@ -17,11 +17,11 @@ from swarm_msgs.msg import Broadcast
 from support.kilobots import Cable
 from support.live import OPEN_LOOP, SPREAD, pose_array, pose_of
 from support.plant import Plant, meets_task
-from swarm_core._graph import Member, live_graph
-from swarm_core._messages import to_stamp
-from swarm_core._settings import load_settings, parse_assignments
+from swarm_core.ros.graph import Member, live_graph
+from swarm_core.ros.messages import to_stamp
+from swarm_core.ros.topics import message_class
+from swarm_core.scenarios import load_settings, parse_assignments
 from swarm_drivers import watchdog
-from swarm_tracker._subscriptions import message_class
 
 REAL = {"tracker.source": "poses"}
 TWIST = {**REAL, "driver.kind": "twist", "driver.armed": True}

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from support.kilobots import FIRMWARE, Cable, OverheadReceiver, Robot, compile_logic
-from swarm_core._data import Command, Kind
-from swarm_core._kilobot import Motion
-from swarm_core._settings import load_settings
-from swarm_drivers import _ohc
-from swarm_sim._kilobot import LightSeekers
+from swarm_core.data import Command, Kind
+from swarm_core.robots import Motion
+from swarm_core.scenarios import load_settings
+from swarm_drivers.kilobots import _ohc
+from swarm_sim.dynamics._kilobot import LightSeekers
 
 ARDUINO = Path("/usr/share/arduino/hardware/arduino/avr")
 
@@ -151,13 +151,14 @@ def test_the_sketch_lights_one_lamp_and_goes_dark_without_a_heartbeat(tmp_path):
 def test_lasting_messages_are_sent_once_and_commands_never_crowd_the_wire(tmp_path):
     """Serial bytes spoil the overhead controller's infrared, so it needs pauses to repeat in."""
     cable, receiver = Cable(tmp_path / "ohc"), OverheadReceiver()
-    driver = _ohc.OverheadController(load_settings("kilobot_tags", {"driver.port": cable.path}))
+    driver = _ohc.OverheadController.create(load_settings("kilobot_tags", {"driver.port": cable.path}))
     forward, started = Command(Kind.VELOCITY, speed=0.01), time.monotonic()
     for steady in np.arange(0, 12, 0.05):  # far quicker than real time
         driver.update(steady, forward, armed=True)
         receiver.feed(cable.read())
     assert time.monotonic() - started >= 0.05 * (len(receiver.packets) - 1)
     assert [packet[11] for packet in receiver.packets[:5]] == [0x85, 0x88, 0x40, 0x40, 0x40]
+    driver.halt()
     driver.close()
     receiver.feed(cable.read())
     assert [packet[11] for packet in receiver.packets[-3:]] == [0x40, 0x85, 0]

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial import cKDTree
 
-from swarm_core._data import Command, Kind
-from swarm_core._settings import load_settings
-from swarm_sim._simulator import Simulator
+from swarm_core.data import Command, Kind
+from swarm_core.scenarios import load_settings
+from swarm_sim.simulator import Simulator
 
 R = 0.025
 COASTING = {"sim.velocity_noise": 0, "sim.turn_noise": 0, "robots.drag": 0, "robots.angular_drag": 0}

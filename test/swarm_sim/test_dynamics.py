@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from swarm_core._data import Command, Kind
-from swarm_core._settings import load_settings
-from swarm_sim._simulator import Simulator
+from swarm_core.data import Command, Kind
+from swarm_core.scenarios import load_settings
+from swarm_sim.simulator import Simulator
 
 M, L = 0.01, 0.02
 QUIET = {"sim.velocity_noise": 0, "sim.turn_noise": 0}

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from swarm_core._data import Command, Kind
-from swarm_core._settings import load_settings
-from swarm_sim._simulator import Simulator
-from swarm_tools._runs.simulate import simulate
+from swarm_core.data import Command, Kind
+from swarm_core.scenarios import load_settings
+from swarm_py.runs import simulate
+from swarm_sim.simulator import Simulator
 
 
 def after(command, seconds, changes=None):

@@ -3,7 +3,7 @@ from rosgraph_msgs.msg import Clock
 from std_srvs.srv import SetBool, Trigger
 from swarm_msgs.msg import Detections
 
-from swarm_core._data import seconds
+from swarm_core.data import seconds
 
 
 def test_clock_pause_and_reset(ros):

@@ -17,17 +17,14 @@ from std_msgs.msg import String
 from swarm_msgs.msg import Detections, Status, Tracks
 
 from support.live import SPREAD, pose_array
-from swarm_core import _cdr
-from swarm_core._calibration import read_calibration
-from swarm_core._errors import BadInput
-from swarm_core._files import config_folder
-from swarm_core._settings import load_settings
+from swarm_bags import Bag, BagWriter, events, settings_for
+from swarm_core.camera import read_calibration
+from swarm_core.errors import BadInput
+from swarm_core.files import config_folder
+from swarm_core.ros import cdr
+from swarm_core.scenarios import load_settings
+from swarm_py.runs import read_run
 from swarm_tools._models.files import read_model
-from swarm_tools._runs.reading import read_run
-from swarm_tracker._bags.events import events
-from swarm_tracker._bags.poses import settings_for
-from swarm_tracker._bags.storage import Bag
-from swarm_tracker._bags.writer import BagWriter
 
 V1 = Path(__file__).parents[1] / "stored/v1"
 MULTIPLYING = "a0: &a0 [x, x]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9}]\n" for i in range(9))
@@ -153,14 +150,14 @@ def test_a_run_with_random_damage_is_read_or_refused_by_name(name, run):
 def test_a_message_with_random_damage_gives_arrays_that_fit_or_is_refused(edits):
     columns = dict.fromkeys(("x", "y", "yaw"), (1.0, 2.0))
     with suppress(BadInput):
-        seen = _cdr.unpack_detections(edited(serialize_message(Detections(**columns)), edits))
+        seen = cdr.unpack_detections(edited(serialize_message(Detections(**columns)), edits))
         assert len(seen.x) == len(seen.y) == len(seen.id) == len(seen.yaw)
     with suppress(BadInput):
         columns |= dict.fromkeys(("vx", "vy", "yaw_rate", "age"), (1.0, 2.0))
-        tracks = _cdr.unpack_tracks(edited(serialize_message(Tracks(id=[1, 2], **columns)), edits))
+        tracks = cdr.unpack_tracks(edited(serialize_message(Tracks(id=[1, 2], **columns)), edits))
         assert len(tracks.x) == len(tracks.age)
     with suppress(BadInput):
-        assert _cdr.unpack_pose_array(edited(serialize_message(pose_array(SPREAD)), edits)).shape[1] == 7
+        assert cdr.unpack_pose_array(edited(serialize_message(pose_array(SPREAD)), edits)).shape[1] == 7
 
 
 def change_arrays(run, change, save=np.savez):
@@ -232,7 +229,7 @@ def test_a_run_that_was_spoilt_is_refused_with_its_cause(words, run, swarm):
 
 
 def test_an_array_that_unpacks_without_end_is_refused(run, swarm, monkeypatch):
-    monkeypatch.setattr("swarm_tools._runs.reading._ALLOWANCE", 2**20)
+    monkeypatch.setattr("swarm_py.runs._reading._ALLOWANCE", 2**20)
     with zipfile.ZipFile(run / "trajectory.npz", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("t.npy", bytes(2**23))
     status, output = swarm("report", run)

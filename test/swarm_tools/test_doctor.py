@@ -8,9 +8,9 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from swarm_msgs.msg import Broadcast, Detections
 
 from support.live import OPEN_LOOP, SPREAD, pose_array, pose_of
-from swarm_core._calibration import simulated_calibration
-from swarm_core._schema import SPECS
-from swarm_core._settings import load_settings
+from swarm_core.camera import simulated_calibration
+from swarm_core.scenarios import load_settings
+from swarm_core.settings import SPECS
 
 FOUR = {"goal": [0.5, 0.5], "robots.count": 4, **OPEN_LOOP}
 

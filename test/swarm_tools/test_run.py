@@ -9,9 +9,9 @@ from swarm_msgs.msg import Status
 
 from support.live import Bench
 from support.plant import meets_task
-from swarm_core._calibration import read_calibration
+from swarm_core.camera import read_calibration
+from swarm_py.runs import read_run
 from swarm_tools._live import _Console
-from swarm_tools._runs.reading import read_run
 
 pytestmark = pytest.mark.stock
 

@@ -8,9 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from swarm_tools import _fingerprint
-from swarm_tools._parallel import on_cores
-from swarm_tools._sweep import plan
+from swarm_py.sweeps import _fingerprint, on_cores, plan
 
 GRID = ("--grid", "robots.count=2,4", "--seeds", 4)
 
@@ -64,7 +62,7 @@ def test_a_result_is_not_reused_once_the_code_or_a_named_file_has_changed(tmp_pa
     monkeypatch.setattr(_fingerprint, "_code", _fingerprint._code.__wrapped__)
 
     def stored_as():
-        return plan({"tracker.calibration": calibration}, {}, range(1))[0].file(tmp_path)
+        return plan({"tracker.calibration": calibration}, {}, {}, 1)[0].file(tmp_path)
 
     names = [stored_as(), stored_as()]
     for file in (calibration, module):

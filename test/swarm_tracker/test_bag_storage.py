@@ -20,9 +20,8 @@ from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, W
 from std_msgs.msg import Float64, String
 
 from support.bags import STORE, foreign_bag, header, make, pose
-from swarm_core._errors import BadInput
-from swarm_tracker._bags.storage import Bag
-from swarm_tracker._bags.writer import BagWriter
+from swarm_bags import Bag, BagWriter
+from swarm_core.errors import BadInput
 
 POSES = make("PoseArray", header(), [pose(0.2), pose(0.6)])
 SERIALIZED = bytes(STORE.serialize_cdr(POSES, POSES.__msgtype__))
@@ -127,7 +126,7 @@ def test_a_sqlite_file_that_is_cut_short_gives_its_whole_rows(tmp_path):
 
 @pytest.mark.parametrize("how", ["chunk", "message", "file", "many messages"])
 def test_a_small_bag_that_unpacks_without_end_is_refused(how, swarm, tmp_path, monkeypatch):
-    monkeypatch.setattr("swarm_tracker._bags.parts._ALLOWANCE", 2**20)
+    monkeypatch.setattr("swarm_bags._storage.parts._ALLOWANCE", 2**20)
     path, zeros = tmp_path / "bag.mcap", bytes(2**24)
     if how == "file":
         path.write_bytes(zstandard.compress(zeros))

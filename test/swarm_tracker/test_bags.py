@@ -11,7 +11,7 @@ from rosbags.rosbag2 import StoragePlugin, Writer
 from swarm_msgs.msg import Broadcast, Status
 
 from support.bags import STORE, foreign_bag, header, make, pose, transform
-from swarm_tracker._bags.storage import Bag
+from swarm_bags import Bag
 
 
 def summary(folder):

@@ -6,18 +6,15 @@ import pytest
 from sensor_msgs.msg import CameraInfo, CompressedImage, Image
 from swarm_msgs.msg import Tracks
 
-from swarm_core._calibration import read_calibration, simulated_calibration
-from swarm_core._data import Frame
-from swarm_core._errors import BadInput
-from swarm_core._files import read_yaml
-from swarm_core._lens import lens_from
-from swarm_core._messages import fill_image
-from swarm_core._settings import load_settings
-from swarm_core._tags import tag_dictionary, tag_image
-from swarm_sim._camera import Camera
-from swarm_tools._runs.simulate import simulate
-from swarm_tracker._camera.images import from_message
-from swarm_tracker._camera.tags import TagDetector
+from swarm_core.camera import lens_from, read_calibration, simulated_calibration, tag_dictionary, tag_image
+from swarm_core.data import Frame
+from swarm_core.errors import BadInput
+from swarm_core.files import read_yaml
+from swarm_core.ros.messages import fill_image
+from swarm_core.scenarios import load_settings
+from swarm_py.runs import simulate
+from swarm_sim._sensors.camera import Camera
+from swarm_tracker.camera import TagDetector, from_message
 
 stock = pytest.mark.stock
 LENSES = (

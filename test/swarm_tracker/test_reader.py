@@ -14,14 +14,15 @@ from std_msgs.msg import Header
 from swarm_msgs.msg import Detections
 
 from support.live import SPREAD, pose_array, pose_of
-from swarm_core._errors import BadInput
-from swarm_core._settings import load_settings
-from swarm_tracker._sources import catalogue
-from swarm_tracker._sources.reader import Reader
+from swarm_core.errors import BadInput
+from swarm_core.scenarios import load_settings
+from swarm_tracker.sources import Reader
+
+SOURCES = {"array": "poses", "named": "motion_capture_tracking"}
 
 
-def reader_with(changes=None):
-    return Reader(load_settings("testbed", changes))
+def reader_with(kind, changes=None):
+    return Reader(load_settings("testbed", {"tracker.source": SOURCES.get(kind, kind), **(changes or {})}))
 
 
 def pose(position, quaternion):
@@ -42,16 +43,15 @@ def read_as(kind, reader, poses, frame="world"):
     """The last measurement that these poses give, as rows of x, y and yaw."""
     header = Header(frame_id=frame)
     if kind == "array":
-        messages = [("poses", catalogue.POSE_ARRAY, serialize_message(PoseArray(header=header, poses=poses)))]
+        messages = [("poses", serialize_message(PoseArray(header=header, poses=poses)))]
     elif kind == "named":
         bodies = [SimpleNamespace(name=f"bot{i}", pose=pose) for i, pose in enumerate(poses)]
-        messages = [("poses", catalogue.NAMED_POSES[1], SimpleNamespace(header=header, poses=bodies))]
+        messages = [("poses", SimpleNamespace(header=header, poses=bodies))]
     elif kind == "topics":
-        one = catalogue.ONE_ROBOT[0]
-        messages = 2 * [(f"bot{i}", one, PoseStamped(header=header, pose=p)) for i, p in enumerate(poses)]
+        messages = 2 * [(f"bot{i}", PoseStamped(header=header, pose=p)) for i, p in enumerate(poses)]
     else:
         links = [link(frame, f"bot{i}", pose) for i, pose in enumerate(poses)]
-        messages = 2 * [("/tf", catalogue.TF, SimpleNamespace(transforms=links))]
+        messages = 2 * [("/tf", SimpleNamespace(transforms=links))]
     seen = [detections for message in messages for detections in reader.read(*message)][-1]
     return np.column_stack([seen.x, seen.y, seen.yaw])
 
@@ -62,7 +62,7 @@ ROBOTS = [pose_of(*row) for row in SPREAD]
 
 @KINDS
 def test_a_steady_frame_is_the_sources_own_and_a_change_is_refused_by_both_names(kind):
-    reader = reader_with()
+    reader = reader_with(kind)
     assert read_as(kind, reader, ROBOTS) == pytest.approx(SPREAD)
     with pytest.raises(BadInput, match=r"'odom'.*'world'"):
         read_as(kind, reader, ROBOTS, "odom")
@@ -72,14 +72,14 @@ def test_a_steady_frame_is_the_sources_own_and_a_change_is_refused_by_both_names
 @KINDS
 def test_an_optical_frame_is_refused_unless_frames_are_ignored(kind):
     with pytest.raises(BadInput, match=r"'camera_optical'.*'map'"):
-        read_as(kind, reader_with(), ROBOTS, "camera_optical")
-    assert len(read_as(kind, reader_with({"tracker.frames": "ignore"}), ROBOTS, "camera_optical")) == 4
+        read_as(kind, reader_with(kind), ROBOTS, "camera_optical")
+    assert len(read_as(kind, reader_with(kind, {"tracker.frames": "ignore"}), ROBOTS, "camera_optical")) == 4
 
 
 @KINDS
 @given(seed=st.integers(0, 999))
 def test_tf_brings_poses_from_a_tilted_camera_to_the_floor(kind, seed):
-    rng, reader = np.random.default_rng(seed), reader_with({"tracker.prefix": "bot"})
+    rng, reader = np.random.default_rng(seed), reader_with(kind, {"tracker.prefix": "bot"})
     tilt, place, yaws = Rotation.random(None, seed), rng.normal(size=3), rng.uniform(-3, 3, 4)
     mount = [
         link("map", "mount", pose(place, (0, 0, 0, 1))),
@@ -97,37 +97,37 @@ def test_tf_brings_poses_from_a_tilted_camera_to_the_floor(kind, seed):
 
 def test_detections_in_an_optical_frame_are_refused_or_transformed():
     reader, message = (
-        reader_with(),
+        reader_with("detections"),
         Detections(header=Header(frame_id="optical"), x=[0.1], y=[0.2], yaw=[1.0]),
     )
     with pytest.raises(BadInput, match="optical"):
-        reader.read("detections", catalogue.DETECTIONS, serialize_message(message))
+        reader.read("detections", serialize_message(message))
     reader.tree.learn(SimpleNamespace(transforms=[link("map", "optical", pose((0.5, 0.5, 2), (1, 0, 0, 0)))]))
-    (seen,) = reader.read("detections", catalogue.DETECTIONS, serialize_message(message))
+    (seen,) = reader.read("detections", serialize_message(message))
     assert [*seen.x, *seen.y, *seen.yaw] == pytest.approx([0.6, 0.3, -1.0])
 
 
 @KINDS
 @pytest.mark.parametrize("quaternion", [(0, 0, 0, 0), (0, 0, 0, 1), (math.nan,) * 4])
 def test_a_lost_body_at_the_origin_is_unseen(kind, quaternion):
-    assert read_as(kind, reader_with(), [pose((0, 0, 0), quaternion), *ROBOTS[1:]]) == pytest.approx(
+    assert read_as(kind, reader_with(kind), [pose((0, 0, 0), quaternion), *ROBOTS[1:]]) == pytest.approx(
         SPREAD[1:]
     )
 
 
 def test_a_robot_may_stand_at_an_origin_that_lies_within_the_arena():
-    reader = reader_with({"tracker.origin": [-0.5, -0.5, 0]})
+    reader = reader_with("array", {"tracker.origin": [-0.5, -0.5, 0]})
     assert read_as("array", reader, [pose_of(0, 0, 0)]) == pytest.approx(np.array([(0.5, 0.5, 0)]))
     assert not len(read_as("array", reader, [pose((0, 0, 0), (0, 0, 0, 0))]))
 
 
 @KINDS
 def test_two_bodies_on_the_same_markers_are_one_robot(kind):
-    assert len(read_as(kind, reader_with(), [*ROBOTS, pose_of(0.201, 0.2, 0)])) == 4
+    assert len(read_as(kind, reader_with(kind), [*ROBOTS, pose_of(0.201, 0.2, 0)])) == 4
 
 
 def test_a_body_whose_last_pose_repeats_is_unseen_while_the_others_have_noise():
-    reader, rng, counts, first = reader_with(), np.random.default_rng(0), [], None
+    reader, rng, counts, first = reader_with("named"), np.random.default_rng(0), [], None
     for frame in range(90):
         poses = [pose_of(*row) for row in SPREAD + rng.normal(0, 1e-4, (4, 3))]
         first = poses[0] if not 40 < frame < 80 else first
@@ -141,18 +141,18 @@ def test_y_up_is_recognised_and_can_be_set(kind, count):
     places = [(0.35 + dx, 0.35 + dy) for dx in (-0.03, 0.03) for dy in (-0.03, 0.03)][:count]
     poses = [pose((x, 0.03, -y), Rotation.from_rotvec((0, 1.2, 0)).as_quat()) for x, y in places]
     with pytest.raises(BadInput, match=r"tracker\.up=y"):
-        read_as(kind, reader_with(), poses)
+        read_as(kind, reader_with(kind), poses)
     wanted = np.array([(*place, 1.2) for place in places])
-    assert read_as(kind, reader_with({"tracker.up": "y"}), poses) == pytest.approx(wanted)
+    assert read_as(kind, reader_with(kind, {"tracker.up": "y"}), poses) == pytest.approx(wanted)
 
 
 def test_x_up_can_be_set():
     poses = [pose((0.03, 0.2, 0.7), Rotation.from_rotvec((1.2, 0, 0)).as_quat())]
-    assert read_as("array", reader_with({"tracker.up": "x"}), poses) == pytest.approx(
+    assert read_as("array", reader_with("array", {"tracker.up": "x"}), poses) == pytest.approx(
         np.array([(0.2, 0.7, 1.2)])
     )
 
 
 def test_robots_in_a_row_are_not_taken_for_y_up():
     row = pose_array([(x, 0.025, 3 * x) for x in (0.1, 0.2, 0.3, 0.4)]).poses
-    assert len(read_as("array", reader_with(), row)) == 4
+    assert len(read_as("array", reader_with("array"), row)) == 4

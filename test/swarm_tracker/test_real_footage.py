@@ -6,13 +6,11 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
-from swarm_core._data import Detections
-from swarm_core._settings import load_settings
-from swarm_tracker._camera.discs import DiscDetector
-from swarm_tracker._camera.images import Footage
-from swarm_tracker._camera.tags import TagDetector
-from swarm_tracker._camera.vision import grey_of
-from swarm_tracker._tracker import Tracker
+from swarm_core.data import Detections
+from swarm_core.scenarios import load_settings
+from swarm_tracker.camera import Footage, TagDetector, grey_of
+from swarm_tracker.camera._discs import DiscDetector
+from swarm_tracker.tracking import Tracker
 
 pytestmark = pytest.mark.stock
 PHOTOS = {"test2.png": 12, "colortest.png": 5, "Obstacle.jpeg": 11.5, "FailImage1.png": 11.5}

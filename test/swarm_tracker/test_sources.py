@@ -11,12 +11,12 @@ from scipy.spatial.transform import Rotation
 from swarm_msgs.msg import Tracks
 
 from support.live import SPREAD, pose_array, pose_of
-from swarm_core._cdr import unpack_header, unpack_pose_array
-from swarm_core._errors import BadInput
-from swarm_core._frames import matrices_of, planar
-from swarm_core._settings import load_settings
-from swarm_core._tf import LATCHED
-from swarm_tracker._sources.stamps import Stamps
+from swarm_core.errors import BadInput
+from swarm_core.ros.cdr import unpack_header, unpack_pose_array
+from swarm_core.ros.tf import LATCHED
+from swarm_core.scenarios import load_settings
+from swarm_core.world import matrices_of, planar
+from swarm_tracker.sources._stamps import Stamps
 
 
 @given(st.text("abc", max_size=12), st.integers(0, 4))

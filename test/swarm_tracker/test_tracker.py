@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
-from swarm_core._data import Detections
-from swarm_core._settings import load_settings
-from swarm_tracker._association import associate
-from swarm_tracker._tracker import Tracker
+from swarm_core.data import Detections
+from swarm_core.scenarios import load_settings
+from swarm_tracker.tracking import Tracker
+from swarm_tracker.tracking._association import associate
 
 
 def seen(stamp, poses, ids=None):

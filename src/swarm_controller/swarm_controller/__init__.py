@@ -1,1 +1,1 @@
-"""The swarm controller. Its public API is ``swarm_controller.sdre`` and ``swarm_controller.derive``."""
+"""The swarm controller: the Riccati solver, the laws, gathering and the guard."""

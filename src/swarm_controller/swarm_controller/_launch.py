@@ -21,12 +21,11 @@ from launch.substitutions import TextSubstitution
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterFile
 
-from swarm_core._errors import BadInput
-from swarm_core._files import config_folder
-from swarm_core._graph import Member, absolute_namespace, discovery_environment
-from swarm_core._schema import Settings
-from swarm_core._settings import load_settings, parse_assignments, scenario_text
-from swarm_core._values import parse_truth
+from swarm_core.errors import BadInput
+from swarm_core.files import config_folder
+from swarm_core.ros.graph import Member, absolute_namespace, discovery_environment
+from swarm_core.scenarios import load_settings, parse_assignments, scenario_text
+from swarm_core.settings import Settings, parse_truth
 
 Arguments = Mapping[str, str]
 _COMMON = {
@@ -95,7 +94,7 @@ def graph_actions(
         )
         actions += [node, RegisterEventHandler(OnProcessExit(target_action=node, on_exit=_on_exit))]
     if parse_truth("rviz", arguments["rviz"]):
-        own_clock = {"/clock": "clock"} if settings.simulated or settings.tracker.source == "gazebo" else {}
+        own_clock = {"/clock": "clock"} if settings.virtual else {}
         actions.append(
             Node(
                 package="rviz2",

@@ -2,6 +2,7 @@
 
 Each solution starts Newton's method for the next. The factorised Newton matrix is kept for as long as
 it still makes the residual fall fast. SciPy supplies the first solution, and any that Newton misses.
+Solving with SciPy every time is a hundred times slower; see the row ``riccati`` of ``swarm bench``.
 """
 
 import math
@@ -10,7 +11,7 @@ import numba
 import numpy as np
 from scipy.linalg import solve_continuous_are
 
-from swarm_core._data import Array
+from swarm_core.data import Array
 
 TOLERANCE = 1e-9
 """The largest accepted residual: Frobenius norm, relative to that of Q."""

@@ -10,9 +10,22 @@ from typing import Any
 import sympy as sp
 
 from swarm_controller._symbolic import algebra, printing
-from swarm_controller._symbolic.numeric import NumericModel
+from swarm_controller._symbolic.algebra import christoffel, is_zero
+from swarm_controller._symbolic.numeric import NumericModel, compile_expression
+from swarm_controller._symbolic.printing import verdicts
 
-__all__ = ["AssumptionFailed", "NumericModel", "System", "Transformation", "check_assumptions", "transform"]
+__all__ = [
+    "AssumptionFailed",
+    "NumericModel",
+    "System",
+    "Transformation",
+    "check_assumptions",
+    "christoffel",
+    "compile_expression",
+    "is_zero",
+    "transform",
+    "verdicts",
+]
 
 
 class AssumptionFailed(ValueError):
@@ -43,7 +56,7 @@ class System:
         self.V, n = sp.sympify(self.V, strict=True), len(self.q)
         if len(set(self.q)) != n or not all(isinstance(symbol, sp.Symbol) for symbol in self.q):
             raise ValueError("q must be distinct symbols")
-        if self.M.shape != (n, n) or not algebra.is_zero(self.M - self.M.T):
+        if self.M.shape != (n, n) or not is_zero(self.M - self.M.T):
             raise ValueError(f"M must be symmetric and {n} by {n}")
         if self.G.rows != n:
             raise ValueError(f"G must have {n} rows, not {self.G.rows}")
@@ -91,7 +104,18 @@ def check_assumptions(system: System, unactuated: Sequence[Any]) -> dict[str, st
 def transform(system: System, unactuated: Sequence[Any]) -> Transformation:
     """Apply Lemma 1 with the T of Proposition 1.
 
-    Raises ``AssumptionFailed`` unless A.1 and A.2 hold. A.3 to A.5 only simplify the result (Corollary 1).
+        Phi(q) = (q_u + Phi_a(q_a), q_a)        d Phi_a / d q_a = m_uu^-1 m_au'
+        T = [[I, -m_uu^-1 m_au'], [0, I]]       M_new = T' M T        G_new = T' G
+
+    Parameters
+    ----------
+    unactuated
+        q_u: some of ``system.q``, as symbols or names.
+
+    Raises
+    ------
+    AssumptionFailed
+        Unless A.1 and A.2 hold. A.3 to A.5 only simplify the result (Corollary 1).
     """
     partition = algebra.Partition(system, unactuated)
     assumptions = partition.failures()
@@ -110,7 +134,7 @@ def transform(system: System, unactuated: Sequence[Any]) -> Transformation:
         return algebra.tidy(expression).subs(dict(zip(system.q, inverse, strict=True)), simultaneous=True)
 
     inertia = renamed(t.T * system.M * t)
-    coriolis = algebra.tidy(algebra.christoffel(inertia, new, rates))
+    coriolis = algebra.tidy(christoffel(inertia, new, rates))
     return Transformation(
         system,
         new,

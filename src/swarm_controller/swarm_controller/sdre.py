@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swarm_controller._riccati import RiccatiSolver
-from swarm_core._data import Array
+from swarm_core.data import Array
 
-__all__ = ["NoSolution", "Sdre"]
+__all__ = ["NoSolution", "RiccatiSolver", "Sdre"]
 
 
 class NoSolution(ArithmeticError):
@@ -15,6 +15,10 @@ class NoSolution(ArithmeticError):
 
 class Sdre:
     """The feedback u = -R^-1 B' P x, with P solved anew and verified at every step.
+
+    P is the stabilising solution of
+
+        A(x)' P + P A(x) - P B(x) R^-1 B(x)' P + Q(x) = 0
 
     Parameters
     ----------
@@ -31,6 +35,8 @@ class Sdre:
         Its residual relative to Q, at most 1e-9; NaN while the fallback is in use.
     failures
         How many steps had no solution.
+    problem
+        The last x, A, B and Q.
     """
 
     def __init__(self, r: ArrayLike, fallback_steps: int = 25) -> None:
@@ -40,14 +46,32 @@ class Sdre:
         self._fallback_steps, self._failures_in_a_row = fallback_steps, 0
         self._solver: RiccatiSolver | None = None
         self._gain: Array | None = None
-        self._problem: tuple[Array, ...] = ()  # the last x, A, B and Q, for analysis
+        self.problem: tuple[Array, ...] = ()
         self.p: Array | None = None
         self.residual = float("nan")
         self.failures = 0
 
     def control(self, x: ArrayLike, a: ArrayLike, b: ArrayLike, q: ArrayLike) -> Array:
-        """The input [m] for state ``x`` [n], given A [n, n], B [n, m] and symmetric Q [n, n] there."""
-        x, a, b, q = self._problem = tuple(np.array(matrix, float, order="C") for matrix in (x, a, b, q))
+        """The input at the state ``x``.
+
+        Parameters
+        ----------
+        x : [n]
+        a : [n, n]
+        b : [n, m]
+        q : [n, n], symmetric
+            The coefficients at ``x``.
+
+        Returns
+        -------
+        u : [m]
+
+        Raises
+        ------
+        NoSolution
+            If there is no stabilising P, and no earlier gain may stand in.
+        """
+        x, a, b, q = self.problem = tuple(np.array(matrix, float, order="C") for matrix in (x, a, b, q))
         n, m = len(x) if self._solver is None else len(self._solver.p), len(self._r)
         for name, matrix, shape in (("x", x, (n,)), ("A", a, (n, n)), ("B", b, (n, m)), ("Q", q, (n, n))):
             if matrix.shape != shape:

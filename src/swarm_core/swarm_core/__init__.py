@@ -1,1 +1,1 @@
-"""What all nodes share: settings, the robot model and moments. Nothing here is public Python API."""
+"""What all parts share, in folders by subject."""

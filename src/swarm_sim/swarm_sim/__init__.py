@@ -1,1 +1,1 @@
-"""The simulator: dynamics, contacts and the sensor model. Nothing here is public Python API."""
+"""The simulator: dynamics, contacts and sensor models."""

@@ -5,7 +5,7 @@ import importlib
 import os
 import sys
 
-from swarm_core._errors import BadInput, one_line
+from swarm_core.errors import BadInput, one_line
 
 _COMMANDS = {
     "up": "start the live ROS graph",

@@ -8,6 +8,7 @@ import math
 import statistics
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -17,17 +18,16 @@ from rclpy.parameter import parameter_value_to_python
 from rclpy.qos import QoSCompatibility, qos_check_compatible
 from rosgraph_msgs.msg import Clock
 
-from swarm_core._cdr import unpack_header
-from swarm_core._data import seconds
-from swarm_core._errors import BadInput, one_line
-from swarm_core._node import ANY_PUBLISHER
-from swarm_core._schema import SPECS, Settings
-from swarm_core._settings import build_settings
-from swarm_core._task import miscount
-from swarm_core._topics import topic_pattern
-from swarm_tracker._sources import catalogue
-from swarm_tracker._sources.stamps import odd_delay, same_clock
-from swarm_tracker._subscriptions import Subscriptions
+from swarm_core.data import seconds
+from swarm_core.errors import BadInput, one_line
+from swarm_core.plugins import plugin_class
+from swarm_core.ros.cdr import unpack_header
+from swarm_core.ros.node import ANY_PUBLISHER
+from swarm_core.ros.topics import topic_pattern
+from swarm_core.settings import SPECS, Settings
+from swarm_core.world import miscount
+from swarm_tracker.nodes.subscriptions import Subscriptions
+from swarm_tracker.sources import odd_delay, our_sources, same_clock
 
 Finding = tuple[bool, str, str]
 """Whether all is well, the subject, and what was seen."""
@@ -48,10 +48,11 @@ class Doctor:
         self._arrivals: dict[str, list[tuple[float, float]]] = {}  # by topic: the time now, and the stamp
         self._sim_time, self._clocks = False, {"clock": list[float](), "/clock": list[float]()}
         self._source: Subscriptions | None = None
+        self._raw = False
         node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 50)
 
-    def running_settings(self) -> Settings | None:
-        """Those of the tracker or the controller, if one answers."""
+    def running_values(self) -> dict[str, Any] | None:
+        """The settings of the tracker or the controller, if one answers."""
         clients = [
             self._node.create_client(GetParameters, f"{name}/get_parameters")
             for name in ("tracker", "controller")
@@ -71,7 +72,7 @@ class Doctor:
             return None
         values = dict(zip(keys, map(parameter_value_to_python, next(filter(None, answers))), strict=True))
         self._sim_time = values.pop("use_sim_time")
-        return build_settings(values)
+        return values
 
     def examine(self, settings: Settings) -> Iterator[Finding]:
         self._node.settings = settings
@@ -82,7 +83,9 @@ class Doctor:
         if settings.filmed:
             yield self._calibration(settings)
         try:
-            if not (settings.filmed and settings.tracker.device):
+            source = plugin_class(settings, "source")
+            self._raw = source.raw
+            if source.types and not (settings.filmed and settings.tracker.device):
                 self._source = Subscriptions(self._node, self._on_source)
         except BadInput as error:
             yield False, "source", str(error)
@@ -145,19 +148,20 @@ class Doctor:
     def _on_diagnostics(self, message: Any) -> None:
         self._health |= {status.name.removeprefix(self._prefix): status for status in message.status}
 
-    def _on_source(self, topic: str, type_name: str, message: Any) -> None:
-        if type_name in catalogue.RAW:
-            stamp = unpack_header(message, type_name)[0]
-        else:
-            stamped = message.transforms if type_name == catalogue.TF else [message]
-            stamp = seconds(stamped[0].header.stamp) if stamped else 0.0
+    def _on_source(self, topic: str, message: Any) -> None:
+        stamp = 0.0
+        if self._raw:
+            with suppress(BadInput):
+                stamp = unpack_header(message, topic)[0]
+        elif (stamped := getattr(message, "transforms", [message])) and hasattr(stamped[0], "header"):
+            stamp = seconds(stamped[0].header.stamp)
         now = (self._clock or [math.nan])[-1] if self._sim_time else time.time()
         if not (math.isnan(now) or topic.endswith("tf_static")):
             self._arrivals.setdefault(topic, []).append((now, stamp))
 
     @staticmethod
     def _calibration(settings: Settings) -> Finding:
-        from swarm_tracker._camera.vision import calibrated_vision  # OpenCV takes long to load
+        from swarm_tracker.camera import calibrated_vision  # OpenCV takes long to load
 
         try:
             calibrated_vision(settings)
@@ -167,7 +171,7 @@ class Doctor:
 
     def _judge_source(self, source: Subscriptions, settings: Settings) -> Iterator[Finding]:
         if source.complaint:
-            types = {name for names in catalogue.TYPES.values() for name in names}
+            types = {name for kind in our_sources().values() for name in kind.types}
             others = [
                 name
                 for name, kinds in self._node.get_topic_names_and_types()
@@ -204,7 +208,8 @@ class Doctor:
                     name,
                     "it is not running in this namespace and ROS_DOMAIN_ID; start it with swarm up",
                 )
-        if self._figure("rate") > 0 and not (settings.filmed and settings.tracker.detector == "cloud"):
+        cloud = settings.filmed and plugin_class(settings, "detector").finds_cloud
+        if self._figure("rate") > 0 and not cloud:
             seen = int(self._figure("robots"))
             warning = miscount(seen, settings)
             yield bool(seen) and not warning, "count", warning or f"{seen} robots are seen"

@@ -9,11 +9,11 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray
 from swarm_msgs.msg import Status
 
-from swarm_core._data import seconds
-from swarm_core._graph import Member, absolute_namespace, discovery_environment
-from swarm_core._schema import Settings
+from swarm_core.data import seconds
+from swarm_core.ros.graph import Member, absolute_namespace, discovery_environment
+from swarm_core.ros.helper import helper_node
+from swarm_core.settings import Settings
 from swarm_tools._progress import Progress, describe
-from swarm_tools._ros import helper_node
 from swarm_tools._supervisor import Supervisor
 
 _DISPENSABLE = ("markers", "recorder")

@@ -4,9 +4,9 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
-from swarm_core._errors import BadInput
-from swarm_core._schema import Settings
-from swarm_core._settings import load_settings, parse_assignments
+from swarm_core.errors import BadInput
+from swarm_core.scenarios import load_settings, parse_assignments
+from swarm_core.settings import Settings
 
 
 def add_changes(parser: ArgumentParser) -> None:

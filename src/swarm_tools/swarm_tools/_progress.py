@@ -5,7 +5,7 @@ import shutil
 import sys
 import time
 
-from swarm_core._data import Array
+from swarm_core.data import Array
 
 
 def describe(

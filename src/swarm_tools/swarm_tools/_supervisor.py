@@ -1,6 +1,5 @@
 """Start the nodes of a graph as processes, and end them."""
 
-import ctypes
 import os
 import signal
 import subprocess
@@ -10,18 +9,12 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import IO
 
-from swarm_core._graph import Member, absolute_namespace
-from swarm_core._schema import Settings
-from swarm_core._settings import scenario_text
+from swarm_core.children import end_with_parent
+from swarm_core.ros.graph import Member, absolute_namespace
+from swarm_core.scenarios import scenario_text
+from swarm_core.settings import Settings
 
-_PR_SET_PDEATHSIG = 1
-_LIBC = ctypes.CDLL(None)
 _FIRST_TO_END = ("controller", "driver")  # so that their last zero still has listeners
-
-
-def end_with_parent() -> None:
-    """Call it in a child, which then ends even if its parent is killed."""
-    _LIBC.prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
 
 
 class Supervisor:
@@ -47,7 +40,7 @@ class Supervisor:
 
     def _spawn(self, arguments: list[str], environment: dict[str, str]) -> "subprocess.Popen[bytes]":
         return subprocess.Popen(
-            [sys.executable, "-m", "swarm_core._process", *arguments],
+            [sys.executable, "-m", "swarm_core.ros.process", *arguments],
             stdin=subprocess.DEVNULL,
             stdout=self._log,
             stderr=self._log,

@@ -1,1 +1,1 @@
-"""The tracker: pose sources, association and filtering. Nothing here is public Python API."""
+"""The tracker: pose sources, vision, association and filtering."""

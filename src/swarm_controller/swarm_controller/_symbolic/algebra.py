@@ -34,6 +34,8 @@ def fresh(name: str, taken: set[str]) -> Any:
 
 
 def christoffel(inertia: Any, q: Sequence[Any], rates: Sequence[Any]) -> Any:
+    """The Coriolis matrix  C_ij = sum_k (dM_ij/dq_k + dM_ik/dq_j - dM_jk/dq_i) q_k' / 2."""
+
     def entry(i: int, j: int) -> Any:
         return sum(
             (inertia[i, j].diff(q[k]) + inertia[i, k].diff(q[j]) - inertia[j, k].diff(q[i])) * rates[k] / 2

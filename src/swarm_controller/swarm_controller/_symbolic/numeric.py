@@ -7,7 +7,7 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from swarm_core._data import Array
+from swarm_core.data import Array
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 

@@ -8,8 +8,8 @@ from rclpy.serialization import deserialize_message
 from rclpy.signals import SignalHandlerOptions
 from swarm_msgs.msg import Broadcast, Detections, Tracks
 
-from swarm_core import _data
-from swarm_core._cdr import pack_tracks
+from swarm_core import data
+from swarm_core.ros.cdr import pack_tracks
 
 
 def main(role: str, namespace: str, count: int) -> None:
@@ -19,7 +19,7 @@ def main(role: str, namespace: str, count: int) -> None:
     if role == "tracker":
         heard, answer = (
             (Detections, "detections"),
-            deserialize_message(pack_tracks(_data.Tracks(0.0, *np.zeros((8, count))), "map"), Tracks),
+            deserialize_message(pack_tracks(data.Tracks(0.0, *np.zeros((8, count))), "map"), Tracks),
         )
         publisher = node.create_publisher(Tracks, "tracks", 1)
     else:

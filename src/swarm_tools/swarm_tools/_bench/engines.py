@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from swarm_core._data import Array, Command, Kind
-from swarm_core._robot import Body
-from swarm_core._schema import Settings
-from swarm_sim._simulator import Simulator
+from swarm_core.data import Array, Command, Kind
+from swarm_core.robots import Body
+from swarm_core.settings import Settings
+from swarm_sim.simulator import Simulator
 
 
 class Ours:

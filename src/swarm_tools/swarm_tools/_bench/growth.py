@@ -5,10 +5,10 @@ import time
 import tracemalloc
 from typing import Any
 
-from swarm_core._data import Detections
-from swarm_core._schema import Settings
-from swarm_core._settings import load_settings
-from swarm_tools._runs.loop import Loop
+from swarm_core.data import Detections
+from swarm_core.scenarios import load_settings
+from swarm_core.settings import Settings
+from swarm_py.runs import Loop
 
 _SIZES = (10_000, 100_000)
 

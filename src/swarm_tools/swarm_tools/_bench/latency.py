@@ -13,13 +13,14 @@ from typing import Any
 
 from swarm_msgs.msg import Broadcast, Detections
 
-from swarm_core._errors import BadInput
-from swarm_core._graph import Member
-from swarm_core._messages import fill_detections, read_broadcast, to_stamp
-from swarm_core._settings import load_settings
-from swarm_sim._simulator import Simulator
-from swarm_tools._ros import helper_node
-from swarm_tools._supervisor import Supervisor, end_with_parent
+from swarm_core.children import end_with_parent
+from swarm_core.errors import BadInput
+from swarm_core.ros.graph import Member
+from swarm_core.ros.helper import helper_node
+from swarm_core.ros.messages import fill_detections, read_broadcast, to_stamp
+from swarm_core.scenarios import load_settings
+from swarm_sim.simulator import Simulator
+from swarm_tools._supervisor import Supervisor
 
 _COUNT, _PERIOD, _WARM_UP, _SAMPLES = 1000, 0.01, 200, 300
 

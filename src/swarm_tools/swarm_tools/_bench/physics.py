@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from scipy.spatial import cKDTree
 
-from swarm_core._data import Array
-from swarm_core._robot import Body
-from swarm_core._settings import load_settings
-from swarm_core._start import start_poses
+from swarm_core.data import Array
+from swarm_core.robots import Body
+from swarm_core.scenarios import load_settings
+from swarm_core.world import start_poses
 from swarm_tools._bench.engines import Box2D, Ours, Pymunk
 from swarm_tools._bench.timing import peer, race
 

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from scipy.linalg import solve_continuous_are
 
-from swarm_controller._riccati import RiccatiSolver
-from swarm_core._settings import load_settings
+from swarm_controller.sdre import RiccatiSolver
+from swarm_core.scenarios import load_settings
+from swarm_py.runs import Loop
 from swarm_tools._bench.timing import peer, race
-from swarm_tools._runs.loop import Loop
 
 
 def measure() -> dict[str, Any]:
@@ -16,7 +16,7 @@ def measure() -> dict[str, Any]:
     while not loop.finished:
         loop.step()
         assert loop.controller.law.sdre
-        problems.append(loop.controller.law.sdre._problem[1:])
+        problems.append(loop.controller.law.sdre.problem[1:])
 
     def ours() -> None:
         solver = RiccatiSolver(6, r)  # so each pass includes its first, cold solution

@@ -5,11 +5,11 @@ from typing import Any
 
 import cv2
 
-from swarm_core._data import Command, Frame, Kind
-from swarm_core._settings import load_settings
-from swarm_core._tags import tag_dictionary
-from swarm_sim._simulator import Simulator
-from swarm_tracker._camera.vision import Vision
+from swarm_core.camera import tag_dictionary
+from swarm_core.data import Command, Frame, Kind
+from swarm_core.scenarios import load_settings
+from swarm_sim.simulator import Simulator
+from swarm_tracker.camera import Vision
 
 _FRAMES, _COUNT, _DICTIONARY = 150, 100, "5X5_100"
 

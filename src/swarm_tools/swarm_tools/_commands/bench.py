@@ -6,9 +6,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from swarm_core._errors import BadInput
+from swarm_core.errors import BadInput
+from swarm_py.runs import FORMAT_VERSION, write_json
 from swarm_tools._bench import growth, latency, physics, riccati, tags
-from swarm_tools._runs.folder import FORMAT_VERSION, write_json
 
 _ROWS: dict[str, Callable[[], dict[str, Any]]] = {
     "riccati": riccati.measure,

@@ -8,17 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from swarm_core._data import Array
-from swarm_core._errors import BadInput
-from swarm_core._files import read_yaml
-from swarm_core._lens import Lens, lens_from
-from swarm_core._outputs import save_text
-from swarm_core._values import parse_number, parse_value
+from swarm_core.camera import Lens, lens_from
+from swarm_core.data import Array
+from swarm_core.errors import BadInput
+from swarm_core.files import read_yaml, save_text
+from swarm_core.settings import parse_number, parse_value
 from swarm_tools import _options
-from swarm_tracker._camera.images import Footage, from_message
-from swarm_tracker._camera.survey import Survey, fit
-from swarm_tracker._camera.tags import TagDetector
-from swarm_tracker._camera.vision import grey_of
+from swarm_tracker.camera import Footage, Survey, TagDetector, fit, from_message, grey_of
 
 _FRAMES = 10  # the marks are averaged over these
 _PATIENCE = 10.0  # s to wait for a topic
@@ -113,10 +109,9 @@ def _from_topic(topic: str) -> tuple[list[Array], Lens | None]:
     from rclpy.qos import qos_profile_sensor_data
     from sensor_msgs.msg import CameraInfo
 
-    from swarm_core._topics import topic_pattern
-    from swarm_tools._ros import helper_node
-    from swarm_tracker._sources.catalogue import IMAGES
-    from swarm_tracker._subscriptions import message_class
+    from swarm_core.ros.helper import helper_node
+    from swarm_core.ros.topics import message_class, topic_pattern
+    from swarm_tracker.sources import CameraSource
 
     images: list[Any] = []
     infos: list[Any] = []
@@ -126,7 +121,9 @@ def _from_topic(topic: str) -> tuple[list[Array], Lens | None]:
         node.create_subscription(CameraInfo, f"{folder}/camera_info", infos.append, qos_profile_sensor_data)
         while len(images) < _FRAMES and time.monotonic() < deadline:
             executor.spin_once(timeout_sec=0.1)
-            offers = [p for p in node.get_publishers_info_by_topic(topic) if p.topic_type in IMAGES]
+            offers = [
+                p for p in node.get_publishers_info_by_topic(topic) if p.topic_type in CameraSource.types
+            ]
             if offers and not subscribed:
                 qos = type(qos_profile_sensor_data)(depth=1, reliability=offers[0].qos_profile.reliability)
                 subscribed = bool(

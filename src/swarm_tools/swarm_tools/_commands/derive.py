@@ -6,11 +6,10 @@ from argparse import ArgumentParser, Namespace
 
 import numpy as np
 
-from swarm_controller._symbolic.printing import verdicts
-from swarm_controller.derive import AssumptionFailed, Transformation, check_assumptions, transform
+from swarm_controller.derive import AssumptionFailed, Transformation, check_assumptions, transform, verdicts
 from swarm_controller.sdre import NoSolution
-from swarm_core._errors import BadInput
-from swarm_core._values import parse_number
+from swarm_core.errors import BadInput
+from swarm_core.settings import parse_number
 from swarm_tools._models import trials
 from swarm_tools._models.files import read_model
 

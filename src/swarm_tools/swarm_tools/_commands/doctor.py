@@ -2,11 +2,11 @@
 
 from argparse import ArgumentParser, Namespace
 
-from swarm_core._errors import BadInput
-from swarm_core._settings import change_settings, load_settings
+from swarm_core.errors import BadInput
+from swarm_core.ros.helper import helper_node
+from swarm_core.scenarios import load_settings, override
 from swarm_tools import _options
 from swarm_tools._doctor import Doctor
-from swarm_tools._ros import helper_node
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -25,8 +25,8 @@ def execute(args: Namespace) -> int:
     settings, healthy = load_settings(args.scenario or "testbed", changes), True
     with helper_node("doctor", args.namespace) as (node, executor):
         doctor = Doctor(node, executor, args.seconds)
-        if (running := doctor.running_settings()) and not args.scenario:
-            settings = change_settings(running, changes)
+        if (running := doctor.running_values()) and not args.scenario:
+            settings = override(running, changes, stored=True)
         for well, subject, text in doctor.examine(settings):
             print(f"{'ok' if well else 'PROBLEM':<8} {subject}: {text}", flush=True)
             healthy &= well

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from swarm_drivers._gazebo_world import write_world
+from swarm_drivers.gazebo import write_world
 from swarm_tools import _options
 
 

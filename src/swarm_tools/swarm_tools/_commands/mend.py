@@ -4,9 +4,8 @@ import re
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from swarm_core._errors import BadInput
-from swarm_tracker._bags.storage import Bag
-from swarm_tracker._bags.writer import BagWriter
+from swarm_bags import Bag, BagWriter
+from swarm_core.errors import BadInput
 
 _MOST_TOPICS = 10_000
 _LATEST = 2**63 - 1  # ns

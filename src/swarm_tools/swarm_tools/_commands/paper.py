@@ -7,15 +7,13 @@ from typing import Any
 
 from tqdm import tqdm
 
-from swarm_core._errors import BadInput
-from swarm_core._outputs import replacing, save_text
-from swarm_core._settings import load_settings
+from swarm_core.errors import BadInput
+from swarm_core.files import replacing, save_text
+from swarm_core.scenarios import load_settings
+from swarm_py.runs import FORMAT_VERSION, read_run, simulate, write_json
+from swarm_py.sweeps import on_cores
 from swarm_tools._paper import checks, energy, figures, fronts, report
-from swarm_tools._parallel import on_cores
-from swarm_tools._runs.folder import FORMAT_VERSION, write_json
-from swarm_tools._runs.plots import mode_spans
-from swarm_tools._runs.reading import read_run
-from swarm_tools._runs.simulate import simulate
+from swarm_tools._pictures.plots import mode_spans
 
 _MOST_SEEDS = 1000
 _NOISE_LEVELS = (0.001, 0.002, 0.004)

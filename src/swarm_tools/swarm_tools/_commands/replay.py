@@ -3,16 +3,15 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from swarm_core._errors import BadInput
-from swarm_core._graph import replay_graph, replay_namespace
+from swarm_bags import Bag, pose_topics, require_trust, settings_for
+from swarm_core.errors import BadInput
+from swarm_core.ros.graph import replay_graph, replay_namespace
+from swarm_py.replay import replay_offline
+from swarm_py.runs import read_run
 from swarm_tools import _options
 from swarm_tools._interrupt import INTERRUPTED, interruptible
 from swarm_tools._live import run_graph
-from swarm_tools._runs.picture import draw_run
-from swarm_tools._runs.reading import read_run
-from swarm_tools._runs.replay import replay_offline
-from swarm_tracker._bags.poses import pose_topics, settings_for
-from swarm_tracker._bags.storage import Bag
+from swarm_tools._pictures.arena import draw_run
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -32,6 +31,7 @@ def execute(args: Namespace) -> int:
         raise BadInput("--loop is for live replays, and --out for offline ones")
     bag, changes = Bag(args.bag), _options.changes_of(args)
     settings = settings_for(bag, args.scenario, changes)
+    require_trust(bag, settings)
     print(f"Reading poses from {', '.join(pose_topics(bag, settings))}.", flush=True)
     if not args.out:
         members = replay_graph(str(args.bag), args.rate, args.loop)
@@ -42,4 +42,6 @@ def execute(args: Namespace) -> int:
         summary = replay_offline(bag, settings, args.out, "goal" in changes, interrupted=interrupted)
         draw_run(read_run(args.out)).savefig(args.out / "run.png")
     print(f"Replayed {summary['time']:.1f} s; robots seen: {summary['robots']}. Results are in {args.out}.")
-    return INTERRUPTED if interrupted.is_set() else 0
+    if "error" in summary:
+        print(f"The law stopped the robots: {summary['error']}.")
+    return INTERRUPTED if interrupted.is_set() else int("error" in summary)

@@ -4,12 +4,12 @@ import tempfile
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from swarm_core._errors import BadInput
-from swarm_core._outputs import save_text
+from swarm_core.errors import BadInput
+from swarm_core.files import save_text
+from swarm_py.runs import is_run_folder, read_run
 from swarm_tools import _options
 from swarm_tools._report.exports import write_csv, write_gif
 from swarm_tools._report.page import run_page
-from swarm_tools._runs.reading import read_run
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -23,9 +23,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def execute(args: Namespace) -> int:
-    if not args.run.exists():
-        raise BadInput(f"{args.run}: no such run folder or bag")
-    is_run = (args.run / "summary.json").exists() or (args.run / "trajectory.npz").exists()
+    is_run = is_run_folder(args.run)
     if is_run and args.assignments:
         raise BadInput("--set is for bags; a run folder has its settings")
     page = args.out or (args.run / "report.html" if is_run else Path(f"{args.run.resolve().stem}.html"))
@@ -35,7 +33,7 @@ def execute(args: Namespace) -> int:
     with tempfile.TemporaryDirectory(prefix="swarm-") as scratch:
         folder = args.run if is_run else Path(scratch)
         if not is_run:
-            from swarm_tools._runs.replay import report_on_bag  # run folders do not need the bag libraries
+            from swarm_py.replay import report_on_bag  # run folders do not need the bag libraries
 
             report_on_bag(args.run, _options.changes_of(args), folder)
         run = read_run(folder)

@@ -3,13 +3,13 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from swarm_core._errors import BadInput
+import numpy as np
+
+from swarm_py.runs import Loop, read_run, simulate
 from swarm_tools import _options
 from swarm_tools._interrupt import INTERRUPTED, interruptible
-from swarm_tools._progress import Progress
-from swarm_tools._runs.picture import draw_run
-from swarm_tools._runs.reading import read_run
-from swarm_tools._runs.simulate import simulate
+from swarm_tools._pictures.arena import draw_run
+from swarm_tools._progress import Progress, describe
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -20,16 +20,21 @@ def configure(parser: ArgumentParser) -> None:
 
 def execute(args: Namespace) -> int:
     settings = _options.settings_of(args)
-    if not settings.simulated:
-        raise BadInput(
-            f"tracker.source={settings.tracker.source} needs a testbed; use swarm up, or set it to sim"
-        )
     progress = Progress()
+
+    def watch(loop: Loop) -> None:
+        if progress.due:
+            truth, controller = loop.truth, loop.controller
+            figures = np.array(truth[1:3]), np.array(loop.goal), truth.variance, controller.thresholds[0]
+            progress.show(describe(loop.time, controller.mode, truth.size, *figures))
+
     with interruptible() as interrupted:
-        summary = simulate(settings, args.out, progress, interrupted)
+        summary = simulate(settings, args.out, watch, interrupted)
         draw_run(read_run(args.out)).savefig(args.out / "run.png")
     if summary["reached"]:
         progress.say(f"Goal reached after {summary['time']:.1f} simulated s. Results are in {args.out}.")
+    elif "error" in summary:
+        progress.say(f"The robots were stopped: {summary['error']}. Results are in {args.out}.")
     else:
         progress.say(
             f"Goal not reached in {summary['time']:.1f} s: {summary['reason']}. Results are in {args.out}."

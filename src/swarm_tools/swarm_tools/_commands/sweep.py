@@ -1,18 +1,19 @@
 """``swarm sweep``. Exit status 1 says that a run broke down; missing the goal is a result like any other."""
 
+import re
 import statistics
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
+from typing import Any
 
 from tqdm import tqdm
 
-from swarm_core._errors import BadInput
-from swarm_core._outputs import replacing
-from swarm_core._settings import read_scenario
-from swarm_core._values import parse_value
-from swarm_tools import _options, _parallel, _sweep
-from swarm_tools._runs.folder import FORMAT_VERSION, write_json
-from swarm_tools._runs.simulate import simulate
+from swarm_core.errors import BadInput
+from swarm_core.files import replacing
+from swarm_core.scenarios import parse_assignments, read_scenario
+from swarm_py.sweeps import carry_out, plan, write_table
+from swarm_tools import _options
+from swarm_tools._pictures.sweep import draw_sweep
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -35,35 +36,24 @@ def configure(parser: ArgumentParser) -> None:
 def execute(args: Namespace) -> int:
     if args.seeds < 1 or args.jobs < 0:
         raise BadInput("--seeds and --jobs must be at least 1")
-    base = {**read_scenario(args.scenario), **_options.changes_of(args)}
-    first = parse_value("seed", base.get("seed", 0))
-    trials = _sweep.plan(base, _sweep.parse_grid(args.grid), range(first, first + args.seeds))
-    (args.out / "runs").mkdir(parents=True, exist_ok=True)
-    for trial in trials:
-        if trial.settings:
-            trial.recall(args.out)
-    jobs = {index: (trial.settings,) for index, trial in enumerate(trials) if not trial.result}
+    trials = plan(read_scenario(args.scenario), _options.changes_of(args), _parse_grid(args.grid), args.seeds)
     if unused := len(
         set((args.out / "runs").glob("*.json")) - {t.file(args.out) for t in trials if t.settings}
     ):
         print(
             f"{unused} results in {args.out / 'runs'} are of other settings, files or code, and are not used."
         )
-    if args.scheduler:
-        outcomes = _parallel.on_dask(simulate, jobs, args.scheduler)
-    else:
-        outcomes = _parallel.on_cores(simulate, jobs, args.jobs)
-    for index, outcome in tqdm(outcomes, total=len(trials), initial=len(trials) - len(jobs), unit="run"):
-        if isinstance(outcome, BaseException):
-            trials[index].result = {"error": f"{type(outcome).__name__}: {outcome}"}
-        else:
-            trials[index].result = outcome
-            write_json(trials[index].file(args.out), {"format_version": FORMAT_VERSION, **outcome})
+    for _ in tqdm(
+        carry_out(trials, args.out, args.jobs, args.scheduler or ""), total=len(trials), unit="run"
+    ):
+        pass
 
-    grouped = _sweep.groups(trials)
-    _sweep.write_table(trials, args.out / "results.csv")
+    grouped: dict[str, list[dict[str, Any]]] = {}
+    for trial in trials:
+        grouped.setdefault(trial.label, []).append(trial.result)
+    write_table(trials, args.out / "results.csv")
     with replacing(args.out / "sweep.png") as draft:
-        _sweep.draw(grouped).savefig(draft)
+        draw_sweep(grouped).savefig(draft)
     for label, results in grouped.items():
         times = [result["time"] for result in results if result.get("reached")]
         errors = [result["error"] for result in results if "error" in result]
@@ -74,3 +64,11 @@ def execute(args: Namespace) -> int:
         )
     print(f"Wrote {args.out / 'results.csv'} and {args.out / 'sweep.png'}.")
     return int(any("error" in trial.result for trial in trials))
+
+
+def _parse_grid(assignments: list[str]) -> dict[str, list[str]]:
+    """From ``KEY=A,B,C``; commas inside square brackets belong to one value."""
+    grid = {key: re.split(r",(?![^\[]*\])", values) for key, values in parse_assignments(assignments).items()}
+    if "seed" in grid or len(grid) < len(assignments):
+        raise BadInput("--grid takes each key once, and seeds come from --seeds")
+    return grid

@@ -6,9 +6,9 @@ from pathlib import Path
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
-from swarm_core._errors import BadInput
-from swarm_core._outputs import replacing
-from swarm_core._tags import tag_dictionary, tag_image
+from swarm_core.camera import tag_dictionary, tag_image
+from swarm_core.errors import BadInput
+from swarm_core.files import replacing
 
 _PAGE, _MARGIN = (210.0, 279.0), 12.0  # mm; it fits both A4 and Letter
 

@@ -14,16 +14,15 @@ import cv2
 import numpy as np
 from tqdm import tqdm
 
-from swarm_core._data import Array, Detections, Frame, wrap
-from swarm_core._errors import BadInput
-from swarm_core._outputs import replacing
-from swarm_core._schema import Settings
-from swarm_core._settings import load_settings
+from swarm_core.data import Array, Detections, Frame, wrap
+from swarm_core.errors import BadInput
+from swarm_core.files import replacing
+from swarm_core.scenarios import load_settings
+from swarm_core.settings import Settings
 from swarm_tools import _options
 from swarm_tools._interrupt import INTERRUPTED, interruptible
-from swarm_tracker._camera.images import Footage
-from swarm_tracker._camera.vision import Vision
-from swarm_tracker._tracker import Tracker
+from swarm_tracker.camera import Footage, Vision
+from swarm_tracker.tracking import Tracker
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -53,9 +52,7 @@ def execute(args: Namespace) -> int:
         save = _saver(args.annotated, footage, first[0], stack) if args.annotated else None
         draft = stack.enter_context(replacing(args.out))
         rows = csv.writer(stack.enter_context(draft.open("w", newline="", encoding="utf-8")))
-        rows.writerow(
-            ["frame", "id", "x", "y", "yaw", *["xx", "xy", "yy"] * (settings.tracker.detector == "cloud")]
-        )
+        rows.writerow(["frame", "id", "x", "y", "yaw", *["xx", "xy", "yy"] * vision.detector.finds_cloud])
         progress = tqdm(itertools.chain([first], frames), total=footage.length, unit="frame", disable=None)
         for frame, (pixels, detections) in enumerate(progress):
             tracker.update(detections)
@@ -65,15 +62,15 @@ def execute(args: Namespace) -> int:
                 save(vision.annotate(pixels, tracker.matched_ids))
             if interrupted.is_set():
                 break
-    count, family = sum(counts), getattr(vision.detector, "dictionary", "")
+    count, family = sum(counts), vision.detector.finding
     unit = "metres" if vision.calibration else "pixels"
     print(
-        f"{count} detections{f' of {family} tags' * bool(family)} in {frame + 1} frames. "
+        f"{count} detections{f' of {family}' * bool(family)} in {frame + 1} frames. "
         f"Wrote {args.out}, in {unit}."
     )
     if interrupted.is_set():
         return INTERRUPTED
-    if settings.tracker.detector != "cloud" and (warning := _miscounts(counts, settings.robots.count)):
+    if not vision.detector.finds_cloud and (warning := _miscounts(counts, settings.robots.count)):
         print(warning)
     if frame + 1 < 0.98 * footage.length:
         print(f"{args.file} claims {footage.length} frames; the rest could not be decoded.")

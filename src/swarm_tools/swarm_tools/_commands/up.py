@@ -2,8 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
-from swarm_core._errors import BadInput
-from swarm_core._graph import live_graph
+from swarm_core.errors import BadInput
+from swarm_core.ros.graph import live_graph
 from swarm_tools import _options
 from swarm_tools._live import run_graph
 

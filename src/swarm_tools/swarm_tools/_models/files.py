@@ -10,9 +10,9 @@ from typing import Any
 import sympy as sp
 
 from swarm_controller.derive import System
-from swarm_core._errors import BadInput, brief
-from swarm_core._files import config_folder, read_yaml
-from swarm_core._values import parse_number
+from swarm_core.errors import BadInput, brief
+from swarm_core.files import config_folder, read_yaml
+from swarm_core.settings import parse_number
 
 _KEYS = ("coordinates", "M", "G", "V", "unactuated", "parameters")
 _FUNCTIONS = ("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "exp", "log", "sqrt")

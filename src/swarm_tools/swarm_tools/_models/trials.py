@@ -6,12 +6,10 @@ import numpy as np
 import sympy as sp
 from scipy.integrate import solve_ivp
 
-from swarm_controller._symbolic.algebra import christoffel
-from swarm_controller._symbolic.numeric import compile_expression
-from swarm_controller.derive import NumericModel, System
+from swarm_controller.derive import NumericModel, System, christoffel, compile_expression
 from swarm_controller.sdre import Sdre
-from swarm_core._data import Array
-from swarm_core._errors import BadInput
+from swarm_core.data import Array
+from swarm_core.errors import BadInput
 
 AGREEMENT_TIME, REGULATION_TIME = 2.0, 15.0  # s
 _PERIOD = 0.01  # s

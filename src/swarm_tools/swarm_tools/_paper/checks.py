@@ -7,17 +7,16 @@ import numpy as np
 import sympy as sp
 from scipy.integrate import solve_ivp
 
-from swarm_controller._laws.printed import printed_inputs, printed_sdre
-from swarm_controller._symbolic.algebra import christoffel, is_zero
-from swarm_controller.derive import transform
+from swarm_controller.derive import christoffel, is_zero, transform
+from swarm_controller.laws import printed_inputs, printed_sdre
 from swarm_controller.sdre import NoSolution
-from swarm_core._data import Array
-from swarm_core._moments import moments
-from swarm_core._printed import printed_matrices
-from swarm_core._schema import Robots
+from swarm_core.data import Array
+from swarm_core.robots import printed_matrices
+from swarm_core.settings import Robots
+from swarm_core.world import moments
+from swarm_py.runs import controllability_rank
 from swarm_tools._models.files import read_model
 from swarm_tools._models.trials import disagreement, original_dynamics
-from swarm_tools._runs.series import controllability_rank
 
 _ROBOTS = Robots()
 _INTERLEAVED, _STACKED = [0, 3, 1, 4, 2, 5], [0, 2, 4, 1, 3, 5]

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import stats
 from scipy.optimize import lsq_linear
 
-from swarm_core._robot import Body
-from swarm_core._schema import Settings
-from swarm_core._settings import load_settings
+from swarm_core.robots import Body
+from swarm_core.scenarios import load_settings
+from swarm_core.settings import Settings
 
 Results = dict[str, list[dict[str, Any]]]
 """Run summaries by contender, in the order of their seeds."""

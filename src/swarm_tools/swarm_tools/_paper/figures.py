@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from swarm_core._data import Array
-from swarm_core._schema import Robots
+from swarm_core.data import Array
+from swarm_core.settings import Robots
+from swarm_py.runs import Run
 from swarm_tools._paper.energy import least_effort
-from swarm_tools._runs import plots
-from swarm_tools._runs.picture import draw_stages
-from swarm_tools._runs.reading import Run
+from swarm_tools._pictures import plots
+from swarm_tools._pictures.arena import draw_stages
 
 LABELS = {
     "pd": "PD, fully actuated",

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 from scipy.stats import qmc
 
-from swarm_core._robot import Body
-from swarm_core._schema import Robots, Settings
-from swarm_core._settings import load_settings
+from swarm_core.robots import Body
+from swarm_core.scenarios import load_settings
+from swarm_core.settings import Robots, Settings
 from swarm_tools._paper.energy import move_changes
 
 Changes = dict[str, Any]

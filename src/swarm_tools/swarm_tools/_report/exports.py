@@ -8,9 +8,9 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from swarm_core._outputs import replacing, text_cell
-from swarm_tools._runs.picture import draw_arena
-from swarm_tools._runs.reading import Run, series_rows, spread
+from swarm_core.files import replacing, text_cell
+from swarm_py.runs import Run, series_rows, spread
+from swarm_tools._pictures.arena import draw_arena
 
 _GIF_FRAMES, _GIF_PERIOD = 120, 100  # ms
 

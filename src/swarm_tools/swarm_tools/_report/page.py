@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from swarm_core._data import Array
-from swarm_core._moments import covariance_ellipse
-from swarm_core._settings import scenario_text
+from swarm_core.data import Array
+from swarm_core.scenarios import scenario_text
+from swarm_core.world import covariance_ellipse
+from swarm_py.runs import Run, spread
+from swarm_tools._pictures import plots
 from swarm_tools._report import markup
-from swarm_tools._runs import plots
-from swarm_tools._runs.reading import Run, spread
 
 _MAX_FRAMES, _MAX_POSES = 600, 1_500_000
 _PLOT_BOX = (0.14, 0.22, 0.72, 0.64)  # left, bottom, width and height of the axes in each plot

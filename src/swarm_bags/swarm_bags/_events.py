@@ -1,0 +1,125 @@
+"""What happens in a bag, in order: measurements, statuses and commands."""
+
+import sys
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from swarm_bags._bag import Bag
+from swarm_bags._poses import pose_topics
+from swarm_core.data import Command, Detections, Kind
+from swarm_core.errors import BadInput, PluginFailure, one_line
+from swarm_core.plugins import is_ours, plugin_class
+from swarm_core.settings import Settings
+from swarm_core.world import TF_MESSAGE
+from swarm_tracker.sources import Reader, UnknownFrame, same_clock
+
+_STATUS, _BROADCAST = "swarm_msgs/msg/Status", "swarm_msgs/msg/Broadcast"
+_MOST_UNREAD = 500  # of the newest messages on /tf, which are decoded only if a frame is unknown
+
+
+class RecordedStatus(NamedTuple):
+    """Some fields of ``swarm_msgs/Status``."""
+
+    mode: str
+    reason: str
+    reached: bool
+    goal: tuple[float, float, float]
+    effort: float
+    gather_above: float
+    gather_until: float
+
+
+def events(bag: Bag, settings: Settings) -> Iterator[tuple[float, str, Any]]:
+    """The recorded time, s, then "detections", "status" or "broadcast", and the value.
+
+    Detections are stamped on the clock of the recording. Whatever is skipped is named at the end.
+    """
+    poses, sources = pose_topics(bag, settings), _Sources(bag, settings)
+    others = {name for name, topic in bag.topics.items() if topic.type in (_STATUS, _BROADCAST)}
+    tf = {
+        name
+        for name, topic in bag.topics.items()
+        if topic.type == TF_MESSAGE and name.endswith(("tf", "tf_static"))
+    }
+    if TF_MESSAGE in plugin_class(settings, "source").types:
+        poses, tf = [*poses, *(name for name in tf if name.endswith("static"))], set()
+    used, problem = 0, ""
+    for number, (topic, time, serialized) in enumerate(bag.messages({*poses, *others, *tf})):
+        try:
+            if topic in tf:
+                sources.keep_tf(topic, serialized)
+            elif topic in others:
+                yield time, *_own_message(bag, topic, serialized)
+            else:
+                for detections in sources.read(topic, serialized):
+                    used += 1
+                    yield time, "detections", _restamped(detections, time, settings)
+        except BadInput as error:
+            problem = str(error)
+            bag.skip(f"a message on {topic} is skipped: {error}", number)
+    if not used:
+        causes = problem or "; ".join([*bag.skipped[:3], bag.listing()])
+        raise BadInput(f"{bag.path}: no poses could be read from {', '.join(poses)}: {causes}")
+    for line in bag.skipped:
+        print(f"{line}.", file=sys.stderr)
+
+
+class _Sources:
+    def __init__(self, bag: Bag, settings: Settings) -> None:
+        self._bag, self._reader = bag, Reader(settings)
+        self._unread: list[tuple[str, bytes]] = []
+        self._needs_tf = False
+
+    def keep_tf(self, topic: str, serialized: bytes) -> None:
+        self._unread.append((topic, serialized))
+        if topic.endswith("static") or self._needs_tf:
+            self._learn(self._unread.pop())
+        del self._unread[:-_MOST_UNREAD]
+
+    def read(self, topic: str, serialized: bytes) -> list[Detections]:
+        type_name = self._bag.topics[topic].type
+        message = serialized if self._reader.source.raw else self._bag.decode(topic, serialized)
+        try:
+            try:
+                return self._reader.read(topic, message)
+            except UnknownFrame:
+                self._needs_tf = True
+                while self._unread:
+                    self._learn(self._unread.pop(0))
+                return self._reader.read(topic, message)
+        except PluginFailure:
+            if is_ours(type(self._reader.source)) and not self._reader.source.in_arena:
+                raise _redefined(type_name) from None
+            raise
+
+    def _learn(self, unread: tuple[str, bytes]) -> None:
+        try:
+            self._reader.tree.learn(self._bag.decode(*unread))
+        except (AttributeError, TypeError):
+            raise _redefined(TF_MESSAGE) from None
+
+
+def _own_message(bag: Bag, topic: str, serialized: bytes) -> tuple[str, Any]:
+    type_name, message = bag.topics[topic].type, bag.decode(topic, serialized)
+    try:
+        if type_name == _BROADCAST:
+            kind = Kind(message.kind) if message.kind < len(Kind) else Kind.STOP
+            return "broadcast", Command(
+                kind, *(float(getattr(message, name)) for name in Command._fields[1:])
+            )
+        x, y, yaw = map(float, message.goal)
+        figures = map(float, (message.effort, message.gather_above, message.gather_until))
+        mode, reason = one_line(message.mode, 40), one_line(message.reason)
+        return "status", RecordedStatus(mode, reason, bool(message.reached), (x, y, yaw), *figures)
+    except (AttributeError, TypeError, ValueError):
+        raise _redefined(type_name) from None
+
+
+def _redefined(type_name: str) -> BadInput:
+    return BadInput(f"the bag defines {type_name} differently")
+
+
+def _restamped(detections: Detections, time: float, settings: Settings) -> Detections:
+    trusted = detections.stamp and settings.tracker.stamps == "auto" and same_clock(detections.stamp, time)
+    detections.stamp = min(detections.stamp, time) if trusted else time - settings.sensor.delay
+    return detections

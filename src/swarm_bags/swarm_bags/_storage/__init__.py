@@ -1,0 +1,1 @@
+"""The files within a bag: MCAP and sqlite3."""

@@ -1,0 +1,1 @@
+"""The nodes ``recorder`` and ``player``."""

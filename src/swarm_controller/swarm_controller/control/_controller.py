@@ -1,0 +1,235 @@
+"""The controller: a law, and everything that may overrule it with a stop."""
+
+import cmath
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from swarm_controller.control._guard import Guard
+from swarm_controller.control._response import ResponseWatch
+from swarm_controller.laws import Refusal
+from swarm_controller.laws._steering import Steering, limited, objection
+from swarm_controller.sdre import NoSolution, Sdre
+from swarm_core.data import STOP, Command, Pose, Tracks, clip
+from swarm_core.errors import BadInput, PluginFailure
+from swarm_core.plugins import FAILURES, describe_failure, files_of
+from swarm_core.scenarios import check_goal
+from swarm_core.settings import Settings
+from swarm_core.world import Arrival, Moments, State, moments_of
+
+_CALM = 0.25  # s without any doubt before control resumes
+_YAW_SMOOTHING = 0.1  # s; the mean yaw of a few robots is too noisy to judge arrival by as it comes
+_TELEOP_TIMEOUT = 0.6  # s; it bridges a keyboard's delay before a held key repeats
+_FASTEST_TWIST = 100.0  # m/s and rad/s
+_NEAR = 3.0  # position tolerances from the goal within which a law is believed to be holding
+
+
+class _Direct(NamedTuple):
+    """A command that bypasses the law. It lapses at the time ``until``."""
+
+    mode: str
+    command: Command
+    since: float = -math.inf
+    until: float = math.inf
+
+
+class Controller:
+    """Feed it tracks with ``observe`` and call ``step`` at the control rate. Times are in seconds.
+
+    ``recorded`` says that the poses come from a bag, and so cannot respond.
+    """
+
+    def __init__(self, settings: Settings, recorded: bool = False) -> None:
+        self.settings = settings
+        self._steering = Steering(settings)
+        self.law = self._steering.law
+        self.robot = self.law.robot
+        self._guard = Guard(settings)
+        blind = recorded or settings.driver.open_loop or not self.robot.predictable
+        self._response = None if blind else ResponseWatch(self.robot)
+        self._arrival, self._facing = Arrival(settings), 0j
+        self.tracks: Tracks | None = None
+        self.latch = ""
+        """Why the robots are stopped until ``resume``, if they are."""
+        self._doubted_at = -math.inf
+        self._last_step: float | None = None
+        self._direct: _Direct | None = None
+        self.goal: Pose | None = None
+        self.swarm = Moments()
+        self.command = STOP
+        self.mode, self.reason = "stopped", "no poses yet"
+        self.reached = False
+        self.effort = 0.0
+        self.failure = ""
+        """Where and how the law or the robot model has failed, until ``resume``."""
+        self.intent = 0
+        """Counts the goals and direct commands, so that whoever gave one can tell that it was replaced."""
+        if settings.goal:
+            self.set_goal(settings.goal)
+
+    def retune(self, settings: Settings) -> None:
+        """Take new values of the settings that may change live."""
+        self.settings = self.law.settings = self._guard.settings = settings
+
+    def set_goal(self, goal: tuple[float, ...] | None) -> None:
+        """Steer to (x, y, yaw), or idle. Raises ``BadInput``, and keeps the old goal, if it is impossible."""
+        if goal is not None:
+            check_goal(goal, self.settings)
+        self._intend(None if goal is None else (goal[0], goal[1], goal[2]), None)
+        self.law.gatherer.forget_giving_up()
+
+    def obey(self, command: Command) -> None:
+        """Drop the goal and send ``command``, limited. Raises ``BadInput`` if these robots cannot take it."""
+        if problem := objection(command, self.robot):
+            raise BadInput(problem)
+        self._intend(None, _Direct("script", command))
+
+    def steer_by_hand(self, now: float, velocity: complex, turn_rate: float) -> None:
+        """Drop the goal and follow a twist, m/s and rad/s, for a moment."""
+        command = STOP
+        if not (cmath.isfinite(velocity) and math.isfinite(turn_rate)):
+            command = Command(thrust=math.nan)
+        elif velocity or turn_rate:
+            x, y, turn = (clip(value, _FASTEST_TWIST) for value in (velocity.real, velocity.imag, turn_rate))
+            try:
+                command = self.robot.from_twist(complex(x, y), turn)
+            except FAILURES as error:
+                self._fail(error)
+        self._intend(None, _Direct("teleop", command, now, now + _TELEOP_TIMEOUT))
+
+    @property
+    def thresholds(self) -> tuple[float, float]:
+        """The variances, m^2, at which gathering starts and ends."""
+        return self.law.gatherer.thresholds(self.settings, self.swarm.size)
+
+    @property
+    def latched(self) -> bool:
+        return bool(self.latch)
+
+    def stop(self, reason: str) -> None:
+        """Stop until ``resume``."""
+        self.latch = reason
+
+    def resume(self) -> None:
+        self.latch = self.failure = ""
+        self._guard.accept_present_swarm()
+        if self._response:
+            self._response.forget()
+
+    def observe(self, tracks: Tracks) -> None:
+        swarm = moments_of(tracks, self.settings.robots.count)
+        self._guard.inspect(tracks, swarm)
+        self.tracks, self.swarm = tracks, swarm
+        if self._response:
+            try:
+                self._response.observe(tracks, swarm)
+            except FAILURES as error:  # it asks the robot model, which may be a user's
+                self._response.forget()
+                self._fail(error)
+
+    def step(self, now: float, doubt: str = "") -> Command:
+        """The command for time ``now``. ``doubt`` is a reason to stop that only the caller can know."""
+        elapsed = 0.0 if self._last_step is None else now - self._last_step
+        self._last_step = now
+        if elapsed < 0:
+            doubt, self._doubted_at = doubt or "the clock stepped back", now
+        elif elapsed > self.settings.pose_timeout + 1 / self.settings.controller.rate:
+            doubt = doubt or "the controller was held up"
+        else:
+            self.effort += elapsed * self.robot.body.effort_rate(self.command)
+        try:
+            self.command = self._decide(now, elapsed, doubt)
+        except PluginFailure as failure:
+            self._fail(failure)
+            self.command = self._rest("stopped", self.latch)
+        except (NoSolution, Refusal) as refusal:
+            # The start is no fault: control begins with the first good poses.
+            self._doubted_at = now if self.tracks else -math.inf
+            self.command = self._rest("stopped", str(refusal))
+        if self._response:
+            self._response.commanded(now, self.command, self._holding())
+        return self.command
+
+    def wait(self, reason: str) -> Command:
+        """In place of ``step``, while there is no time yet."""
+        self.command = self._rest("stopped", self.latch or reason)
+        return self.command
+
+    def _intend(self, goal: Pose | None, direct: _Direct | None) -> None:
+        self.goal, self._direct, self.reached = goal, direct, False
+        self.intent += 1
+        self._arrival.restart()
+
+    def _fail(self, error: BaseException) -> None:
+        self.failure = describe_failure(error, *files_of(type(self.robot)))
+        self.stop(f"{self.failure}; correct that and start again, or call the resume service")
+
+    def _holding(self) -> bool:
+        if self.mode != "hold" or self.goal is None:
+            return False
+        return (
+            abs(self.swarm.position - complex(*self.goal[:2])) < _NEAR * self.settings.task.position_tolerance
+        )
+
+    def _decide(self, now: float, elapsed: float, doubt: str) -> Command:
+        if self._response and self._response.fault and not self.latch:
+            self.stop(f"{self._response.fault}; then call the resume service")
+        if (
+            reason := self.latch
+            or doubt
+            or self._guard.doubt(now)
+            or (self._response and self._response.frozen)
+        ):
+            raise Refusal(reason)
+        assert self.tracks
+        state = State(now, self.tracks.stamp, self.tracks, self.swarm)
+        if self._direct is None:
+            self._steering.check(state)
+        if now - self._doubted_at < _CALM:
+            return STOP
+        if self._direct:
+            return self._pass_on(now, self._direct)
+        if self.goal is None:
+            reasons = self._guard.warning, "no goal; send one to goal_pose or move_swarm, or set goal"
+            return self._rest("idle", "; ".join(filter(None, reasons)))
+        try:
+            command = self._steering.command(state, self.goal)
+        except (NoSolution, Refusal) as error:
+            self.stop(f"{error}; correct that, then call the resume service")
+            raise Refusal(self.latch) from None
+        warnings = filter(None, (self._guard.warning, self.law.gatherer.warning))
+        self.mode, self.reason = self._steering.mode, "; ".join(warnings)
+        self._judge_arrival(now, elapsed, self.goal)
+        return command
+
+    def _judge_arrival(self, now: float, elapsed: float, goal: Pose) -> None:
+        if math.isfinite(yaw := self._steering.yaw):
+            self._facing += -math.expm1(-elapsed / _YAW_SMOOTHING) * (cmath.rect(1, yaw) - self._facing)
+            yaw = cmath.phase(self._facing)
+        if not self._guard.sees_the_swarm:
+            self._arrival.restart()
+        arrived = self._arrival.update(now, self.swarm._replace(yaw=yaw), goal, self.settings)
+        self.reached = arrived and self._guard.sees_the_swarm
+
+    def _pass_on(self, now: float, direct: _Direct) -> Command:
+        if not direct.since <= now <= direct.until:
+            return self._rest("idle", "no twist on topic teleop; send another, or a goal")
+        if problem := objection(direct.command, self.robot):
+            raise Refusal(f"the twist on topic teleop cannot be followed: {problem}")
+        self._rest(direct.mode, self._guard.warning)
+        return limited(direct.command, self.robot)
+
+    def _rest(self, mode: str, reason: str) -> Command:
+        self.mode, self.reason, self.reached = mode, reason, False
+        self._arrival.restart()
+        self._steering.rest()
+        return STOP
+
+
+def compile_controller(settings: Settings) -> None:
+    """Run every compiled routine once, so that none compiles while robots move."""
+    one = np.zeros(1, np.float32)
+    tracks = Tracks(0.0, np.zeros(1, np.int32), one, one, np.zeros(1), one, one, one, one)
+    Guard(settings).inspect(tracks, moments_of(tracks, 1))
+    Sdre([[1.0]]).control([0.0], [[0.0]], [[1.0]], [[1.0]])

@@ -1,0 +1,118 @@
+"""Reasons not to trust the measurements."""
+
+import math
+from typing import NamedTuple
+
+import numba
+
+from swarm_core.data import Array, Tracks
+from swarm_core.settings import MAX_ROBOTS, Settings
+from swarm_core.world import Moments, miscount, recent
+
+_FUTURE = 0.3  # s; stamps further ahead than this come from a clock that has stepped
+_SETTLED = 1.0  # s for which robots must be seen before they are missed
+_FAR_OUTSIDE = 0.1  # of the arena's longer side; no error of calibration puts a robot further out
+
+
+class _Bounds(NamedTuple):
+    """The arena and the margin round it, m, and for how long a robot counts as seen, s."""
+
+    width: float
+    height: float
+    margin: float
+    recent: float
+
+
+class Guard:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self._stamp: float | None = None
+        self._doubt = "no poses yet"
+        self._most_seen = self._seen = self._known = 0
+        self._more_since = math.inf
+        self._fewest_of_more = 0
+
+    @property
+    def warning(self) -> str:
+        if self._seen < self._known and not self.settings.robots.count:
+            return (
+                f"only {self._seen} of {self._known} robots are seen; if some were taken away, "
+                "call the resume service"
+            )
+        return miscount(self._seen, self.settings)
+
+    @property
+    def sees_the_swarm(self) -> bool:
+        """Whether enough robots are seen to say that the goal is reached."""
+        return self._seen >= self.settings.task.visible * (self.settings.robots.count or self._known)
+
+    def accept_present_swarm(self) -> None:
+        """Take the robots now in view to be all of them, unless ``robots.count`` says otherwise."""
+        self._most_seen, self._known, self._more_since = 0, 0, math.inf
+
+    def inspect(self, tracks: Tracks, swarm: Moments) -> None:
+        self._stamp = None if tracks.problem else tracks.stamp
+        self._doubt = tracks.problem or self._judge(tracks, swarm)
+
+    def doubt(self, now: float) -> str:
+        """Why the robots must stop at time ``now``, or an empty string."""
+        if self._stamp is not None:
+            if now - self._stamp > self.settings.pose_timeout:
+                return (
+                    f"poses are stale: none newer than {self.settings.pose_timeout:g} s (safety.pose_timeout)"
+                )
+            if self._stamp - now > _FUTURE:
+                return "poses come from the future: the clock stepped back, or the hosts' clocks differ"
+        return self._doubt
+
+    def _judge(self, tracks: Tracks, swarm: Moments) -> str:
+        settings = self.settings
+        if swarm.size == 0:
+            return "no robots are seen"
+        width, height = settings.arena.size
+        bounds = _Bounds(width, height, margin=2 * settings.robots.radius, recent=recent(settings))
+        seen, outside, furthest, finite = _survey(
+            tracks.x, tracks.y, tracks.vx, tracks.vy, tracks.yaw_rate, tracks.age, bounds
+        )
+        if not (finite and math.isfinite(swarm.variance)):
+            return "the tracks hold a non-finite value"
+        if outside > len(tracks.x) / 4 or furthest > _FAR_OUTSIDE * max(settings.arena.size):
+            return (
+                "robots are seen outside the arena; check arena.size, the units and the origin, "
+                "and leave out what is no robot with tracker.ignore_ids or tracker.prefix"
+            )
+        if tracks.cloud:
+            self._seen = settings.robots.count
+            return ""
+        self._count(tracks.stamp, seen)
+        if seen < settings.safety.min_visible * (settings.robots.count or self._most_seen):
+            if settings.robots.count:
+                return f"too few of the {settings.robots.count} robots (robots.count) are seen"
+            return "too few robots are seen; if some were taken away, call the resume service"
+        return ""
+
+    def _count(self, stamp: float, seen: int) -> None:
+        self._seen, self._most_seen = seen, max(self._most_seen, seen)
+        if seen <= self._known or stamp < self._more_since:
+            self._more_since, self._fewest_of_more = stamp, seen if seen > self._known else MAX_ROBOTS
+        else:
+            self._fewest_of_more = min(self._fewest_of_more, seen)
+            if stamp - self._more_since > _SETTLED:
+                self._known, self._more_since = self._fewest_of_more, math.inf
+
+
+@numba.njit(cache=True)
+def _survey(
+    x: Array, y: Array, vx: Array, vy: Array, rate: Array, age: Array, bounds: _Bounds
+) -> tuple[int, int, float, bool]:
+    """Robots seen; robots more than the margin outside; how far beyond that the furthest seen one is."""
+    width, height, margin, recent = bounds
+    seen = outside = 0
+    furthest, finite = 0.0, True
+    for i in range(len(x)):
+        seen += age[i] <= recent
+        beyond = max(-x[i], -y[i], x[i] - width, y[i] - height) - margin
+        outside += beyond > 0
+        furthest = max(furthest, beyond * (age[i] == 0))
+        finite &= abs(vx[i] + vy[i] + rate[i]) < math.inf
+    return seen, outside, furthest, finite

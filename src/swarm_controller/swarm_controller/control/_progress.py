@@ -1,0 +1,40 @@
+"""When to give up on a goal."""
+
+import math
+
+from swarm_controller.control._controller import Controller
+
+_BETTER = 0.9  # progress is a distance or a variance below this share of the least so far
+
+
+class Progress:
+    """One for each goal."""
+
+    def __init__(self) -> None:
+        self._distance = self._variance = math.inf
+        self._stalled = self._stopped = 0.0  # s since the last progress, in all and of that stopped
+        self._now = self._steady = math.nan
+
+    def failure(self, controller: Controller, now: float, steady: float) -> str:
+        """Why the goal has failed, or an empty string. Stops count on the steady clock."""
+        settings, swarm, goal = controller.settings, controller.swarm, controller.goal
+        if controller.latched:
+            return controller.latch
+        if controller.mode == "stopped":
+            self._stopped += steady - self._steady if steady > self._steady else 0.0
+        elif goal:
+            self._stalled += now - self._now if now > self._now else 0.0
+            distance = max(math.dist(goal[:2], (swarm.x, swarm.y)), settings.task.position_tolerance)
+            if distance < _BETTER * self._distance or swarm.variance < _BETTER * self._variance:
+                self._distance, self._variance = (
+                    min(distance, self._distance),
+                    min(swarm.variance, self._variance),
+                )
+                self._stalled = self._stopped = 0.0
+        self._now, self._steady = now, steady
+        if self._stopped > settings.task.patience:
+            return f"stopped for {settings.task.patience:g} s (task.patience): {controller.reason}"
+        if self._stalled > settings.duration + settings.task.hold:
+            cause = controller.reason or f"the mode is {controller.mode}"
+            return f"no progress for {settings.duration:g} s (duration): {cause}"
+        return ""

@@ -1,0 +1,235 @@
+"""Notice robots that do not do as they are told, and poses that stand still while the robots should not.
+
+Time is cut into windows. In each, some robots are witnesses: those that no wall can have held back.
+"""
+
+import cmath
+import math
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from swarm_controller.control._expected import Comparison, Window, compare
+from swarm_controller.control._walls import free_directions, ignore_a_pull
+from swarm_core.data import STOP, Array, Command, Kind, Tracks
+from swarm_core.robots import RobotModel
+from swarm_core.world import Moments
+
+_WITNESSES = 32
+_WINDOWS, _TOO_MANY = 10, 8  # verdicts that are kept, and the bad ones among them that are a fault
+_AGREEMENT = 0.15  # rad; brisk motion at this nearly the same wrong angle in two windows is a fault too
+_LEAST_DEMAND = 0.04  # of the strongest command; this much may be lost to friction or a slope
+_CERTAINTY = 8.0  # standard deviations by which the expected motion must stand out from the noise
+_LEAST_GAIN, _BRISK = 0.15, 0.5  # of the expected motion; less than the first is no response
+_FROZEN_TIME = 2.0  # s
+_LEAST_TURN = 0.15  # rad in a window, which shows that a robot is alive
+_SPINNING, _SPINNING_SKEW = 4.0, 1.0  # rad/s throughout a window, and the skew that is then allowed, rad
+_SAMPLE_PERIOD = 0.045  # s, at the least
+_FROZEN = (
+    "poses are frozen: they have not changed at all while the robots were driven; restart the camera or the "
+    "motion capture server, or see whether the robots respond"
+)
+
+
+class _Verdict(NamedTuple):
+    gain: complex  # the motion seen over the motion expected
+    skewed: bool
+    by_few: bool = False  # whether most robots were no witnesses
+
+    @property
+    def bad(self) -> bool:
+        return self.skewed or abs(self.gain) < _LEAST_GAIN
+
+
+class ResponseWatch:
+    """``fault`` lasts until ``forget``. ``frozen`` ends as soon as the poses change."""
+
+    def __init__(self, robot: RobotModel) -> None:
+        self._robot, self._settings, self._length = robot, robot.settings, _window_length(robot)
+        self._commands = [(-math.inf, STOP)]
+        self._samples: list[tuple[float, Array, Array]] = []
+        self._ids = self._rows = np.empty(0, int)
+        self._present, self._holding = np.empty(0, bool), False
+        self._last, self._still_since = Moments(), math.inf
+        self.forget()
+
+    def forget(self) -> None:
+        self._travels: deque[_Verdict] = deque(maxlen=_WINDOWS)
+        self._turns: deque[_Verdict] = deque(maxlen=_WINDOWS)
+        self._driven_in_vain, self._stragglers = False, np.empty(0, int)
+        self._samples.clear()
+        self.fault = self.frozen = ""
+
+    def commanded(self, now: float, command: Command, holding: bool) -> None:
+        """``holding`` says that the swarm is on its goal, where small commands may well move nothing."""
+        if not self._samples or not 0 <= now - self._samples[0][0] < 4 * self._length + 10:
+            self._samples.clear()
+            self._commands = [entry for entry in self._commands[-200:] if entry[0] <= now]
+        self._commands.append((now, command))
+        self._holding |= holding
+
+    def observe(self, tracks: Tracks, swarm: Moments) -> None:
+        if not math.isfinite(swarm.variance) or (self._samples and tracks.stamp <= self._samples[-1][0]):
+            self._samples.clear()
+            return
+        if not _same(swarm, self._last):
+            self._last, self._still_since, self._driven_in_vain = swarm, tracks.stamp, False
+        if self._samples:
+            if tracks.stamp - self._samples[-1][0] >= _SAMPLE_PERIOD:
+                self._sample(tracks)
+            if (
+                len(self._samples) > 2
+                and self._samples[-1][0] == tracks.stamp
+                and tracks.stamp - self._samples[0][0] >= self._length - 1e-6
+            ):
+                self._judge(tracks)
+                self._samples.clear()
+        if not self._samples:
+            self._begin(tracks)
+        frozen = self._driven_in_vain and tracks.stamp - self._still_since >= _FROZEN_TIME
+        self.frozen = _FROZEN if frozen else ""
+
+    def _begin(self, tracks: Tracks) -> None:
+        self._rows = np.arange(0, len(tracks.id), math.ceil(len(tracks.id) / _WITNESSES))
+        self._ids, self._present = tracks.id[self._rows], np.ones(len(self._rows), bool)
+        first = max((i for i, (time, _) in enumerate(self._commands) if time <= tracks.stamp), default=0)
+        self._commands, self._holding = self._commands[first:], False
+        self._sample(tracks)
+
+    def _sample(self, tracks: Tracks) -> None:
+        if self._rows.max() >= len(tracks.id) or (tracks.id[self._rows] != self._ids).any():
+            order = np.argsort(tracks.id)
+            self._rows = order[np.searchsorted(tracks.id, self._ids, sorter=order).clip(max=len(order) - 1)]
+            self._present &= tracks.id[self._rows] == self._ids
+        rows = self._rows
+        self._samples.append((tracks.stamp, tracks.x[rows] + 1j * tracks.y[rows], tracks.yaw[rows]))
+
+    def _judge(self, tracks: Tracks) -> None:
+        if self._holding or all(command.kind is Kind.STOP for _, command in self._commands):
+            return
+        times, places, yaws = map(np.array, zip(*self._samples, strict=True))
+        window = Window(times, places.astype(complex), yaws, self._commands)
+        travel, turning, pushes = compare(window, self._robot)
+        present = self._present & (tracks.age[self._rows] < 0.3 * self._length)
+        lively = self._lively(window)
+        if lively.mean() > 0.5:
+            self._excuse(self._ids[~lively])
+        present &= lively | ~np.isin(self._ids, self._stragglers)
+        free = free_directions(window.places, pushes, tracks, self._robot)
+        moved = self._judge_travel(travel, present, free, self._allowed_skew(window))
+        turned = _verdict(turning, present, math.pi / 2)
+        if moved:
+            self._travels.append(moved)
+        elif ignore_a_pull(window.places, pushes, times[-1] - times[0], self._robot):
+            moved = _Verdict(0, False)
+            self._travels += [moved] * 2  # such pulls are few
+        if turned:
+            self._turns.append(turned)
+        if self._still_since <= times[0] and (moved or turned or self._should_face_elsewhere(yaws[-1])):
+            self._driven_in_vain = True
+        self.fault = self.fault or self._turning_fault() or self._travel_fault()
+
+    def _lively(self, window: Window) -> Array:
+        """Which robots moved or turned at all."""
+        robots, sensor = self._settings.robots, self._settings.sensor
+        moved = np.abs(window.places - window.places[0]).max(axis=0)
+        turned = np.ptp(window.yaws, axis=0)
+        return (moved > max(0.3 * robots.radius, 6 * sensor.position_noise)) | (
+            turned > max(_LEAST_TURN, 8 * sensor.yaw_noise)
+        )
+
+    def _allowed_skew(self, window: Window) -> float:
+        """Between the expected and the seen motion, rad. The heading of a spinning robot is hard to time."""
+        rates = np.abs(window.yaws[-1] - window.yaws[0]) / (window.times[-1] - window.times[0])
+        return max(self._robot.allowed_skew, _SPINNING_SKEW * bool((rates > _SPINNING).mean() > 0.5))
+
+    def _excuse(self, stragglers: Array) -> None:
+        """Most robots are alive. While they press on a wall, a few dead ones must not speak for all."""
+        self._stragglers = stragglers
+        kept = [v for v in self._travels if not (v.by_few and abs(v.gain) < _LEAST_GAIN)]
+        self._travels = deque(kept, maxlen=_WINDOWS)
+
+    def _judge_travel(self, travel: Comparison, present: Array, free: Array, skew: float) -> _Verdict | None:
+        """By robots in the open; or else by those at a wall, which should slide along it."""
+        if verdict := _verdict(travel, present & (free == 1 + 1j), skew):
+            return verdict
+
+        def along(motion: Array) -> Array:
+            return motion.real * free.real + 1j * motion.imag * free.imag
+
+        sliding = travel._replace(expected=along(travel.expected), seen=along(travel.seen))
+        verdict = _verdict(sliding, present & (np.abs(free) == 1), math.pi)
+        return verdict._replace(gain=max(verdict.gain.real, 0.0)) if verdict else None
+
+    def _should_face_elsewhere(self, yaws: Array) -> bool:
+        """Robots with a compass turn themselves to the broadcast heading."""
+        command = self._commands[-1][1]
+        return command.kind is Kind.COMPASS and bool(np.cos(yaws - command.heading).mean() < 0.9)
+
+    def _turning_fault(self) -> str:
+        if sum(verdict.bad for verdict in self._turns) < _TOO_MANY:
+            return ""
+        if sum(verdict.skewed for verdict in self._turns) < _TOO_MANY / 2:
+            return self._no_response()
+        return (
+            "the robots respond wrongly: they turn the other way; "
+            "check the sign of the torque or turn rate, and of the measured yaw"
+        )
+
+    def _travel_fault(self) -> str:
+        skewed = [v.gain / abs(v.gain) for v in self._travels if v.skewed and abs(v.gain) > _BRISK]
+        plain = len(skewed) > 1 and abs(cmath.phase(skewed[-1] / skewed[-2])) < _AGREEMENT
+        plain &= not any(_is_straight(verdict.gain) for verdict in list(self._travels)[-3:])
+        if not plain and sum(verdict.bad for verdict in self._travels) < _TOO_MANY:
+            return ""
+        if not skewed:
+            return self._no_response()
+        check = "the lamps' order" if Kind.SEEK in self._robot.kinds else "tracker.yaw_offset"
+        return (
+            f"the robots respond wrongly: they move {math.degrees(cmath.phase(sum(skewed))):+.0f} degrees "
+            f"from where they are sent; check {check}, the signs of the commands, and the source's axes"
+        )
+
+    def _no_response(self) -> str:
+        strength = "robots.mass" if self._robot.inertial else "robots.speed"
+        return (
+            "the robots do not respond to the commands; check their batteries, the driver's port or topic, "
+            f"the signs of the commands, tracker.yaw_offset and {strength}"
+        )
+
+
+def _window_length(robot: RobotModel) -> float:
+    """Long enough for a usual command to move a robot well beyond the noise, s."""
+    settings = robot.settings
+    if settings.safety.response_time:
+        return max(settings.safety.response_time / _WINDOWS, 0.1)
+    noise, body = settings.sensor.position_noise, robot.body
+    if robot.inertial:
+        needed = math.sqrt(100 * noise * body.mass / (settings.controller.pace * body.max_force))
+    else:
+        needed = 25 * noise / robot.top_speed
+    return max(robot.response_window, needed, 2 / settings.sensor.rate, 4 * settings.sensor.delay)
+
+
+def _verdict(comparison: Comparison, witnesses: Array, skew: float) -> _Verdict | None:
+    """The gain is fitted by least squares. None if too little motion was expected."""
+    witnesses = witnesses & np.isfinite(comparison.seen)
+    expected, seen = comparison.expected[witnesses], comparison.seen[witnesses]
+    size, lost = float(np.linalg.norm(expected)), _LEAST_DEMAND * comparison.most * math.sqrt(len(seen))
+    if size <= max(_CERTAINTY * comparison.noise, lost):
+        return None
+    gain = complex(np.vdot(expected, seen)) / size**2
+    skewed = abs(gain) >= _LEAST_GAIN and abs(cmath.phase(gain)) > skew + math.asin(lost / size)
+    return _Verdict(gain, skewed, by_few=bool(witnesses.mean() < 0.5))
+
+
+def _is_straight(gain: complex) -> bool:
+    return abs(gain - 1) < _AGREEMENT
+
+
+def _same(swarm: Moments, other: Moments) -> bool:
+    turn = abs(swarm.yaw - other.yaw)
+    return (
+        abs(swarm.position - other.position) + abs(swarm.variance - other.variance) < 1e-9 and not turn > 1e-6
+    )

@@ -1,0 +1,32 @@
+"""The control laws. Each turns measurements and a goal into the one command for all robots."""
+
+from swarm_controller.laws._differential import DifferentialLaw
+from swarm_controller.laws._ensemble import EnsembleLaw
+from swarm_controller.laws._gather import Push
+from swarm_controller.laws._hovercraft import HovercraftLaw, LqrLaw
+from swarm_controller.laws._kilobot import LightLaw, TaggedKilobotLaw
+from swarm_controller.laws._law import Law, Refusal, name_of_law
+from swarm_controller.laws._observer import MeanState
+from swarm_controller.laws._omni import OmniLaw, PdLaw
+from swarm_controller.laws._printed import PrintedLaw, printed_inputs, printed_sdre
+from swarm_controller.laws._steering import malformed
+
+__all__ = [
+    "DifferentialLaw",
+    "EnsembleLaw",
+    "HovercraftLaw",
+    "Law",
+    "LightLaw",
+    "LqrLaw",
+    "MeanState",
+    "OmniLaw",
+    "PdLaw",
+    "PrintedLaw",
+    "Push",
+    "Refusal",
+    "TaggedKilobotLaw",
+    "malformed",
+    "name_of_law",
+    "printed_inputs",
+    "printed_sdre",
+]

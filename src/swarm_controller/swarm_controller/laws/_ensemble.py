@@ -1,0 +1,91 @@
+"""Ensemble control of robots with random headings and no sensors (after Becker, Onyuksel and Bretl).
+
+A steady torque spins each robot at its own rate w. In a robot's own frame, the place z where it would come
+to rest obeys  z' = -i w z + thrust / (mass drag):  a bank of oscillators with one input. Thrust that beats
+in time with one robot's spin moves that robot and averages out on the others. Feedback through the
+inverse of the bank's controllability Gramian (Bass's method) also parts robots whose rates are close.
+"""
+
+import math
+
+import numpy as np
+
+from swarm_controller.laws._law import Law, Refusal, require_no_sensing
+from swarm_controller.laws._twins import Detour
+from swarm_core.data import Array, Command, Kind, Tracks
+from swarm_core.settings import Settings
+from swarm_core.world import State
+
+_MAX_GRAMIAN = 128  # robots; the Gramian is N by N, so a larger swarm does without
+_RIDGE = 0.025
+_GRAMIAN_PERIOD = 0.25  # s
+_BANDWIDTH = 1.5  # rad/s, of the estimates of resting places
+_RATE_MEMORY = 5.0  # s; close rates differ by less than their noise from moment to moment
+
+
+class EnsembleLaw(Law):
+    name = "ensemble"
+    kinds = (Kind.WRENCH,)
+    steers_yaw = False
+
+    @classmethod
+    def check_settings(cls, settings: Settings) -> None:
+        require_no_sensing(settings)
+
+    def restart(self) -> None:
+        self._ids = np.empty(0, np.int32)
+        self._stamp = self._weighed_at = -math.inf
+        self._weights: Array = np.empty(0)
+
+    def check(self, state: State) -> None:
+        if math.isnan(state.coherence):
+            raise Refusal("controller.law=ensemble needs each robot's yaw; use tags or motion capture")
+
+    def _observe(self, tracks: Tracks) -> None:
+        """The tracker's velocities are too noisy for this law, so it filters with the robots' model."""
+        position, dt = tracks.x + 1j * tracks.y.astype(float), tracks.stamp - self._stamp
+        self._stamp = tracks.stamp
+        if not np.array_equal(tracks.id, self._ids):
+            self._ids, self._weighed_at, self._detour = tracks.id, -math.inf, Detour()
+            self._position, self._rest, self._rate = position, position.copy(), tracks.yaw_rate.astype(float)
+            return
+        share, drag = -math.expm1(-_BANDWIDTH * dt), self._drag
+        self._position += -math.expm1(-drag * dt) * (self._rest - self._position)
+        surprise = position - self._position
+        self._position += min(1.0, 2 * share) * surprise
+        self._rest += share * _BANDWIDTH / drag * surprise
+        self._rate += -math.expm1(-dt / _RATE_MEMORY) * (tracks.yaw_rate - self._rate)
+
+    @property
+    def _drag(self) -> float:
+        return max(self.settings.robots.drag, 0.1)
+
+    def command(self, state: State, goal: Array) -> Command:
+        now, robots, tuning, tracks = state.time, self.settings.robots, self.settings.controller, state.tracks
+        if tracks.stamp != self._stamp:
+            self._observe(tracks)
+        if now - self._weighed_at >= _GRAMIAN_PERIOD:
+            self._weights, self._weighed_at = self._weigh(), now
+        # The command acts from now until the next one, so aim at the middle of that time.
+        lead = now - tracks.stamp + 0.5 / tuning.rate
+        heading = np.nan_to_num(np.exp(1j * (tracks.yaw + lead * tracks.yaw_rate)))
+        error = self._rest - complex(*goal[:2])
+        detour = self._detour.offsets(now, error, heading, self._rate, complex(*goal[:2]), self.settings)
+        error += error.mean() if detour is None else -detour  # the mean has the tighter tolerance
+        speed = -2 * float((self._weights @ (error * heading.conj())).real)
+        torque = self.robot.body.inertia * robots.angular_drag * tuning.spin
+        command = self.robot.limit(Command(Kind.WRENCH, self.robot.body.mass * self._drag * speed, torque))
+        self._rest += heading * (command.thrust / (self.robot.body.mass * self._drag * tuning.rate))
+        self.mode = (
+            "gather" if state.variance > self.gatherer.thresholds(self.settings, len(heading))[0] else "move"
+        )
+        return command
+
+    def _weigh(self) -> Array:
+        """The row 1' W^-1, 1/s, with a ridge that bounds the gain on robots that cannot be parted."""
+        count, gain = len(self._rate), self.settings.controller.ensemble_gain
+        if count > _MAX_GRAMIAN:
+            return np.full(count, gain / count)
+        decay = gain * min(1.0, 8 / count)
+        gramian = 1 / (decay - 1j * np.subtract.outer(self._rate, self._rate))
+        return np.linalg.solve(gramian.T + _RIDGE / decay * np.eye(count), np.ones(count))

@@ -1,0 +1,206 @@
+"""Pack the swarm by pushing it into a corner: two thresholds, and a way out of jams."""
+
+import cmath
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from swarm_core.data import clip
+from swarm_core.settings import Settings
+from swarm_core.world import Moments, variance_limit
+
+_LIFT = math.radians(12)  # a push along a wall leans this far away from it, so that a row buckles
+_RELAX_PER_JAM = 0.15  # each jam moves the lower threshold this share of the way to the upper one
+_LEAST_STRENGTH = 0.45  # the push eases to this as the last robots come in, which saves effort
+_DEEP_PILE = 100  # robots; a pile of this size needs the full push, and springs apart if let go at once
+_LEAST_GAP = 0.4  # share of the gap between the thresholds that jams leave, so that gathering still ends
+_LEAST_RELEASE = 0.6  # of the full push; with less, a pile creeps apart before it has settled
+_LEAD = 1.3  # standard deviations behind the mean that are aimed for, so that the last robots arrive together
+_MOST_LEAN = 0.5  # rad from the diagonal; further, and one wall would let the pile slide
+_PILE_DEPTH = 1.5  # the middle of a pile of N lies about this times r √N from its corner
+_PROGRESS = 0.25  # radii that the robots must come closer to the corner for it not to be a jam
+
+# Times are in units of gather.patience.
+_SQUEEZE_TIME = 0.6  # long enough for a row along a wall to buckle
+_TAP_TIME = 0.35  # long enough to open an arch, but not to scatter the pile
+_SETTLE_TIME = 1.0  # the longest wait for a small pile to come to rest
+_DEEP_SETTLE_TIME = 0.4  # a deep one never quite does, and has a long fade instead
+_FADE_TIME = 0.6  # for a deep pile; a smaller one needs less in proportion
+_STILL_TIME = 0.13  # for which the two averages must agree
+_QUICK_RATE = 30.0  # of the average that only smooths the noise
+_SLOW_RATE = 10.0  # of the average that lags behind any real motion
+_STILL_GAP = 0.025  # radii between the two averages that count as agreeing
+
+
+class Push(NamedTuple):
+    """A push along the unit vector ``direction``; ``strength`` is from -1 to 1. Places are x + iy.
+
+    ``mode`` is ``gather``, ``unjam`` or ``release``.
+    """
+
+    mode: str
+    corner: complex
+    direction: complex
+    strength: float
+
+
+class _Stillness:
+    """Says whether a pile has come to rest, from a quick and a slow average of its moments."""
+
+    def __init__(self, now: float, swarm: Moments) -> None:
+        self._time = self._moved_at = now
+        self._quick = self._slow = np.array([swarm.x, swarm.y, math.sqrt(swarm.variance)])
+
+    def update(self, now: float, swarm: Moments, patience: float, settings: Settings) -> bool:
+        shape = np.array([swarm.x, swarm.y, math.sqrt(swarm.variance)])
+        elapsed, self._time = (now - self._time) / patience, now
+        self._quick = shape + (self._quick - shape) * math.exp(-_QUICK_RATE * elapsed)
+        self._slow = shape + (self._slow - shape) * math.exp(-_SLOW_RATE * elapsed)
+        if np.linalg.norm(self._quick - self._slow) > _STILL_GAP * settings.robots.radius:
+            self._moved_at = now
+        return now - self._moved_at > max(_STILL_TIME * patience, 2 / settings.sensor.rate)
+
+
+class Gatherer:
+    """Says when and where to push. Times scale with ``gather.patience``, so slow robots work too.
+
+    ``style`` and ``patience``, s, stand in where the settings leave them open.
+    """
+
+    def __init__(self, style: str, patience: float) -> None:
+        self._usual_style, self._usual_patience = style, patience
+        self._mode = ""
+        self._since = self._progress_at = 0.0
+        self._corner = self._diagonal = self._aim = 0j
+        self._closest = self._first_variance = self._fade_from = math.inf
+        self._jams = 0
+        self._gave_up = False
+
+    @property
+    def warning(self) -> str:
+        if not self._gave_up:
+            return ""
+        return "the swarm will not pack tighter, so it goes on loose; look for stuck or dead robots"
+
+    def thresholds(self, settings: Settings, count: int) -> tuple[float, float]:
+        """The variances, m^2, above which gathering starts and below which it ends."""
+        limit = variance_limit(settings, count)
+        above, until = settings.gather.above * limit, settings.gather.until * limit
+        return above, above - (above - until) * max(_LEAST_GAP, 1 - _RELAX_PER_JAM * self._jams)
+
+    def wait(self, now: float, dt: float) -> None:
+        """The robots are still turning towards the push, so this time does not count."""
+        self._since += dt
+        self._progress_at = now
+
+    def update(self, now: float, swarm: Moments, goal: complex, settings: Settings) -> Push | None:
+        """None when the swarm is tight enough to travel."""
+        above, until = self.thresholds(settings, swarm.size)
+        if not self._mode:
+            if swarm.variance <= above:
+                self._gave_up = False
+            if swarm.variance <= above or self._gave_up:
+                return None
+            self._choose_corner(swarm, goal, settings)
+            self._enter("gather", now)
+        age = (now - self._since) / self._patience(settings)
+
+        if self._mode == "release":
+            if (share := self._release(now, age, swarm, settings)) > 0:
+                return Push(
+                    "release", self._corner, self._aim, share * max(_LEAST_RELEASE, self._strength(swarm))
+                )
+            if swarm.variance <= (above + until) / 2 or self._gave_up:
+                self._mode, self._jams = "", 0
+                return None
+            self._aim = self._diagonal
+            self._enter("gather", now)
+        elif self._mode == "unjam":
+            if age < (_SQUEEZE_TIME if self._jams % 2 else _TAP_TIME):
+                return Push("unjam", self._corner, self._aim, 1.0 if self._jams % 2 else -1.0)
+            self._aim = self._diagonal
+            self._enter("gather", now)
+        elif swarm.variance <= until:
+            if self._as_published(settings):
+                self._mode, self._jams = "", 0
+                return None
+            self._start_release(now, swarm, goal, settings)
+        elif self._is_jammed(now, swarm, settings):
+            self._break_jam(now, swarm, goal, settings)
+        return Push("gather", self._corner, self._aim, self._strength(swarm))
+
+    def forget_giving_up(self) -> None:
+        self._gave_up = False
+
+    def _patience(self, settings: Settings) -> float:
+        return settings.gather.patience or self._usual_patience
+
+    def _as_published(self, settings: Settings) -> bool:
+        return (
+            self._usual_style if settings.gather.style == "auto" else settings.gather.style
+        ) == "published"
+
+    def _enter(self, mode: str, now: float) -> None:
+        self._mode, self._since, self._progress_at, self._closest = mode, now, now, math.inf
+
+    def _strength(self, swarm: Moments) -> float:
+        if self._jams:
+            return 1.0
+        least = max(_LEAST_STRENGTH, math.sqrt(swarm.size / _DEEP_PILE))
+        return min(1.0, max(least, (swarm.variance / self._first_variance) ** 0.5))
+
+    def _choose_corner(self, swarm: Moments, goal: complex, settings: Settings) -> None:
+        """The corner with the shortest whole way, and an aim that brings in the last robots together."""
+        mean, (width, height) = swarm.position, settings.arena.size
+        corners = [complex(x, y) for x in (0, width) for y in (0, height)]
+        self._corner = min(corners, key=lambda corner: abs(corner - mean) + abs(corner - goal))
+        if self._as_published(settings):
+            self._corner = 0j
+        right, up = (1 if self._corner.real else -1), (1 if self._corner.imag else -1)
+        way = self._corner - mean + _LEAD * complex(right * math.sqrt(swarm.xx), up * math.sqrt(swarm.yy))
+        self._diagonal, self._first_variance = complex(right, up) / math.sqrt(2), swarm.variance
+        self._aim = self._pressing(way)
+
+    def _pressing(self, direction: complex) -> complex:
+        """The unit vector along ``direction``, turned as far as is needed to press on both walls."""
+        return self._diagonal * cmath.rect(1, clip(cmath.phase(direction / self._diagonal), _MOST_LEAN))
+
+    def _start_release(self, now: float, swarm: Moments, goal: complex, settings: Settings) -> None:
+        """While it settles, a small pile is pressed along the line on which it will leave, to save a turn."""
+        if swarm.size < _DEEP_PILE:
+            pile = (
+                self._corner - _PILE_DEPTH * math.sqrt(swarm.size) * settings.robots.radius * self._diagonal
+            )
+            self._aim = self._pressing(pile - goal)
+        self._stillness, self._fade_from = (
+            _Stillness(now, swarm),
+            _SETTLE_TIME if swarm.size < _DEEP_PILE else _DEEP_SETTLE_TIME,
+        )
+        self._enter("release", now)
+
+    def _release(self, now: float, age: float, swarm: Moments, settings: Settings) -> float:
+        """The share of the push that is left: all until the pile is at rest, then fading."""
+        if swarm.size < _DEEP_PILE and self._stillness.update(now, swarm, self._patience(settings), settings):
+            self._fade_from = min(self._fade_from, age)
+        return min(1.0, 1 - (age - self._fade_from) / (_FADE_TIME * min(1.0, swarm.size / _DEEP_PILE)))
+
+    def _is_jammed(self, now: float, swarm: Moments, settings: Settings) -> bool:
+        """Progress is a fall in the robots' root mean square distance from the corner."""
+        distance = math.sqrt(abs(swarm.position - self._corner) ** 2 + swarm.variance)
+        if distance < self._closest - _PROGRESS * settings.robots.radius:
+            self._closest, self._progress_at = distance, now
+        return now - self._progress_at > self._patience(settings)
+
+    def _break_jam(self, now: float, swarm: Moments, goal: complex, settings: Settings) -> None:
+        """In turn: squeeze along the wall on which the pile lies, or tap it by pulling back."""
+        self._jams += 1
+        if self._jams > settings.gather.attempts:
+            self._gave_up = True
+            self._start_release(now, swarm, goal, settings)
+            return
+        if self._jams % 2:
+            wall = complex(self._diagonal.real, 0) if swarm.xx > swarm.yy else complex(0, self._diagonal.imag)
+            side = math.copysign(1, cmath.phase(wall / self._diagonal))
+            self._aim = self._diagonal * cmath.rect(1, side * (math.pi / 4 + _LIFT))
+        self._enter("unjam", now)

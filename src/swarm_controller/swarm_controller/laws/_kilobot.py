@@ -1,0 +1,98 @@
+"""Laws for Kilobots. They have no inertia, so the mean obeys  p' = speed * (mean direction of travel)."""
+
+import cmath
+import math
+from abc import abstractmethod
+
+import numpy as np
+
+from swarm_controller.laws._law import Law, Refusal
+from swarm_core.data import STOP, Array, Command, Kind, Tracks, wrap
+from swarm_core.robots import LAMPS, LEG
+from swarm_core.world import State
+
+_TURNS = np.linspace(-math.pi, math.pi, 37)
+_LEAST_PROGRESS = 0.25  # of the top speed; when no heading gives the mean this much, the robots spin
+
+
+class _KilobotLaw(Law):
+    def command(self, state: State, goal: Array) -> Command:
+        place = complex(*goal[:2])
+        if push := self.gather(state, goal):
+            self.mode = push.mode
+            return self._go(state, math.copysign(1, push.strength) * push.direction)
+        way = place - state.moments.position
+        if abs(way) < (0.8 if self.mode == "hold" else 0.4) * self.settings.task.position_tolerance:
+            self.mode = "hold"
+            return STOP
+        self.mode = "move"
+        return self._go(state, way / abs(way))
+
+    @abstractmethod
+    def _go(self, state: State, direction: complex) -> Command:
+        """Move the mean along the unit vector ``direction``."""
+
+
+class LightLaw(_KilobotLaw):
+    """Robots walk towards the lit lamp. A lamp is kept for as long as they need to turn to it."""
+
+    name = "light-seeking"
+    kinds = (Kind.SEEK,)
+
+    def restart(self) -> None:
+        self._heading, self._lit_at = 0.0, -math.inf
+
+    def _go(self, state: State, direction: complex) -> Command:
+        step, wanted = math.tau / LAMPS, cmath.phase(direction)
+        if self.mode in ("gather", "release"):  # only the diagonal lamp presses on both walls
+            wanted = math.atan2(math.copysign(1, direction.imag), math.copysign(1, direction.real))
+        turned = state.time - self._lit_at > math.pi / 2 / self.robot.top_turn_rate
+        if turned and abs(wrap(wanted - self._heading)) > 0.6 * step:
+            self._heading, self._lit_at = step * round(wanted / step), state.time
+        return Command(Kind.SEEK, heading=self._heading, speed=self.robot.top_speed)
+
+
+class TaggedKilobotLaw(_KilobotLaw):
+    """All robots turn, until walking would carry their mean the right way; their headings need not agree.
+
+    Where the headings cancel out, the robots spin. Each spins at its own rate, so that soon changes.
+    """
+
+    name = "turn-and-walk"
+    kinds = (Kind.VELOCITY,)
+
+    def restart(self) -> None:
+        self._turning = 0.0  # 1 for left, -1 for right
+        self._decided_at = -math.inf
+
+    def check(self, state: State) -> None:
+        if math.isnan(state.coherence):
+            raise Refusal(
+                "yaw is not measured; put tags on the Kilobots, or steer them with robots.sensing=light"
+            )
+
+    def _go(self, state: State, direction: complex) -> Command:
+        if state.time - self._decided_at >= 0.1:
+            self._decided_at, self._turning = state.time, self._choose_turn(state, direction)
+        if self._turning:
+            return Command(Kind.VELOCITY, turn_rate=self._turning * self.robot.top_turn_rate)
+        return Command(Kind.VELOCITY, speed=self.robot.top_speed)
+
+    def _choose_turn(self, state: State, direction: complex) -> float:
+        lead = self._turning * self.robot.top_turn_rate * (state.time - state.stamp + 0.1)
+        progress = (self._mean_direction(state.tracks, lead + _TURNS) / direction).real
+        present, best = progress[len(_TURNS) // 2], int(np.argmax(progress - 0.03 * np.abs(_TURNS)))
+        if progress[best] < min(_LEAST_PROGRESS, 0.6 / math.sqrt(state.moments.size)):
+            return 1.0
+        if present > (0.97 if self._turning else 0.75) * progress[best]:
+            return 0.0
+        return math.copysign(1, _TURNS[best])
+
+    def _mean_direction(self, tracks: Tracks, turns: Array) -> Array:
+        """The mean velocity, in top speeds, after each of ``turns``. A wall takes away its part of it."""
+        width, height = self.settings.arena.size
+        reach = self.settings.robots.radius + 2 * abs(LEG)
+        headings = np.nan_to_num(np.exp(1j * np.add.outer(turns, tracks.yaw)))
+        x = headings.real.clip(-1.0 * (tracks.x > reach), 1.0 * (tracks.x < width - reach))
+        y = headings.imag.clip(-1.0 * (tracks.y > reach), 1.0 * (tracks.y < height - reach))
+        return (x + 1j * y).mean(axis=1)

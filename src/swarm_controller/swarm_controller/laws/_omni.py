@@ -1,0 +1,77 @@
+"""Laws for fully actuated robots, which take a force in the map frame."""
+
+import cmath
+
+import numpy as np
+
+from swarm_controller.laws._law import Law
+from swarm_controller.laws._observer import MeanState
+from swarm_controller.laws._profile import Profile
+from swarm_controller.sdre import Sdre
+from swarm_core.data import Array, Command, Kind
+from swarm_core.world import State
+
+
+def _force(force: complex) -> Command:
+    return Command(Kind.FORCE, abs(force), heading=cmath.phase(force))
+
+
+class PdLaw(Law):
+    """Shahrokhi and Becker's baseline: PD control of the mean, towards a corner while gathering.
+
+    It shares the thresholds and the jam breaking of the other laws.
+    """
+
+    name = "pd"
+    kinds = (Kind.FORCE,)
+    gathering = "published"
+
+    def command(self, state: State, goal: Array) -> Command:
+        mean, place = self.estimate(state), complex(*goal[:2])
+        push = self.gather(state, goal)
+        kp, kd = self.settings.controller.kp, self.settings.controller.kd
+        error = (push.corner if push else place) - mean.position
+        force = complex(
+            kp[0] * error.real - kd[0] * mean.velocity.real, kp[1] * error.imag - kd[1] * mean.velocity.imag
+        )
+        if push:
+            self.mode = push.mode
+            force = push.strength * abs(force) * push.direction if push.mode == "unjam" else force
+        else:
+            self.mode = "move" if abs(error) > self.settings.task.position_tolerance else "hold"
+        return _force(force)
+
+
+class OmniLaw(Law):
+    """The least-effort reference and its Riccati tracker, on a robot that never needs to turn."""
+
+    name = "sdre"
+    kinds = (Kind.FORCE,)
+
+    def __init__(self) -> None:
+        self.sdre: Sdre = Sdre(np.eye(2))
+
+    def restart(self) -> None:
+        self._plan: tuple[complex, complex, Profile] | None = None  # the goal, the line, the move along it
+
+    def command(self, state: State, goal: Array) -> Command:
+        mean, place = self.estimate(state), complex(*goal[:2])
+        if push := self.gather(state, goal):
+            self.mode, self._plan = push.mode, None
+            return _force(self.robot.body.mass * self.pace * push.strength * push.direction)
+        if self._plan is None or self._plan[0] != place:
+            line = cmath.rect(1, cmath.phase(place - mean.position))
+            start = -abs(place - mean.position), (mean.velocity / line).real
+            self._plan = place, line, Profile(state.time, *start, 0.0, self.settings.robots.drag, self.pace)
+        _, line, move = self._plan
+        self.mode = "move" if state.time < move.end else "hold"
+        along, speed, planned = move.at(state.time)
+        feedback = self._feedback(mean, place + along * line, speed * line)
+        return _force(self.robot.body.mass * (planned * line + feedback))
+
+    def _feedback(self, mean: MeanState, position: complex, velocity: complex) -> complex:
+        position, velocity = mean.position - position, mean.velocity - velocity
+        gain, axes = self.settings.controller.position_gain**2, np.eye(2)
+        a, b = np.kron(axes, [[0, 1], [0, -self.settings.robots.drag]]), np.kron(axes, [[0], [1]])
+        error = [position.real, velocity.real, position.imag, velocity.imag]
+        return complex(*self.sdre.control(error, a, b, np.diag([gain**2, gain] * 2)))

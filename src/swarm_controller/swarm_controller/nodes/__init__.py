@@ -1,0 +1,1 @@
+"""The nodes ``controller`` and ``markers``."""

@@ -1,0 +1,95 @@
+"""The ``move_swarm`` action: one goal at a time, ended by arrival, cancellation, a newer goal or a stall."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from rclpy.action import ActionServer, CancelResponse, GoalResponse
+from swarm_msgs.action import MoveSwarm
+
+from swarm_controller.control import Controller
+from swarm_controller.control._progress import Progress
+from swarm_core.errors import BadInput
+from swarm_core.scenarios import check_goal
+
+
+class _Server(ActionServer):
+    """Runs no callback while a goal is active: rclpy would poll a waiting coroutine ahead of the tracks."""
+
+    def register_execute_callback(self, execute_callback: Any) -> None:
+        """There is no default one."""
+
+    def notify_execute(self, goal_handle: Any, execute_callback: Any) -> None:
+        if execute_callback:
+            super().notify_execute(goal_handle, execute_callback)
+
+
+class MoveAction:
+    """``status`` returns the present ``swarm_msgs/Status``; ``began`` is called for each new goal."""
+
+    def __init__(
+        self, node: Any, controller: Controller, status: Callable[[], Any], began: Callable[[], None]
+    ) -> None:
+        self._node, self._controller, self._status, self._began = node, controller, status, began
+        self._progress = Progress()
+        self._active: Any = None
+        self._server = _Server(
+            node,
+            MoveSwarm,
+            "move_swarm",
+            execute_callback=None,  # ``end`` gives one for each goal
+            goal_callback=self._consider,
+            handle_accepted_callback=self._begin,
+            cancel_callback=lambda _: CancelResponse.ACCEPT,
+        )
+
+    def update(self, now: float, steady: float) -> None:
+        """Send feedback, or end the goal. The times are the ROS clock's and the steady one's, s."""
+        controller = self._controller
+        if self._active is None:
+            return
+        if self._active.is_cancel_requested:
+            controller.set_goal(None)
+            self.end("cancelled")
+        elif controller.reached:
+            self.end("reached", reached=True)
+        elif failure := self._progress.failure(controller, now, steady):
+            controller.set_goal(None)  # the client is told that it failed, so it must not go on later
+            self.end(failure)
+        elif controller.goal:
+            distance = math.dist(controller.goal[:2], (controller.swarm.x, controller.swarm.y))
+            self._active.publish_feedback(MoveSwarm.Feedback(distance=distance, status=self._status()))
+
+    def end(self, message: str, reached: bool = False) -> None:
+        if self._active is not None:
+            result = MoveSwarm.Result(reached=reached, message=message, status=self._status())
+            self._server.notify_execute(self._active, partial(self._conclude, result))
+            self._active = None
+
+    def _consider(self, request: Any) -> GoalResponse:
+        try:
+            check_goal((request.x, request.y, request.yaw), self._controller.settings)
+            if self._controller.latched:
+                raise BadInput("the swarm is stopped; call the resume service first")
+        except BadInput as error:
+            self._node.get_logger().warning(f"move_swarm refused: {error}")
+            return GoalResponse.REJECT
+        return GoalResponse.ACCEPT
+
+    def _begin(self, handle: Any) -> None:
+        self.end("pre-empted by a newer goal")
+        self._controller.set_goal((handle.request.x, handle.request.y, handle.request.yaw))
+        self._began()
+        self._active, self._progress = handle, Progress()
+        handle.execute()
+
+    @staticmethod
+    def _conclude(result: Any, handle: Any) -> Any:
+        if handle.is_cancel_requested:
+            handle.canceled()
+        elif result.reached:
+            handle.succeed()
+        else:
+            handle.abort()
+        return result

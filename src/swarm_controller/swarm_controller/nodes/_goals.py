@@ -1,0 +1,59 @@
+"""Goals from ``goal_pose``, in any frame that TF links to the arena's."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Any
+
+from geometry_msgs.msg import PoseStamped
+
+from swarm_core.errors import BadInput, brief
+from swarm_core.ros.node import SwarmNode
+from swarm_core.ros.tf import TfListener
+from swarm_core.world import FrameTree, matrices_of, planar, rows_of, transformed
+
+_TF_PATIENCE = 4.0  # s; it covers the discovery of TF's publishers
+_NOTICE_TIME = 5.0  # s for which the status shows a refused goal
+
+
+class GoalInput:
+    """``accept`` gets (x, y, yaw), and raises ``BadInput`` if that cannot be a goal."""
+
+    def __init__(self, node: SwarmNode, accept: Callable[[tuple[float, ...]], None]) -> None:
+        self._node, self._accept, self._tree = node, accept, FrameTree()
+        self._tf = TfListener(node, self._tree)
+        self._waiting: Any = None
+        self._deadline, self._notice, self._notice_until = 0.0, "", -math.inf
+        node.create_subscription(PoseStamped, "goal_pose", self._on_goal, 10)
+
+    @property
+    def notice(self) -> str:
+        return self._notice if time.monotonic() < self._notice_until else ""
+
+    def forget(self) -> None:
+        """Something newer has come."""
+        self._waiting, self._notice = None, ""
+
+    def update(self) -> None:
+        """Take or refuse the goal that waits for TF, if there is one."""
+        if (message := self._waiting) is None:
+            return
+        arena = self._node.settings.frame
+        frame = message.header.frame_id.lstrip("/") or arena
+        transform = self._tree.lookup(frame, arena)
+        if transform is None and self._tf.start() and time.monotonic() < self._deadline:
+            return
+        self._waiting = None
+        try:
+            if transform is None:
+                raise BadInput(f"its frame is {brief(frame)}, not {brief(arena)}, and TF does not link them")
+            rows = rows_of([(message.pose.position, message.pose.orientation)])
+            rows[0, 6] += not rows[0, 3:].any()  # an orientation that was left out
+            self._accept(tuple(planar(transformed(transform, matrices_of(rows)))[0].tolist()))
+        except BadInput as error:
+            self._notice, self._notice_until = f"goal_pose refused: {error}", time.monotonic() + _NOTICE_TIME
+            self._node.get_logger().warning(self._notice)
+
+    def _on_goal(self, message: PoseStamped) -> None:
+        self._waiting, self._deadline = message, time.monotonic() + _TF_PATIENCE
+        self.update()

@@ -1,0 +1,111 @@
+"""Build the rviz2 markers. rviz2 rejects non-finite values and empty lists, so those markers are deleted."""
+
+import math
+import textwrap
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import Point
+from std_msgs.msg import ColorRGBA
+from transforms3d.euler import euler2quat
+from visualization_msgs.msg import Marker, MarkerArray
+
+from swarm_core.data import Array, Tracks
+from swarm_core.settings import Settings
+from swarm_core.world import covariance_ellipse
+
+_MAX_ROBOTS, _MAX_HEADINGS = 10_000, 500  # drawn; a larger swarm is sampled evenly
+_CAPTION_WIDTH = 70  # letters
+_BLUE, _ORANGE, _GREEN = (0.2, 0.5, 0.9), (1.0, 0.55, 0.1), (0.2, 0.8, 0.3)
+_WHITE, _GREY, _RED = (1.0, 1.0, 1.0), (0.7, 0.7, 0.7), (1.0, 0.25, 0.2)
+
+
+class Painter:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._line = 0.005 * max(settings.arena.size)
+        self._robot_points: list[Point] = []  # kept, as making a Point costs far more than moving one
+
+    def paint(self, tracks: Tracks | None, status: Any, trail: Iterable[tuple[float, float]]) -> MarkerArray:
+        """``status`` is a ``swarm_msgs/Status``; ``trail`` holds earlier means, m."""
+        width, height = self._settings.arena.size
+        walls = np.array([(0, 0), (width, 0), (width, height), (0, height), (0, 0)])
+        xx, xy, _, yy = status.covariance
+        return MarkerArray(
+            markers=[
+                self._lines("arena", Marker.LINE_STRIP, walls, _GREY),
+                *self._robots(tracks),
+                self._arrow("goal", status.goal, _GREEN),
+                self._arrow("mean", status.mean, _ORANGE),
+                self._lines("trail", Marker.LINE_STRIP, np.array(list(trail)), _ORANGE),
+                self._lines(
+                    "covariance", Marker.LINE_STRIP, status.mean[:2] + covariance_ellipse(xx, xy, yy), _ORANGE
+                ),
+                self._caption(status),
+            ]
+        )
+
+    def _marker(self, name: str, kind: int, colour: tuple[float, ...], visible: bool) -> Marker:
+        marker = Marker(
+            ns=name, type=kind, action=Marker.ADD if visible else Marker.DELETE, frame_locked=True
+        )
+        marker.header.frame_id = self._settings.frame
+        marker.color = ColorRGBA(r=colour[0], g=colour[1], b=colour[2], a=1.0)
+        return marker
+
+    def _lines(self, name: str, kind: int, points: Array, colour: tuple[float, ...]) -> Marker:
+        visible = len(points) > 1 and bool(np.isfinite(points).all())
+        marker = self._marker(name, kind, colour, visible)
+        marker.scale.x, marker.pose.position.z = self._line, 1.1 * self._settings.robots.radius
+        if visible:
+            marker.points = [Point(x=x, y=y) for x, y in points.astype(float).tolist()]
+        return marker
+
+    def _robots(self, tracks: Tracks | None) -> list[Marker]:
+        radius = self._settings.robots.radius
+        poses = np.column_stack([tracks.x, tracks.y, tracks.yaw]) if tracks else np.empty((0, 3))
+        poses = poses[np.isfinite(poses[:, :2]).all(axis=1)]
+        poses = poses[:: 1 + max(len(poses) - 1, 0) // _MAX_ROBOTS]
+        bodies = self._marker("robots", Marker.SPHERE_LIST, _BLUE, len(poses) > 0)
+        bodies.scale.x = bodies.scale.y = bodies.scale.z = 2 * radius
+        self._robot_points += [Point() for _ in range(len(poses) - len(self._robot_points))]
+        for point, x, y in zip(self._robot_points, poses[:, 0].tolist(), poses[:, 1].tolist(), strict=False):
+            point.x, point.y = x, y
+        bodies.points.extend(self._robot_points[: len(poses)])
+
+        known = poses[np.isfinite(poses[:, 2])][:: 1 + len(poses) // _MAX_HEADINGS]
+        tips = known[:, :2] + 1.5 * radius * np.column_stack([np.cos(known[:, 2]), np.sin(known[:, 2])])
+        headings = self._lines(
+            "headings", Marker.LINE_LIST, np.hstack([known[:, :2], tips]).reshape(-1, 2), _WHITE
+        )
+        headings.scale.x = 0.2 * radius
+        return [bodies, headings]
+
+    def _arrow(self, name: str, pose: Array, colour: tuple[float, ...]) -> Marker:
+        """A ball where the yaw is unknown."""
+        x, y, yaw = map(float, pose)
+        marker = self._marker(
+            name, Marker.ARROW if math.isfinite(yaw) else Marker.SPHERE, colour, math.isfinite(x + y)
+        )
+        marker.scale.x = marker.scale.y = marker.scale.z = 4 * self._line
+        if math.isfinite(x + y):
+            marker.pose.position = Point(x=x, y=y, z=2 * self._settings.robots.radius)
+        if math.isfinite(yaw):
+            q = marker.pose.orientation
+            q.w, q.x, q.y, q.z = euler2quat(0.0, 0.0, yaw).tolist()
+            marker.scale.x = 20 * self._line
+        return marker
+
+    def _caption(self, status: Any) -> Marker:
+        marker = self._marker(
+            "status", Marker.TEXT_VIEW_FACING, _RED if status.mode == "stopped" else _WHITE, True
+        )
+        width, height = self._settings.arena.size
+        marker.pose.position = Point(x=width / 2, y=height + 12 * self._line)
+        marker.scale.z = 7 * self._line
+        marker.scale.x = 0.7 * marker.scale.z  # the width of a space; unset, it suits letters 1 m high
+        lines = ["reached" if status.reached else status.mode, *textwrap.wrap(status.reason, _CAPTION_WIDTH)]
+        marker.text = "\n".join(lines)
+        marker.pose.position.y += marker.scale.z * (len(lines) - 1) / 2
+        return marker

@@ -1,0 +1,43 @@
+"""The topics by which scripts steer: ``order`` in, ``receipt`` and ``swarm_settings`` out."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_msgs.msg import String
+from swarm_msgs import msg
+
+from swarm_controller.control import Controller, Order, Orders
+from swarm_core.ros.messages import read_broadcast
+from swarm_core.ros.node import NEWEST, SwarmNode
+from swarm_core.scenarios import scenario_text
+from swarm_core.settings import Settings
+
+
+class ScriptInput:
+    """``began`` is called when a script's order has replaced what the controller was doing."""
+
+    def __init__(self, node: SwarmNode, controller: Controller, began: Callable[[], None]) -> None:
+        self._controller, self._began = controller, began
+        self.orders = Orders(controller)
+        self._receipts = node.create_publisher(msg.Receipt, "receipt", 10)
+        last = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        self._settings = node.create_publisher(String, "swarm_settings", last)
+        node.create_subscription(msg.Order, "order", self._on_order, NEWEST)
+        self.announce(node.settings)
+
+    def announce(self, settings: Settings) -> None:
+        self._settings.publish(String(data=scenario_text(settings)))
+
+    def _on_order(self, message: Any) -> None:
+        order = Order(message.script, message.number)
+        if message.kind == message.GOAL:
+            order = order._replace(goal=tuple(message.goal.tolist()))
+        elif message.kind == message.COMMAND:
+            order = order._replace(command=read_broadcast(message.command))
+        before = self._controller.intent
+        script, number, outcome, reason = self.orders.take(order, time.monotonic())
+        if self._controller.intent != before:
+            self._began()
+        self._receipts.publish(msg.Receipt(script=script, number=number, outcome=int(outcome), reason=reason))

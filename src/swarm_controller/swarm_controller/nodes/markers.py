@@ -1,0 +1,58 @@
+"""The ``markers`` node. It is a process of its own, at low priority, so drawing never delays control."""
+
+import math
+import time
+from collections import deque
+from contextlib import suppress
+
+from swarm_msgs.msg import Status, Tracks
+from visualization_msgs.msg import MarkerArray
+
+from swarm_controller.nodes._painter import Painter
+from swarm_core.errors import BadInput
+from swarm_core.ros.cdr import unpack_tracks
+from swarm_core.ros.node import NEWEST, OK, SwarmNode
+
+_PERIOD = 0.1  # s, at the least
+_DUTY = 0.05  # share of one core that drawing may take
+_SILENCE = 1.0  # s without a status before the picture says so
+
+
+class MarkerNode(SwarmNode):
+    def __init__(self) -> None:
+        super().__init__("markers")
+        self._painter = Painter(self.settings)
+        self._markers = self.create_publisher(MarkerArray, "markers", NEWEST)
+        self.create_subscription(Tracks, "tracks", self._on_tracks, NEWEST, raw=True)
+        self.create_subscription(Status, "status", self._on_status, NEWEST)
+        self._tracks = b""
+        self._status, self._status_at = Status(mean=[math.nan] * 3, goal=[math.nan] * 3), -math.inf
+        self._trail: deque[tuple[float, float]] = deque(maxlen=400)
+        self._due = 0.0
+        self.report(OK, "running")
+
+    def poll(self, steady: float) -> float:
+        if steady >= self._due:
+            started = time.process_time()
+            if self._markers.get_subscription_count():
+                self._draw(steady)
+            self._due = steady + max(_PERIOD, (time.process_time() - started) / _DUTY)
+        return self._due
+
+    def _draw(self, steady: float) -> None:
+        if steady - self._status_at > _SILENCE:
+            self._status.mode, self._status.reason, self._status.reached = "stopped", "no controller", False
+        tracks = None
+        with suppress(BadInput):  # the controller reports it
+            tracks = unpack_tracks(self._tracks) if self._tracks else None
+        self._markers.publish(self._painter.paint(tracks, self._status, self._trail))
+
+    def _on_tracks(self, serialized: bytes) -> None:
+        self._tracks = serialized
+
+    def _on_status(self, status: Status) -> None:
+        self._status, self._status_at = status, time.monotonic()
+        mean = float(status.mean[0]), float(status.mean[1])
+        step = 0.01 * max(self.settings.arena.size)
+        if math.isfinite(sum(mean)) and (not self._trail or math.dist(mean, self._trail[-1]) > step):
+            self._trail.append(mean)

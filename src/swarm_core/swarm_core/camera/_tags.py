@@ -1,0 +1,24 @@
+"""Tag dictionaries, in every OpenCV from 4.6 on."""
+
+from typing import Any
+
+import cv2
+
+from swarm_core.data import Array
+from swarm_core.errors import BadInput
+
+
+def tag_dictionary(name: str) -> Any:
+    names = {key[5:].upper(): key for key in dir(cv2.aruco) if key.startswith("DICT_")}
+    key = names.get(name.upper().removeprefix("DICT_"))
+    if key is None:
+        raise BadInput(f"tracker.dictionary must be auto or one of {', '.join(names)}, not '{name}'")
+    return cv2.aruco.getPredefinedDictionary(getattr(cv2.aruco, key))
+
+
+def tag_image(dictionary: Any, tag_id: int, cell: int) -> Array:
+    """The tag with its black border, ``cell`` pixels to a bit. Its top edge is the robot's front."""
+    if tag_id >= len(dictionary.bytesList):
+        raise BadInput(f"tracker.dictionary has only {len(dictionary.bytesList)} tags")
+    draw = getattr(cv2.aruco, "generateImageMarker", None) or cv2.aruco.drawMarker
+    return draw(dictionary, tag_id, cell * (dictionary.markerSize + 2))

@@ -1,0 +1,173 @@
+"""The values that pass between simulator, tracker and controller. SI units, frame ``map``."""
+
+import math
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]
+Pose = tuple[float, float, float]
+
+
+class Kind(IntEnum):
+    """How robots read a command. The values are those of ``swarm_msgs/Broadcast``."""
+
+    STOP = 0
+    WRENCH = 1
+    COMPASS = 2
+    FORCE = 3
+    VELOCITY = 4
+    SEEK = 5
+
+
+class Command(NamedTuple):
+    """The one command for all robots; see ``swarm_msgs/Broadcast``."""
+
+    kind: Kind = Kind.STOP
+    thrust: float = 0.0
+    torque: float = 0.0
+    heading: float = 0.0
+    speed: float = 0.0
+    turn_rate: float = 0.0
+
+    @classmethod
+    def stop(cls) -> "Command":
+        """Actuators off."""
+        return cls()
+
+    @classmethod
+    def wrench(cls, thrust: float = 0.0, torque: float = 0.0) -> "Command":
+        """For hovercraft: ``thrust`` along each robot's own heading, N, and ``torque`` to the left, N m."""
+        return cls(Kind.WRENCH, _finite("thrust", thrust), _finite("torque", torque))
+
+    @classmethod
+    def compass(
+        cls, thrust: float = 0.0, heading: float = 0.0, turn_rate: float = 0.0, torque: float = 0.0
+    ) -> "Command":
+        """For hovercraft with compasses: each turns itself to ``heading``, rad, and ``turn_rate``, rad/s."""
+        return cls(
+            Kind.COMPASS,
+            thrust=_finite("thrust", thrust),
+            torque=_finite("torque", torque),
+            heading=_finite("heading", heading),
+            turn_rate=_finite("turn_rate", turn_rate),
+        )
+
+    @classmethod
+    def force(cls, fx: float = 0.0, fy: float = 0.0) -> "Command":
+        """For fully actuated robots: a force along the arena's axes, N."""
+        fx = _finite("fx", fx)
+        fy = _finite("fy", fy)
+        return cls(Kind.FORCE, thrust=math.hypot(fx, fy), heading=math.atan2(fy, fx))
+
+    @classmethod
+    def velocity(cls, speed: float = 0.0, turn_rate: float = 0.0) -> "Command":
+        """For wheeled robots and Kilobots: ``speed`` ahead, m/s, and ``turn_rate`` to the left, rad/s."""
+        return cls(Kind.VELOCITY, speed=_finite("speed", speed), turn_rate=_finite("turn_rate", turn_rate))
+
+    @classmethod
+    def seek(cls, heading: float = 0.0, speed: float = 10.0) -> "Command":
+        """For light-steered Kilobots: walk towards ``heading``, rad. The default speed is beyond any top."""
+        return cls(Kind.SEEK, heading=_finite("heading", heading), speed=_finite("speed", speed))
+
+    @property
+    def finite(self) -> bool:
+        return math.isfinite(self.thrust + self.torque + self.heading + self.speed + self.turn_rate)
+
+    @property
+    def inputs(self) -> tuple[float, float]:
+        """The two numbers that drive this kind of robot."""
+        if self.kind is Kind.FORCE:
+            return self.thrust * math.cos(self.heading), self.thrust * math.sin(self.heading)
+        if self.kind is Kind.VELOCITY:
+            return self.speed, self.turn_rate
+        if self.kind is Kind.SEEK:
+            return self.speed, self.heading
+        return self.thrust, self.torque
+
+
+STOP = Command()
+
+
+def _finite(name: str, value: float) -> float:
+    if not math.isfinite(value):
+        raise ValueError(f"the command is non-finite: {name} is {value}")
+    return float(value)
+
+
+@dataclass
+class Detections:
+    """Poses measured at time ``stamp``. Arrays are [N]; see ``swarm_msgs/Detections``."""
+
+    stamp: float
+    id: Array
+    x: Array
+    y: Array
+    yaw: Array
+    cloud: tuple[float, ...] = ()
+
+    @classmethod
+    def of(cls, poses: ArrayLike, ids: ArrayLike | None = None, stamp: float = 0.0) -> "Detections":
+        """From rows of x, y and perhaps yaw, in m and rad. Without a ``stamp``, s, they are new."""
+        rows = np.array(poses, float)
+        rows = rows if rows.size else np.empty((0, 3))
+        if rows.ndim != 2 or rows.shape[1] not in (2, 3):
+            raise ValueError(f"poses must be [N, 2] or [N, 3], not {list(rows.shape)}")
+        labels = np.full(len(rows), -1, np.int32) if ids is None else np.array(ids, np.int32)
+        if labels.shape != (len(rows),):
+            raise ValueError(f"ids must be [{len(rows)}], not {list(labels.shape)}")
+        yaw = rows[:, 2] if rows.shape[1] == 3 else np.full(len(rows), math.nan)
+        return cls(float(stamp), labels, rows[:, 0], rows[:, 1], yaw)
+
+    def only(self, keep: Array) -> "Detections":
+        """Those for which ``keep``, [N], is true."""
+        return Detections(self.stamp, self.id[keep], self.x[keep], self.y[keep], self.yaw[keep], self.cloud)
+
+
+@dataclass
+class Frame:
+    """An 8-bit image taken at time ``stamp``: [H, W] grey, or [H, W, 3] blue, green and red."""
+
+    stamp: float
+    pixels: Array
+
+
+@dataclass
+class Tracks:
+    """Estimates valid at time ``stamp``. Arrays are [N]; see ``swarm_msgs/Tracks``."""
+
+    stamp: float
+    id: Array
+    x: Array
+    y: Array
+    yaw: Array
+    vx: Array
+    vy: Array
+    yaw_rate: Array
+    age: Array
+    cloud: tuple[float, ...] = ()
+    problem: str = ""
+
+    @classmethod
+    def refusal(cls, stamp: float, problem: str) -> "Tracks":
+        """No tracks, and why."""
+        none = np.empty(0, np.float32)
+        return cls(stamp, np.empty(0, np.int32), none, none, np.empty(0), none, none, none, none, (), problem)
+
+
+def seconds(stamp: Any) -> float:
+    """A ROS time message as a number."""
+    return stamp.sec + 1e-9 * stamp.nanosec
+
+
+def wrap(angle: float) -> float:
+    """The same angle in [-pi, pi]."""
+    return math.remainder(angle, math.tau)
+
+
+def clip(value: float, limit: float) -> float:
+    """``value`` held within plus and minus ``limit``."""
+    return max(-limit, min(limit, value))

@@ -1,0 +1,161 @@
+"""What every node shares: settings as ROS parameters, a time loop, and diagnostics."""
+
+import math
+import re
+import sys
+import time
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
+from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
+from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.utilities import remove_ros_args
+
+from swarm_core.errors import BadInput
+from swarm_core.ros.clock import SimClock
+from swarm_core.ros.messages import to_stamp
+from swarm_core.scenarios import change_settings, own_specs
+from swarm_core.scenarios._loading import build_settings
+from swarm_core.settings import SPECS, Settings, own_role
+from swarm_core.settings._schema import walk
+
+NEWEST = QoSProfile(depth=1)
+"""Reliable, which large messages need in order to arrive whole, and without a backlog."""
+ANY_PUBLISHER = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+
+_ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")
+_QUIET = 10.0  # s during which the same text is not logged again
+
+
+class SwarmNode(Node):
+    """Periodic work goes in ``poll`` on the steady clock, which no pause or jump of ROS time stops."""
+
+    tunable: tuple[str, ...] = ()
+    """Prefixes of the live settings that this node acts on."""
+    roles: tuple[str, ...] = ()
+    """The plugins that this node imports."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name, automatically_declare_parameters_from_overrides=True)
+        self.settings = self._declare_settings()
+        self._sim_clock: SimClock | None = None
+        self._follow_clock()
+        self.arguments = remove_ros_args(sys.argv)[1:]
+        self.finished = False
+        """Set it to end the process."""
+        self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        self._health, self._health_sent = (OK, "starting"), -math.inf
+        self._logged: dict[str, float] = {}
+        self._started = False
+        self.add_on_set_parameters_callback(self._vet)
+        self.add_post_set_parameters_callback(self._adopt)
+
+    # rclpy's default event handlers only log, and the executor goes through each of them at every message.
+    def create_publisher(self, *arguments: Any, **options: Any) -> Any:
+        options.setdefault("event_callbacks", PublisherEventCallbacks(use_default_callbacks=False))
+        return super().create_publisher(*arguments, **options)
+
+    def create_subscription(self, *arguments: Any, **options: Any) -> Any:
+        options.setdefault("event_callbacks", SubscriptionEventCallbacks(use_default_callbacks=False))
+        return super().create_subscription(*arguments, **options)
+
+    def now(self) -> float:
+        """ROS time, s. Under ``use_sim_time`` it is 0 until the clock has come."""
+        return self._sim_clock.now() if self._sim_clock else time.time()
+
+    def poll(self, steady: float) -> float:
+        """Do what is due at steady time ``steady``, s, and return when to be called again."""
+        return steady + 1.0
+
+    def check_graph(self) -> None:
+        """Called once a second, for work that is too slow for the control path."""
+
+    def retune(self, settings: Settings, keys: list[str]) -> None:
+        """Live settings have changed."""
+
+    def halt(self, reason: str) -> None:
+        """The process is about to end."""
+
+    def figures(self) -> dict[str, Any]:
+        """Values for ``/diagnostics``."""
+        return {}
+
+    def check_settings(self, settings: Settings) -> None:
+        """Raise ``BadInput`` if this node cannot take these live settings."""
+
+    def report(self, level: bytes, text: str, log: bool = True) -> None:
+        """Set the node's health. A change is published at once, and logged unless its like was just now."""
+        if (level, text) == self._health:
+            return
+        self._health, steady = (level, text), time.monotonic()
+        if level != OK:
+            self._logged = {old: at for old, at in self._logged.items() if steady - at < _QUIET}
+            cause = re.sub(r"\d+", "0", text)  # a count that flickers is one cause
+            if log and cause not in self._logged:
+                self.get_logger().warning(text)
+            self._logged[cause] = steady
+        elif not self._started:  # what was awaited at the start is news when it fails later
+            self._started, self._logged = True, {}
+        if level == ERROR or steady - self._health_sent > 0.1:
+            self.publish_health()
+
+    def publish_health(self) -> None:
+        self._health_sent = time.monotonic()
+        level, text = self._health
+        values = [KeyValue(key=key, value=str(value)) for key, value in self.figures().items()]
+        status = DiagnosticStatus(
+            level=level,
+            name=self.get_fully_qualified_name(),
+            message=text,
+            hardware_id="swarm",
+            values=values,
+        )
+        message = DiagnosticArray(status=[status])
+        message.header.stamp = to_stamp(self.now())
+        self._diagnostics.publish(message)
+
+    def _follow_clock(self) -> None:
+        wanted = self.get_parameter("use_sim_time").value
+        self._sim_clock = (self._sim_clock or SimClock(self)) if wanted else None
+
+    def _declare_settings(self) -> Settings:
+        given = {
+            key: parameter.value
+            for key, parameter in self.get_parameters_by_prefix("").items()
+            if not key.startswith(_ROS_OWN)
+        }
+        settings = build_settings(given, self.roles)
+        for key in given:
+            self.undeclare_parameter(key)
+        declarations = []
+        own = own_specs(settings, self.roles)
+        for key, spec, value in [*walk(settings), *((key, own[key], settings.own[key]) for key in own)]:
+            descriptor = ParameterDescriptor(
+                description=f"{spec.text} [{spec.unit}]" if spec.unit else spec.text,
+                read_only=not (spec.live and key.startswith(self.tunable)),
+                dynamic_typing=True,  # so that 1 is as good as 1.0
+            )
+            declarations.append(
+                (key, (list(value) or None) if isinstance(value, tuple) else value, descriptor)
+            )
+        self.declare_parameters("", declarations, ignore_override=True)
+        return settings
+
+    def _vet(self, parameters: list[Any]) -> SetParametersResult:
+        try:
+            self.check_settings(self._changed(parameters))
+        except BadInput as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        return SetParametersResult(successful=True)
+
+    def _adopt(self, parameters: list[Any]) -> None:
+        self._follow_clock()
+        self.settings = self._changed(parameters)
+        self.retune(self.settings, [parameter.name for parameter in parameters])
+
+    def _changed(self, parameters: list[Any]) -> Settings:
+        changes = {p.name: p.value for p in parameters if p.name in SPECS or own_role(p.name)}
+        return change_settings(self.settings, changes, self.roles)

@@ -1,0 +1,28 @@
+"""Load, change, check and save a whole set of settings."""
+
+from swarm_core.scenarios._consistency import check_goal
+from swarm_core.scenarios._loading import (
+    change_settings,
+    load_settings,
+    override,
+    parse_assignments,
+    read_scenario,
+    scenario_text,
+    scenario_values,
+)
+from swarm_core.scenarios._open_loop import check_closed_loop, refuse_open_loop
+from swarm_core.scenarios._plugins import own_specs
+
+__all__ = [
+    "change_settings",
+    "check_closed_loop",
+    "check_goal",
+    "load_settings",
+    "override",
+    "own_specs",
+    "parse_assignments",
+    "read_scenario",
+    "refuse_open_loop",
+    "scenario_text",
+    "scenario_values",
+]

@@ -1,0 +1,183 @@
+"""Load scenarios, apply changes and check that the settings make sense together."""
+
+import math
+import os
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+
+from swarm_core.errors import BadInput
+from swarm_core.files import config_folder, read_yaml
+from swarm_core.plugins._references import anchored
+from swarm_core.scenarios._consistency import check_together
+from swarm_core.scenarios._plugins import check_plugins
+from swarm_core.settings import ROLES, SPECS, Settings, own_role, parse_later, parse_value
+from swarm_core.settings._schema import walk
+
+
+def load_settings(scenario: str | Path = "default", changes: Mapping[str, Any] | None = None) -> Settings:
+    """The complete settings of a shipped scenario or a file, with ``changes`` by dotted key.
+
+    It imports the plugins that they name.
+    """
+    return override(read_scenario(scenario), changes or {})
+
+
+def override(
+    base: Mapping[str, Any], changes: Mapping[str, Any], stored: bool = False, spare: Collection[str] = ()
+) -> Settings:
+    """``base`` with ``changes``. If those choose another plugin, the old one's own settings go with it.
+
+    ``stored`` says that ``base`` is from a run, a bag or the network. Code that only it names is not
+    imported. Keys in ``spare`` are dropped if their plugin does not declare them.
+    """
+    replaced = {name for name, role in ROLES.items() if role.key in changes}
+    if "model" in replaced:
+        replaced.add("law")  # the model names the default law
+    spare = {*spare} | {key for key in base if own_role(key) in replaced and key not in changes}
+    distrusted = frozenset(
+        name
+        for name, role in ROLES.items()
+        if stored and role.key in base and role.key not in changes and base[role.key] not in role.ours
+    )
+    return change_settings(Settings(distrusted=distrusted), {**base, **changes}, spare=spare)
+
+
+def read_scenario(scenario: str | Path) -> dict[str, Any]:
+    """The values that a scenario sets, by dotted key."""
+    path = _scenario_path(scenario)
+    return scenario_values(read_yaml(path), path)
+
+
+def scenario_values(document: dict[str, Any], path: Path) -> dict[str, Any]:
+    """The same from a document that lies at ``path``."""
+    values: dict[str, Any] = {}
+    try:
+        for key, typed in _flatten(document):
+            if key == "use_sim_time":
+                continue
+            value = parse_later(key, typed)
+            if key in SPECS and SPECS[key].role:
+                value = anchored(value, path.parent)
+            if key in ("tracker.calibration", "tracker.device") and os.path.isfile(path.parent / value):
+                value = str((path.parent / value).resolve())
+            if values.setdefault(key, value) != value:
+                raise BadInput(f"{key} is set twice, differently; all nodes share one set of settings")
+    except BadInput as error:
+        raise BadInput(f"{path}: {error}") from None
+    return values
+
+
+def parse_assignments(assignments: Iterable[str]) -> dict[str, str]:
+    """Split ``KEY=VALUE`` words."""
+    values = {}
+    for assignment in assignments:
+        key, equals, value = assignment.partition("=")
+        if not equals:
+            raise BadInput(f"'{assignment}' is not of the form KEY=VALUE")
+        values[key.strip()] = value
+    return values
+
+
+def build_settings(values: Mapping[str, Any], roles: Collection[str] = ROLES) -> Settings:
+    """Defaults plus ``values``, with the arena and the goal filled in, checked."""
+    return change_settings(Settings(), values, roles)
+
+
+def change_settings(
+    settings: Settings, values: Mapping[str, Any], roles: Collection[str] = ROLES, spare: Collection[str] = ()
+) -> Settings:
+    """A checked copy of ``settings`` with ``values`` applied.
+
+    Only the plugins of ``roles`` are imported and checked, so a node needs no code but its own. Keys in
+    ``spare`` are dropped if their plugin does not declare them.
+    """
+    settings = replace(settings, classes=dict(settings.classes))
+    for key, typed in values.items():
+        settings = _with_value(settings, key, typed)
+    settings = _fill_in(settings)
+    check_together(settings)
+    return check_plugins(settings, roles, spare)
+
+
+def _with_value(settings: Settings, key: str, typed: Any) -> Settings:
+    if own_role(key):
+        return replace(settings, own={**settings.own, key: parse_later(key, typed)})
+    if isinstance(typed, type):
+        reference = f"{typed.__module__}:{typed.__qualname__}"
+        settings.classes[reference] = typed
+        typed = reference
+    value = parse_value(key, typed)
+    if SPECS[key].role:
+        value = anchored(value, Path())
+    group, _, name = key.rpartition(".")
+    if group:
+        return replace(settings, **{group: replace(getattr(settings, group), **{name: value})})
+    return replace(settings, **{name: value})
+
+
+def flat_settings(settings: Settings) -> dict[str, Any]:
+    """Plain values by dotted key. Empty lists are left out: ROS parameters cannot hold them."""
+    values = {**{key: value for key, _, value in walk(settings)}, **settings.own}
+    return {
+        key: list(value) if isinstance(value, tuple) else value
+        for key, value in values.items()
+        if value != ()
+    }
+
+
+def scenario_text(settings: Settings) -> str:
+    """A ROS parameter file that loads back to ``settings``."""
+    document = {"/**": {"ros__parameters": flat_settings(settings)}}
+    return yaml.dump(document, Dumper=_QuotingDumper, sort_keys=False, default_flow_style=None, width=1000)
+
+
+class _QuotingDumper(yaml.SafeDumper):
+    """Quotes text that ROS would otherwise read as a number or a truth value."""
+
+    def represent_str(self, data: str) -> yaml.ScalarNode:
+        bare = data in SPECS or data in ("/**", "ros__parameters")
+        return self.represent_scalar("tag:yaml.org,2002:str", data, style=None if bare else '"')
+
+
+_QuotingDumper.add_representer(str, _QuotingDumper.represent_str)
+
+
+def _scenario_path(scenario: str | Path) -> Path:
+    if os.path.isfile(scenario):
+        return Path(scenario)
+    shipped = {path.stem: path for path in sorted(config_folder().glob("*.yaml"))}
+    if scenario not in shipped:
+        raise BadInput(f"scenario '{scenario}' is neither a file nor one of {', '.join(shipped)}")
+    return shipped[str(scenario)]
+
+
+def _flatten(mapping: dict[str, Any], prefix: str = "") -> Iterable[tuple[str, Any]]:
+    for name, value in mapping.items():
+        key = f"{prefix}{name}"
+        if isinstance(value, dict) and key not in SPECS:
+            yield from _flatten(value, "" if name == "ros__parameters" else f"{key}.")
+        elif name != "ros__parameters" or value is not None:
+            yield key, value
+
+
+def _fill_in(settings: Settings) -> Settings:
+    size = settings.arena.size
+    if not size and settings.tracker.calibration:
+        from swarm_core.camera import read_calibration  # OpenCV takes long to load
+
+        size = read_calibration(Path(settings.tracker.calibration)).arena
+    size = size or (max(1.0, 0.2 * math.sqrt(settings.robots.count)),) * 2
+    goal = settings.goal
+    if not goal and settings.virtual:
+        x, y, turn = np.random.default_rng([settings.seed, 0]).random(3).tolist()
+        goal = (size[0] * (0.35 + 0.3 * x), size[1] * (0.35 + 0.3 * y), math.tau * (turn - 0.5))
+    if settings.driver.kind == "lamps" and settings.robots.sensing == "none":
+        settings = replace(settings, robots=replace(settings.robots, sensing="light"))
+    if len(goal) == 2:
+        goal = (*goal, 0.0)
+    return replace(settings, arena=replace(settings.arena, size=size), goal=goal)

@@ -1,0 +1,18 @@
+"""Every setting, with its type, range and meaning."""
+
+from swarm_core.settings._roles import ROLES
+from swarm_core.settings._schema import MAX_ROBOTS, SPECS, Robots, Settings
+from swarm_core.settings._values import own_role, parse_later, parse_number, parse_truth, parse_value
+
+__all__ = [
+    "MAX_ROBOTS",
+    "ROLES",
+    "SPECS",
+    "Robots",
+    "Settings",
+    "own_role",
+    "parse_later",
+    "parse_number",
+    "parse_truth",
+    "parse_value",
+]

@@ -1,0 +1,359 @@
+"""Every setting, once. The ROS parameters, the checks and ``docs/settings.md`` all come from here."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields, is_dataclass
+from typing import Any
+
+from swarm_core.settings._roles import IMPLIED_MODELS, ROLES
+
+MAX_ROBOTS = 1_000_000
+Floats = tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Spec:
+    """One setting. Its type is that of ``default``; the entries of a list have type ``item``."""
+
+    default: Any
+    text: str
+    unit: str = ""
+    low: float | None = None
+    high: float | None = None
+    choices: tuple[str, ...] = ()
+    lengths: tuple[int, ...] = ()
+    item: type = float
+    live: bool = False
+    role: str = ""
+    """Set where a class of the user's may stand in place of ``choices``."""
+
+
+def number(default: float, unit: str, low: float, high: float, text: str, live: bool = False) -> Any:
+    return field(default=default, metadata={"spec": Spec(default, text, unit, low, high, live=live)})
+
+
+def choice(options: str, text: str) -> Any:
+    """One of the words in ``options``; the first is the default."""
+    choices = tuple(options.split())
+    return field(default=choices[0], metadata={"spec": Spec(choices[0], text, choices=choices)})
+
+
+def plugin(role: str, text: str) -> Any:
+    choices = tuple(ROLES[role].ours)
+    return field(default=choices[0], metadata={"spec": Spec(choices[0], text, choices=choices, role=role)})
+
+
+def plain(default: Any, text: str, **details: Any) -> Any:
+    return field(default=default, metadata={"spec": Spec(default, text, **details)})
+
+
+@dataclass(frozen=True)
+class Robots:
+    count: int = number(8, "", 0, MAX_ROBOTS, "Number of robots. On a testbed, 0 means as many as are seen.")
+    model: str = plugin(
+        "model",
+        "`hovercraft` is the paper's robot, `omni` is fully actuated, `printed` obeys the paper's printed "
+        "A and B. `auto` is `omni` for the `pd` law, `kilobot` or `differential` as the driver needs, and "
+        "otherwise `hovercraft`.",
+    )
+    headings: str = choice("aligned random", "Simulated start: one random yaw ± 0.05 rad, or any yaws.")
+    sensing: str = choice(
+        "none compass light",
+        "With `compass`, robots steer themselves to a broadcast heading; "
+        "with `light`, Kilobots go to the lamp that is lit.",
+    )
+    radius: float = number(0.025, "m", 0.001, 2, "Radius r of a robot's disc.")
+    mass: float = number(0.01, "kg", 1e-5, 100, "Each of the three point masses m; a robot weighs 3 m.")
+    arm: float = number(0.02, "m", 1e-4, 2, "Distance L from the centre to each thruster.")
+    max_thrust: float = number(0.01, "N", 1e-6, 1000, "Limit of each thruster, in both directions.")
+    drag: float = number(0.5, "1/s", 0, 50, "Linear drag.")
+    angular_drag: float = number(2.0, "1/s", 0, 50, "Angular drag.")
+    torque_spread: float = number(0.0, "", 0, 0.9, "Torque gains are uniform within 1 ± this.")
+    speed: float = number(
+        0.0, "m/s", 0, 10, "Top speed. 0 means 0.01 for `kilobot` and 0.2 for `differential`."
+    )
+    turn_rate: float = number(
+        0.0, "rad/s", 0, 20, "Top turn rate. 0 means π/4 for `kilobot` and 1.5 for `differential`."
+    )
+
+
+@dataclass(frozen=True)
+class Arena:
+    size: Floats = plain(
+        (),
+        "Walls at 0 and at [x, y]. Unset: a square of side max(1, 0.2 √N).",
+        unit="m",
+        low=0.01,
+        high=10_000,
+        lengths=(2,),
+    )
+
+
+@dataclass(frozen=True)
+class Task:
+    position_tolerance: float = number(0.02, "m", 1e-4, 100, "Largest error of the mean position.", True)
+    yaw_tolerance: float = number(0.05, "rad", 1e-3, 4, "Largest error of the mean yaw; 4 frees it.", True)
+    packing: float = number(
+        0.0,
+        "",
+        0,
+        1e9,
+        "Largest variance, in units of 0.55 N r². 0 means 3.5, or 2.5 from 100 robots up.",
+        True,
+    )
+    hold: float = number(2.0, "s", 0, 3600, "How long all three must hold.")
+    visible: float = number(
+        0.95, "", 0, 1, "The goal counts as reached only while this share of the robots is seen.", True
+    )
+    patience: float = number(
+        20.0, "s", 0.1, 1e7, "`move_swarm` fails when the robots have been stopped for this long.", True
+    )
+
+
+@dataclass(frozen=True)
+class Sim:
+    step: float = number(0.01, "s", 1e-4, 0.1, "Physics time step.")
+    velocity_noise: float = number(0.002, "m/s/√s", 0, 1, "Brownian noise on each velocity component.")
+    turn_noise: float = number(0.01, "rad/s/√s", 0, 10, "Brownian noise on the turn rate.")
+    compass_noise: float = number(0.02, "rad", 0, 1, "Noise of each robot's own compass.")
+    friction: float = number(0.0, "", 0, 2, "Coulomb friction of discs and walls.")
+    restitution: float = number(0.1, "", 0, 1, "Rebound speed over approach speed.")
+    image_size: tuple[int, ...] = plain(
+        (1280, 960), "Of the rendered camera.", unit="px", low=64, high=8192, lengths=(2,), item=int
+    )
+    lens_distortion: float = number(-0.2, "", -0.3, 0.3, "Radial coefficient k1 of the rendered camera.")
+    network: bool = plain(False, "Let other machines discover a simulation or a replay.")
+    bias: float = number(
+        0.15, "", 0, 0.5, "Each Kilobot's speed and turn rates are within 1 ± this; a tenth of it for wheels."
+    )
+    message_loss: float = number(0.1, "", 0, 1, "Chance that a Kilobot misses a command.")
+    light_noise: float = number(8.0, "", 0, 200, "Of a Kilobot's light sensor, which reads 0 to 1023.")
+    start: Floats = plain(
+        (),
+        "Start with the robots on a close grid about [x, y]. Unset: uniform over the arena.",
+        unit="m",
+        lengths=(2,),
+    )
+
+
+@dataclass(frozen=True)
+class Sensor:
+    rate: float = number(100.0, "Hz", 0.1, 1000, "Measurements per second.")
+    position_noise: float = number(0.001, "m", 0, 1, "Standard deviation; the filters assume it too.")
+    yaw_noise: float = number(0.02, "rad", 0, 2, "Standard deviation; the filters assume it too.")
+    delay: float = number(
+        0.0, "s", 0, 5, "From measurement to delivery: simulated, or assumed where stamps do not tell."
+    )
+    dropout: float = number(0.0, "", 0, 1, "Simulated chance that a robot is missing from a measurement.")
+    ids: bool = plain(True, "Whether simulated measurements say which robot is which.")
+    yaw: bool = plain(True, "Whether simulated measurements include yaw.")
+
+
+@dataclass(frozen=True)
+class Tracker:
+    source: str = plugin(
+        "source",
+        "Where poses come from; see [the testbed guide](testbed.md).",
+    )
+    topic: str = plain("", "The source's topic, with `*` for `topics`. Unset: the usual one for that source.")
+    prefix: str = plain("", "Only frames or names that start so are robots. With `*` it is a whole pattern.")
+    ignore_ids: tuple[int, ...] = plain((), "Ids that are not robots.", item=int, low=0, high=2**31 - 1)
+    origin: Floats = plain(
+        (0.0, 0.0, 0.0),
+        "Pose of the arena's lower left corner in the source's frame.",
+        unit="m, m, rad",
+        low=-1e9,
+        high=1e9,
+        lengths=(3,),
+    )
+    up: str = choice(
+        "auto z y x", "The source's vertical axis. `auto` is `z`, but stops the robots if it looks like `y`."
+    )
+    frames: str = choice(
+        "check ignore", "`ignore` takes all poses to be in one frame, whatever their `frame_id` says."
+    )
+    yaw_offset: float = number(
+        0.0, "rad", -7, 7, "Added to each measured yaw to give the direction of thrust."
+    )
+    device: str = plain("", "A video device or file for `camera`. Unset: images come from the topic.")
+    calibration: str = plain("", "The file that `swarm calibrate` wrote.")
+    detector: str = plugin("detector", "What to look for in images.")
+    dictionary: str = plain("auto", "The tags' dictionary, such as `4X4_50` or `APRILTAG_36h11`.")
+    radius_px: float = number(0.0, "px", 0, 1000, "A robot's radius in the image. 0: from the calibration.")
+    colour: str = plain("", "Optional colour of the robots' caps: a name such as `green`, or `#rrggbb`.")
+    stamps: str = choice(
+        "auto arrival own",
+        "`arrival` ignores the source's stamps. `own` says that they come from a clock of its own.",
+    )
+    coast: float = number(1.0, "s", 0, 600, "How long an unseen robot is predicted before it is dropped.")
+    gate: float = number(4.0, "radii", 0.5, 100, "How far from its prediction a robot is looked for.")
+    agility: float = number(0.1, "m/s/√s", 1e-5, 100, "Filter: how fast velocities may change.")
+    turn_agility: float = number(5.0, "rad/s/√s", 1e-4, 1000, "Filter: how fast turn rates may change.")
+
+
+@dataclass(frozen=True)
+class Controller:
+    law: str = plugin("law", "The control law; see [the method](method.md).")
+    rate: float = number(100.0, "Hz", 1, 1000, "Commands per second.")
+    pace: float = number(
+        0.5,
+        "",
+        0.02,
+        1,
+        "Trades time against effort: the share of full thrust that moves and pushes aim for.",
+        True,
+    )
+    position_gain: float = number(1.2, "rad/s", 0.01, 20, "Bandwidth that sets Q for position.", True)
+    heading_gain: float = number(4.0, "rad/s", 0.01, 50, "Bandwidth that sets Q for yaw.", True)
+    min_coherence: float = number(0.8, "", 0, 1, "Below this heading coherence `sdre` stops.", True)
+    kp: Floats = plain(
+        (0.04, 0.03), "`pd` gains for x and y.", unit="N/m", low=0, high=1e9, lengths=(2,), live=True
+    )
+    kd: Floats = plain(
+        (0.03, 0.04), "`pd` gains for x and y.", unit="N s/m", low=0, high=1e9, lengths=(2,), live=True
+    )
+    spin: float = number(20.0, "rad/s", 0.1, 100, "Mean turn rate of the `ensemble` law.", True)
+    ensemble_gain: float = number(
+        0.065, "1/s", 0.001, 100, "Decay rate that the `ensemble` law aims for.", True
+    )
+
+
+@dataclass(frozen=True)
+class Gather:
+    style: str = choice(
+        "auto settled published",
+        "`settled` takes the nearest corner and lets the pile come to rest. `published` takes the corner "
+        "at the origin and leaves at the lower threshold. `auto` is `published` for the `pd` law only.",
+    )
+    above: float = number(0.97, "", 0.1, 1e6, "Start above this share of the task's variance limit.", True)
+    until: float = number(0.75, "", 0.05, 1e6, "End below this share of the task's variance limit.", True)
+    patience: float = number(
+        0.0,
+        "s",
+        0,
+        600,
+        "No progress for this long is a jam. 0 means 1.5, or 4 for `differential` and 20 for `kilobot`.",
+        True,
+    )
+    attempts: int = number(12, "", 1, 1000, "Jams in a row before going on with a loose swarm.", True)
+
+
+@dataclass(frozen=True)
+class Safety:
+    pose_timeout: float = number(
+        0.0, "s", 0, 60, "Older poses stop the robots. 0 means 2.5 / sensor.rate + delay, at least 0.5."
+    )
+    command_timeout: float = number(0.3, "s", 0.02, 10, "Robots stop when no command came for this long.")
+    min_visible: float = number(0.6, "", 0, 1, "Stop when a smaller share of the robots is seen.", True)
+    response_time: float = number(
+        0.0,
+        "s",
+        0,
+        3600,
+        "Stop when the robots have not obeyed for about this long. 0 means 10, or more for slow robots.",
+    )
+
+
+@dataclass(frozen=True)
+class Driver:
+    kind: str = plugin("driver", "How commands reach the robots; see [drivers](drivers.md).")
+    port: str = plain("", "The serial port of `ohc` and `lamps`.")
+    armed: bool = plain(False, "Whether the driver may move robots.", live=True)
+    topic: str = plain("cmd_vel", "The topic of `twist`.")
+    stamped: bool | str = choice(
+        "auto true false", "Whether `twist` sends TwistStamped. `auto` sends what the subscribers take."
+    )
+    open_loop: bool = plain(
+        False, "For testing the wiring: drive although the poses are simulated, recorded or do not respond."
+    )
+    wake_time: float = number(
+        9.0, "s", 0, 60, "How long `ohc` calls sleeping Kilobots, which listen every 8 s."
+    )
+
+
+@dataclass(frozen=True)
+class Record:
+    storage: str = choice("mcap sqlite3", "The storage format of recorded bags.")
+    images: bool = plain(False, "Whether to record a camera's images, as well as the poses found in them.")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """All settings of a swarm, checked. A dotted key is an attribute: ``settings.robots.count``."""
+
+    seed: int = number(0, "", 0, 2**31 - 1, "Seeds the start, the goal and all noise.")
+    duration: float = number(
+        120.0,
+        "s",
+        0.01,
+        1e7,
+        "Time limit of `swarm run` and `--until-goal`, and of `move_swarm` without progress.",
+    )
+    goal: Floats = plain(
+        (),
+        "[x, y, yaw] for the mean; yaw may be left out. Unset: drawn from the seed in simulation, "
+        "awaited on a testbed.",
+        unit="m, m, rad",
+        lengths=(2, 3),
+        live=True,
+    )
+    frame: str = plain("map", "Name of the arena's frame.")
+    robots: Robots = Robots()
+    arena: Arena = Arena()
+    task: Task = Task()
+    sim: Sim = Sim()
+    sensor: Sensor = Sensor()
+    tracker: Tracker = Tracker()
+    controller: Controller = Controller()
+    gather: Gather = Gather()
+    safety: Safety = Safety()
+    driver: Driver = Driver()
+    record: Record = Record()
+    own: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    """The values that were given for plugins' own settings, by dotted key."""
+    distrusted: frozenset[str] = field(default=frozenset(), compare=False)
+    """Roles for which a stored file names code that is not ours. That code is never imported."""
+    classes: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
+    """The plugins loaded so far, by reference. A file that is edited in mid-run is not read again."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Another process loads the plugins for itself."""
+        return {**vars(self), "classes": {}}
+
+    @property
+    def simulated(self) -> bool:
+        """Whether the poses come from the built-in simulator."""
+        return self.tracker.source in ("sim", "sim_camera")
+
+    @property
+    def virtual(self) -> bool:
+        """Whether the robots are those of the built-in simulator or of Gazebo."""
+        return self.simulated or self.tracker.source == "gazebo"
+
+    @property
+    def filmed(self) -> bool:
+        """Whether the poses come from images."""
+        return self.tracker.source in ("camera", "sim_camera")
+
+    @property
+    def model(self) -> str:
+        """``robots.model`` with ``auto`` decided."""
+        if self.robots.model != "auto":
+            return self.robots.model
+        return IMPLIED_MODELS.get(self.controller.law) or IMPLIED_MODELS.get(self.driver.kind, "hovercraft")
+
+    @property
+    def pose_timeout(self) -> float:
+        return self.safety.pose_timeout or max(0.5, 2.5 / self.sensor.rate + self.sensor.delay)
+
+
+def walk(group: Any, prefix: str = "") -> Iterator[tuple[str, Spec, Any]]:
+    """Yield the dotted key, the spec and the value of each setting in ``group``."""
+    for member in fields(group):
+        value = getattr(group, member.name)
+        if is_dataclass(value):
+            yield from walk(value, f"{prefix}{member.name}.")
+        elif "spec" in member.metadata:
+            yield prefix + member.name, member.metadata["spec"], value
+
+
+SPECS = {key: spec for key, spec, _ in walk(Settings())}

@@ -1,0 +1,1 @@
+"""The nodes ``driver`` and ``watchdog``."""

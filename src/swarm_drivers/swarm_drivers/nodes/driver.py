@@ -1,0 +1,137 @@
+"""The ``driver`` node: the arming switch and the watchdog in front of every driver."""
+
+import math
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from rclpy.parameter import Parameter
+from std_srvs.srv import SetBool
+from swarm_msgs.msg import Broadcast
+
+from swarm_core.data import STOP, Command, Kind, seconds
+from swarm_core.errors import BadInput, one_line
+from swarm_core.plugins import FAILURES, describe_failure, files_of, plugin_class
+from swarm_core.ros.messages import read_broadcast
+from swarm_core.ros.node import ERROR, NEWEST, OK, WARN, SwarmNode
+from swarm_core.ros.rivals import RivalWatch
+from swarm_core.scenarios import check_closed_loop, refuse_open_loop
+from swarm_core.settings import Settings
+from swarm_drivers.driver import Driver
+
+_OLDEST = 1.0  # s; a command stamped further from now is from a bag, a backlog or another clock
+
+
+class DriverNode(SwarmNode):
+    tunable = ("driver.",)
+    roles = ("model", "driver")
+
+    def __init__(self) -> None:
+        super().__init__("driver")
+        check_closed_loop(self.settings)
+        if self.settings.driver.kind == "none":
+            raise BadInput("driver.kind is none; choose ohc, lamps, twist, gazebo or a driver of your own")
+        self._driver: Driver = plugin_class(self.settings, "driver").create(self.settings, node=self)
+        self._failure = ""
+        self._unheard = self._recording = ""
+        self._command, self._commanded_at, self._objection = STOP, -math.inf, ""
+        self._rivals, self._due = RivalWatch(), 0.0
+        self.create_subscription(Broadcast, "broadcast", self._on_broadcast, NEWEST)
+        self.create_service(SetBool, "~/arm", self._on_arm)
+
+    def poll(self, steady: float) -> float:
+        if steady >= self._due:
+            self._due, armed = steady + self._driver.period, self.settings.driver.armed
+            starved = steady - self._commanded_at > self.settings.safety.command_timeout
+            silence = "no command on topic broadcast; the robots are stopped"
+            objection = self._recording or (silence if starved else self._objection)
+            command = STOP if objection or self._failure else self._command
+            complaint = self._attempt(self._driver.update, steady, command, armed)
+            if self._failure:
+                self.report(ERROR, f"{self._failure}; the robots are stopped until the driver is armed again")
+            elif complaint:
+                self.report(ERROR if complaint.startswith("driver.port") else WARN, complaint)
+            elif self._unheard:
+                self.report(WARN, self._unheard + "; the driver is also disarmed" * (not armed))
+            elif not armed:
+                self.report(WARN, "the driver is disarmed; set driver.armed, or call the service driver/arm")
+            else:
+                self.report(WARN if objection else OK, objection or "armed")
+        return self._due
+
+    def check_graph(self) -> None:
+        self._rivals.publishers = self.count_publishers("broadcast")
+        self._unheard = self._attempt(self._driver.check_graph)
+        try:
+            if stand_in := self._stand_in():
+                refuse_open_loop(stand_in, self.settings)
+            self._recording = ""
+        except BadInput as error:
+            self._recording = str(error)
+
+    def check_settings(self, settings: Settings) -> None:
+        check_closed_loop(settings)
+
+    def retune(self, settings: Settings, keys: list[str]) -> None:
+        self._driver.settings = settings
+        if "driver.armed" in keys and settings.driver.armed:
+            self._failure = ""
+
+    def _attempt(self, method: Callable[..., str | None], *arguments: Any) -> str:
+        """A driver that fails gets only stops from then on."""
+        try:
+            return one_line(method(*arguments) or "")
+        except FAILURES as error:
+            files = files_of(type(self._driver), type(self._driver.robot))
+            self._failure = self._failure or describe_failure(error, *files)
+            return ""
+
+    def _limit(self, command: Command) -> None:
+        self._command = STOP
+        if not self._objection:
+            self._command = self._driver.robot.limit(command)
+
+    def _stand_in(self) -> str:
+        """A simulator or a bag player that feeds this swarm, whatever the settings say."""
+        topics = [self.resolve_topic_name(topic) for topic in ("tracks", "broadcast")]
+        with suppress(RuntimeError):  # the tracker is not running
+            heard = self.get_subscriber_names_and_types_by_node("tracker", self.get_namespace())
+            topics += [name for name, _ in heard if not name.endswith(("/clock", "/parameter_events"))]
+        for name in topics:
+            for publisher in self.get_publishers_info_by_topic(name):
+                ours = publisher.node_name in ("sim", "player") and "swarm_msgs" in publisher.topic_type
+                if ours or publisher.node_name.startswith("rosbag2_player"):
+                    return f"the node {publisher.node_name} on topic {name}"
+        return ""
+
+    def halt(self, reason: str) -> None:
+        self._failure = ""
+        self._attempt(self._driver.halt)
+        self._attempt(self._driver.close)
+        self.report(ERROR, "; ".join(filter(None, (reason, self._failure))))
+
+    def _on_broadcast(self, message: Broadcast, info: Any) -> None:
+        command, self._commanded_at = read_broadcast(message), time.monotonic()
+        self._rivals.see(info, self._commanded_at)
+        self._objection = self._judge(command, seconds(message.header.stamp))
+        self._attempt(self._limit, command)
+        if not self._driver.paced:
+            self._due = 0.0
+
+    def _judge(self, command: Command, stamp: float) -> str:
+        if self._rivals.contested(self._commanded_at):
+            return "two controllers publish on topic broadcast; the robots are stopped"
+        if not command.finite:
+            return "a command on topic broadcast is non-finite; the robots are stopped"
+        if stamp and abs(self.now() - stamp) > _OLDEST:
+            return "commands on topic broadcast are old, or from another clock; the robots are stopped"
+        if command.kind not in (Kind.STOP, *(self._driver.kinds or self._driver.robot.kinds)):
+            return f"driver.kind={self.settings.driver.kind} cannot carry {command.kind.name} commands"
+        return ""
+
+    def _on_arm(self, request: Any, response: Any) -> Any:
+        (result,) = self.set_parameters([Parameter("driver.armed", value=request.data)])
+        response.success = result.successful
+        response.message = result.reason or ("armed" if request.data else "disarmed")
+        return response

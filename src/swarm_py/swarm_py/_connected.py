@@ -1,0 +1,194 @@
+"""A swarm behind a running graph. A thread of its own listens, and keeps a goal in force."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_msgs.msg import String
+from std_srvs.srv import Trigger
+from swarm_msgs import msg
+
+from swarm_controller.control import Order, Outcome, Receipt
+from swarm_core.data import STOP
+from swarm_core.errors import BadInput, one_line
+from swarm_core.files import parse_yaml
+from swarm_core.ros.cdr import unpack_tracks
+from swarm_core.ros.helper import helper_node
+from swarm_core.ros.messages import to_broadcast
+from swarm_core.ros.node import NEWEST
+from swarm_core.scenarios import override, scenario_values
+from swarm_core.settings import Settings
+from swarm_core.world import State, moments_of
+from swarm_py._link import Status
+
+_REPEATS = 6  # of an order within safety.command_timeout
+_SILENCE = 3.0  # s without a status after which the controller is taken to be gone
+
+
+class ConnectedLink:
+    """A command is repeated only while the script waits here, so a script that hangs stops the robots."""
+
+    needs_closing = True
+
+    def __init__(self, namespace: str, timeout: float) -> None:
+        self.state: State | None = None
+        self.receipt: Receipt | None = None
+        self._status, self._status_at = Status("stopped", "no controller"), -math.inf
+        self._order: Order | None = None
+        self._given_at, self._start, self._period = -math.inf, math.nan, 0.05
+        self._streak = 0  # the number of the first in this row of commands
+        self._settings_text: str | None = None
+        self._settings: Settings | None = None
+        self._changed = threading.Condition()
+        self._closing = threading.Event()
+        self._stack = ExitStack()
+        try:
+            self._join(namespace, timeout)
+        except BaseException:
+            self.close()
+            raise
+
+    @property
+    def settings(self) -> Settings:
+        """The graph's. Code that they name is not imported."""
+        with self._changed:
+            if self._settings is None:
+                origin = Path("topic swarm_settings")
+                values = scenario_values(parse_yaml(self._settings_text or "", str(origin)), origin)
+                self._settings = override(values, {}, stored=True)
+            return self._settings
+
+    @property
+    def status(self) -> Status:
+        if time.monotonic() - self._status_at > _SILENCE:
+            return Status("stopped", "the controller is silent")
+        return self._status
+
+    def now(self) -> float:
+        return time.monotonic()
+
+    def give(self, order: Order) -> None:
+        with self._changed:
+            refused = self.receipt and self.receipt.outcome is Outcome.REFUSED
+            if refused or not (self._order and self._order.command):
+                self._streak = order.number
+            self._order, self.receipt = order, None
+            self._publish()
+
+    def wait(self, done: Callable[[], Any], timeout: float) -> bool:
+        deadline = time.monotonic() + timeout
+        with self._changed:
+            while not done():
+                if (left := deadline - time.monotonic()) <= 0:
+                    return False
+                if self._order and (self._order.command or not self.receipt):
+                    self._repeat()
+                self._changed.wait(min(left, self._period))
+        return True
+
+    def resume(self, timeout: float) -> bool:
+        deadline = time.monotonic() + timeout
+        while time.monotonic() < deadline:  # a server drops its answer to a client that it does not know yet
+            if self.wait(self._resume.call_async(Trigger.Request()).done, min(timeout, 1.0)):
+                return True
+        return False
+
+    def close(self) -> None:
+        self._closing.set()
+        self._stack.close()
+
+    def _join(self, namespace: str, timeout: float) -> None:
+        deadline = time.monotonic() + timeout
+        node, executor = self._stack.enter_context(helper_node("script", namespace))
+        self._orders = node.create_publisher(msg.Order, "order", NEWEST)
+        self._resume = node.create_client(Trigger, "resume")
+        last = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        node.create_subscription(String, "swarm_settings", self._on_settings, last)
+        node.create_subscription(msg.Status, "status", self._on_status, NEWEST)
+        receipts = node.create_subscription(msg.Receipt, "receipt", self._on_receipt, 10)
+        thread = threading.Thread(target=self._spin, args=(executor,), name="swarm_py", daemon=True)
+        thread.start()
+        self._stack.callback(thread.join)
+
+        def introduced() -> bool:
+            linked = self._orders.get_subscription_count() and node.count_publishers(receipts.topic_name)
+            return bool(linked and self._settings_text and self._status_at > -math.inf)
+
+        if not self.wait(introduced, timeout):
+            raise TimeoutError(
+                f"no controller answered in the namespace {node.get_namespace()} within {timeout:g} s; "
+                "start one with swarm up, and check ROS_DOMAIN_ID"
+            )
+        self._period = min(self._period, self.settings.safety.command_timeout / _REPEATS)
+        node.create_subscription(msg.Tracks, "tracks", self._on_tracks, NEWEST, raw=True)
+        if not self.wait(lambda: self.state, deadline - time.monotonic()):
+            raise TimeoutError(f"no robot was seen within {timeout:g} s: {self.status.reason}")
+
+    def _spin(self, executor: Any) -> None:
+        while not self._closing.is_set():
+            executor.spin_once(timeout_sec=self._period)
+            with self._changed:
+                if self._order and self._order.goal:
+                    self._repeat()
+
+    def _repeat(self) -> None:
+        if time.monotonic() - self._given_at >= self._period:
+            self._publish()
+
+    def _publish(self) -> None:
+        assert self._order
+        script, number, goal, command = self._order
+        kind = msg.Order.GOAL if goal else msg.Order.COMMAND if command else msg.Order.STOP
+        self._given_at = time.monotonic()
+        self._orders.publish(
+            msg.Order(
+                script=script,
+                number=number,
+                kind=kind,
+                goal=goal or (0.0,) * 3,
+                command=to_broadcast(command or STOP),
+            )
+        )
+
+    def _on_settings(self, message: String) -> None:
+        with self._changed:
+            self._settings_text, self._settings = message.data, None
+
+    def _on_status(self, message: Any) -> None:
+        with self._changed:
+            self._status = Status(one_line(message.mode, 40), one_line(message.reason))
+            self._status_at = time.monotonic()
+            self._changed.notify_all()
+
+    def _on_receipt(self, message: Any) -> None:
+        with self._changed:
+            order = self._order
+            if order is None or message.script != order.script:
+                return
+            outcome = Outcome(min(message.outcome, Outcome.REFUSED))
+            # A script that streams commands is an order ahead when it hears that one was refused.
+            if message.number == order.number or (
+                outcome is Outcome.REFUSED and order.command and message.number >= self._streak
+            ):
+                self.receipt = Receipt(message.script, message.number, outcome, one_line(message.reason))
+                self._changed.notify_all()
+
+    def _on_tracks(self, serialized: bytes) -> None:
+        try:
+            tracks = unpack_tracks(serialized)
+        except BadInput:  # the controller stops, and its status says so
+            return
+        if not len(tracks.id):
+            return
+        if math.isnan(self._start):
+            self._start = tracks.stamp
+        elapsed = tracks.stamp - self._start
+        state = State(elapsed, elapsed, tracks, moments_of(tracks, self.settings.robots.count))
+        with self._changed:
+            self.state = state
+            self._changed.notify_all()

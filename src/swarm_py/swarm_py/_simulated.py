@@ -1,0 +1,71 @@
+"""A swarm in this process. Time passes only while the script waits."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from swarm_controller.control import Order, Orders, Outcome, Receipt
+from swarm_core.settings import Settings
+from swarm_core.world import State
+from swarm_py._link import Status
+from swarm_py.runs import Loop
+from swarm_py.runs._folder import RunWriter
+from swarm_py.runs._simulate import Recording
+
+
+class SimulatedLink:
+    def __init__(self, settings: Settings, folder: Path | None) -> None:
+        self.settings = settings
+        self.needs_closing = folder is not None
+        self.loop = Loop(settings)
+        self.loop.controller.set_goal(None)
+        self.receipt: Receipt | None = None
+        self.state: State | None = None
+        self._orders = Orders(self.loop.controller)
+        self._order: Order | None = None
+        self._writer = RunWriter(folder, settings) if folder else None
+        self._recording = Recording(self.loop, self._writer) if self._writer else None
+        self._look()
+
+    @property
+    def status(self) -> Status:
+        return Status(self.loop.controller.mode, self.loop.controller.reason)
+
+    def now(self) -> float:
+        return self.loop.time
+
+    def give(self, order: Order) -> None:
+        self._order, self.receipt = order, self._orders.take(order, self.loop.time)
+        if order.goal and self.receipt.outcome is Outcome.ACTIVE:
+            self.loop.goal = order.goal
+            self.loop.arrival.restart()
+
+    def wait(self, done: Callable[[], Any], timeout: float) -> bool:
+        loop, deadline = self.loop, self.loop.time + timeout
+        while not done():
+            if loop.time >= deadline - 1e-9:
+                return False
+            if self._recording:
+                self._recording.sample()
+            loop.step()
+            self._look()
+            if self._order:
+                self._orders.take(self._order, loop.time)
+                self._orders.doubt(loop.time, loop.time)
+                self.receipt = self._orders.take(self._order, loop.time)
+        return True
+
+    def resume(self, timeout: float) -> bool:
+        self.loop.controller.resume()
+        return True
+
+    def close(self) -> None:
+        if self._writer and self._recording:
+            with self._writer:
+                self._recording.finish("the script ended elsewhere")
+
+    def _look(self) -> None:
+        self.loop.sense()
+        controller, tracks = self.loop.controller, self.loop.controller.tracks
+        if tracks and controller.swarm.size and not (self.state and self.state.tracks is tracks):
+            self.state = State(self.loop.time, tracks.stamp, tracks, controller.swarm)

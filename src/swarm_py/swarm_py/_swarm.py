@@ -1,0 +1,223 @@
+"""The swarm as a script sees it."""
+
+import atexit
+import itertools
+import logging
+import math
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from swarm_controller.control import Order, Outcome
+from swarm_controller.laws import malformed
+from swarm_core.data import Command, Pose
+from swarm_core.errors import BadInput
+from swarm_core.scenarios import load_settings
+from swarm_core.settings import Settings, parse_number
+from swarm_core.world import State
+from swarm_py._link import Link, Status
+from swarm_py._simulated import SimulatedLink
+
+_LOG = logging.getLogger("swarm_py")
+_PATIENCE = 10.0  # s for an answer or a measurement that should come at once
+_LONGEST = 1e7  # s
+_QUIET = 10.0  # s during which the same reason for a stop is not logged again
+
+
+@dataclass(frozen=True)
+class Result:
+    """How ``move_to`` ended. It is true if the goal was reached; otherwise ``reason`` says why not."""
+
+    reached: bool
+    reason: str
+    time: float
+    """How long it took, s."""
+    state: State
+
+    def __bool__(self) -> bool:
+        return self.reached
+
+
+class Swarm:
+    """A swarm to steer. Get one from ``simulate`` or ``connect``, in a ``with`` block.
+
+    Whatever it is told passes the robots' limits and the controller's guard. While the guard stops the
+    robots, ``status`` says why, and so does the logger ``swarm_py``.
+    """
+
+    def __init__(self, link: Link) -> None:
+        self._link = link
+        self._name, self._numbers = uuid.uuid4().hex, itertools.count(1)
+        self._closed = False
+        self._logged: dict[str, float] = {}
+        if link.needs_closing:
+            atexit.register(self.close)
+
+    @classmethod
+    def simulate(
+        cls,
+        scenario: str | Path = "default",
+        changes: Mapping[str, Any] | None = None,
+        seed: int | None = None,
+        out: str | Path | None = None,
+    ) -> "Swarm":
+        """Simulate a swarm in this process, without ROS. Time passes only in ``step`` and ``move_to``.
+
+        Parameters
+        ----------
+        scenario
+            A scenario file, or the name of a shipped one.
+        changes
+            Settings by dotted key. A plugin may be given as the class itself.
+        seed
+            The same seed gives the same run.
+        out
+            A folder in which to store the run when it is closed, for ``load`` and ``swarm report``.
+        """
+        settings = load_settings(scenario, {**(changes or {}), **({} if seed is None else {"seed": seed})})
+        link = SimulatedLink(settings, None if out is None else Path(out))
+        swarm = cls(link)
+        if not link.wait(lambda: link.state, swarm._timeout(None)):
+            swarm.close()
+            raise TimeoutError(f"no robot is seen: {link.status.reason}")
+        return swarm
+
+    @classmethod
+    def connect(cls, namespace: str = "", timeout: float = 60.0) -> "Swarm":
+        """Join a running graph, simulated or real. It goes on as it was until it is first told something.
+
+        Raises ``TimeoutError`` unless a controller answers and robots are seen within ``timeout``, s.
+        """
+        from swarm_py._connected import ConnectedLink  # only this needs ROS
+
+        return cls(ConnectedLink(namespace, _checked(timeout)))
+
+    @property
+    def state(self) -> State:
+        """The newest measurement. Its ``time`` counts from the start or from connecting."""
+        assert self._link.state
+        return self._link.state
+
+    @property
+    def status(self) -> Status:
+        return self._link.status
+
+    @property
+    def settings(self) -> Settings:
+        return self._link.settings
+
+    def move_to(self, x: float, y: float, yaw: float = 0.0, timeout: float | None = None) -> Result:
+        """Gather the swarm, bring its mean to a pose, m and rad, and wait until it is there.
+
+        The swarm then holds that pose. If it fails or takes longer than ``timeout``, s, the robots stop.
+        The default is the setting ``duration``. Live, timeouts count real seconds.
+
+        Raises ``BadInput`` if no swarm can be at that pose.
+        """
+        link = self._link
+        with self._stopping_on_error():
+            goal = parse_number("x", x), parse_number("y", y), parse_number("yaw", yaw)
+            timeout, began = _checked(self.settings.duration if timeout is None else timeout), link.now()
+            self._give(goal=goal)
+            link.wait(self._is_decided, timeout)
+            self._raise_refusal()
+        receipt, reached = link.receipt, bool(link.receipt and link.receipt.outcome is Outcome.REACHED)
+        result = Result(reached, receipt.reason if receipt else "", link.now() - began, self.state)
+        if reached or (receipt and receipt.outcome is Outcome.FAILED):
+            return result
+        cause = self.status.reason or f"the mode is {self.status.mode}"
+        self.stop()
+        return replace(result, reason=f"not there after {timeout:g} s: {cause}")
+
+    def send(self, command: Command) -> None:
+        """Broadcast ``command`` in place of any goal, until the next one. It returns at once.
+
+        Live, the robots stop if neither ``send`` nor ``step`` is called for ``safety.command_timeout``.
+        Raises ``BadInput`` if the robots cannot take it; live, a later call may be the one that raises.
+        """
+        with self._stopping_on_error():
+            if problem := malformed(command):
+                raise BadInput(problem)
+            self._raise_refusal()
+            self._give(command=command)
+            self._raise_refusal()
+
+    def step(self, timeout: float | None = None) -> State:
+        """Wait for the next measurement, and return it. Raises ``TimeoutError`` after ``timeout``, s (10)."""
+        link, before = self._link, self._link.state
+        with self._stopping_on_error():
+            if not link.wait(lambda: link.state is not before, timeout := self._timeout(timeout)):
+                raise TimeoutError(f"no robot was seen for {timeout:g} s: {self.status.reason}")
+            self._raise_refusal()
+        self._log_a_stop()
+        return self.state
+
+    def stop(self, timeout: float = 2.0) -> None:
+        """Drop the goal or the command, whoever gave it. The next one moves the robots again."""
+        if not self._closed:
+            self._give()
+            if not self._link.wait(lambda: self._link.receipt, _checked(timeout)):
+                _LOG.warning("The controller did not confirm the stop within %g s.", timeout)
+
+    def resume(self, timeout: float = _PATIENCE) -> None:
+        """Go on after a stop that waits for a person, as the service ``resume`` does."""
+        with self._stopping_on_error():
+            if not self._link.resume(_checked(timeout)):
+                raise TimeoutError(f"the controller did not answer within {timeout:g} s")
+
+    def close(self) -> None:
+        """Stop the robots and leave. The end of a ``with`` block or of the program does this too."""
+        if not self._closed:
+            try:
+                self.stop()
+            finally:
+                self._closed = True
+                atexit.unregister(self.close)
+                self._link.close()
+
+    def __enter__(self) -> "Swarm":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _give(self, goal: Pose | None = None, command: Command | None = None) -> None:
+        self._link.give(Order(self._name, next(self._numbers), goal, command))
+
+    def _is_decided(self) -> bool:
+        self._log_a_stop()
+        return self._link.receipt is not None and self._link.receipt.outcome is not Outcome.ACTIVE
+
+    def _raise_refusal(self) -> None:
+        if (receipt := self._link.receipt) and receipt.outcome is Outcome.REFUSED:
+            raise BadInput(receipt.reason)
+
+    def _log_a_stop(self) -> None:
+        mode, reason = self.status
+        if mode == "stopped" and reason != "no poses yet":
+            if self._link.now() - self._logged.get(reason, -math.inf) > _QUIET:
+                _LOG.warning("The robots are stopped: %s", reason)
+            self._logged = {reason: self._link.now()}
+
+    def _timeout(self, timeout: float | None) -> float:
+        return max(_PATIENCE, 2 * self.settings.pose_timeout) if timeout is None else _checked(timeout)
+
+    @contextmanager
+    def _stopping_on_error(self) -> Iterator[None]:
+        """In a notebook, neither an error nor an interruption ends the program."""
+        if self._closed:
+            raise RuntimeError("this Swarm is closed")
+        try:
+            yield
+        except BaseException:
+            self.stop()
+            raise
+
+
+def _checked(timeout: float) -> float:
+    if not 0 < parse_number("timeout", timeout) <= _LONGEST:
+        raise BadInput(f"timeout must be above 0 and at most {_LONGEST:g} s, not {timeout}")
+    return float(timeout)

@@ -1,0 +1,156 @@
+"""The simulator as a Gymnasium environment: ``gymnasium.make("swarm_py.gym:Swarm-v0")``."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from swarm_core.data import Array
+from swarm_core.errors import BadInput, brief
+from swarm_core.scenarios import override, read_scenario
+from swarm_core.world import State, covariance_ellipse, variance_limit
+from swarm_py._simulated import SimulatedLink
+from swarm_py.runs import Loop
+
+try:
+    import gymnasium
+except ImportError as error:
+    raise ImportError("swarm_py.gym needs Gymnasium: pip install 'gymnasium>=1.0'") from error
+from PIL import Image, ImageDraw
+
+__all__ = ["SwarmEnv"]
+
+_BOUND = 10.0  # of each entry of an observation; only a diverging velocity would pass it
+_BONUS = 10.0  # for reaching the goal
+_PICTURE = 480  # px, of the arena's longer side
+_BLUE, _ORANGE, _GREEN = "#2f6fba", "#e07b14", "#2b9348"
+
+
+class SwarmEnv(gymnasium.Env[Array, Array]):
+    """Bring the swarm to its goal. Actions pass the same limits and the same guard as a law's commands.
+
+    An action is the two inputs as shares of their limits, from -1 to 1. An observation holds measurements
+    only, with lengths in units of the arena's longer side:
+
+    ====== ==================================================
+    0, 1   the mean position
+    2, 3   the goal less the mean
+    4, 5   the mean of the headings' cosines and sines
+    6, 7   the cosine and sine of the goal's yaw
+    8-10   the mean velocity, per s, and turn rate, in 10 rad/s
+    11-13  the standard deviations in x and y, and their correlation
+    ====== ==================================================
+
+    The reward, from the true poses, is minus the mean's distance from the goal and minus the spread beyond
+    the task's limit, for each second, and 10 for reaching the goal, which ends the episode. An episode is cut
+    off after ``duration``, or when the guard stops the robots for good.
+
+    Parameters
+    ----------
+    scenario, changes
+        As for ``Swarm.simulate``.
+    period
+        For how long each action holds, s.
+    """
+
+    metadata = {"render_modes": ["rgb_array"], "render_fps": 10}  # noqa: RUF012
+
+    def __init__(
+        self,
+        scenario: str | Path = "default",
+        changes: Mapping[str, Any] | None = None,
+        period: float = 0.1,
+        render_mode: str | None = None,
+    ) -> None:
+        self._base, self._changes = read_scenario(scenario), dict(changes or {})
+        settings = override(self._base, self._changes)
+        if not settings.sim.step <= period <= 100:
+            raise BadInput(f"period must be from sim.step, {settings.sim.step:g} s, to 100 s, not {period}")
+        if render_mode not in (None, "rgb_array"):
+            raise BadInput(f"render_mode must be rgb_array or None, not {brief(render_mode)}")
+        self._steps, self._side = round(period / settings.sim.step), max(settings.arena.size)
+        self._loop = Loop(settings)
+        self.render_mode = render_mode
+        self.metadata = {**self.metadata, "render_fps": 1 / period}
+        self.action_space = gymnasium.spaces.Box(-1.0, 1.0, (2,), np.float32)
+        self.observation_space = gymnasium.spaces.Box(-_BOUND, _BOUND, (14,), np.float32)
+
+    @property
+    def state(self) -> State:
+        """The last measurement of every robot, for observations of your own."""
+        return self._state
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Array, dict[str, Any]]:
+        """``seed`` gives the start and the goal of ``swarm run --seed``."""
+        super().reset(seed=seed)
+        seed = int(self.np_random.integers(2**31)) if seed is None else seed % 2**31
+        link = SimulatedLink(override(self._base, {**self._changes, "seed": seed}), None)
+        if not link.wait(lambda: link.state, 10 * link.settings.pose_timeout):
+            raise TimeoutError(f"no robot is seen: {link.status.reason}")
+        self._link, self._loop = link, link.loop
+        return self._observe()
+
+    def step(self, action: Array) -> tuple[Array, float, bool, bool, dict[str, Any]]:
+        loop, shares = self._loop, np.asarray(action, float)
+        if shares.shape != (2,) or not np.isfinite(shares).all():
+            raise BadInput(f"an action must be two finite numbers, not {brief(action)}")
+        loop.controller.obey(loop.controller.robot.from_shares(*shares.clip(-1, 1).tolist()))
+        began = loop.time
+        self._link.wait(lambda: loop.reached, self._steps * loop.settings.sim.step)
+        truth, limit = loop.truth, variance_limit(loop.settings, loop.truth.size)
+        miss = abs(truth.position - complex(*loop.goal[:2])) + max(
+            0.0, math.sqrt(truth.variance) - math.sqrt(limit)
+        )
+        reward = _BONUS * loop.reached - (loop.time - began) * miss / self._side
+        cut_off = not loop.reached and (loop.finished or loop.controller.latched)
+        observation, info = self._observe()
+        return observation, float(reward), bool(loop.reached), bool(cut_off), info
+
+    def render(self) -> Any:
+        """[H, W, 3] RGB: the true robots in blue, their spread in orange, the goal in green."""
+        if self.render_mode is None:
+            return None
+        loop, scale = self._loop, 2 * _PICTURE / self._side  # twice the size, then smoothed
+        width, height = (max(2, 2 * round(scale * side / 2)) for side in loop.settings.arena.size)
+        image = Image.new("RGB", (width, height), "white")
+        pen = ImageDraw.Draw(image)
+
+        def robot(x: float, y: float, yaw: float, radius: float, colour: str, nose: str) -> None:
+            u, v, r = scale * x, height - scale * y, max(scale * radius, 1.0)
+            pen.ellipse((u - r, v - r, u + r, v + r), colour)
+            pen.line((u, v, u + r * math.cos(yaw), v - r * math.sin(yaw)), nose, round(r / 5))
+
+        for x, y, yaw in loop.simulator.state[:, :3].tolist():
+            robot(x, y, yaw, loop.settings.robots.radius, _BLUE, "white")
+        rim = scale * (covariance_ellipse(*loop.truth[3:6]) + loop.truth[1:3])
+        pen.line([(u, height - v) for u, v in rim.tolist()], _ORANGE, 3)
+        robot(loop.goal[0], loop.goal[1], loop.goal[2], 0.015 * self._side, _GREEN, "white")
+        pen.rectangle((0, 0, width - 1, height - 1), outline="black", width=4)
+        return np.array(image.reduce(2))
+
+    def _observe(self) -> tuple[Array, dict[str, Any]]:
+        assert self._link.state
+        self._state = state = self._link.state
+        goal, moments, side = np.array(self._loop.goal), state.moments, self._side
+        deviations = np.sqrt([moments.xx, moments.yy])
+        values = [
+            *state.mean[:2] / side,
+            *(goal[:2] - state.mean[:2]) / side,
+            state.coherence * math.cos(moments.yaw),
+            state.coherence * math.sin(moments.yaw),
+            math.cos(goal[2]),
+            math.sin(goal[2]),
+            *state.velocity.mean(axis=0) / (side, side, 10),
+            *deviations / side,
+            moments.xy / max(deviations.prod(), 1e-12),
+        ]
+        mode, reason = self._link.status
+        observation = np.nan_to_num(np.array(values, np.float32)).clip(-_BOUND, _BOUND)
+        return observation, {"time": self._loop.time, "mode": mode, "reason": reason}
+
+
+gymnasium.register("Swarm-v0", entry_point="swarm_py.gym:SwarmEnv")

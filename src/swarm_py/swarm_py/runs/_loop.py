@@ -1,0 +1,78 @@
+"""Simulator, tracker and controller in one loop, without ROS."""
+
+from swarm_controller.control import Controller
+from swarm_core.data import Frame
+from swarm_core.errors import BadInput
+from swarm_core.settings import Settings
+from swarm_core.world import Arrival, moments
+from swarm_sim.simulator import Simulator
+from swarm_tracker.tracking import Tracker
+
+_AFTERMATH = 1.0  # s for which a run goes on after its law has failed, so that it shows the stop
+
+
+class Loop:
+    """``truth`` and ``reached`` come from the true poses, which the controller never sees."""
+
+    def __init__(self, settings: Settings) -> None:
+        if not settings.simulated:
+            raise BadInput(
+                f"tracker.source={settings.tracker.source} needs a testbed; use swarm up, or set it to sim"
+            )
+        self.settings = settings
+        self.simulator = Simulator(settings)
+        self.tracker = Tracker(settings)
+        if settings.filmed:
+            from swarm_tracker.camera import Vision  # OpenCV takes long to load
+
+            self._vision = Vision(settings)
+        self.controller = Controller(settings)
+        self.goal = settings.goal
+        """What ``reached`` is judged by."""
+        self.arrival = Arrival(settings)
+        self.max_overlap = 0.0
+        """The deepest overlap of two robots so far, m."""
+        self._commands, self._sensed, self._end = 0, False, settings.duration
+        self._judge()
+
+    @property
+    def time(self) -> float:
+        return self.simulator.time
+
+    @property
+    def work(self) -> float:
+        """The actuators' absolute mechanical work so far, J per robot."""
+        return self.simulator.robots.work / self.settings.robots.count
+
+    @property
+    def finished(self) -> bool:
+        return self.reached or self.time >= self._end - 1e-9
+
+    def sense(self) -> None:
+        """Pass on the measurements that have arrived by now, if that is not done yet."""
+        if self._sensed:
+            return
+        self._sensed = True
+        for seen in self.simulator.measure():
+            detections = self._vision.detect(seen) if isinstance(seen, Frame) else seen
+            if tracks := self.tracker.update(detections):
+                self.controller.observe(tracks)
+
+    def step(self) -> None:
+        """Advance by one physics step."""
+        self.sense()
+        if self.time * self.settings.controller.rate >= self._commands - 1e-6:
+            self._commands += 1
+            self.simulator.receive(self.controller.step(self.time))
+            if self.controller.failure:
+                self._end = min(self._end, self.time + _AFTERMATH)
+        self.simulator.step()
+        self._sensed = False
+        self.max_overlap = max(self.max_overlap, self.simulator.contacts.overlap)
+        self._judge()
+
+    def _judge(self) -> None:
+        state = self.simulator.state
+        self.truth = moments(state[:, 0], state[:, 1], state[:, 2])
+        arrived = self.arrival.update(self.time, self.truth, self.goal, self.settings)
+        self.reached = arrived and not self.controller.failure

@@ -1,0 +1,67 @@
+"""A digest of everything that a simulation's result depends on."""
+
+import hashlib
+import importlib
+import os
+import sys
+import uuid
+from functools import cache, partial
+from pathlib import Path
+
+from swarm_core.plugins import files_of, is_ours
+from swarm_core.scenarios import scenario_text
+from swarm_core.settings import Settings
+
+_PACKAGES = ("swarm_core", "swarm_sim", "swarm_tracker", "swarm_controller", "swarm_py")
+_LIBRARIES = ("numpy", "scipy", "numba", "cv2")
+
+
+def fingerprint(settings: Settings) -> str:
+    """Of the settings, the files and plugins that they name, our code, and the libraries' versions."""
+    digest = hashlib.sha256(_code() + scenario_text(settings).encode())
+    named = [
+        Path(value)
+        for value in (settings.tracker.calibration, *settings.own.values())
+        if isinstance(value, str)
+    ]
+    foreign = [cls for cls in settings.classes.values() if not is_ours(cls)]
+    for file in [*filter(os.path.isfile, named), *_modules_beside(foreign)]:
+        digest.update(_digest(file, file.stat().st_mtime_ns, file.stat().st_size))
+    for cls in foreign:
+        if not all(map(os.path.isfile, files_of(cls))):  # a notebook's: its text cannot be compared
+            digest.update(_identity(cls))
+    return digest.hexdigest()[:16]
+
+
+def _modules_beside(classes: list[type]) -> list[Path]:
+    """Their own files, and those in the same folders, which they may import."""
+    modules = [
+        sys.modules.get(base.__module__) for cls in classes for base in cls.__mro__[:-1] if not is_ours(base)
+    ]
+    folders = {Path(file).parent for module in modules if (file := getattr(module, "__file__", None))}
+    return sorted(file for folder in folders for file in folder.glob("*.py") if file.is_file())
+
+
+@cache
+def _digest(file: Path, *version: int) -> bytes:
+    digest = hashlib.sha256()
+    with file.open("rb") as stream:
+        for block in iter(partial(stream.read, 2**20), b""):
+            digest.update(block)
+    return digest.digest()
+
+
+@cache
+def _identity(cls: type) -> bytes:
+    return uuid.uuid4().bytes
+
+
+@cache
+def _code() -> bytes:
+    digest = hashlib.sha256()
+    for name in _LIBRARIES:
+        digest.update(importlib.import_module(name).__version__.encode())
+    for name in _PACKAGES:
+        for file in sorted(Path(str(importlib.import_module(name).__file__)).parent.rglob("*.py")):
+            digest.update(file.read_bytes())
+    return digest.digest()

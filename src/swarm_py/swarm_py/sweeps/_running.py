@@ -1,0 +1,77 @@
+"""Carry out the trials of a sweep."""
+
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from swarm_core.scenarios import read_scenario
+from swarm_py.runs import FORMAT_VERSION, simulate, write_json
+from swarm_py.sweeps._parallel import in_turn, on_cores, on_dask
+from swarm_py.sweeps._plan import Trial, plan, write_table
+
+
+def carry_out(
+    trials: list[Trial], folder: Path | None = None, jobs: int = 0, scheduler: str = ""
+) -> Iterator[Trial]:
+    """Fill in each trial's result, and yield it. Results are kept in ``folder``, and used again."""
+    if folder:
+        (folder / "runs").mkdir(parents=True, exist_ok=True)
+        for trial in (trial for trial in trials if trial.settings):
+            trial.recall(folder)
+    waiting = {index: (trial.settings,) for index, trial in enumerate(trials) if not trial.result}
+    yield from (trial for trial in trials if trial.result)
+    if scheduler:
+        outcomes = on_dask(simulate, waiting, scheduler)
+    elif any(
+        _is_local(cls) for (settings,) in waiting.values() if settings for cls in settings.classes.values()
+    ):
+        outcomes = in_turn(simulate, waiting)
+    else:
+        outcomes = on_cores(simulate, waiting, jobs)
+    for index, outcome in outcomes:
+        trial = trials[index]
+        broke = isinstance(outcome, BaseException)
+        trial.result = {"error": f"{type(outcome).__name__}: {outcome}"} if broke else outcome
+        if folder and "error" not in trial.result:
+            write_json(trial.file(folder), {"format_version": FORMAT_VERSION, **outcome})
+        yield trial
+
+
+def _is_local(cls: type) -> bool:
+    """Whether no other process can find it, as with a class from a notebook or from within a function."""
+    return "<locals>" in cls.__qualname__ or not hasattr(sys.modules.get(cls.__module__), "__file__")
+
+
+def sweep(
+    grid: Mapping[str, Iterable[Any]],
+    seeds: int = 20,
+    scenario: str | Path = "default",
+    changes: Mapping[str, Any] | None = None,
+    out: str | Path | None = None,
+    jobs: int = 0,
+) -> list[dict[str, Any]]:
+    """Simulate every combination of settings on each seed, on all cores, as ``swarm sweep`` does.
+
+    In a script, call it under ``if __name__ == "__main__":``, because each worker imports the script.
+
+    Parameters
+    ----------
+    grid
+        The values to try, by dotted key.
+    out
+        A folder for ``results.csv``. A sweep that was interrupted resumes from there.
+    jobs
+        How many processes; 0 means one for each core.
+
+    Returns
+    -------
+    rows
+        For each run: its values of ``grid``, its ``seed``, and its summary, or an ``error`` if it broke down.
+    """
+    trials = plan(read_scenario(scenario), changes or {}, grid, seeds)
+    for _ in carry_out(trials, None if out is None else Path(out), jobs):
+        pass
+    if out is not None:
+        write_table(trials, Path(out) / "results.csv")
+    return [{**trial.point, "seed": trial.seed, "reached": False, **trial.result} for trial in trials]

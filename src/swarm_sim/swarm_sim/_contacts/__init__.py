@@ -1,0 +1,1 @@
+"""Contacts between robots, and with the walls."""

@@ -1,0 +1,103 @@
+"""Find the pairs of discs that are near each other, in time linear in their number."""
+
+import math
+
+import numba
+import numpy as np
+
+from swarm_core.data import Array
+
+_LANES = 8  # neighbouring pairs share a disc; interleaving distant ones lets the processor overlap them
+
+
+@numba.njit(cache=True, error_model="numpy")
+def sort_into_rows(state: Array, width: float, reach: float) -> tuple[Array, Array, Array, int, int]:
+    """Sort the discs of ``state`` [N, 2 or more] by cell, so that cells side by side are contiguous.
+
+    Returns the order, each sorted disc's cell, each cell's first disc, and the numbers of columns and cells.
+    Rows wrap round, so the table's size follows N and not the arena.
+    """
+    n = len(state)
+    across = 1 / max(reach, width / (2 * n))
+    columns, rows = int(width * across) + 3, 4
+    while rows * columns < 3 * n:
+        rows *= 2
+    cells, start = np.empty(n, np.uint32), np.zeros(rows * columns + 1, np.uint32)
+    for i in range(n):
+        column = int(min(max(state[i, 0], 0.0), width) * across) + 1
+        cells[i] = (int(state[i, 1] / reach) & (rows - 1)) * columns + column
+        start[cells[i]] += 1
+    total = 0
+    for cell in range(len(start)):
+        total += start[cell]
+        start[cell] = total
+    order, sorted_cells = np.empty(n, np.uint32), np.empty(n, np.uint32)
+    for i in range(n - 1, -1, -1):
+        start[cells[i]] -= 1
+        order[start[cells[i]]], sorted_cells[start[cells[i]]] = i, cells[i]
+    return order, sorted_cells, start, columns, rows * columns
+
+
+@numba.njit(cache=True, error_model="numpy")
+def near_pairs(position: Array, cells: Array, start: Array, columns: int, table: int, reach: float) -> Array:
+    """Index pairs [K, 2] of the sorted ``position`` that are closer than ``reach``."""
+    capacity, square = 4 * len(position) + 64, reach * reach
+    while True:
+        pairs = np.empty((capacity + 1, 2), np.uint32)
+        count = 0
+        for i in range(len(position)):
+            x, y, above = position[i, 0], position[i, 1], cells[i] + columns
+            above -= table * (above >= table)
+            for first, end in ((np.uint32(i + 1), start[cells[i] + 2]), (start[above - 1], start[above + 2])):
+                for j in range(np.uint64(first), np.uint64(end)):
+                    k = np.uint64(min(count, capacity))
+                    pairs[k, 0], pairs[k, 1] = i, j
+                    count += (position[j, 0] - x) ** 2 + (position[j, 1] - y) ** 2 < square
+        if count <= capacity:
+            return pairs[:count]
+        capacity = count
+
+
+@numba.njit(cache=True)
+def drop_loners(
+    order: Array, position: Array, near: Array, width: float, height: float, margin: float
+) -> int:
+    """Keep the discs that are in a pair or within ``margin`` of a wall, and return how many they are.
+
+    They move to the front of ``order`` and ``position``, and ``near`` is renumbered to match.
+    """
+    place = np.zeros(len(order), np.uint32)
+    for k in range(len(near)):
+        place[near[k, 0]] = place[near[k, 1]] = 1
+    kept = np.uint32(0)
+    for k in range(len(order)):
+        x, y = position[k, 0], position[k, 1]
+        keep = place[k] | np.uint32(min(min(x, width - x), min(y, height - y)) < margin)
+        place[k], order[kept], position[kept, 0], position[kept, 1] = kept, order[k], x, y
+        kept = np.uint32(kept + keep)
+    for k in range(len(near)):
+        near[k, 0], near[k, 1] = place[near[k, 0]], place[near[k, 1]]
+    return int(kept)
+
+
+@numba.njit(cache=True, fastmath=True, error_model="numpy")
+def describe(near: Array, position: Array, radius: float) -> tuple[Array, Array]:
+    """The pairs interleaved, and for each the normal, the gap and a zeroed total push: [4, K]."""
+    count = len(near)
+    pairs, geometry = np.empty_like(near), np.empty((4, count))
+    stride = (count + _LANES - 1) // _LANES
+    k = np.uint64(0)
+    for first in range(stride):
+        for source in range(first, count, stride):
+            i, j = near[np.uint64(source), 0], near[np.uint64(source), 1]
+            dx, dy = position[j, 0] - position[i, 0], position[j, 1] - position[i, 1]
+            if dx == 0 and dy == 0:
+                dx = 1e-9 * radius
+            pairs[k, 0], pairs[k, 1], geometry[0, k], geometry[1, k] = i, j, dx, dy
+            k += np.uint64(1)
+    nx, ny, gap, push = geometry[0], geometry[1], geometry[2], geometry[3]
+    for pair in range(count):  # apart from the scattered reads, so that the roots are vectorised
+        distance = math.sqrt(nx[pair] ** 2 + ny[pair] ** 2)
+        nx[pair], ny[pair] = nx[pair] / distance, ny[pair] / distance
+        gap[pair], push[pair] = distance - 2 * radius, 0.0
+    return pairs, geometry

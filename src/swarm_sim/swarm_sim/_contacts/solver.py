@@ -1,0 +1,204 @@
+"""Contacts between equal discs and with the four walls.
+
+A step is cut into substeps. In each, every pair that would overlap gets the impulse that just prevents
+it, and the walls act last, so no disc ever crosses one. Many small steps hold a deep pile far better
+than as many iterations of one large step. Restitution and friction follow as impulses. A squeezed pile
+would spring back, so the step's impulses are finally scaled down if they raised the kinetic energy.
+"""
+
+import math
+from typing import NamedTuple
+
+import numba
+import numpy as np
+
+from swarm_core.data import Array
+from swarm_sim._contacts.neighbours import describe, drop_loners, near_pairs, sort_into_rows
+
+_MAX_SUBSTEPS = 64
+_AIM = 0.04  # of a radius: the deepest overlap that the number of substeps is set for
+
+
+class Shape(NamedTuple):
+    """The discs and the arena, m. ``gyration`` is a disc's inertia over its mass, m^2."""
+
+    radius: float
+    width: float
+    height: float
+    gyration: float
+    friction: float
+    restitution: float
+
+
+class Contacts:
+    def __init__(self, shape: Shape) -> None:
+        self._shape = shape
+        self._substeps = 4.0
+        self._work = np.empty((7, 0, 2)), np.empty((2, 0, 3))
+        self.overlap = 0.0
+        """The deepest overlap at the start of the last step, m."""
+
+    def resolve(self, before: Array, after: Array, dt: float) -> None:
+        """Correct ``after``, the result of a step without contacts from ``before``.
+
+        Both are [N, 6]: x, y, yaw, vx, vy, yaw rate.
+        """
+        if self._work[0].shape[1] != len(before):  # kept, because fresh memory costs more than the arithmetic
+            self._work = np.empty((7, len(before), 2)), np.empty((2, len(before), 3))
+        self.overlap = _resolve(before, after, *self._work, dt, round(self._substeps), self._shape)
+        # Overlap falls with the square of the substeps. They ease off slowly, as each change shakes the pile.
+        wanted = self._substeps * math.sqrt(self.overlap / (_AIM * self._shape.radius))
+        self._substeps = min(max(min(wanted, self._substeps + 4), 0.985 * self._substeps, 4), _MAX_SUBSTEPS)
+
+
+@numba.njit(cache=True, fastmath=True)
+def _separate(pairs: Array, geometry: Array, shift: Array, backwards: bool) -> None:
+    """One sweep. A push of p on the substep's displacement is an impulse of mass p / substep.
+
+    Sweeps take turns in direction: always going one way amplifies waves in a regular pile.
+    """
+    for turn in range(len(pairs)):
+        k = np.uint64(len(pairs) - 1 - turn if backwards else turn)
+        i, j = pairs[k, 0], pairs[k, 1]
+        nx, ny = geometry[0, k], geometry[1, k]
+        ix, iy, jx, jy = shift[i, 0], shift[i, 1], shift[j, 0], shift[j, 1]
+        push = 0.5 * max(0.0, nx * (ix - jx) + ny * (iy - jy) - geometry[2, k])
+        geometry[3, k] += push
+        shift[i, 0], shift[i, 1] = ix - push * nx, iy - push * ny
+        shift[j, 0], shift[j, 1] = jx + push * nx, jy + push * ny
+
+
+@numba.njit(cache=True, fastmath=True)
+def _advance(shift: Array, last: Array, speed_up: Array, low: Array, high: Array, wall_push: Array) -> None:
+    """End a substep at the walls, and carry its velocity into the next. All arrays are flat."""
+    for k in range(len(shift)):
+        held = min(max(shift[k], low[k]), high[k])
+        wall_push[k] += held - shift[k]
+        shift[k] = 2 * held - last[k] + speed_up[k]
+        last[k] = held
+
+
+@numba.njit(cache=True, error_model="numpy")
+def _bounce_pairs(
+    pairs: Array, geometry: Array, free: Array, velocity: Array, h: float, shape: Shape
+) -> None:
+    radius, _, _, gyration, friction, restitution = shape
+    # Listed first, without branches: in a pile the processor cannot guess which pairs these are.
+    struck, count = np.empty(len(pairs) + 1, np.uint32), np.uint64(0)
+    for k in range(len(pairs)):
+        struck[count] = k
+        count += np.uint64(min(geometry[3, k], max(geometry[2, k], friction)) > 0)  # pushed; new or rough
+    for k in struck[:count]:
+        i, j = pairs[k, 0], pairs[k, 1]
+        nx, ny = geometry[0, k], geometry[1, k]
+        dvx, dvy = velocity[j, 0] - velocity[i, 0], velocity[j, 1] - velocity[i, 1]
+        approach = nx * (free[i, 0] - free[j, 0]) + ny * (free[i, 1] - free[j, 1])
+        normal = 0.0
+        if geometry[2, k] > 0:
+            normal = 0.5 * max(0.0, restitution * max(approach, 0.0) - nx * dvx - ny * dvy)
+        slip = nx * dvy - ny * dvx - radius * (velocity[i, 2] + velocity[j, 2])
+        grip = friction * (geometry[3, k] / h + normal)
+        tangent = min(grip, max(-grip, -slip / (2 + 2 * radius * radius / gyration)))
+        jx, jy = normal * nx - tangent * ny, normal * ny + tangent * nx
+        velocity[i, 0] -= jx
+        velocity[i, 1] -= jy
+        velocity[j, 0] += jx
+        velocity[j, 1] += jy
+        velocity[i, 2] -= tangent * radius / gyration
+        velocity[j, 2] -= tangent * radius / gyration
+
+
+@numba.njit(cache=True, error_model="numpy")
+def _bounce_walls(wall_push: Array, free: Array, velocity: Array, h: float, shape: Shape) -> None:
+    radius, _, _, gyration, friction, restitution = shape
+    for i in range(len(velocity)):
+        for axis in range(2):
+            if wall_push[i, axis] == 0:
+                continue
+            inward = math.copysign(1.0, wall_push[i, axis])
+            rebound = restitution * max(0.0, -inward * free[i, axis])
+            normal = max(0.0, rebound - inward * velocity[i, axis])
+            velocity[i, axis] += inward * normal
+            lever = radius * inward * (2 * axis - 1)
+            slip = velocity[i, 1 - axis] + lever * velocity[i, 2]
+            grip = friction * (abs(wall_push[i, axis]) / h + normal)
+            tangent = min(grip, max(-grip, -slip / (1 + radius * radius / gyration)))
+            velocity[i, 1 - axis] += tangent
+            velocity[i, 2] += tangent * lever / gyration
+
+
+@numba.njit(cache=True, fastmath=True)
+def _passive_share(free: Array, velocity: Array, gyration: float) -> float:
+    """The largest share, up to 1, of the change from ``free`` to ``velocity`` that adds no energy."""
+    linear = square = 0.0
+    for i in range(len(free)):
+        for axis in range(3):
+            change = velocity[i, axis] - free[i, axis]
+            weight = gyration if axis == 2 else 1.0
+            linear += 2 * weight * free[i, axis] * change
+            square += weight * change * change
+    return 1.0 if linear + square <= 0 else max(0.0, -linear / square)
+
+
+@numba.njit(cache=True, error_model="numpy")
+def _resolve(
+    before: Array, after: Array, planar: Array, rates: Array, dt: float, substeps: int, shape: Shape
+) -> float:
+    """Returns the deepest overlap in ``before``. ``planar`` and ``rates`` are room to work in."""
+    radius, width, height, gyration, _, _ = shape
+    n = len(before)
+    travel = 0.0
+    for i in range(n):
+        travel = max(travel, (after[i, 0] - before[i, 0]) ** 2 + (after[i, 1] - before[i, 1]) ** 2)
+    travel = math.sqrt(travel)
+    reach = 2.1 * radius + min(2 * travel, 4 * radius)
+    substeps = max(substeps, math.ceil(min(travel / (0.024 * radius), _MAX_SUBSTEPS)))
+    substeps += substeps % 2
+    h = dt / substeps
+
+    order, cells, start, columns, table = sort_into_rows(before, width, reach)
+    position = planar[0]
+    # Scattered reads are slow in a large swarm; a loop that does nothing else lets many run at once.
+    for k in range(n):
+        position[k, 0], position[k, 1] = before[order[k], 0], before[order[k], 1]
+    near = near_pairs(position, cells, start, columns, table, reach)
+    if len(near) < n:
+        n = drop_loners(order, position, near, width, height, 1.1 * radius + 2 * travel)
+    low, high, shift, last = planar[1, :n], planar[2, :n], planar[3, :n], planar[4, :n]
+    speed_up, wall_push, free, velocity = planar[5, :n], planar[6, :n], rates[0, :n], rates[1, :n]
+    wall_push[:] = 0
+    for k in range(n):
+        i = order[k]
+        for axis in range(2):
+            velocity[k, axis] = before[i, 3 + axis]
+            last[k, axis], free[k, axis] = after[i, axis], after[i, 3 + axis]
+        free[k, 2] = velocity[k, 2] = after[i, 5]
+    for k in range(n):
+        for axis in range(2):
+            x, v = position[k, axis], velocity[k, axis]
+            low[k, axis], high[k, axis] = radius - x, (height if axis else width) - radius - x
+            gain = (free[k, axis] - v) * (h / substeps)
+            # Start so that a disc which touches nothing ends exactly where the free step put it.
+            last[k, axis] -= x + v * dt + gain * (substeps * (substeps + 1) / 2)
+            shift[k, axis], speed_up[k, axis] = last[k, axis] + v * h + gain, gain
+
+    pairs, geometry = describe(near, position, radius)
+    for substep in range(substeps):
+        _separate(pairs, geometry, shift, substep % 2 == 1)
+        _advance(shift.ravel(), last.ravel(), speed_up.ravel(), low.ravel(), high.ravel(), wall_push.ravel())
+    for k in range(n):
+        for axis in range(2):
+            velocity[k, axis] = (shift[k, axis] - last[k, axis] - speed_up[k, axis]) * (1 / h)
+
+    _bounce_pairs(pairs, geometry, free, velocity, h, shape)
+    _bounce_walls(wall_push, free, velocity, h, shape)
+    share = _passive_share(free, velocity, gyration)
+    for k in range(n):
+        i = order[k]
+        after[i, 0], after[i, 1] = position[k, 0] + last[k, 0], position[k, 1] + last[k, 1]
+        for axis in range(3):
+            after[i, 3 + axis] = free[k, axis] + share * (velocity[k, axis] - free[k, axis])
+    overlap = 0.0
+    for k in range(len(pairs)):
+        overlap = max(overlap, -geometry[2, k])
+    return overlap

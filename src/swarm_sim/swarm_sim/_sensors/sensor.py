@@ -1,0 +1,71 @@
+"""What the sensor reports: images, or poses that are noisy, incomplete and perhaps without ids or yaw."""
+
+import math
+from collections import deque
+from collections.abc import Callable
+
+import numba
+import numpy as np
+
+from swarm_core.data import Array, Detections, Frame
+from swarm_core.errors import BadInput
+from swarm_core.settings import Settings
+
+_MAX_QUEUE = 2**30  # bytes of measurements that are under way at once
+
+
+def _check_queue(settings: Settings) -> None:
+    under_way = settings.sensor.delay * min(settings.sensor.rate, 1 / settings.sim.step)
+    if settings.filmed:
+        key, size = "sim.image_size", 3 * math.prod(settings.sim.image_size)
+    else:
+        key, size = "robots.count", 16 * settings.robots.count
+    if under_way * size > _MAX_QUEUE:
+        raise BadInput(
+            f"sensor.delay, sensor.rate and {key} would keep {under_way * size / 2**30:.1f} GiB of "
+            f"measurements under way; the limit is {_MAX_QUEUE >> 30} GiB"
+        )
+
+
+class Sensor:
+    def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
+        sensor = settings.sensor
+        _check_queue(settings)
+        self._take: Callable[[float, Array], Detections | Frame] = self._measure
+        if settings.filmed:
+            from swarm_sim._sensors.camera import Camera  # OpenCV takes long to load
+
+            self._take = Camera(settings, rng).render
+        self._sensor, self._rng = sensor, rng
+        self._due = 0.0
+        self._under_way: deque[Detections | Frame] = deque()
+
+    def poll(self, now: float, state: Array) -> list[Detections | Frame]:
+        """Measure the [N, 6] ``state`` if it is time, and return the measurements that arrive by ``now``."""
+        if now >= self._due - 1e-9:
+            self._due = max(self._due + 1 / self._sensor.rate, now)
+            self._under_way.append(self._take(now, state))
+        arrived = []
+        while self._under_way and self._under_way[0].stamp + self._sensor.delay <= now + 1e-9:
+            arrived.append(self._under_way.popleft())
+        return arrived
+
+    def _measure(self, now: float, state: Array) -> Detections:
+        sensor, rng = self._sensor, self._rng
+        ids = np.arange(len(state), dtype=np.int32)
+        if sensor.dropout or not sensor.ids:
+            ids = rng.permutation(ids[rng.random(len(ids)) >= sensor.dropout])
+            state = state[ids]
+        pose = rng.standard_normal((3, len(ids)), np.float32)
+        _add_noise(state, pose, sensor.position_noise, sensor.yaw_noise if sensor.yaw else math.nan)
+        return Detections(now, ids if sensor.ids else np.full_like(ids, -1), pose[0], pose[1], pose[2])
+
+
+@numba.njit(cache=True)
+def _add_noise(state: Array, pose: Array, position_noise: float, yaw_noise: float) -> None:
+    """Turns ``pose``, [3, N], from standard normal values into noisy x, y and wrapped yaw."""
+    for i in range(len(state)):
+        yaw = state[i, 2] + yaw_noise * pose[2, i]
+        pose[0, i] = state[i, 0] + position_noise * pose[0, i]
+        pose[1, i] = state[i, 1] + position_noise * pose[1, i]
+        pose[2, i] = yaw - math.tau * np.rint(yaw / math.tau)

@@ -1,0 +1,36 @@
+"""Differential-drive robots: two wheels under speed control, each a little off its nominal size."""
+
+import math
+
+import numpy as np
+
+from swarm_core.data import Array, Command, Kind, clip
+from swarm_core.settings import Settings
+from swarm_sim.dynamics._dynamics import Dynamics
+
+_LAG = 0.15  # s, in which the motors bring the robot's mass up to speed
+_TRACK = 0.8  # from the centre to a wheel, in radii
+
+
+class DifferentialDynamics(Dynamics):
+    """Robots that touch slide along each other, since their wheels slip."""
+
+    def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
+        super().__init__(settings, rng)
+        count = settings.robots.count
+        self._speed_gain, self._turn_gain = 1 + 0.1 * settings.sim.bias * rng.uniform(-1, 1, (2, count))
+        self._curve = 0.01 * settings.sim.bias * rng.uniform(-1, 1, count) / (_TRACK * settings.robots.radius)
+        self._speed = self._turn = 0.0
+
+    def move(self, state: Array, command: Command, moved: Array) -> None:
+        """The wheels set the velocity whatever it was, so the velocities in ``state`` change too."""
+        dt, on = self.settings.sim.step, command.kind is Kind.VELOCITY
+        share = -math.expm1(-dt / _LAG)
+        self._speed += share * (on * clip(command.speed, self.robot.top_speed) - self._speed)
+        self._turn += share * (on * clip(command.turn_rate, self.robot.top_turn_rate) - self._turn)
+        slip = 1 + 0.005 / math.sqrt(dt) * self.rng.standard_normal((2, len(state)))
+        speed = self._speed * self._speed_gain * slip[0]
+        rate = self._turn * self._turn_gain * slip[1] + self._curve * speed
+        heading = state[:, 2] + rate * dt / 2
+        state[:, 3], state[:, 4], state[:, 5] = speed * np.cos(heading), speed * np.sin(heading), rate
+        moved[:, :3], moved[:, 3:] = state[:, :3] + dt * state[:, 3:], state[:, 3:]

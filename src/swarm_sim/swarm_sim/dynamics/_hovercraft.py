@@ -1,0 +1,185 @@
+"""Free motion of the paper's robot, and of its fully actuated rival, about the centre of mass.
+
+    3m v' = thrust (cos yaw, sin yaw) - 3m drag v        2mL^2 w' = torque - 2mL^2 angular_drag w
+
+Yaw is solved exactly; the turning thrust is integrated by two-point Gauss quadrature.
+"""
+
+import math
+from typing import NamedTuple
+
+import numba
+import numpy as np
+
+from swarm_core.data import Array, Command, Kind
+from swarm_core.robots import COMPASS_BANDWIDTH, Body, drag_response
+from swarm_core.settings import Settings
+from swarm_core.world import cos_sin
+from swarm_sim.dynamics._dynamics import Dynamics
+
+
+class _Drive(NamedTuple):
+    """What the thrusters are told, N and N m. The force points along ``heading`` plus ``swivel`` yaws."""
+
+    thrust: float
+    torque: float
+    heading: float
+    swivel: float
+
+
+class _Node(NamedTuple):
+    """A moment of the quadrature: the turn by then, and the weight of the force there."""
+
+    turn_per_rate: float
+    turn_per_spin: float
+    in_velocity: float
+    in_position: float
+
+
+class _Step(NamedTuple):
+    """All that is the same in every step. ``linear`` and ``angular`` are as from ``drag_response``."""
+
+    mass: float
+    inertia: float
+    arm: float
+    max_thrust: float
+    linear: tuple[float, float, float]
+    angular: tuple[float, float, float]
+    early: _Node
+    late: _Node
+    velocity_kick: float
+    turn_kick: float
+
+
+def _step_of(settings: Settings) -> _Step:
+    robots = settings.robots
+    sim = settings.sim
+    body = Body.of(robots)
+
+    def node(time: float) -> _Node:
+        _, turn_per_rate, turn_per_spin = drag_response(robots.angular_drag, time)
+        decay, way, _ = drag_response(robots.drag, sim.step - time)
+        return _Node(turn_per_rate, turn_per_spin, sim.step / 2 * decay, sim.step / 2 * way)
+
+    return _Step(
+        mass=body.mass,
+        inertia=body.inertia,
+        arm=body.arm,
+        max_thrust=body.max_thrust,
+        linear=drag_response(robots.drag, sim.step),
+        angular=drag_response(robots.angular_drag, sim.step),
+        early=node(sim.step / 2 * (1 - 1 / math.sqrt(3))),
+        late=node(sim.step / 2 * (1 + 1 / math.sqrt(3))),
+        velocity_kick=sim.velocity_noise * math.sqrt(sim.step),
+        turn_kick=sim.turn_noise * math.sqrt(sim.step),
+    )
+
+
+class HovercraftDynamics(Dynamics):
+    def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
+        super().__init__(settings, rng)
+        robots = settings.robots
+        self._torque_gain = 1 + robots.torque_spread * rng.uniform(-1, 1, robots.count)
+        self._step = _step_of(settings)
+        self._no_torque = np.zeros(robots.count)
+        self.work = 0.0
+
+    def move(self, state: Array, command: Command, moved: Array) -> None:
+        own_torque = self._no_torque
+        if command.kind is Kind.COMPASS and Kind.COMPASS in self.robot.kinds:
+            noise = self.settings.sim.compass_noise
+            own_torque = _steer(
+                state,
+                float(command.heading),
+                float(command.turn_rate),
+                self._step.inertia,
+                noise,
+                self._bits(len(state)),
+            )
+        self.work += _move(
+            state.reshape(-1),
+            moved.reshape(-1),
+            self._drive(command),
+            own_torque,
+            self._torque_gain,
+            self._step,
+            self._bits(3 * len(state)),
+        )
+
+    def _drive(self, command: Command) -> _Drive:
+        if command.kind in (Kind.WRENCH, Kind.COMPASS):
+            return _Drive(float(command.thrust), float(command.torque), heading=0.0, swivel=1.0)
+        return _Drive(0.0, 0.0, heading=0.0, swivel=1.0)
+
+    def _bits(self, count: int) -> Array:
+        return self.rng.bit_generator.random_raw(count).view(np.int64)
+
+
+class OmniDynamics(HovercraftDynamics):
+    def _drive(self, command: Command) -> _Drive:
+        if command.kind is Kind.FORCE:
+            return _Drive(float(command.thrust), 0.0, float(command.heading), swivel=0.0)
+        return _Drive(0.0, 0.0, heading=0.0, swivel=0.0)
+
+
+@numba.njit(cache=True, inline="always")
+def _bell(bits: int) -> float:
+    """Zero mean and unit variance, from the sum of eight random bytes. Over a few steps it is Gaussian."""
+    pairs = (bits & 0x00FF00FF00FF00FF) + ((bits >> 8) & 0x00FF00FF00FF00FF)
+    quads = pairs + (pairs >> 32)
+    return (((quads + (quads >> 16)) & 0xFFFF) - 1020) * (1 / math.sqrt(8 * (256**2 - 1) / 12))
+
+
+@numba.njit(cache=True, fastmath=True)
+def _steer(
+    state: Array, heading: float, turn_rate: float, inertia: float, noise: float, bits: Array
+) -> Array:
+    """The torque that each robot adds from its own compass and gyroscope."""
+    torque = np.empty(len(state))
+    for i in range(len(state)):
+        error = heading - state[i, 2] - noise * _bell(bits[i])
+        error -= math.tau * np.rint(error / math.tau)
+        torque[i] = inertia * COMPASS_BANDWIDTH * (COMPASS_BANDWIDTH * error + 2 * (turn_rate - state[i, 5]))
+    return torque
+
+
+@numba.njit(cache=True, fastmath=True, error_model="numpy")
+def _move(
+    state: Array, moved: Array, drive: _Drive, own_torque: Array, torque_gain: Array, step: _Step, bits: Array
+) -> float:
+    """Arrays are flat. Returns the actuators' absolute work."""
+    thrust, torque, heading, swivel = drive
+    mass, inertia, arm, limit, linear, angular, early, late, velocity_kick, turn_kick = step
+    work = 0.0
+    for i in range(len(own_torque)):
+        yaw, vx, vy, rate = state[6 * i + 2], state[6 * i + 3], state[6 * i + 4], state[6 * i + 5]
+        couple = (torque + own_torque[i]) / arm
+        left = min(limit, max(-limit, (thrust - couple) / 2))
+        right = min(limit, max(-limit, (thrust + couple) / 2))
+        push, spin = (left + right) / mass, (right - left) * arm * torque_gain[i] / inertia
+        cos0, sin0 = cos_sin(
+            heading + swivel * (yaw + early.turn_per_rate * rate + early.turn_per_spin * spin)
+        )
+        cos1, sin1 = cos_sin(heading + swivel * (yaw + late.turn_per_rate * rate + late.turn_per_spin * spin))
+        dx = linear[1] * vx + push * (cos0 * early.in_position + cos1 * late.in_position)
+        dy = linear[1] * vy + push * (sin0 * early.in_position + sin1 * late.in_position)
+        turn = angular[1] * rate + angular[2] * spin
+        ahead = (dx * (cos0 + cos1) + dy * (sin0 + sin1)) / 2
+        work += abs(left * (ahead - arm * turn)) + abs(right * (ahead + arm * turn))
+        moved[6 * i], moved[6 * i + 1], moved[6 * i + 2] = (
+            state[6 * i] + dx,
+            state[6 * i + 1] + dy,
+            yaw + turn,
+        )
+        moved[6 * i + 3] = (
+            linear[0] * vx
+            + push * (cos0 * early.in_velocity + cos1 * late.in_velocity)
+            + velocity_kick * _bell(bits[3 * i])
+        )
+        moved[6 * i + 4] = (
+            linear[0] * vy
+            + push * (sin0 * early.in_velocity + sin1 * late.in_velocity)
+            + velocity_kick * _bell(bits[3 * i + 1])
+        )
+        moved[6 * i + 5] = angular[0] * rate + angular[1] * spin + turn_kick * _bell(bits[3 * i + 2])
+    return work

@@ -1,0 +1,93 @@
+"""The simulated world: robots, walls, a sensor, and a watchdog on the command."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from swarm_core.data import STOP, Command, Detections, Frame, Kind
+from swarm_core.errors import PluginFailure
+from swarm_core.plugins import blaming, class_at, files_of, is_ours
+from swarm_core.robots import Body, robot_of
+from swarm_core.settings import Settings
+from swarm_core.world import start_poses
+from swarm_sim._contacts.solver import Contacts, Shape
+from swarm_sim._sensors.sensor import Sensor
+from swarm_sim.dynamics import Dynamics
+
+__all__ = ["Simulator", "compile_simulator"]
+
+
+_DIVERGED = 1e9  # m, rad or their rates
+
+
+class Simulator:
+    """``state`` is [N, 6]: x, y, yaw, vx, vy and yaw rate in the map frame. It is the truth."""
+
+    def __init__(self, settings: Settings) -> None:
+        robots, sim, body = settings.robots, settings.sim, Body.of(settings.robots)
+        self._dt, self._timeout = sim.step, settings.safety.command_timeout
+        robot = robot_of(settings)
+        dynamics = class_at(robot.dynamics, settings)
+        self._foreign = [cls for cls in (type(robot), dynamics) if not is_ours(cls)]
+        with blaming(dynamics):
+            self.robots: Dynamics = dynamics(settings, np.random.default_rng([settings.seed, 2]))
+        width, height = settings.arena.size
+        self.contacts = Contacts(
+            Shape(robots.radius, width, height, body.inertia / body.mass, sim.friction, sim.restitution)
+        )
+        self._sensor = Sensor(settings, np.random.default_rng([settings.seed, 3]))
+        self.state = np.zeros((robots.count, 6))
+        self.state[:, :3] = start_poses(settings)
+        self._spare = np.empty_like(self.state)
+        self._steps = 0
+        self._command, self._commanded_at = STOP, -math.inf
+
+    @property
+    def time(self) -> float:
+        return self._steps * self._dt
+
+    @property
+    def starved(self) -> bool:
+        """Whether the watchdog has switched the actuators off."""
+        return self.time - self._commanded_at > self._timeout
+
+    @property
+    def commanded(self) -> bool:
+        """Whether any command has come yet."""
+        return self._commanded_at > -math.inf
+
+    def receive(self, command: Command) -> None:
+        self._command, self._commanded_at = command if command.finite else STOP, self.time
+
+    def measure(self) -> list[Detections | Frame]:
+        return self._sensor.poll(self.time, self.state)
+
+    def step(self) -> None:
+        command = STOP if self.starved else self._command
+        if self._foreign:
+            self._move_with_care(command)
+        else:
+            self.robots.move(self.state, command, self._spare)
+        self.contacts.resolve(self.state, self._spare, self._dt)
+        self.state, self._spare = self._spare, self.state
+        self._steps += 1
+
+    def _move_with_care(self, command: Command) -> None:
+        """The compiled contacts trust their input, so a user's dynamics are checked."""
+        self._spare[:] = math.nan
+        with blaming(*self._foreign):
+            self.robots.move(self.state, command, self._spare)
+        if not (np.abs(self._spare) < _DIVERGED).all():
+            raise PluginFailure(
+                f"{', '.join(files_of(*self._foreign))}: the robots' motion is non-finite or has diverged "
+                f"after {self.time:g} s; check the model, or lower sim.step"
+            )
+
+
+def compile_simulator(settings: Settings) -> None:
+    """Run every compiled routine once, so that none compiles while robots move."""
+    simulator = Simulator(replace(settings, robots=replace(settings.robots, count=1)))
+    simulator.receive(Command(Kind.COMPASS))
+    simulator.step()
+    simulator.measure()

@@ -1,0 +1,94 @@
+"""Pictures of the arena, and the overview of a run."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import EllipseCollection, LineCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from swarm_core.data import Array
+from swarm_core.world import covariance_ellipse
+from swarm_py.runs import Run
+from swarm_tools._pictures.plots import (
+    BLUE,
+    GREEN,
+    MODE_COLOURS,
+    ORANGE,
+    modes_used,
+    plot_inputs,
+    plot_mean,
+    plot_variance,
+    shade_modes,
+)
+
+
+def stages(run: Run) -> list[tuple[str, int]]:
+    """The title and frame of four stages: start, gathering, leaving the corner, end."""
+    t, mode, last = run.series["t"], run.series["mode"], len(run.t) - 1
+    gathering = np.flatnonzero(np.isin(mode, ("gather", "unjam", "release")))
+    if not len(gathering) or gathering[-1] == len(t) - 1:
+        return [("start", 0), ("under way", last // 6), ("under way", last // 2), ("end", last)]
+    travelling = np.flatnonzero(np.isin(mode, ("move", "hold")))
+    packed = t[gathering[gathering < np.append(travelling[travelling > gathering[0]], len(t))[0]][-1]]
+    frames = np.searchsorted(run.t, [0.3 * packed, packed]).clip(max=last)
+    return [("start", 0), ("gathering", int(frames[0])), ("packed", int(frames[1])), ("end", last)]
+
+
+def draw_arena(axes: Any, run: Run, frame: int, title: str) -> None:
+    """The robots at one frame, with the goal, the mean's trail and the covariance ellipse."""
+    radius, (width, height) = run.settings.robots.radius, run.settings.arena.size
+    pose, series = run.pose[frame], run.series
+    pose = pose[np.isfinite(pose[:, 0])]
+    row = min(int(np.searchsorted(series["t"], run.t[frame])), len(series["t"]) - 1)
+    axes.add_collection(
+        EllipseCollection(
+            2 * radius,
+            2 * radius,
+            0,
+            units="xy",
+            offsets=pose[:, :2],
+            offset_transform=axes.transData,
+            facecolor=BLUE,
+        )
+    )
+    if len(pose) <= 300:
+        tips = pose[:, :2] + radius * _unit(pose[:, 2])
+        axes.add_collection(
+            LineCollection(list(np.stack([pose[:, :2], tips], axis=1)), color="white", linewidth=1)
+        )
+    axes.plot(series["x"][: row + 1], series["y"][: row + 1], color=ORANGE, linewidth=1.2)
+    ellipse = covariance_ellipse(series["xx"][row], series["xy"][row], series["yy"][row])
+    axes.plot(series["x"][row] + ellipse[:, 0], series["y"][row] + ellipse[:, 1], color=ORANGE, linestyle=":")
+    goal = np.array([series["goal_x"][row], series["goal_y"][row]])
+    if math.isfinite(goal.sum()):
+        axes.plot(*np.stack([goal, goal + 0.08 * width * _unit(series["goal_yaw"][row])]).T, color=GREEN)
+        axes.plot(*goal, "o", color=GREEN, markersize=5)
+    axes.set(xlim=(0, width), ylim=(0, height), aspect="equal")
+    axes.set_title(f"{title}, {run.t[frame]:.1f} s", parse_math=False)
+
+
+def _unit(yaw: Array) -> Array:
+    return np.stack([np.cos(yaw), np.sin(yaw)], axis=-1)
+
+
+def draw_stages(figure: Any, run: Run) -> None:
+    for axes, (title, frame) in zip(figure.subplots(1, 4), stages(run), strict=True):
+        draw_arena(axes, run, frame, title)
+
+
+def draw_run(run: Run) -> Figure:
+    figure = Figure(figsize=(12, 6.4), dpi=100, layout="constrained")
+    top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=(1.1, 1))[:, 0]
+    draw_stages(top, run)
+    for axes, plot in zip(bottom.subplots(1, 3), (plot_mean, plot_variance, plot_inputs), strict=True):
+        plot(axes, run)
+        shade_modes(axes, run)
+    if used := modes_used(run):
+        bottom.supxlabel(" ", fontsize=16)  # makes room for the legend
+        patches = [Patch(color=MODE_COLOURS[mode], label=mode) for mode in used]
+        figure.legend(handles=patches, loc="lower center", ncols=len(used), frameon=False)
+    verdict = "goal reached" if run.summary["reached"] else "goal not reached"
+    figure.suptitle(f"N = {run.summary['robots']}, {run.summary['law']}: {verdict}", parse_math=False)
+    return figure

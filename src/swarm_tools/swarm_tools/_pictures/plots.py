@@ -1,0 +1,111 @@
+"""Plots of a run against time. Each draws into the Matplotlib axes it is given."""
+
+from typing import Any
+
+import numpy as np
+
+from swarm_core.data import Array, Kind
+from swarm_py.runs import Run
+
+BLUE, ORANGE, GREEN, GREY = "#2f6fba", "#e07b14", "#2b9348", "#777777"
+MODE_COLOURS = {
+    "gather": "#fde3c2",
+    "unjam": "#f6b8a8",
+    "release": "#fdf3c9",
+    "align": "#e2d9f3",
+    "move": "#cfe3f7",
+    "face": "#d2f0ee",
+    "hold": "#d5efd0",
+    "teleop": "#f3d9ea",
+    "script": "#e6ecc6",
+    "idle": "#eeeeee",
+    "stopped": "#cccccc",
+}
+_INPUT_NAMES = {
+    Kind.FORCE: ("force x, N", "force y, N"),
+    Kind.VELOCITY: ("speed, m/s", "turn rate, rad/s"),
+    Kind.SEEK: ("speed, m/s", "heading, rad"),
+}
+
+
+def input_names(run: Run) -> tuple[str, str]:
+    return _INPUT_NAMES.get(Kind(int(run.series["kind"].max())), ("thrust, N", "torque, N m"))
+
+
+def mode_spans(run: Run) -> list[tuple[float, float, str]]:
+    """The start, the end and the name of each stretch in one mode."""
+    t, mode = run.series["t"], run.series["mode"]
+    starts = np.flatnonzero(np.r_[True, mode[1:] != mode[:-1]])
+    return [(t[i], t[j], str(mode[i])) for i, j in zip(starts, [*starts[1:], len(t) - 1], strict=True)]
+
+
+def modes_used(run: Run) -> list[str]:
+    lasting = {mode for start, end, mode in mode_spans(run) if end - start > 0.1}
+    return [mode for mode in MODE_COLOURS if mode in lasting]
+
+
+def shade_modes(axes: Any, run: Run) -> None:
+    t, spans = run.series["t"], mode_spans(run)
+    for mode, colour in MODE_COLOURS.items():
+        bars = [(start, end - start) for start, end, name in spans if name == mode]
+        axes.broken_barh(
+            bars, (0, 1), transform=axes.get_xaxis_transform(), color=colour, linewidth=0, zorder=0
+        )
+    axes.set(xlabel="time, s", xlim=(t[0], max(t[-1], t[0] + 0.01)))
+
+
+def _positive(values: Array) -> Array:
+    return np.where(values > 0, values, np.nan)
+
+
+def _log_scale(axes: Any, values: Array) -> None:
+    if (values > 0).any():
+        axes.set_yscale("log")
+
+
+def plot_mean(axes: Any, run: Run) -> None:
+    for name, colour in (("x", BLUE), ("y", ORANGE)):
+        axes.plot(run.series["t"], run.series[name], color=colour, label=name)
+        axes.plot(run.series["t"], run.series[f"goal_{name}"], color=colour, linestyle="--", linewidth=0.8)
+    axes.set_title("mean and goal, m")
+    axes.legend(loc="upper right")
+
+
+def plot_variance(axes: Any, run: Run) -> None:
+    axes.plot(run.series["t"], run.series["variance"], color=BLUE)
+    for name in ("gather_above", "gather_until"):
+        axes.plot(run.series["t"], _positive(run.series[name]), color=GREY, linestyle="--", linewidth=0.8)
+    axes.set_title("variance and thresholds, m²")
+    _log_scale(axes, run.series["variance"])
+
+
+def plot_inputs(axes: Any, run: Run) -> None:
+    for side, column, name, colour in zip(
+        (axes, axes.twinx()), "12", input_names(run), (BLUE, ORANGE), strict=True
+    ):
+        side.plot(run.series["t"], run.series[f"input_{column}"], color=colour, linewidth=0.9)
+        side.set_ylabel(name, color=colour)
+    axes.set_title("the one command")
+
+
+def plot_effort(axes: Any, run: Run) -> None:
+    axes.plot(run.series["t"], run.series["effort"], color=BLUE)
+    axes.set_title("effort, N² s")
+
+
+def plot_lyapunov(axes: Any, run: Run) -> None:
+    values = run.series["lyapunov"].clip(1e-9)  # it is zero where a new plan starts
+    axes.plot(run.series["t"], values, color=BLUE, linewidth=0.9)
+    axes.set_title("Lyapunov function x'Px of the tracking error")
+    _log_scale(axes, values)
+
+
+def plot_theorem(axes: Any, run: Run) -> None:
+    axes.plot(run.series["t"], run.series["p_rate"], color=BLUE, linewidth=0.9)
+    axes.set_yscale("symlog", linthresh=1)
+    axes.set_ylabel("top eigenvalue of dP/dt", color=BLUE)
+    rank = axes.twinx()
+    rank.step(run.series["t"], run.series["rank"], color=ORANGE)
+    rank.set_ylim(0, 6.5)
+    rank.set_ylabel("rank", color=ORANGE)
+    axes.set_title("Theorem 1's condition and controllability")

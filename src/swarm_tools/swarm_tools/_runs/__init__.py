@@ -1,1 +1,0 @@
-"""Headless runs and the folders that hold them."""

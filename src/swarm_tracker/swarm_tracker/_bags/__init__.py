@@ -1,1 +1,0 @@
-"""Record and replay rosbag2 bags."""

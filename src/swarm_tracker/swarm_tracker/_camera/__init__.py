@@ -1,1 +1,0 @@
-"""Find robots in the images of an overhead camera."""

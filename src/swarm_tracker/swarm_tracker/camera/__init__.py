@@ -1,0 +1,21 @@
+"""Find robots in the images of an overhead camera. Importing it loads OpenCV."""
+
+from swarm_tracker.camera._detectors import Cloud, Discs, Tags, grey_of
+from swarm_tracker.camera._images import Footage, from_message
+from swarm_tracker.camera._survey import Survey, fit
+from swarm_tracker.camera._tags import TagDetector
+from swarm_tracker.camera._vision import Vision, calibrated_vision
+
+__all__ = [
+    "Cloud",
+    "Discs",
+    "Footage",
+    "Survey",
+    "TagDetector",
+    "Tags",
+    "Vision",
+    "calibrated_vision",
+    "fit",
+    "from_message",
+    "grey_of",
+]

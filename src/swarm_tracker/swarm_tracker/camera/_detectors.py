@@ -1,0 +1,50 @@
+"""Our values of ``tracker.detector``."""
+
+import cv2
+
+from swarm_core.data import Array
+from swarm_core.errors import BadInput
+from swarm_core.settings import Settings
+from swarm_tracker.camera._cloud import CloudDetector
+from swarm_tracker.camera._discs import DiscDetector
+from swarm_tracker.camera._tags import TagDetector
+from swarm_tracker.detector import Detector, Marks
+
+
+def grey_of(pixels: Array) -> Array:
+    return pixels if pixels.ndim == 2 else cv2.cvtColor(pixels, cv2.COLOR_BGR2GRAY)
+
+
+class Tags(Detector):
+    def __init__(self) -> None:
+        self._tags = TagDetector(self.settings.tracker.dictionary, self.thorough)
+
+    def detect(self, pixels: Array) -> Marks:
+        ids, corners = self._tags.detect(grey_of(pixels))
+        self.finding = self._tags.dictionary and f"{self._tags.dictionary} tags"
+        return Marks(corners.mean(axis=1), corners[:, :2].mean(axis=1), ids)
+
+
+class Discs(Detector):
+    def __init__(self) -> None:
+        self._discs = DiscDetector(self.radius_px, self.settings.tracker.colour)
+
+    def detect(self, pixels: Array) -> Marks:
+        return Marks(self._discs.detect(pixels, self.outline))
+
+
+class Cloud(Detector):
+    finds_cloud = True
+
+    @classmethod
+    def check_settings(cls, settings: Settings) -> None:
+        if settings.simulated and not settings.filmed:
+            raise BadInput("tracker.detector=cloud works on images; set tracker.source=sim_camera")
+        if settings.filmed and not settings.robots.count:
+            raise BadInput("tracker.detector=cloud cannot count the robots; set robots.count")
+
+    def __init__(self) -> None:
+        self._cloud = CloudDetector(self.radius_px, self.settings.tracker.colour)
+
+    def detect(self, pixels: Array) -> Marks:
+        return Marks(self._cloud.detect(pixels, self.outline))

@@ -1,0 +1,53 @@
+"""Frames from a device or a file, read in a thread so that only the newest is ever used."""
+
+import threading
+import time
+from collections.abc import Callable
+
+from swarm_core.data import Array
+from swarm_core.errors import BadInput
+from swarm_tracker.camera._images import Footage
+
+_RETRY = 1.0  # s
+
+
+class Feed:
+    """A file plays once at its own rate; a photo repeats. ``wake`` runs in the thread at each frame."""
+
+    def __init__(self, source: str, size: tuple[int, int], wake: Callable[[], None]) -> None:
+        self._source, self._size, self._wake = source, size, wake
+        self._newest: list[tuple[float, Array]] = []
+        self._closing = threading.Event()
+        self.complaint = ""
+        self._thread = threading.Thread(target=self._run, args=(Footage(source),), daemon=True)
+        self._thread.start()
+
+    def take(self) -> tuple[float, Array] | None:
+        """The steady time and the pixels of a frame that has not been taken yet."""
+        return self._newest.pop() if self._newest else None
+
+    def close(self) -> None:
+        self._closing.set()
+        self._thread.join(1.0)
+
+    def _run(self, footage: Footage) -> None:
+        self._play(footage)
+        while footage.live and not self._closing.wait(_RETRY):
+            try:
+                self._play(Footage(self._source))
+            except BadInput as error:
+                self.complaint = str(error)
+
+    def _play(self, footage: Footage) -> None:
+        with footage:
+            footage.ask_for(self._size)
+            due, again = time.monotonic(), True
+            while again:
+                for pixels in footage:
+                    due += 1 / footage.rate
+                    if self._closing.wait(0 if footage.live else due - time.monotonic()):
+                        return
+                    self._newest[:], self.complaint = [(time.monotonic(), pixels)], ""
+                    self._wake()
+                again = footage.is_photo
+        self.complaint = f"{footage.name} gives no more frames"

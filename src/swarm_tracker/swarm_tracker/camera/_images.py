@@ -1,0 +1,135 @@
+"""Pixels from ROS messages, image files, video files and video devices."""
+
+import io
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import cv2
+import numpy as np
+from PIL import Image, UnidentifiedImageError
+
+from swarm_core.data import Array
+from swarm_core.errors import BadInput
+
+MAX_SIDE = 10_000  # px
+_MAX_FILE = 256 * 2**20  # bytes, of one compressed image
+_ENCODINGS = {
+    "mono8": (1, None),
+    "8uc1": (1, None),
+    "bgr8": (3, None),
+    "rgb8": (3, cv2.COLOR_RGB2BGR),
+    "bgra8": (4, cv2.COLOR_BGRA2BGR),
+    "rgba8": (4, cv2.COLOR_RGBA2BGR),
+    "yuv422": (2, cv2.COLOR_YUV2BGR_UYVY),
+    "uyvy": (2, cv2.COLOR_YUV2BGR_UYVY),
+    "yuv422_yuy2": (2, cv2.COLOR_YUV2BGR_YUY2),
+    "yuyv": (2, cv2.COLOR_YUV2BGR_YUY2),
+}
+
+
+def _check_size(width: float, height: float) -> None:
+    if not (min(width, height) >= 16 and max(width, height) <= MAX_SIDE):
+        raise BadInput(f"the image is {width:.0f} x {height:.0f}; sides must be from 16 to {MAX_SIDE} px")
+
+
+def from_message(message: Any) -> Array:
+    """Grey or blue-green-red pixels of an Image or a CompressedImage."""
+    if hasattr(message, "format"):
+        return decompress(bytes(message.data))
+    if message.encoding.lower() not in _ENCODINGS:
+        raise BadInput(f"the image's encoding '{message.encoding}' is not one of {', '.join(_ENCODINGS)}")
+    depth, conversion = _ENCODINGS[message.encoding.lower()]
+    width, height, step, data = (
+        message.width,
+        message.height,
+        message.step,
+        np.frombuffer(message.data, np.uint8),
+    )
+    _check_size(width, height)
+    if step < width * depth or len(data) != step * height or (depth == 2 and width % 2):
+        raise BadInput(
+            f"the image is malformed: its step or its data do not fit {width} x {height} {message.encoding}"
+        )
+    pixels = np.ascontiguousarray(data.reshape(height, step)[:, : width * depth]).reshape(
+        height, width, depth
+    )
+    if conversion is not None:
+        return cv2.cvtColor(pixels, conversion)
+    return pixels[..., 0] if depth == 1 else pixels
+
+
+def decompress(encoded: bytes) -> Array:
+    try:
+        _check_size(*Image.open(io.BytesIO(encoded)).size)  # reads the header only
+    except Image.DecompressionBombError:
+        raise BadInput(f"the image is larger than the limit, {MAX_SIDE} px a side") from None
+    except (UnidentifiedImageError, OSError):
+        raise BadInput("the image is malformed: it is in no known format") from None
+    # OpenCV may fill in the missing part of a JPEG with grey, and the robots there would vanish.
+    cut_short = encoded.startswith(b"\xff\xd8") and encoded.rfind(b"\xff\xd9") < encoded.find(b"\xff\xda")
+    pixels = None if cut_short else cv2.imdecode(np.frombuffer(encoded, np.uint8), cv2.IMREAD_COLOR)
+    if pixels is None:
+        raise BadInput("the image is malformed: it is cut short or damaged")
+    return pixels
+
+
+class Footage:
+    """A photo, a video file or a video device. ``length`` is 0 for a device. A context manager."""
+
+    def __init__(self, source: str) -> None:
+        path = Path(f"/dev/video{source}" if source.isdigit() else source)
+        self.name, self.live = str(path), path.is_char_device()
+        self._photo: Array | None = None
+        self._capture: Any = None
+        self.rate, self.length = 30.0, 1
+        try:
+            if not (path.is_file() or self.live):
+                raise BadInput("no such photo, video or device")
+            if not os.access(path, os.R_OK):
+                raise BadInput("permission denied" + "; join the group video" * self.live)
+            if not self.live and cv2.haveImageReader(self.name):
+                if path.stat().st_size > _MAX_FILE:
+                    raise BadInput(f"larger than the limit for a photo, {_MAX_FILE >> 20} MiB")
+                self._photo = decompress(path.read_bytes())
+            else:
+                self._open(path)
+        except BadInput as error:
+            raise BadInput(f"{path}: {error}") from None
+
+    @property
+    def is_photo(self) -> bool:
+        return self._photo is not None
+
+    def _open(self, path: Path) -> None:
+        os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", "-8")
+        self._capture = cv2.VideoCapture(str(path.resolve()), cv2.CAP_V4L2 if self.live else cv2.CAP_FFMPEG)
+        if not self._capture.isOpened():
+            raise BadInput(
+                "not a camera, or in use" if self.live else "not a photo or video that OpenCV can read"
+            )
+        _check_size(self._capture.get(cv2.CAP_PROP_FRAME_WIDTH), self._capture.get(cv2.CAP_PROP_FRAME_HEIGHT))
+        rate = self._capture.get(cv2.CAP_PROP_FPS)
+        self.rate = rate if 0.01 < rate < 10_000 else self.rate
+        self.length = 0 if self.live else max(0, int(self._capture.get(cv2.CAP_PROP_FRAME_COUNT)))
+
+    def ask_for(self, size: tuple[int, int]) -> None:
+        """A device starts at a small resolution unless it is asked for another."""
+        if self.live:
+            self._capture.set(cv2.CAP_PROP_FOURCC, int.from_bytes(b"MJPG", "little"))
+            self._capture.set(cv2.CAP_PROP_FRAME_WIDTH, size[0])
+            self._capture.set(cv2.CAP_PROP_FRAME_HEIGHT, size[1])
+
+    def __iter__(self) -> Iterator[Array]:
+        if self._photo is not None:
+            yield self._photo
+        while self._capture and (pixels := self._capture.read()[1]) is not None:
+            yield pixels
+
+    def __enter__(self) -> "Footage":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._capture:
+            self._capture.release()

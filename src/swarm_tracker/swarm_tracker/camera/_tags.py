@@ -1,0 +1,154 @@
+"""ArUco and AprilTag detection. Known tags are looked for only near where they were."""
+
+import math
+from typing import Any
+
+import cv2
+import numpy as np
+
+from swarm_core.camera import tag_dictionary
+from swarm_core.data import Array
+
+Sighting = tuple[int, Array]
+"""A tag's id and its [4, 2] corners, clockwise from its top left."""
+
+_FAMILIES = (
+    "7X7_1000",
+    "6X6_1000",
+    "APRILTAG_36H11",
+    "5X5_1000",
+    "ARUCO_ORIGINAL",
+    "APRILTAG_25H9",
+    "4X4_1000",
+    "APRILTAG_16H5",
+)
+_SMALLEST = 40  # px, of a tag's perimeter
+_MOST_IDS = 4096  # more than any dictionary has
+_SWEEP = 30  # frames between searches of the whole image
+_MEMORY = 30  # frames for which a lost tag is still looked for where it was
+
+
+class Search:
+    """One call of OpenCV's detector, more tolerant of blur and glare than its defaults."""
+
+    def __init__(self, dictionary: Any) -> None:
+        self._dictionary = dictionary
+        self._modern = hasattr(cv2.aruco, "ArucoDetector")
+        self._parameters = (
+            cv2.aruco.DetectorParameters() if self._modern else cv2.aruco.DetectorParameters_create()
+        )
+        self._parameters.errorCorrectionRate = 1.0 if dictionary.markerSize > 5 else 0.6
+        self._parameters.perspectiveRemoveIgnoredMarginPerCell = 0.2
+        self._parameters.polygonalApproxAccuracyRate = 0.05
+        self._parameters.minMarkerDistanceRate = 0.05
+
+    def __call__(
+        self,
+        grey: Array,
+        windows: tuple[int, int] = (3, 33),
+        perimeters: tuple[float, float] = (_SMALLEST, math.inf),
+    ) -> list[Sighting]:
+        """``windows`` bounds the threshold windows, in steps of 10, and ``perimeters`` the tags, px."""
+        parameters, longest = self._parameters, max(grey.shape)
+        parameters.perspectiveRemovePixelPerCell = 3 if windows[0] == windows[1] else 6
+        parameters.adaptiveThreshWinSizeMin, parameters.adaptiveThreshWinSizeMax = windows
+        parameters.minMarkerPerimeterRate, parameters.maxMarkerPerimeterRate = (
+            min(4, p / longest) for p in perimeters
+        )
+        if self._modern:
+            corners, ids, _ = cv2.aruco.ArucoDetector(self._dictionary, parameters).detectMarkers(grey)
+        else:
+            corners, ids, _ = cv2.aruco.detectMarkers(grey, self._dictionary, parameters=parameters)
+        return (
+            []
+            if ids is None
+            else list(zip(np.ravel(ids).tolist(), np.reshape(corners, (-1, 4, 2)), strict=True))
+        )
+
+
+def guess_dictionary(grey: Array) -> str:
+    """The family that explains most tags. Codes with few bits also match by chance, so they count less."""
+    dictionaries = {name: tag_dictionary(name) for name in _FAMILIES}
+    scores = {name: len(dict(Search(d)(grey))) * (d.markerSize**2 - 12) for name, d in dictionaries.items()}
+    best = max(scores, key=lambda name: scores[name])
+    return best if scores[best] else ""
+
+
+class TagDetector:
+    """With ``thorough``, every frame is searched whole, so a new tag is found at once."""
+
+    def __init__(self, dictionary: str, thorough: bool = False) -> None:
+        self.dictionary = "" if dictionary.lower() == "auto" else dictionary
+        self._search = Search(tag_dictionary(self.dictionary)) if self.dictionary else None
+        self._thorough, self._frame = thorough, -1
+        # By id: the frame in which a tag was last seen, and there its centre, motion per frame and side, px.
+        self._seen_at = np.full(_MOST_IDS, -math.inf)
+        self._centres, self._motions, self._sides = (
+            np.zeros((_MOST_IDS, 2)),
+            np.zeros((_MOST_IDS, 2)),
+            np.zeros(_MOST_IDS),
+        )
+
+    def detect(self, grey: Array) -> tuple[Array, Array]:
+        """Ids [N] and corners [N, 4, 2]. An id that is seen twice is listed twice."""
+        self._frame += 1
+        if self._search is None and (self._thorough or self._frame % _SWEEP == 0):
+            self.dictionary = guess_dictionary(grey)
+            self._search = Search(tag_dictionary(self.dictionary)) if self.dictionary else None
+        found = sorted(
+            self._find(grey, self._search) if self._search else [], key=lambda sighting: sighting[0]
+        )
+        ids, corners = (
+            np.array([tag for tag, _ in found], np.int32),
+            np.array([c for _, c in found], float).reshape(-1, 4, 2),
+        )
+        centres = corners.mean(axis=1)
+        self._motions[ids] = (centres - self._centres[ids]) / (self._frame - self._seen_at[ids])[:, None]
+        self._centres[ids], self._seen_at[ids] = centres, self._frame
+        self._sides[ids] = np.linalg.norm(corners[:, 0] - corners[:, 2], axis=1) / math.sqrt(2)
+        return ids, corners
+
+    def _find(self, grey: Array, search: Search) -> list[Sighting]:
+        unseen = self._frame - self._seen_at
+        wanted = unseen < _MEMORY
+        sweep = self._thorough or self._frame % _SWEEP == 0 or not wanted.any()
+        found = search(grey) if sweep else []
+        for careful in (False, True):
+            wanted[[tag for tag, _ in found]] = False
+            if wanted.any():
+                found += self._look_near(grey, search, np.flatnonzero(wanted), careful)
+        have = {tag for tag, _ in found}
+        if not sweep and any(unseen[tag] in (1, 4) for tag in set(np.flatnonzero(wanted).tolist()) - have):
+            found += [sighting for sighting in search(grey) if sighting[0] not in have]
+        return found
+
+    def _look_near(self, grey: Array, search: Search, tags: Array, careful: bool) -> list[Sighting]:
+        """Search a mosaic of patches where the tags should be: first quickly, then wider and enlarged."""
+        sides, columns = self._sides[tags], math.ceil(math.sqrt(len(tags)))
+        tile, zoom = (
+            int(sides.max() * (3.0 if careful else 1.5)) + 10,
+            2 if careful and sides.max() < 60 else 1,
+        )
+        mosaic = np.full((tile * math.ceil(len(tags) / columns), tile * columns), 255, np.uint8)
+        corner = self._centres[tags] + self._motions[tags] - tile / 2
+        origins = corner.clip(0, np.maximum(np.array(grey.shape[::-1]) - tile, 0)).astype(int)
+        places = tile * np.column_stack(np.divmod(np.arange(len(tags)), columns))[:, ::-1]
+        for (x, y), (left, top) in zip(origins.tolist(), places.tolist(), strict=True):
+            patch = grey[y : y + tile, x : x + tile]
+            mosaic[top : top + len(patch), left : left + patch.shape[1]] = patch
+        if zoom > 1:
+            mosaic = cv2.resize(mosaic, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_CUBIC)
+        window = int(zoom * np.median(sides) / 2) | 3
+        windows = (max(3, window - 20), window + 20) if careful else (window, window)
+        # Measured along a contour, a diamond is shorter than the same square upright.
+        found = search(mosaic, windows, (2.4 * zoom * sides.min(), 5 * zoom * sides.max()))
+        ids, quads = (
+            np.array([tag for tag, _ in found], int),
+            np.reshape([quad for _, quad in found], (-1, 4, 2)),
+        )
+        at = np.searchsorted(tags, ids).clip(max=len(tags) - 1)
+        local = (quads + 0.5) / zoom - 0.5 - places[at, None]
+        own = (tags[at] == ids) & ((local >= 0) & (local < tile)).all(
+            axis=(1, 2)
+        )  # not in a neighbour's patch
+        return list(zip(ids[own].tolist(), (local + origins[at, None])[own], strict=True))

@@ -1,0 +1,130 @@
+"""From a frame to detections: in metres with a calibration, and otherwise in pixels."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from swarm_core.camera import Calibration, read_calibration, simulated_calibration
+from swarm_core.data import Array, Detections, Frame
+from swarm_core.errors import BadInput, PluginFailure, brief
+from swarm_core.plugins import blaming, place_of, plugin_class
+from swarm_core.settings import Settings
+from swarm_tracker.detector import Detector
+
+_ORANGE, _MAGENTA = (20, 130, 255), (255, 0, 255)
+
+
+class Vision:
+    """Pixel coordinates have x to the right and y down, and yaw turns from x towards y."""
+
+    def __init__(self, settings: Settings, thorough: bool = False) -> None:
+        self._settings, self._thorough = settings, thorough
+        self.calibration: Calibration | None = None
+        if settings.tracker.calibration:
+            self.calibration = read_calibration(Path(settings.tracker.calibration))
+        elif settings.tracker.source == "sim_camera":
+            self.calibration = simulated_calibration(settings)
+        self._prepare(self.calibration.lens.size if self.calibration else (0, 0))
+        self._drawn = np.empty((0, 2, 2))  # each detection's centre and a point ahead of it, px
+        self._area = np.empty((0, 2))
+
+    def _prepare(self, size: tuple[int, int]) -> None:
+        tuning, self._outline = self._settings.tracker, None
+        self.radius_px = tuning.radius_px
+        if self.calibration:
+            self._view = replace(self.calibration, lens=self.calibration.lens.for_image(size))
+            self._outline = self._view.outline()
+            self.radius_px = self.radius_px or self._view.radius_px(self._settings.robots.radius)
+        self._size = size
+        self.detector: Detector = plugin_class(self._settings, "detector").create(
+            self._settings, radius_px=self.radius_px, outline=self._outline, thorough=self._thorough
+        )
+
+    def detect(self, frame: Frame) -> Detections:
+        if frame.pixels.shape[1::-1] != self._size:
+            self._prepare((frame.pixels.shape[1], frame.pixels.shape[0]))
+        ids, marks = self._find(frame.pixels)
+        if self.detector.finds_cloud:
+            return self._cloud(frame.stamp, marks[:, 0])
+        centres, fronts = self._placed(marks.reshape(-1, 2)).reshape(-1, 2, 2).transpose(1, 0, 2)
+        faceless = (marks[:, 0] == marks[:, 1]).all(axis=1)
+        yaw = np.where(
+            faceless, math.nan, np.arctan2(*(fronts - centres).T[::-1]) + self._settings.tracker.yaw_offset
+        )
+        keep = ~np.isin(ids, self._settings.tracker.ignore_ids)
+        if self.calibration:
+            half = np.array(self.calibration.arena) / 2
+            keep &= (np.abs(centres - half) <= half + self._settings.robots.radius).all(axis=1)
+            keep &= ~np.isin(ids, self.calibration.corner_tags)
+        self._drawn = marks[keep]
+        return Detections(frame.stamp, ids[keep], centres[keep, 0], centres[keep, 1], yaw[keep])
+
+    def _find(self, pixels: Array) -> tuple[Array, Array]:
+        """[N] ids, and [N, 2, 2] centres and fronts. A front that is not known lies on its centre."""
+        with blaming(type(self.detector)):
+            marks = self.detector.detect(pixels)
+        try:
+            count = len(marks.centres)
+            centres = np.array(marks.centres, float).reshape(count, 2)
+            fronts = centres if marks.fronts is None else np.array(marks.fronts, float).reshape(count, 2)
+            ids = np.array(np.full(count, -1) if marks.ids is None else marks.ids, np.int32).reshape(count)
+            if not np.isfinite(centres + fronts).all():
+                raise ValueError
+        except (AttributeError, TypeError, ValueError, OverflowError):
+            raise PluginFailure(
+                f"{place_of(self.detector.detect)}: it must return Marks with [N, 2] finite centres, "
+                f"and as many fronts and ids if any, not {brief(marks)}"
+            ) from None
+        return ids, np.stack([centres, fronts], axis=1)
+
+    def _placed(self, pixels: Array) -> Array:
+        return self._view.to_arena(pixels) if self.calibration else pixels
+
+    def _cloud(self, stamp: float, pixels: Array) -> Detections:
+        self._area = pixels
+        if len(pixels) < 3:
+            return Detections(stamp, np.empty(0, np.int32), *np.empty((3, 0)))
+        points, weights = self._placed(pixels), np.ones(len(pixels))
+        if self.calibration:  # a pixel covers more floor towards the rim of a wide or tilted view
+            right, down = (self._placed(pixels + step) - points for step in np.eye(2))
+            weights = np.abs(right[:, 0] * down[:, 1] - right[:, 1] * down[:, 0])
+        x, y = np.average(points, axis=0, weights=weights)
+        (xx, xy), (_, yy) = np.cov(points.T, aweights=weights, bias=True).tolist()
+        own = (
+            self._settings.robots.radius if self.calibration else self.radius_px
+        ) ** 2 / 8  # of one robot's top
+        cloud = max(xx - own, 0.0), xy, max(yy - own, 0.0)
+        return Detections(
+            stamp, np.zeros(1, np.int32), np.array([x]), np.array([y]), np.array([math.nan]), cloud
+        )
+
+    def annotate(self, pixels: Array, ids: Array) -> Array:
+        """A colour copy of the last frame, with its detections drawn in and labelled with ``ids``."""
+        image = cv2.cvtColor(pixels, cv2.COLOR_GRAY2BGR) if pixels.ndim == 2 else pixels.copy()
+        if self._outline is not None:
+            cv2.polylines(image, [np.rint(self._outline).astype(np.int32)], True, _ORANGE, 1, cv2.LINE_AA)
+        x, y = np.rint(self._area).astype(int).T
+        image[y.clip(0, len(image) - 1), x.clip(0, image.shape[1] - 1)] = _MAGENTA
+        for (centre, front), label in zip(self._drawn, ids, strict=False):
+            radius = max(self.radius_px, 1.5 * float(np.linalg.norm(front - centre)))
+            at, tip = (
+                tuple(np.rint(point).astype(int).tolist()) for point in (centre, 3 * front - 2 * centre)
+            )
+            cv2.circle(image, at, round(radius), _MAGENTA, 1 + (radius > 20), cv2.LINE_AA)
+            cv2.line(image, at, tip, _ORANGE, 2, cv2.LINE_AA)
+            if label >= 0 and radius > 15:
+                corner = (at[0] + round(0.8 * radius), at[1] - round(0.8 * radius))
+                cv2.putText(
+                    image, str(label), corner, cv2.FONT_HERSHEY_SIMPLEX, 0.6, _MAGENTA, 2, cv2.LINE_AA
+                )
+        return image
+
+
+def calibrated_vision(settings: Settings) -> Vision:
+    """For steering, which needs metres."""
+    if not settings.tracker.calibration and not settings.simulated:
+        raise BadInput("tracker.source=camera needs tracker.calibration; make the file with swarm calibrate")
+    return Vision(settings)

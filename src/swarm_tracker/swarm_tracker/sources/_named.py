@@ -1,0 +1,85 @@
+"""Sources that report robots by name, and perhaps one at a time."""
+
+import math
+import re
+from fnmatch import fnmatchcase
+from typing import NamedTuple
+
+import numpy as np
+
+from swarm_core.data import Array
+from swarm_core.errors import BadInput
+from swarm_core.settings import MAX_ROBOTS
+
+_UNNUMBERED = 1_000_000_000  # ids from here up go to names without a number of their own
+
+
+class Sightings(NamedTuple):
+    """One measurement in the source's frame: [N] ids, and [N, 4, 4] poses."""
+
+    stamp: float
+    id: Array
+    poses: Array
+
+
+def is_robot(name: str, prefix: str) -> bool:
+    return fnmatchcase(name.lstrip("/"), prefix if "*" in prefix else f"{prefix}*")
+
+
+class Roster:
+    """Gives each name a lasting id: the last number in the name, where that is free."""
+
+    def __init__(self) -> None:
+        self._ids: dict[str, int] = {}
+        self._taken: set[int] = set()
+
+    def ids(self, names: list[str]) -> Array:
+        if len(self._ids) > MAX_ROBOTS:
+            raise BadInput(f"the source has used more names than the limit, {MAX_ROBOTS:,}")
+        return np.array([self._id_of(name) for name in names], np.int32)
+
+    def _id_of(self, name: str) -> int:
+        if not name:
+            return -1
+        if name not in self._ids:
+            numbers = [int(digits) for digits in re.findall(r"[0-9]+", name)[-1:] if len(digits) < 10]
+            free = numbers and numbers[0] not in self._taken
+            self._ids[name] = numbers[0] if free else _UNNUMBERED + len(self._ids)
+            self._taken.add(self._ids[name])
+        return self._ids[name]
+
+
+class Merger:
+    """Collects single poses into measurements: one ends when all known robots are in, or one repeats."""
+
+    def __init__(self) -> None:
+        self._roster = Roster()
+        self._pending: dict[str, tuple[float, Array | None]] = {}
+        self._expected: set[str] = set()
+        self._sent = math.nan
+
+    def add(self, sightings: list[tuple[str, float, Array | None]]) -> list[Sightings]:
+        """Each sighting is a name, a stamp and a [4, 4] pose, or None for a lost body."""
+        complete = []
+        for name, stamp, pose in sightings:
+            if stamp and stamp == self._sent:  # a newcomer, just too late for its own frame
+                self._expected.add(name)
+                continue
+            if name in self._pending:
+                complete.append(self._flush())
+            self._pending[name] = stamp, pose
+        if (
+            self._expected
+            and len(self._pending) >= len(self._expected)
+            and self._expected <= self._pending.keys()
+        ):
+            complete.append(self._flush())
+        return complete
+
+    def _flush(self) -> Sightings:
+        pending, self._pending = self._pending, {}
+        self._expected, self._sent = set(pending), max(stamp for stamp, _ in pending.values())
+        seen = {name: pose for name, (_, pose) in pending.items() if pose is not None}
+        return Sightings(
+            self._sent, self._roster.ids(list(seen)), np.array(list(seen.values())).reshape(-1, 4, 4)
+        )

@@ -1,0 +1,71 @@
+"""Sources that report the floor alone: our own Detections, and images."""
+
+from typing import Any
+
+import numpy as np
+
+from swarm_core.data import Detections, Frame, seconds
+from swarm_core.errors import BadInput, brief
+from swarm_core.ros.cdr import unpack_detections, unpack_header
+from swarm_core.settings import Settings
+from swarm_tracker.sources._plane import OneFrame
+from swarm_tracker.sources._source import Channel, Source
+
+
+class DetectionsSource(Source):
+    topic = "detections"
+    types = ("swarm_msgs/msg/Detections",)
+    raw = True
+
+    def __init__(self) -> None:
+        self._one_frame = OneFrame(self.settings, self.tree)
+
+    def read(self, message: bytes, topic: str) -> Detections:
+        seen, frame = unpack_detections(message), unpack_header(message, "Detections")[1]
+        if (transform := self._one_frame.transform(frame)) is None:
+            return seen
+        if abs(transform[2, 2]) < 0.999:
+            raise BadInput(f"Detections have no height, so their frame {brief(frame)} must be level")
+        turn, shift = transform[:2, :2], transform[:2, 3:]
+        with np.errstate(invalid="ignore"):
+            seen.x, seen.y = turn @ [seen.x, seen.y] + shift
+            seen.yaw = np.arctan2(*(turn @ [np.cos(seen.yaw), np.sin(seen.yaw)])[::-1])
+        if seen.cloud:
+            xx, xy, yy = seen.cloud
+            seen.cloud = tuple((turn @ [[xx, xy], [xy, yy]] @ turn.T).flat[[0, 1, 3]].tolist())
+        return seen
+
+
+class CameraSource(Source):
+    """``frame`` is the last image. OpenCV takes long to load, so that waits until one is made."""
+
+    topic = "image_raw"
+    types = ("sensor_msgs/msg/Image", "sensor_msgs/msg/CompressedImage")
+    in_arena = True
+
+    @classmethod
+    def channel(cls, settings: Settings) -> Channel:
+        topic = settings.tracker.topic or cls.topic
+        return Channel(topic, cls.types[::-1] if topic.endswith("compressed") else cls.types)
+
+    def __init__(self) -> None:
+        from swarm_tracker.camera import calibrated_vision
+
+        self.vision, self._camera = calibrated_vision(self.settings), ""
+
+    def read(self, message: Any, topic: str) -> Detections:
+        """``message`` may also be a ``Frame``."""
+        self.frame = message if isinstance(message, Frame) else self._decode(message)
+        return self.vision.detect(self.frame)
+
+    def _decode(self, message: Any) -> Frame:
+        from swarm_tracker.camera import from_message
+
+        camera = message.header.frame_id.lstrip("/")
+        self._camera = self._camera or camera
+        if camera not in ("", self._camera) and self.settings.tracker.frames == "check":
+            raise BadInput(
+                f"the images' frame changed from {brief(self._camera)} to {brief(camera)}, "
+                "but the calibration is for one camera"
+            )
+        return Frame(seconds(message.header.stamp), from_message(message))

@@ -1,0 +1,149 @@
+"""Sources that report poses in space, as motion capture does."""
+
+from typing import Any
+
+import numpy as np
+
+from swarm_core.data import Array, Detections, seconds
+from swarm_core.errors import BadInput
+from swarm_core.ros.cdr import unpack_header, unpack_pose_array
+from swarm_core.world import TF_MESSAGE, matrices_of, rows_of, transformed
+from swarm_tracker.sources import _lost
+from swarm_tracker.sources._named import Merger, Roster, Sightings, is_robot
+from swarm_tracker.sources._plane import OneFrame, on_floor
+from swarm_tracker.sources._source import Source
+
+
+class _SpatialSource(Source):
+    """Brings poses into one frame and onto the floor, and leaves out bodies that are lost or doubled."""
+
+    def __init__(self) -> None:
+        self._roster, self._merger, self._repeats = Roster(), Merger(), _lost.Repeats(self.settings)
+        self._one_frame = OneFrame(self.settings, self.tree)
+
+    def _in_own_frame(self, frame: str, poses: Array) -> Array:
+        transform = self._one_frame.transform(frame)
+        return poses if transform is None else transformed(transform, poses)
+
+    def _all_robots(self, stamp: float, frame: str, ids: Array, rows: Array, mocap: bool) -> Detections:
+        """``rows`` is [N, 7]: positions and xyzw quaternions."""
+        seen = ~_lost.is_placeholder(rows, self.settings, mocap)
+        return self._believable(
+            Sightings(stamp, ids[seen], self._in_own_frame(frame, matrices_of(rows[seen])))
+        )
+
+    def _named(self, header: Any, bodies: list[tuple[str, Any]]) -> Detections:
+        bodies = [(name, pose) for name, pose in bodies if is_robot(name, self.settings.tracker.prefix)]
+        ids = self._roster.ids([name for name, _ in bodies])
+        rows = rows_of((pose.position, pose.orientation) for _, pose in bodies)
+        return self._all_robots(seconds(header.stamp), header.frame_id, ids, rows, mocap=True)
+
+    def _believable(self, sightings: Sightings) -> Detections:
+        robots = ~np.isin(sightings.id, self.settings.tracker.ignore_ids)
+        seen = Detections(
+            sightings.stamp, sightings.id[robots], *on_floor(sightings.poses[robots], self.settings).T
+        )
+        if (seen.id >= 0).any():
+            seen = seen.only(~self._repeats.stuck(seen))
+        return seen.only(~_lost.doubles(seen, self.settings.robots.radius))
+
+
+class PoseArraySource(_SpatialSource):
+    topic = "poses"
+    types = ("geometry_msgs/msg/PoseArray",)
+    raw = True
+
+    def read(self, message: bytes, topic: str) -> Detections:
+        stamp, frame = unpack_header(message, "PoseArray")
+        rows = unpack_pose_array(message)
+        return self._all_robots(stamp, frame, np.full(len(rows), -1, np.int32), rows, mocap=False)
+
+
+class NamedPosesSource(_SpatialSource):
+    topic = "poses"
+    types = (
+        "motion_capture_tracking_interfaces/msg/NamedPoseArray",
+        "motion_capture_tracking_interfaces/msg/NamedPoseArrayV2",
+    )
+
+    def read(self, message: Any, topic: str) -> Detections:
+        return self._named(message.header, [(body.name, body.pose) for body in message.poses])
+
+
+class RigidBodiesSource(_SpatialSource):
+    topic = "rigid_bodies"
+    types = ("mocap4r2_msgs/msg/RigidBodies",)
+
+    def read(self, message: Any, topic: str) -> Detections:
+        return self._named(
+            message.header, [(body.rigid_body_name, body.pose) for body in message.rigidbodies]
+        )
+
+
+class TopicsSource(_SpatialSource):
+    topic = "/vrpn_mocap/*/pose"
+    types = (
+        "geometry_msgs/msg/PoseStamped",
+        "nav_msgs/msg/Odometry",
+        "geometry_msgs/msg/PoseWithCovarianceStamped",
+    )
+    one_robot_each = True
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._topics: set[str] = set()
+
+    def read(self, message: Any, topic: str) -> list[Detections]:
+        body, frame, pose = getattr(message.pose, "pose", message.pose), message.header.frame_id, None
+        rows = rows_of([(body.position, body.orientation)])
+        if not _lost.is_placeholder(rows, self.settings, mocap=False)[0]:
+            if topic not in self._topics:
+                self._one_frame.prefer_arena(frame)
+            pose = self._in_own_frame(frame, matrices_of(rows))[0]
+            self._topics.add(topic)
+        return list(map(self._believable, self._merger.add([(topic, seconds(message.header.stamp), pose)])))
+
+
+class GazeboSource(TopicsSource):
+    topic = "gazebo/*/pose"
+
+
+class TfSource(_SpatialSource):
+    topic = "/tf"
+    types = (TF_MESSAGE,)
+
+    def read(self, message: Any, topic: str) -> list[Detections]:
+        if message.transforms and not any(link.child_frame_id for link in message.transforms):
+            raise BadInput(
+                "the transforms have no names, as Gazebo's dynamic_pose/info gives them; "
+                "put a PosePublisher on each model, as tracker.source=gazebo does"
+            )
+        self.tree.learn(message)
+        if topic.endswith("tf_static"):
+            return []
+        links = [(link.child_frame_id.lstrip("/"), link) for link in message.transforms]
+        sightings = [
+            (name, seconds(link.header.stamp), self._pose_of(link))
+            for name, link in links
+            if self._is_robot_frame(name)
+        ]
+        return list(map(self._believable, self._merger.add(sightings)))
+
+    def _pose_of(self, link: Any) -> Array | None:
+        """None for a lost body. Until it moves, a robot is at the origin of its odometry, and is not lost."""
+        top, pose = self.tree.climb(link.child_frame_id.lstrip("/"), until=self.settings.frame)
+        rows = rows_of([(link.transform.translation, link.transform.rotation)])
+        could_be_odometry = link.header.frame_id.lstrip("/") != top and np.abs(rows[0, 3:]).max() > 0
+        if not could_be_odometry and _lost.is_placeholder(rows, self.settings, mocap=False)[0]:
+            return None
+        self._one_frame.adopt(top)
+        return self._in_own_frame(top, pose)
+
+    def _is_robot_frame(self, frame: str) -> bool:
+        """A frame below another robot's frame is a part, not a robot."""
+        parent, prefix = self.tree.parent(frame), self.settings.tracker.prefix
+        if parent is None or not is_robot(frame, prefix):
+            return False
+        return (
+            parent == self.settings.frame or self.tree.parent(parent) is None or not is_robot(parent, prefix)
+        )

@@ -1,0 +1,120 @@
+"""Constant-velocity Kalman filters, one per robot, in the rows of one table.
+
+The filters know no robot model, so they serve any robot. A surprise, such as a collision, widens the
+covariance, so estimates follow it at once.
+"""
+
+import math
+from typing import NamedTuple
+
+import numba
+import numpy as np
+
+from swarm_core.data import Array
+
+# Columns: the state; the covariance (position, cross, velocity) that x and y share; that of yaw;
+# seconds since last seen; times seen.
+X, Y, YAW, VX, VY, RATE, PP, PV, VV, AA, AW, WW, AGE, HITS = range(14)
+COLUMNS = 14
+_SURPRISE = 12.0  # squared innovation, in variances, beyond which the model is taken to have failed
+
+
+class Trust(NamedTuple):
+    """How far detections are believed. The noises are standard deviations, m and rad.
+
+    A robot further off than ``jump``, m, is taken for a mistake until it has been unseen at its old place
+    for ``doubt`` seconds. Then it starts afresh.
+    """
+
+    noise: float
+    yaw_noise: float
+    jump: float
+    doubt: float
+
+
+def blank_rows(count: int) -> Array:
+    """Rows for robots that have not been seen yet."""
+    rows = np.zeros((count, COLUMNS))
+    rows[:, YAW] = math.nan
+    return rows
+
+
+@numba.njit(cache=True, inline="always")
+def _spread(row: Array, at: int, dt: float, density: float) -> None:
+    row[at] += dt * (2 * row[at + 1] + dt * row[at + 2]) + density * dt**3 / 3
+    row[at + 1] += dt * row[at + 2] + density * dt**2 / 2
+    row[at + 2] += density * dt
+
+
+@numba.njit(cache=True, inline="always", error_model="numpy")
+def _gains(row: Array, at: int, square: float, noise: float) -> tuple[float, float]:
+    """Gains for position and velocity, given the squared innovation. Updates the covariance."""
+    if square > _SURPRISE * (row[at] + noise):
+        widen = square / (row[at] + noise)
+        for k in range(at, at + 3):
+            row[k] *= widen
+    inverse = 1 / (row[at] + noise)
+    position_gain, velocity_gain = row[at] * inverse, row[at + 1] * inverse
+    row[at + 2] -= velocity_gain * row[at + 1]
+    row[at + 1] *= 1 - position_gain
+    row[at] *= 1 - position_gain
+    return position_gain, velocity_gain
+
+
+@numba.njit(cache=True, error_model="numpy")
+def predict(table: Array, dt: float, agility: float, turn_agility: float) -> None:
+    """Move every row ``dt`` seconds on."""
+    for i in range(len(table)):
+        row = table[i]
+        row[X] += dt * row[VX]
+        row[Y] += dt * row[VY]
+        row[YAW] += dt * row[RATE]
+        row[AGE] += dt
+        _spread(row, PP, dt, agility**2)
+        _spread(row, AA, dt, turn_agility**2)
+
+
+@numba.njit(cache=True, error_model="numpy")
+def correct(table: Array, match: Array, x: Array, y: Array, yaw: Array, trust: Trust) -> None:
+    """Fold detection i into row ``match[i]``."""
+    noise, yaw_noise, jump, doubt = trust
+    for i in range(len(match)):
+        row = table[match[i]]
+        dx, dy = x[i] - row[X], y[i] - row[Y]
+        square = dx * dx + dy * dy
+        jumped = square > jump * jump + _SURPRISE * row[PP]
+        if jumped and row[HITS] > 2 and row[AGE] < doubt:
+            continue
+        if jumped or row[HITS] == 0:
+            row[X], row[Y], row[YAW], row[VX], row[VY], row[RATE] = x[i], y[i], math.nan, 0.0, 0.0, 0.0
+            row[PP], row[PV], row[VV] = noise**2, 0.0, jump**2
+        else:
+            position_gain, velocity_gain = _gains(row, PP, square / 2, noise**2)
+            row[X] += position_gain * dx
+            row[Y] += position_gain * dy
+            row[VX] += velocity_gain * dx
+            row[VY] += velocity_gain * dy
+        row[AGE] = 0.0
+        row[HITS] += 1
+        if not math.isfinite(yaw[i]):
+            if row[AA] > 1:  # unseen for so long that the prediction says nothing
+                row[YAW], row[RATE] = math.nan, 0.0
+        elif math.isnan(row[YAW]):
+            row[YAW], row[RATE], row[AA], row[AW], row[WW] = yaw[i], 0.0, yaw_noise**2, 0.0, 1.0
+        else:
+            turn = yaw[i] - row[YAW]
+            turn -= math.tau * np.rint(turn / math.tau)
+            position_gain, velocity_gain = _gains(row, AA, turn * turn, yaw_noise**2)
+            row[YAW] += position_gain * turn
+            row[RATE] += velocity_gain * turn
+
+
+@numba.njit(cache=True)
+def columns(table: Array) -> tuple[Array, Array]:
+    """(x, y, vx, vy, yaw rate, age) as float32 [6, N], and yaw as float64 [N]."""
+    out, yaw = np.empty((6, len(table)), np.float32), np.empty(len(table))
+    for i in range(len(table)):
+        row = table[i]
+        out[0, i], out[1, i], out[2, i], out[3, i] = row[X], row[Y], row[VX], row[VY]
+        out[4, i], out[5, i], yaw[i] = row[RATE], row[AGE], row[YAW]
+    return out, yaw

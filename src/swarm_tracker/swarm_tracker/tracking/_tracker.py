@@ -1,0 +1,216 @@
+"""Keep a track for each robot as robots appear, vanish and return."""
+
+import math
+
+import numba
+import numpy as np
+
+from swarm_core.data import Array, Detections, Tracks
+from swarm_core.errors import BadInput
+from swarm_core.settings import MAX_ROBOTS, Settings
+from swarm_tracker.tracking import _filter
+from swarm_tracker.tracking._association import associate
+from swarm_tracker.tracking._filter import AGE, HITS, PP, RATE, VX, X, Y
+from swarm_tracker.tracking._freeze import FreezeWatch
+
+_FAR = 1e6  # m; no arena reaches this far
+_TENTATIVE = -1
+_DOUBT = 0.15  # s for which a robot that jumps is not believed
+_STILL = 0.5  # s after which a measurement that repeats exactly is taken as it is
+_FROZEN = (
+    "poses are frozen: the source repeats one measurement under new stamps; restart the camera or the "
+    "motion capture server, or set sensor.position_noise=0 if it has no noise"
+)
+
+
+class Tracker:
+    """Turns detections into tracks.
+
+    A newcomer counts once it has been seen a few times, which keeps passing ghosts and false tags out.
+    Those in view when there are no tracks yet count at once, and so does an id that has counted before.
+    """
+
+    def __init__(self, settings: Settings, sightings_to_confirm: int = 0) -> None:
+        self._settings = settings
+        # The more measurements a second, the more often ghosts line up by chance.
+        self._sightings_to_confirm = sightings_to_confirm or min(max(round(0.2 * settings.sensor.rate), 3), 7)
+        self._gate = settings.tracker.gate * settings.robots.radius
+        self._coast = max(settings.tracker.coast, settings.pose_timeout)
+        self._trust = _filter.Trust(
+            max(settings.sensor.position_noise, 1e-6),
+            max(settings.sensor.yaw_noise, 1e-6),
+            self._gate,
+            _DOUBT,
+        )
+        self.reset()
+
+    def reset(self) -> None:
+        self._table = _filter.blank_rows(0)
+        self._ids = np.empty(0, np.int32)
+        self._labelled = np.empty(0, bool)  # whether the id came from the source
+        self._confirmed = np.empty(0, bool)
+        self._familiar: set[int] = set()  # the source's ids of dropped tracks
+        self._freeze = FreezeWatch(self._settings)
+        self._next_id = 0
+        self._known: tuple[bytes, Array] | None = None  # the last ids received, and their rows
+        self._stamp = -math.inf
+        self.matched_ids = np.empty(0, np.int32)
+        """The id of each finite detection of the last update; -1 while it has none."""
+
+    def update(self, detections: Detections) -> Tracks | None:
+        """Returns None for a measurement that a newer one has overtaken."""
+        dt = detections.stamp - self._stamp
+        if -self._coast <= dt <= 0:
+            return None
+        ids, x, y, yaw = _usable(detections)
+        if abs(dt) > self._coast:
+            self._keep(np.zeros(len(self._ids), bool))
+            dt = 0.0
+        self._stamp = detections.stamp
+        tuning = self._settings.tracker
+        _filter.predict(self._table, dt, tuning.agility, tuning.turn_agility)
+
+        unchanged = self._known is not None and self._known[0] == ids.tobytes()
+        match = self._known[1] if self._known and unchanged else self._match(ids, x, y)
+        settled = bool(self._confirmed.all())
+        if not settled:
+            self._restart_strays(match, x, y)
+        _filter.correct(self._table, match, x, y, yaw, self._trust)
+        self._freeze.see(detections.stamp, x, y, yaw)
+        if self._freeze.still_for > _STILL:
+            # So that the tracks repeat exactly too, for the controller to see.
+            self._table[match, X], self._table[match, Y] = x, y
+            self._table[match, VX : RATE + 1] = 0.0
+        if settled and unchanged and len(match) == len(self._ids):
+            self.matched_ids = ids
+        else:
+            self._review(match)
+        return (
+            Tracks.refusal(detections.stamp, _FROZEN)
+            if self._freeze.frozen
+            else self._tracks(detections, settled)
+        )
+
+    def _tracks(self, detections: Detections, settled: bool) -> Tracks:
+        table, ids = self._table, self._ids
+        if not settled:
+            table, ids = table[self._confirmed], ids[self._confirmed]
+        (x, y, vx, vy, rate, age), yaw = _filter.columns(table)
+        return Tracks(detections.stamp, ids.copy(), x, y, yaw, vx, vy, rate, age, detections.cloud)
+
+    def _match(self, ids: Array, x: Array, y: Array) -> Array:
+        """The row of each detection, after adding rows for newcomers."""
+        labelled = self._trusted(ids)
+        match = np.full(len(ids), -1)
+        if labelled.any() and self._labelled.any():
+            rows = np.flatnonzero(self._labelled)
+            rows = rows[np.argsort(self._ids[rows])]
+            found = rows[np.searchsorted(self._ids[rows], ids).clip(max=len(rows) - 1)]
+            match = np.where(labelled & (self._ids[found] == ids), found, -1)
+        if not labelled.all():
+            free = np.ones(len(self._ids), bool)
+            free[match[match >= 0]] = False
+            tentative, radius = ~self._confirmed, self._settings.robots.radius
+            for group in (~tentative, tentative):  # a ghost's track must not take a known robot's place
+                rows, nameless = np.flatnonzero(free & group), np.flatnonzero(~labelled & (match < 0))
+                if len(rows) and len(nameless):
+                    found = associate(self._table[rows, :2], x[nameless], y[nameless], radius, self._gate)
+                    match[nameless[found >= 0]] = rows[found[found >= 0]]
+        new = np.flatnonzero(match < 0)
+        if len(new):
+            match[new] = len(self._ids) + np.arange(len(new))
+            self._table = np.vstack([self._table, _filter.blank_rows(len(new))])
+            self._ids = np.append(self._ids, np.where(labelled[new], ids[new], _TENTATIVE)).astype(np.int32)
+            self._labelled = np.append(self._labelled, labelled[new])
+            familiar = [label in self._familiar for label in self._ids[match[new]].tolist()]
+            self._confirmed = np.append(self._confirmed, familiar)
+            self._next_id = max(self._next_id, int(self._ids.max()) + 1)
+        self._known = (ids.tobytes(), match) if labelled.all() else None
+        return match
+
+    @staticmethod
+    def _trusted(ids: Array) -> Array:
+        """An id that two detections claim says nothing about either."""
+        labelled = ids >= 0
+        if labelled.any():
+            _, inverse, counts = np.unique(ids, return_inverse=True, return_counts=True)
+            labelled &= counts[inverse] == 1
+        return labelled
+
+    def _restart_strays(self, match: Array, x: Array, y: Array) -> None:
+        """Two sightings give a newcomer a velocity. If the next does not fit it, they were of ghosts."""
+        seen = np.flatnonzero(~self._confirmed[match])
+        rows = self._table[match[seen]]
+        miss = np.hypot(x[seen] - rows[:, X], y[seen] - rows[:, Y])
+        allowed = np.maximum(self._settings.robots.radius, 3 * np.sqrt(rows[:, PP]))
+        self._table[match[seen[(rows[:, HITS] >= 2) & (miss > allowed)]], HITS] = 0
+
+    def _review(self, match: Array) -> None:
+        """Confirm newcomers and drop tracks that have been lost."""
+        age, hits = self._table[:, AGE], self._table[:, HITS]
+        tentative = ~self._confirmed
+        keep = age <= self._coast
+        if tentative.any():
+            promoted = np.flatnonzero(tentative & ((hits >= self._sightings_to_confirm) | tentative.all()))
+            nameless = promoted[~self._labelled[promoted]]
+            self._ids[nameless] = (self._next_id + np.arange(len(nameless))) % 2**31
+            self._next_id += len(nameless)
+            self._confirmed[promoted] = True
+            hits[tentative & (age > 0)] -= 1  # a miss undoes a sighting
+            keep &= hits > 0
+            # A robot put down elsewhere replaces its own lost track, rather than counting twice.
+            if len(promoted):
+                lost = np.flatnonzero(~tentative & ~self._labelled & (age > 0))
+                surplus = len(promoted)
+                if self._settings.robots.count:
+                    surplus = min(surplus, int(self._confirmed.sum()) - self._settings.robots.count)
+                keep[lost[np.argsort(-age[lost])][: max(surplus, 0)]] = False
+        self.matched_ids = self._ids[match]
+        if not keep.all():
+            self._keep(keep)
+
+    def _keep(self, keep: Array) -> None:
+        if len(self._familiar) < MAX_ROBOTS:
+            self._familiar.update(self._ids[~keep & self._confirmed & self._labelled].tolist())
+        self._table, self._ids = self._table[keep], self._ids[keep]
+        self._labelled, self._confirmed = self._labelled[keep], self._confirmed[keep]
+        self._known = None
+
+
+def _usable(detections: Detections) -> tuple[Array, Array, Array, Array]:
+    """The detections whose position is finite, in the types that the compiled code expects."""
+    ids = _as(np.int32, detections.id)
+    x, y, yaw = _as(np.float32, detections.x), _as(np.float32, detections.y), _as(np.float32, detections.yaw)
+    if not len(ids) == len(x) == len(y) == len(yaw):
+        raise BadInput("the arrays id, x, y and yaw differ in length")
+    if len(x) > MAX_ROBOTS:
+        raise BadInput(f"{len(x)} poses are more than the limit, {MAX_ROBOTS}")
+    if _all_near(x, y):
+        return ids, x, y, yaw
+    good = (np.abs(x) < _FAR) & (np.abs(y) < _FAR)
+    if not good.any():
+        raise BadInput("every position is non-finite")
+    return ids[good], x[good], y[good], yaw[good]
+
+
+def _as(kind: type, values: Array) -> Array:
+    if values.dtype == kind and values.flags.carray:
+        return values
+    with np.errstate(over="ignore", invalid="ignore"):
+        return np.array(values, kind)
+
+
+@numba.njit(cache=True)
+def _all_near(x: Array, y: Array) -> bool:
+    near = True
+    for i in range(len(x)):
+        near &= (abs(x[i]) < _FAR) & (abs(y[i]) < _FAR)
+    return near
+
+
+def compile_tracker(settings: Settings) -> None:
+    """Run every compiled routine once, so that none compiles while robots move."""
+    tracker = Tracker(settings)
+    for stamp, offset in ((0.0, 0.0), (0.01, settings.robots.radius)):
+        where = np.full(1, offset)
+        tracker.update(Detections(stamp, np.full(1, -1), where, where, where))
