@@ -1,0 +1,42 @@
+import numpy as np
+import pytest
+
+from swarm_py import BadInput, Swarm
+
+gymnasium = pytest.importorskip("gymnasium")
+
+
+def make(**options):
+    return gymnasium.make("swarm_py.gym:Swarm-v0", **options)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("scenario", ["default", "differential", "kilobot"])
+def test_it_passes_gymnasiums_own_check(scenario):
+    from gymnasium.utils.env_checker import check_env
+
+    check_env(make(scenario=scenario, render_mode="rgb_array").unwrapped)
+
+
+def test_a_seed_gives_the_start_of_that_run_and_the_picture_shows_it():
+    env = make(render_mode="rgb_array")
+    observation, _ = env.reset(seed=5)
+    swarm, picture = Swarm.simulate(seed=5), env.render()
+    assert observation[:2] == pytest.approx(swarm.state.mean[:2])
+    assert observation[:2] + observation[2:4] == pytest.approx(swarm.settings.goal[:2])
+    x, y, yaw = swarm.state.pose.T
+    tails = picture[np.int32(480 * (1 - y + 0.012 * np.sin(yaw))), np.int32(480 * (x - 0.012 * np.cos(yaw)))]
+    assert np.median(tails, axis=0).tolist() == [0x2F, 0x6F, 0xBA]
+    assert not np.array_equal(env.reset()[0], observation)
+
+
+def test_random_actions_never_alarm_the_guard_and_the_episode_is_cut_off_at_its_duration():
+    env = make(changes={"duration": 30})
+    env.reset(seed=0)
+    env.action_space.seed(0)
+    steps = [env.step(env.action_space.sample()) for _ in range(300)]
+    assert {info["mode"] for *_, info in steps} == {"script"}
+    assert [cut_off for *_, cut_off, _ in steps] == [False] * 299 + [True]
+    assert max(reward for _, reward, *_ in steps) < 0
+    with pytest.raises(BadInput, match="two finite numbers"):
+        env.step(np.array([np.nan, 0]))
