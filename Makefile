@@ -4,7 +4,7 @@ BIN := .venv/bin
 # The wheels bring their own ROS, so a sourced installation must stay out of the way.
 unexport PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH LD_LIBRARY_PATH RMW_IMPLEMENTATION
 
-.PHONY: run install test lint colcon faults docs
+.PHONY: run install test lint campaigns colcon faults docs
 
 run: install  ## the live graph, until the goal is reached
 	$(BIN)/swarm up --until-goal
@@ -12,7 +12,11 @@ run: install  ## the live graph, until the goal is reached
 install: .venv/installed
 
 test: lint
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 3 --dist worksteal -m "not campaign"
+
+campaigns: .venv/test-tools  ## many seeds, the paper, and one round of faults; the faults are timed, so they run alone
+	$(BIN)/pytest -n 2 --dist worksteal -m campaign --ignore test/faults
+	$(BIN)/pytest -n 2 test/faults
 
 lint: .venv/test-tools
 	$(BIN)/ruff check .

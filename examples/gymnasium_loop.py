@@ -8,17 +8,15 @@ import gymnasium
 import numpy as np
 from PIL import Image
 
-env = gymnasium.make("swarm_py.gym:Swarm-v0", changes={"robots.model": "omni"}, render_mode="rgb_array")
+changes = {"robots.model": "omni", "task.packing": 100, "goal": [0.7, 0.6]}  # only the mean must arrive
+env = gymnasium.make("swarm_py.gym:Swarm-v0", changes=changes, render_mode="rgb_array")
 observation, info = env.reset(seed=0)
 total = 0.0
-loose = True
 over = False
 while not over:
     to_goal = observation[2:4]
     velocity = observation[8:10]
-    spread = np.hypot(*observation[11:13])
-    loose = spread > (0.08 if loose else 0.1)
-    action = [-0.5, -0.5] if loose else 3 * to_goal - 3 * velocity  # into a corner, then to the goal
+    action = 3 * to_goal - 3 * velocity
     observation, reward, reached, cut_off, info = env.step(np.clip(action, -1, 1).astype(np.float32))
     total += float(reward)
     over = reached or cut_off

@@ -24,7 +24,8 @@ def _build(arguments: Arguments, scratch: Path) -> list[Any]:
     world, bridge = write_world(settings, scratch)
     if not shutil.which("gz"):
         raise BadInput("Gazebo is not installed: sudo apt install ros-$ROS_DISTRO-ros-gz")
-    namespace, headless = absolute_namespace(arguments["namespace"]), not parse_truth("gui", arguments["gui"])
+    namespace = absolute_namespace(arguments["namespace"])
+    headless = not parse_truth("gui", arguments["gui"])
     transport = {} if settings.sim.network else {"GZ_IP": "127.0.0.1"}
     if namespace != "/":  # Gazebo's topics know nothing of ROS namespaces
         transport["GZ_PARTITION"] = namespace[1:].replace("/", "_")

@@ -3,6 +3,7 @@
 import signal
 import time
 
+import pytest
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 from swarm_msgs.msg import Broadcast, Detections
@@ -10,6 +11,8 @@ from swarm_msgs.msg import Broadcast, Detections
 from support.testbed import Testbed
 from support.trial import POSE_TIMEOUT
 from swarm_core.ros.graph import replay_graph
+
+pytestmark = pytest.mark.campaign
 
 
 class SimulatedClock:

@@ -14,6 +14,8 @@ from support.live import OPEN_LOOP, SPREAD, pose_array
 from support.testbed import Testbed
 from support.trial import POSE_TIMEOUT
 
+pytestmark = pytest.mark.campaign
+
 
 def attach(trial, count=8, changes=None):
     testbed = Testbed(trial.ros, trial.seed, count)

@@ -13,6 +13,8 @@ from support.live import Bench
 from support.testbed import Testbed
 from support.trial import POSE_TIMEOUT, SEEDS, THOROUGH, Trial
 
+pytestmark = pytest.mark.campaign
+
 _ISOLATE = ["unshare", "--map-root-user", "--net"]
 
 

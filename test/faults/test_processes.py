@@ -18,6 +18,8 @@ from support.trial import COMMAND_TIMEOUT, LASTS, POSE_TIMEOUT
 from support.wire import Table
 from swarm_core.ros.graph import Member
 
+pytestmark = pytest.mark.campaign
+
 BLOWS = pytest.mark.parametrize("blow", ["killed", "frozen"])
 
 

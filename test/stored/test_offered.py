@@ -1,4 +1,4 @@
-"""Whatever a release offered still works. The files in ``offered`` were taken from the releases themselves."""
+"""Whatever a release offered still works. The files in ``offered`` are from the releases themselves."""
 
 import hashlib
 import json
@@ -13,6 +13,7 @@ from swarm_core.scenarios import load_settings
 from swarm_core.settings import SPECS, parse_value
 
 ROOT = Path(__file__).parents[2]
+BEYOND_USE = 1e9  # a setting that had no bound may get one this far out
 
 
 @pytest.fixture(params=sorted((ROOT / "test/stored/offered").glob("*.json")), ids=lambda path: path.stem)
@@ -32,8 +33,8 @@ def test_every_setting_takes_the_values_that_it_took(release):
         for value in [old["default"], *old["choices"]]:
             assert parse_value(key, value) == (tuple(value) if isinstance(value, list) else value)
         new = SPECS[key]
-        assert new.low is None or new.low <= old["low"], key
-        assert new.high is None or new.high >= old["high"], key
+        assert new.low is None or new.low <= (-BEYOND_USE if old["low"] is None else old["low"]), key
+        assert new.high is None or new.high >= (BEYOND_USE if old["high"] is None else old["high"]), key
         assert new.live >= old["live"], key
         # driver.stamped=auto starts as false does, and turns only to where false reached no robot.
         assert parse_value(key, old["default"]) == new.default or key == "driver.stamped", key

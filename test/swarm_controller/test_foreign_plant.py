@@ -6,7 +6,9 @@ from support.live import pose_array
 from support.testbed import Testbed
 
 
-@pytest.mark.parametrize(("mass_factor", "seed"), [(0.8, 1), (1.2, 2)])
+@pytest.mark.parametrize(
+    ("mass_factor", "seed"), [pytest.param(0.8, 1, marks=pytest.mark.campaign), (1.2, 2)]
+)
 def test_the_loop_closes_with_pymunk_over_late_shuffled_poses(ros, mass_factor, seed):
     testbed = Testbed(ros, seed, mass_factor=mass_factor)
     ros.command_line("up", "testbed", "--set", f"goal={list(testbed.GOAL)}")

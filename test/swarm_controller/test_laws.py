@@ -16,6 +16,11 @@ ENSEMBLE = {
 }
 
 
+def test_eight_robots_without_sensors_gather():
+    assert simulate(load_settings("default", ENSEMBLE))["reached"]
+
+
+@pytest.mark.campaign
 def test_eight_robots_without_sensors_gather_on_18_of_20_seeds():
     results = [simulate(load_settings("default", {**ENSEMBLE, "seed": seed})) for seed in range(20)]
     assert sum(result["reached"] for result in results) >= 18

@@ -20,7 +20,18 @@ def reaches(changes, seed):
     return loop.reached and meets_task(loop.simulator.state, settings.goal, packing)
 
 
-@pytest.mark.parametrize(("count", "extra"), [(4, {}), (8, {}), (100, {}), (8, COMPASS), (100, COMPASS)])
+SWARMS = pytest.mark.parametrize(
+    ("count", "extra"), [(4, {}), (8, {}), (100, {}), (8, COMPASS), (100, COMPASS)]
+)
+
+
+@SWARMS
+def test_the_standard_task_is_reached(count, extra):
+    assert all(reaches({"robots.count": count, **extra}, seed) for seed in range(2))
+
+
+@pytest.mark.campaign
+@SWARMS
 def test_the_standard_task_is_reached_on_18_of_20_seeds(count, extra):
     assert sum(reaches({"robots.count": count, **extra}, seed) for seed in range(20)) >= 18
 

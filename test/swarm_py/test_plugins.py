@@ -145,7 +145,7 @@ def test_a_law_that_claims_to_hold_is_still_watched():
         def command(self, state, goal):
             return Command.wrench(0.01)
 
-    loop = Loop(load_settings("default", {"controller.law": Liar, "duration": 15}))
+    loop = Loop(load_settings("default", {"controller.law": Liar, "duration": 15, "goal": [0.2, 0.8]}))
     loop.simulator.receive = lambda _: None
     while not loop.finished:
         loop.step()
@@ -226,7 +226,10 @@ def test_a_new_robot_is_one_file(tmp_path):
 def test_a_robot_that_fails_is_named(old, new, words, swarm, tmp_path):
     model = f"{write(tmp_path, TRICYCLE.replace(old, new))}:Tricycle"
     status, output = swarm("run", "--set", f"robots.model={model}", "--out", tmp_path / "run")
-    assert (status, "mine.py" in output, words in output) == (2, True, True), output
+    stopped_by_the_controller = "limit" in words
+    assert (status, "mine.py" in output, words in output) == (2 - stopped_by_the_controller, True, True), (
+        output
+    )
 
 
 TEXT_SOURCE = """

@@ -1,6 +1,9 @@
 import json
 
+import pytest
 
+
+@pytest.mark.campaign
 def test_the_bench_compares_like_with_like(swarm, tmp_path):
     """The ratios are for the bench to show; this checks that the answers behind them are good."""
     assert swarm("bench", "--only", "riccati,sim_1000", "--json", tmp_path / "bench.json")[0] == 0

@@ -11,6 +11,7 @@ from swarm_tools._paper.energy import least_effort
 from swarm_tools._paper.fronts import effort_within
 
 
+@pytest.mark.campaign
 def test_the_paper_is_checked(swarm, tmp_path):
     assert swarm("paper", "--front-seeds", 1, "--out", tmp_path)[0] == 0
     summary = json.loads((tmp_path / "summary.json").read_text())
@@ -49,6 +50,7 @@ def test_the_bound_is_the_optimum_that_a_general_solver_finds(drag):
     assert least_effort(7.0, drag) == pytest.approx(0.03**2 * dt * best.fun, rel=0.01)
 
 
+@pytest.mark.campaign
 def test_the_search_gives_each_law_the_same_budget_and_keeps_only_unbeaten_settings():
     tried = Counter()
 

@@ -201,3 +201,11 @@ def test_the_standard_task_is_reached_through_pixels(changes, seeds):
     assert all(
         simulate(load_settings("camera", {**changes, "seed": seed}))["reached"] for seed in range(seeds)
     )
+
+
+def test_swarm_track_says_how_many_robots_it_misses(swarm, tmp_path):
+    frame = Camera(load_settings("camera", {"robots.count": 3}), np.random.default_rng(0)).render(0, POSES)
+    cv2.imwrite(str(tmp_path / "table.png"), frame.pixels)
+    words = ("track", tmp_path / "table.png", "--out", tmp_path / "poses.csv")
+    assert "only 3 of 4 robots" in swarm(*words, "--set", "robots.count=4")[1]
+    assert "only" not in swarm(*words, "--set", "robots.count=3")[1]

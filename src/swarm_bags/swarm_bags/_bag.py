@@ -30,8 +30,10 @@ class _Unreadable(BadInput):
 
 class Bag:
     def __init__(self, path: Path) -> None:
-        self.path, self.topics = path, dict[str, Topic]()
-        self._losses, self._parts = Losses(), dict[Path, Part]()
+        self.path = path
+        self.topics = dict[str, Topic]()
+        self._losses = Losses()
+        self._parts = dict[Path, Part]()
         self._stores: dict[str, Any] = {}
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
         if not path.exists():

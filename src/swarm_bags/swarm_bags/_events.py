@@ -13,7 +13,8 @@ from swarm_core.settings import Settings
 from swarm_core.world import TF_MESSAGE
 from swarm_tracker.sources import Reader, UnknownFrame, same_clock
 
-_STATUS, _BROADCAST = "swarm_msgs/msg/Status", "swarm_msgs/msg/Broadcast"
+_STATUS = "swarm_msgs/msg/Status"
+_BROADCAST = "swarm_msgs/msg/Broadcast"
 _MOST_UNREAD = 500  # of the newest messages on /tf, which are decoded only if a frame is unknown
 
 
@@ -34,7 +35,8 @@ def events(bag: Bag, settings: Settings) -> Iterator[tuple[float, str, Any]]:
 
     Detections are stamped on the clock of the recording. Whatever is skipped is named at the end.
     """
-    poses, sources = pose_topics(bag, settings), _Sources(bag, settings)
+    poses = pose_topics(bag, settings)
+    sources = _Sources(bag, settings)
     others = {name for name, topic in bag.topics.items() if topic.type in (_STATUS, _BROADCAST)}
     tf = {
         name
@@ -42,8 +44,10 @@ def events(bag: Bag, settings: Settings) -> Iterator[tuple[float, str, Any]]:
         if topic.type == TF_MESSAGE and name.endswith(("tf", "tf_static"))
     }
     if TF_MESSAGE in plugin_class(settings, "source").types:
-        poses, tf = [*poses, *(name for name in tf if name.endswith("static"))], set()
-    used, problem = 0, ""
+        poses = [*poses, *(name for name in tf if name.endswith("static"))]
+        tf = set()
+    used = 0
+    problem = ""
     for number, (topic, time, serialized) in enumerate(bag.messages({*poses, *others, *tf})):
         try:
             if topic in tf:
@@ -66,7 +70,8 @@ def events(bag: Bag, settings: Settings) -> Iterator[tuple[float, str, Any]]:
 
 class _Sources:
     def __init__(self, bag: Bag, settings: Settings) -> None:
-        self._bag, self._reader = bag, Reader(settings)
+        self._bag = bag
+        self._reader = Reader(settings)
         self._unread: list[tuple[str, bytes]] = []
         self._needs_tf = False
 
@@ -100,7 +105,8 @@ class _Sources:
 
 
 def _own_message(bag: Bag, topic: str, serialized: bytes) -> tuple[str, Any]:
-    type_name, message = bag.topics[topic].type, bag.decode(topic, serialized)
+    type_name = bag.topics[topic].type
+    message = bag.decode(topic, serialized)
     try:
         if type_name == _BROADCAST:
             kind = Kind(message.kind) if message.kind < len(Kind) else Kind.STOP
@@ -109,7 +115,8 @@ def _own_message(bag: Bag, topic: str, serialized: bytes) -> tuple[str, Any]:
             )
         x, y, yaw = map(float, message.goal)
         figures = map(float, (message.effort, message.gather_above, message.gather_until))
-        mode, reason = one_line(message.mode, 40), one_line(message.reason)
+        mode = one_line(message.mode, 40)
+        reason = one_line(message.reason)
         return "status", RecordedStatus(mode, reason, bool(message.reached), (x, y, yaw), *figures)
     except (AttributeError, TypeError, ValueError):
         raise _redefined(type_name) from None

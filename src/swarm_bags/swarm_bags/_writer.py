@@ -21,7 +21,8 @@ class BagWriter:
     """Its methods raise ``OSError`` or ``sqlite3.Error`` when the disk is full; it is then of no more use."""
 
     def __init__(self, path: Path, storage: str) -> None:
-        self._path, self._kind = path, storage
+        self._path = path
+        self._kind = storage
         self._file = "bag.mcap" if storage == "mcap" else "bag.db3"
         self._topics: dict[int, tuple[dict[str, Any], Topic]] = {}
         self._span: list[int] = []

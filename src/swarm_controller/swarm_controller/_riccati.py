@@ -22,7 +22,8 @@ class RiccatiSolver:
     """Once ``solve`` succeeds, ``p`` is [n, n], ``gain`` is R^-1 B' P, [m, n], and ``residual`` is set."""
 
     def __init__(self, states: int, r: Array) -> None:
-        self._r, self._r_inverse = r, np.ascontiguousarray(np.linalg.inv(r))
+        self._r = r
+        self._r_inverse = np.ascontiguousarray(np.linalg.inv(r))
         unknowns = states * (states + 1) // 2
         self._work = np.zeros((5, states, states))
         self._newton = np.zeros((unknowns + 3, unknowns))  # LU factors, pivots, right side, "is factorised"
@@ -117,7 +118,8 @@ def _factorise(a: Array, b: Array, gain: Array, newton: Array) -> None:
         newton[k, k] = 1 / newton[k, k]
         for i in range(k + 1, size):
             if newton[i, k] != 0:
-                factor = newton[i, k] = newton[i, k] * newton[k, k]
+                factor = newton[i, k] * newton[k, k]
+                newton[i, k] = factor
                 for j in range(np.uint64(k + 1), np.uint64(size)):
                     newton[i, j] -= factor * newton[k, j]
     newton[size + 2, 0] = 1
@@ -125,7 +127,8 @@ def _factorise(a: Array, b: Array, gain: Array, newton: Array) -> None:
 
 @numba.njit(cache=True, fastmath=_FAST, error_model="numpy", inline="always")
 def _newton_step(work: Array, newton: Array) -> None:
-    n, size = work.shape[1], newton.shape[1]
+    n = work.shape[1]
+    size = newton.shape[1]
     side = size + 1
     for i in range(n):
         for j in range(i + 1):
@@ -145,7 +148,8 @@ def _newton_step(work: Array, newton: Array) -> None:
         newton[side, i] = total * newton[i, i]
     for i in range(n):
         for j in range(i + 1):
-            work[0, i, j] = work[0, j, i] = work[0, i, j] - newton[side, _packed(i, j)]
+            work[0, i, j] = work[0, i, j] - newton[side, _packed(i, j)]
+            work[0, j, i] = work[0, i, j]
 
 
 @numba.njit(cache=True, error_model="numpy", inline="always")
@@ -187,5 +191,6 @@ def _refine(
         _newton_step(work, newton)
     for i in range(n):
         for j in range(i + 1):
-            work[3, i, j], work[4, i, j] = work[0, i, j], q[i, j] - work[1, i, j]
+            work[3, i, j] = work[0, i, j]
+            work[4, i, j] = q[i, j] - work[1, i, j]
     return math.sqrt(square / scale), _is_positive(work, 3) and _is_positive(work, 4)

@@ -52,8 +52,11 @@ class System:
     parameters: Mapping[Any, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.q, self.M, self.G = tuple(self.q), algebra.matrix(self.M), algebra.matrix(self.G)
-        self.V, n = sp.sympify(self.V, strict=True), len(self.q)
+        self.q = tuple(self.q)
+        self.M = algebra.matrix(self.M)
+        self.G = algebra.matrix(self.G)
+        self.V = sp.sympify(self.V, strict=True)
+        n = len(self.q)
         if len(set(self.q)) != n or not all(isinstance(symbol, sp.Symbol) for symbol in self.q):
             raise ValueError("q must be distinct symbols")
         if self.M.shape != (n, n) or not is_zero(self.M - self.M.T):
@@ -122,7 +125,8 @@ def transform(system: System, unactuated: Sequence[Any]) -> Transformation:
     for name in ("A.2", "A.1"):
         if assumptions[name]:
             raise AssumptionFailed(f"{name} fails: {assumptions[name]}")
-    old, shift = sp.Matrix(system.q), partition.shift()
+    old = sp.Matrix(system.q)
+    shift = partition.shift()
     taken = {str(symbol) for symbol in system.M.free_symbols | system.G.free_symbols | system.V.free_symbols}
     taken |= set(map(str, system.q))
     new = tuple(algebra.fresh(f"{s}_bar", taken) if s in partition.unactuated else s for s in system.q)

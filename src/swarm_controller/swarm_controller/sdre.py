@@ -43,7 +43,8 @@ class Sdre:
         self._r = np.atleast_2d(np.asarray(r, float))
         if not np.array_equal(self._r, self._r.T) or not np.linalg.eigvalsh(self._r).min() > 0:
             raise ValueError("R must be symmetric and positive definite")
-        self._fallback_steps, self._failures_in_a_row = fallback_steps, 0
+        self._fallback_steps = fallback_steps
+        self._failures_in_a_row = 0
         self._solver: RiccatiSolver | None = None
         self._gain: Array | None = None
         self.problem: tuple[Array, ...] = ()
@@ -71,18 +72,26 @@ class Sdre:
         NoSolution
             If there is no stabilising P, and no earlier gain may stand in.
         """
-        x, a, b, q = self.problem = tuple(np.array(matrix, float, order="C") for matrix in (x, a, b, q))
-        n, m = len(x) if self._solver is None else len(self._solver.p), len(self._r)
-        for name, matrix, shape in (("x", x, (n,)), ("A", a, (n, n)), ("B", b, (n, m)), ("Q", q, (n, n))):
-            if matrix.shape != shape:
-                raise ValueError(f"{name} must have shape {shape}, not {matrix.shape}")
+        x = np.array(x, float)
+        a = np.array(a, float, order="C")
+        b = np.array(b, float, order="C")
+        q = np.array(q, float, order="C")
+        self.problem = x, a, b, q
+        n = len(x) if self._solver is None else len(self._solver.p)
+        m = len(self._r)
+        if (x.shape, a.shape, b.shape, q.shape) != (shapes := ((n,), (n, n), (n, m), (n, n))):
+            for name, matrix, shape in zip("xABQ", self.problem, shapes, strict=True):
+                if matrix.shape != shape:
+                    raise ValueError(f"{name} must have shape {shape}, not {matrix.shape}")
         if m > n:
             raise ValueError("B must not have more columns than rows")
         if self._solver is None:
             self._solver = RiccatiSolver(n, self._r)
         if self._solver.solve(a, b, q):
-            self._gain, self.p = self._solver.gain.copy(), self._solver.p.copy()
-            self.residual, self._failures_in_a_row = self._solver.residual, 0
+            self._gain = self._solver.gain.copy()
+            self.p = self._solver.p.copy()
+            self.residual = self._solver.residual
+            self._failures_in_a_row = 0
             return -self._gain @ x
         self.residual = float("nan")
         self.failures += 1

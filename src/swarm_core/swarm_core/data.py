@@ -171,3 +171,11 @@ def wrap(angle: float) -> float:
 def clip(value: float, limit: float) -> float:
     """``value`` held within plus and minus ``limit``."""
     return max(-limit, min(limit, value))
+
+
+Fields = tuple[Any, ...]
+
+
+def fields_of(record: tuple[Any, ...]) -> Fields:
+    """A named record as plain tuples, for a compiled routine: numba takes a microsecond to type a name."""
+    return tuple(fields_of(value) if isinstance(value, tuple) else value for value in record)

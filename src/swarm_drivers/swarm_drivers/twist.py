@@ -30,7 +30,8 @@ class TwistDriver(Driver):
             raise BadInput(f"driver.topic '{self.settings.driver.topic}' is not a valid topic name") from None
 
     def check_graph(self) -> str:
-        topic, chosen = self._publisher.topic_name, self.settings.driver.stamped
+        topic = self._publisher.topic_name
+        chosen = self.settings.driver.stamped
         wanted = {listener.topic_type: listener.node_name for listener in listeners(self.node, topic)}
         if chosen == "auto" and set(wanted) == {_TYPE_NAMES[not self._stamped]}:
             self.node.destroy_publisher(self._publisher)
@@ -49,7 +50,8 @@ class TwistDriver(Driver):
 
     def send(self, command: Command) -> None:
         message = TwistStamped()
-        message.header.stamp, message.header.frame_id = to_stamp(self.node.now()), "base_link"
+        message.header.stamp = to_stamp(self.node.now())
+        message.header.frame_id = "base_link"
         message.twist.linear.x = float(command.speed)
         message.twist.angular.z = float(command.turn_rate)
         self._publisher.publish(message if self._stamped else message.twist)

@@ -36,9 +36,12 @@ class _Watch:
     """Watches one topic. Its type is that of the robot's subscription, or else of a publisher."""
 
     def __init__(self, node: Any, topic: str, timeout: float) -> None:
-        self._node, self._topic, self._timeout = node, node.resolve_topic_name(topic), timeout
+        self._node = node
+        self._topic = node.resolve_topic_name(topic)
+        self._timeout = timeout
         self._kind: Any = None
-        self._due = self._stop_until = math.inf
+        self._due = math.inf
+        self._stop_until = math.inf
         self._sent_at = -math.inf
 
     def poll(self, steady: float) -> bool:
@@ -46,7 +49,8 @@ class _Watch:
         if self._kind is None:
             self._connect()
         if steady >= self._due:
-            self._due, self._stop_until = math.inf, steady + _ZEROS
+            self._due = math.inf
+            self._stop_until = steady + _ZEROS
             self._node.get_logger().warning(f"no command on topic {self._topic}; the watchdog sends zeros")
         stopping = steady < self._stop_until < math.inf
         if stopping and steady - self._sent_at >= _PERIOD:
@@ -75,7 +79,8 @@ class _Watch:
         if command == type(command)():
             self._due = math.inf
         else:
-            self._due, self._stop_until = time.monotonic() + self._timeout, math.inf
+            self._due = time.monotonic() + self._timeout
+            self._stop_until = math.inf
 
     def _send_zero(self) -> None:
         zero = self._kind()

@@ -38,9 +38,12 @@ class ConnectedLink:
     def __init__(self, namespace: str, timeout: float) -> None:
         self.state: State | None = None
         self.receipt: Receipt | None = None
-        self._status, self._status_at = Status("stopped", "no controller"), -math.inf
+        self._status = Status("stopped", "no controller")
+        self._status_at = -math.inf
         self._order: Order | None = None
-        self._given_at, self._start, self._period = -math.inf, math.nan, 0.05
+        self._given_at = -math.inf
+        self._start = math.nan
+        self._period = 0.05
         self._streak = 0  # the number of the first in this row of commands
         self._settings_text: str | None = None
         self._settings: Settings | None = None
@@ -77,7 +80,8 @@ class ConnectedLink:
             refused = self.receipt and self.receipt.outcome is Outcome.REFUSED
             if refused or not (self._order and self._order.command):
                 self._streak = order.number
-            self._order, self.receipt = order, None
+            self._order = order
+            self.receipt = None
             self._publish()
 
     def wait(self, done: Callable[[], Any], timeout: float) -> bool:
@@ -157,7 +161,8 @@ class ConnectedLink:
 
     def _on_settings(self, message: String) -> None:
         with self._changed:
-            self._settings_text, self._settings = message.data, None
+            self._settings_text = message.data
+            self._settings = None
 
     def _on_status(self, message: Any) -> None:
         with self._changed:

@@ -35,13 +35,15 @@ class SimulatedLink:
         return self.loop.time
 
     def give(self, order: Order) -> None:
-        self._order, self.receipt = order, self._orders.take(order, self.loop.time)
+        self._order = order
+        self.receipt = self._orders.take(order, self.loop.time)
         if order.goal and self.receipt.outcome is Outcome.ACTIVE:
             self.loop.goal = order.goal
             self.loop.arrival.restart()
 
     def wait(self, done: Callable[[], Any], timeout: float) -> bool:
-        loop, deadline = self.loop, self.loop.time + timeout
+        loop = self.loop
+        deadline = self.loop.time + timeout
         while not done():
             if loop.time >= deadline - 1e-9:
                 return False
@@ -66,6 +68,7 @@ class SimulatedLink:
 
     def _look(self) -> None:
         self.loop.sense()
-        controller, tracks = self.loop.controller, self.loop.controller.tracks
+        controller = self.loop.controller
+        tracks = self.loop.controller.tracks
         if tracks and controller.swarm.size and not (self.state and self.state.tracks is tracks):
             self.state = State(self.loop.time, tracks.stamp, tracks, controller.swarm)

@@ -3,7 +3,7 @@
 import atexit
 import itertools
 import logging
-import math
+import re
 import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -50,7 +50,8 @@ class Swarm:
 
     def __init__(self, link: Link) -> None:
         self._link = link
-        self._name, self._numbers = uuid.uuid4().hex, itertools.count(1)
+        self._name = uuid.uuid4().hex
+        self._numbers = itertools.count(1)
         self._closed = False
         self._logged: dict[str, float] = {}
         if link.needs_closing:
@@ -120,11 +121,13 @@ class Swarm:
         link = self._link
         with self._stopping_on_error():
             goal = parse_number("x", x), parse_number("y", y), parse_number("yaw", yaw)
-            timeout, began = _checked(self.settings.duration if timeout is None else timeout), link.now()
+            timeout = _checked(self.settings.duration if timeout is None else timeout)
+            began = link.now()
             self._give(goal=goal)
             link.wait(self._is_decided, timeout)
             self._raise_refusal()
-        receipt, reached = link.receipt, bool(link.receipt and link.receipt.outcome is Outcome.REACHED)
+        receipt = link.receipt
+        reached = bool(link.receipt and link.receipt.outcome is Outcome.REACHED)
         result = Result(reached, receipt.reason if receipt else "", link.now() - began, self.state)
         if reached or (receipt and receipt.outcome is Outcome.FAILED):
             return result
@@ -147,7 +150,8 @@ class Swarm:
 
     def step(self, timeout: float | None = None) -> State:
         """Wait for the next measurement, and return it. Raises ``TimeoutError`` after ``timeout``, s (10)."""
-        link, before = self._link, self._link.state
+        link = self._link
+        before = self._link.state
         with self._stopping_on_error():
             if not link.wait(lambda: link.state is not before, timeout := self._timeout(timeout)):
                 raise TimeoutError(f"no robot was seen for {timeout:g} s: {self.status.reason}")
@@ -198,9 +202,12 @@ class Swarm:
     def _log_a_stop(self) -> None:
         mode, reason = self.status
         if mode == "stopped" and reason != "no poses yet":
-            if self._link.now() - self._logged.get(reason, -math.inf) > _QUIET:
+            now = self._link.now()
+            cause = re.sub(r"\d+", "0", reason)  # a count that flickers is one cause
+            self._logged = {old: at for old, at in self._logged.items() if now - at < _QUIET}
+            if cause not in self._logged:
                 _LOG.warning("The robots are stopped: %s", reason)
-            self._logged = {reason: self._link.now()}
+            self._logged[cause] = now
 
     def _timeout(self, timeout: float | None) -> float:
         return max(_PATIENCE, 2 * self.settings.pose_timeout) if timeout is None else _checked(timeout)

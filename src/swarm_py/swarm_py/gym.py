@@ -25,7 +25,9 @@ __all__ = ["SwarmEnv"]
 _BOUND = 10.0  # of each entry of an observation; only a diverging velocity would pass it
 _BONUS = 10.0  # for reaching the goal
 _PICTURE = 480  # px, of the arena's longer side
-_BLUE, _ORANGE, _GREEN = "#2f6fba", "#e07b14", "#2b9348"
+_BLUE = "#2f6fba"
+_ORANGE = "#e07b14"
+_GREEN = "#2b9348"
 
 
 class SwarmEnv(gymnasium.Env[Array, Array]):
@@ -64,13 +66,15 @@ class SwarmEnv(gymnasium.Env[Array, Array]):
         period: float = 0.1,
         render_mode: str | None = None,
     ) -> None:
-        self._base, self._changes = read_scenario(scenario), dict(changes or {})
+        self._base = read_scenario(scenario)
+        self._changes = dict(changes or {})
         settings = override(self._base, self._changes)
         if not settings.sim.step <= period <= 100:
             raise BadInput(f"period must be from sim.step, {settings.sim.step:g} s, to 100 s, not {period}")
         if render_mode not in (None, "rgb_array"):
             raise BadInput(f"render_mode must be rgb_array or None, not {brief(render_mode)}")
-        self._steps, self._side = round(period / settings.sim.step), max(settings.arena.size)
+        self._steps = round(period / settings.sim.step)
+        self._side = max(settings.arena.size)
         self._loop = Loop(settings)
         self.render_mode = render_mode
         self.metadata = {**self.metadata, "render_fps": 1 / period}
@@ -91,17 +95,20 @@ class SwarmEnv(gymnasium.Env[Array, Array]):
         link = SimulatedLink(override(self._base, {**self._changes, "seed": seed}), None)
         if not link.wait(lambda: link.state, 10 * link.settings.pose_timeout):
             raise TimeoutError(f"no robot is seen: {link.status.reason}")
-        self._link, self._loop = link, link.loop
+        self._link = link
+        self._loop = link.loop
         return self._observe()
 
     def step(self, action: Array) -> tuple[Array, float, bool, bool, dict[str, Any]]:
-        loop, shares = self._loop, np.asarray(action, float)
+        loop = self._loop
+        shares = np.asarray(action, float)
         if shares.shape != (2,) or not np.isfinite(shares).all():
             raise BadInput(f"an action must be two finite numbers, not {brief(action)}")
         loop.controller.obey(loop.controller.robot.from_shares(*shares.clip(-1, 1).tolist()))
         began = loop.time
         self._link.wait(lambda: loop.reached, self._steps * loop.settings.sim.step)
-        truth, limit = loop.truth, variance_limit(loop.settings, loop.truth.size)
+        truth = loop.truth
+        limit = variance_limit(loop.settings, loop.truth.size)
         miss = abs(truth.position - complex(*loop.goal[:2])) + max(
             0.0, math.sqrt(truth.variance) - math.sqrt(limit)
         )
@@ -114,13 +121,16 @@ class SwarmEnv(gymnasium.Env[Array, Array]):
         """[H, W, 3] RGB: the true robots in blue, their spread in orange, the goal in green."""
         if self.render_mode is None:
             return None
-        loop, scale = self._loop, 2 * _PICTURE / self._side  # twice the size, then smoothed
+        loop = self._loop
+        scale = 2 * _PICTURE / self._side  # twice the size, then smoothed
         width, height = (max(2, 2 * round(scale * side / 2)) for side in loop.settings.arena.size)
         image = Image.new("RGB", (width, height), "white")
         pen = ImageDraw.Draw(image)
 
         def robot(x: float, y: float, yaw: float, radius: float, colour: str, nose: str) -> None:
-            u, v, r = scale * x, height - scale * y, max(scale * radius, 1.0)
+            u = scale * x
+            v = height - scale * y
+            r = max(scale * radius, 1.0)
             pen.ellipse((u - r, v - r, u + r, v + r), colour)
             pen.line((u, v, u + r * math.cos(yaw), v - r * math.sin(yaw)), nose, round(r / 5))
 
@@ -134,8 +144,11 @@ class SwarmEnv(gymnasium.Env[Array, Array]):
 
     def _observe(self) -> tuple[Array, dict[str, Any]]:
         assert self._link.state
-        self._state = state = self._link.state
-        goal, moments, side = np.array(self._loop.goal), state.moments, self._side
+        self._state = self._link.state
+        state = self._link.state
+        goal = np.array(self._loop.goal)
+        moments = state.moments
+        side = self._side
         deviations = np.sqrt([moments.xx, moments.yy])
         values = [
             *state.mean[:2] / side,

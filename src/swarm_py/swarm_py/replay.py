@@ -36,21 +36,22 @@ class _Replay:
     """With ``as_recorded``, the bag's own status and commands, if any, replace the recomputed ones."""
 
     def __init__(self, settings: Settings, writer: RunWriter, as_recorded: bool, keep_goal: bool) -> None:
-        self._settings, self._writer, self._as_recorded, self._keep_goal = (
-            settings,
-            writer,
-            as_recorded,
-            keep_goal,
-        )
-        self._tracker, self._controller, self._sampler = (
-            Tracker(settings),
-            Controller(settings, recorded=True),
-            Sampler(),
-        )
-        self._poses, self._recorded = np.empty((0, 3)), dict[str, Any]()
-        self._start, self._steps, self._rows = math.nan, 0, 0
+        self._settings = settings
+        self._writer = writer
+        self._as_recorded = as_recorded
+        self._keep_goal = keep_goal
+        self._tracker = Tracker(settings)
+        self._controller = Controller(settings, recorded=True)
+        self._sampler = Sampler()
+        self._poses = np.empty((0, 3))
+        self._recorded = dict[str, Any]()
+        self._start = math.nan
+        self._steps = 0
+        self._rows = 0
         self._row: dict[str, Any] = {}
-        self._reached, self._reason, self._most = False, "", 0
+        self._reached = False
+        self._reason = ""
+        self._most = 0
         self.refusals: Counter[str] = Counter()
         """What the tracker and the controller did not take, and how often."""
         self._fresh: Tracks | None = None
@@ -85,7 +86,8 @@ class _Replay:
                 key: getattr(value, key) for key in ("mode", "effort", "gather_above", "gather_until")
             }
             self._recorded |= dict.fromkeys(("rank", "lyapunov", "p_rate"), math.nan)
-            self._reached, self._reason = self._reached or value.reached, value.reason
+            self._reached = self._reached or value.reached
+            self._reason = value.reason
         elif self._as_recorded and kind == "broadcast":
             command = value
             self._recorded |= {
@@ -100,21 +102,21 @@ class _Replay:
                 raise BadInput(tracks.problem)
             self._controller.observe(tracks)
             self._fresh = tracks
-            self._poses, self._most = (
-                np.column_stack([tracks.x, tracks.y, tracks.yaw]),
-                max(self._most, len(tracks.x)),
-            )
+            self._poses = np.column_stack([tracks.x, tracks.y, tracks.yaw])
+            self._most = max(self._most, len(tracks.x))
             points = self._poses[:, :2]
             self.extent = np.array(
                 [np.vstack([points, self.extent[0]]).min(0), np.vstack([points, self.extent[1]]).max(0)]
             )
 
     def step(self, last: bool = False) -> None:
-        controller, elapsed = self._controller, self._steps / self._settings.controller.rate
+        controller = self._controller
+        elapsed = self._steps / self._settings.controller.rate
         controller.step(self._start + elapsed)
         self._steps += 1
         if "mode" not in self._recorded:
-            self._reached, self._reason = self._reached or controller.reached, controller.reason
+            self._reached = self._reached or controller.reached
+            self._reason = controller.reason
         if last or elapsed >= self._row.get("t", -math.inf) + _ROW_PERIOD - 1e-6:
             self._row = {
                 **self._sampler.row(elapsed, controller.swarm, controller),
@@ -167,13 +169,15 @@ def replay_offline(
         writer.finish(replay.summary())
     if warning := miscount(replay.summary()["robots"], settings):
         print(f"{bag.path}: {warning}.", file=sys.stderr)
-    (low, high), radius = replay.extent, settings.robots.radius
+    low, high = replay.extent
+    radius = settings.robots.radius
     if (
         np.isfinite(low).all()
         and ((low < -2 * radius) | (high > np.array(settings.arena.size) + 2 * radius)).any()
     ):
         margin = 0.05 * (high - low).max() + 2 * radius
-        origin, size = (low - margin).round(2), (high - low + 2 * margin).round(2)
+        origin = (low - margin).round(2)
+        size = (high - low + 2 * margin).round(2)
         print(
             "The robots are outside the arena. To fit it to them, add "
             f"--set tracker.origin={origin[0]:g},{origin[1]:g},0 --set arena.size={size[0]:g},{size[1]:g}"

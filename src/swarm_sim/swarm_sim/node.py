@@ -46,7 +46,8 @@ class SimNode(SwarmNode):
         if steady < self._due:
             return self._due
         if steady - self._due > _MAX_BACKLOG:
-            self._lost, self._due = self._lost + steady - self._due, steady
+            self._lost = self._lost + steady - self._due
+            self._due = steady
         simulator = self._simulator
         if self._clocks:
             stamp = self._earlier_runs + simulator.time
@@ -79,12 +80,14 @@ class SimNode(SwarmNode):
 
     def _on_pause(self, request: Any, response: Any) -> Any:
         self._paused = request.data
-        response.success, response.message = True, "paused" if self._paused else "running"
+        response.success = True
+        response.message = "paused" if self._paused else "running"
         self.report(OK, response.message)
         return response
 
     def _on_reset(self, request: Any, response: Any) -> Any:
         self._earlier_runs += self._simulator.time
         self._simulator = Simulator(self.settings)
-        response.success, response.message = True, "the robots are back at their start"
+        response.success = True
+        response.message = "the robots are back at their start"
         return response

@@ -25,8 +25,11 @@ class Simulator:
     """``state`` is [N, 6]: x, y, yaw, vx, vy and yaw rate in the map frame. It is the truth."""
 
     def __init__(self, settings: Settings) -> None:
-        robots, sim, body = settings.robots, settings.sim, Body.of(settings.robots)
-        self._dt, self._timeout = sim.step, settings.safety.command_timeout
+        robots = settings.robots
+        sim = settings.sim
+        body = Body.of(settings.robots)
+        self._dt = sim.step
+        self._timeout = settings.safety.command_timeout
         robot = robot_of(settings)
         dynamics = class_at(robot.dynamics, settings)
         self._foreign = [cls for cls in (type(robot), dynamics) if not is_ours(cls)]
@@ -41,7 +44,8 @@ class Simulator:
         self.state[:, :3] = start_poses(settings)
         self._spare = np.empty_like(self.state)
         self._steps = 0
-        self._command, self._commanded_at = STOP, -math.inf
+        self._command = STOP
+        self._commanded_at = -math.inf
 
     @property
     def time(self) -> float:
@@ -58,7 +62,8 @@ class Simulator:
         return self._commanded_at > -math.inf
 
     def receive(self, command: Command) -> None:
-        self._command, self._commanded_at = command if command.finite else STOP, self.time
+        self._command = command if command.finite else STOP
+        self._commanded_at = self.time
 
     def measure(self) -> list[Detections | Frame]:
         return self._sensor.poll(self.time, self.state)

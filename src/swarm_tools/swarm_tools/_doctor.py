@@ -41,12 +41,15 @@ class Doctor:
     """``listening`` is how long the source is measured, s."""
 
     def __init__(self, node: Any, executor: Any, listening: float) -> None:
-        self._node, self._executor, self._listening = node, executor, listening
+        self._node = node
+        self._executor = executor
+        self._listening = listening
         self._discovered_at = time.monotonic() + max(_DISCOVERY, listening)
         self._prefix = f"{node.get_namespace().rstrip('/')}/"
         self._health: dict[str, Any] = {}
         self._arrivals: dict[str, list[tuple[float, float]]] = {}  # by topic: the time now, and the stamp
-        self._sim_time, self._clocks = False, {"clock": list[float](), "/clock": list[float]()}
+        self._sim_time = False
+        self._clocks = {"clock": list[float](), "/clock": list[float]()}
         self._source: Subscriptions | None = None
         self._raw = False
         node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 50)
@@ -57,7 +60,8 @@ class Doctor:
             self._node.create_client(GetParameters, f"{name}/get_parameters")
             for name in ("tracker", "controller")
         ]
-        keys, answers = ["use_sim_time", *SPECS], list[Any]()
+        keys = ["use_sim_time", *SPECS]
+        answers = list[Any]()
 
         def ask() -> bool:
             """Again at each look: a server drops its answer to a client that it has not discovered yet."""
@@ -216,7 +220,8 @@ class Doctor:
 
     def _connections(self, settings: Settings) -> Iterator[tuple[str, Any, str]]:
         """Each topic and subscription that matter, and why that cannot hear a publisher there."""
-        node, topics = self._node, ["broadcast", "cmd_wrench", "tracks"]
+        node = self._node
+        topics = ["broadcast", "cmd_wrench", "tracks"]
         topics += [settings.driver.topic] * (settings.driver.kind == "twist")
         for topic in (topic_pattern(node, topic) for topic in topics):
             for offer in node.get_publishers_info_by_topic(topic):

@@ -13,7 +13,8 @@ INTERRUPTED = 130
 @contextmanager
 def interruptible() -> Iterator[threading.Event]:
     """Ctrl-C, SIGTERM and SIGHUP set the event. A third signal ends the work at once."""
-    told, received = threading.Event(), []
+    told = threading.Event()
+    received = []
 
     def on_signal(number: int, _: Any) -> None:
         received.append(number)

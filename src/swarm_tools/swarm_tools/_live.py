@@ -22,11 +22,15 @@ _PAUSE = 30.0  # wall seconds beyond `duration` that --until-goal waits for a cl
 
 class _Console:
     def __init__(self, namespace: str, sim_time: bool) -> None:
-        self._sim, self._behind = f"{absolute_namespace(namespace).rstrip('/')}/sim", ""
+        self._sim = f"{absolute_namespace(namespace).rstrip('/')}/sim"
+        self._behind = ""
         self.progress = Progress()
         self.status: Any = None
-        self._sim_time, self._first = sim_time, math.nan
-        self._simulated, self._stamp, self._ticked_at = 0.0, 0.0, math.nan
+        self._sim_time = sim_time
+        self._first = math.nan
+        self._simulated = 0.0
+        self._stamp = 0.0
+        self._ticked_at = math.nan
 
     @property
     def elapsed(self) -> float:
@@ -41,10 +45,12 @@ class _Console:
     def on_status(self, status: Any) -> None:
         stamp = seconds(status.header.stamp)
         if self.status is None:
-            self._first = self._ticked_at = time.monotonic()
+            self._first = time.monotonic()
+            self._ticked_at = self._first
         if stamp != self._stamp:
             self._simulated += max(stamp - self._stamp, 0.0) if self._stamp else 0.0
-            self._stamp, self._ticked_at = stamp, time.monotonic()
+            self._stamp = stamp
+            self._ticked_at = time.monotonic()
         if status.reached and not (self.status and self.status.reached):
             self.progress.say(f"Goal reached after {self.elapsed:.1f} s.")
         self.status = status
@@ -75,7 +81,8 @@ def run_graph(
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda received, _: signals.append(received))
-    console, outcome = _Console(namespace, sim_time), None
+    console = _Console(namespace, sim_time)
+    outcome = None
     with Supervisor(settings, namespace, sim_time) as supervisor:
         supervisor.start(members)
         started = ", ".join(f"{name} (pid {process.pid})" for name, process in supervisor.processes.items())

@@ -23,7 +23,9 @@ class Supervisor:
     def __init__(
         self, settings: Settings, namespace: str = "", sim_time: bool = False, log: IO[bytes] | None = None
     ) -> None:
-        self._namespace, self._sim_time, self._log = absolute_namespace(namespace), sim_time, log
+        self._namespace = absolute_namespace(namespace)
+        self._sim_time = sim_time
+        self._log = log
         self._folder = tempfile.TemporaryDirectory(prefix="swarm-")
         self._parameters = Path(self._folder.name) / "settings.yaml"
         self._parameters.write_text(scenario_text(settings), encoding="utf-8")

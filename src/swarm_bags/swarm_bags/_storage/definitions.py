@@ -10,7 +10,8 @@ from rosbags.typesys import Stores, get_types_from_idl, get_types_from_msg, get_
 from swarm_bags._storage.parts import Topic
 
 _MSG_NAMES = {"float": "float32", "double": "float64", "boolean": "bool", "octet": "byte"}
-_MAX_DEFINITION, _MAX_ITEMS = 100_000, 10_000  # letters, and entries of fixed arrays
+_MAX_DEFINITION = 100_000  # letters
+_MAX_ITEMS = 10_000  # entries of fixed arrays
 
 
 @cache
@@ -20,10 +21,8 @@ def _shared_store() -> Any:
 
 def typestore_with(message_class: Any) -> tuple[str, Any]:
     """The type's name, and a typestore that knows it as it is installed here."""
-    name, store = (
-        f"{message_class.__module__.partition('.')[0]}/msg/{message_class.__name__}",
-        _shared_store(),
-    )
+    name = f"{message_class.__module__.partition('.')[0]}/msg/{message_class.__name__}"
+    store = _shared_store()
     if name not in store.types:
         lines = [
             f"{_field_type(kind)} {field}"
@@ -43,7 +42,8 @@ def typestore_of(topic: Topic) -> Any:
         raise ValueError(
             f"its definition is beyond the limits, {_MAX_DEFINITION:,} letters and {_MAX_ITEMS:,} entries"
         )
-    store, idl = get_typestore(Stores.EMPTY), re.split(r"={80}\nIDL: .*\n", text)[1:]
+    store = get_typestore(Stores.EMPTY)
+    idl = re.split(r"={80}\nIDL: .*\n", text)[1:]
     if idl:
         store.register({name: fields for part in idl for name, fields in get_types_from_idl(part).items()})
     else:

@@ -28,7 +28,9 @@ class McapPart:
     """``path`` is the file to read, and ``name`` the bag's own file, which may be a packed one."""
 
     def __init__(self, path: Path, name: Path, losses: Losses) -> None:
-        self._path, self._name, self._losses = path, name, losses
+        self._path = path
+        self._name = name
+        self._losses = losses
         self._size = path.stat().st_size
         self._schemas: dict[int, Any] = {}
         self._channels: dict[int, Any] = {}
@@ -47,7 +49,8 @@ class McapPart:
             topic.qos = channel.metadata.get("offered_qos_profiles", "")
             topic.hash = channel.metadata.get("topic_type_hash", "")
             if schema := self._schemas.get(channel.schema_id):
-                topic.type, topic.encoding = schema.name, schema.encoding
+                topic.type = schema.name
+                topic.encoding = schema.encoding
                 topic.definition = schema.data.decode(errors="replace")
             yield channel.topic, topic
 
@@ -106,7 +109,8 @@ class McapPart:
 
     def _outer_records(self, budget: Budget) -> Iterator[tuple[int, int, bytes]]:
         """The place, opcode and body of each that matters. The body of a last chunk may be cut short."""
-        starts, place = sorted(set(self._chunk_starts), reverse=True), len(MAGIC)
+        starts = sorted(set(self._chunk_starts), reverse=True)
+        place = len(MAGIC)
         with self._path.open("rb") as stream:
             while True:
                 budget.count_record()
@@ -139,8 +143,10 @@ class McapPart:
     def _unpack(self, place: int, chunk: bytes, budget: Budget) -> Iterator[tuple[int, bytes]]:
         _, _, size, crc, name_length = _CHUNK.unpack_from(chunk)
         at = _CHUNK.size + name_length
-        compression, (length,) = chunk[_CHUNK.size : at].decode(), struct.unpack_from("<Q", chunk, at)
-        content, whole = chunk[at + 8 :][:length], True
+        compression = chunk[_CHUNK.size : at].decode()
+        (length,) = struct.unpack_from("<Q", chunk, at)
+        content = chunk[at + 8 :][:length]
+        whole = True
         cut_short = len(content) < length and place + PREFIX.size + len(chunk) == self._size
         if compression:
             content, whole = budget.unpack(content, compression)

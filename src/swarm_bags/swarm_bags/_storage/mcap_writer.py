@@ -41,16 +41,20 @@ class McapWriter:
         self._file = path.open("xb", buffering=0)
         self._schemas: dict[tuple[str, str], Any] = {}
         self._channels: list[Any] = []
-        self._chunk, self._places = bytearray(), defaultdict[int, list[tuple[int, int]]](list)
+        self._chunk = bytearray()
+        self._places = defaultdict[int, list[tuple[int, int]]](list)
         self._counts: Counter[int] = Counter()
         self._span: tuple[int, ...] = ()
-        self._chunks, self._indexes = 0, bytearray()
-        self._summarised = self._padding_end = 0  # the channels in the summary on disk, and where it starts
+        self._chunks = 0
+        self._indexes = bytearray()
+        self._summarised = 0  # the channels in the summary on disk
+        self._padding_end = 0  # where that summary starts
         start = MAGIC + _bytes(records.Header("ros2", "swarm_bags"))
         record = _bytes(records.Metadata("rosbag2", {"serialized_metadata": metadata}))
         self._metadata_index = _bytes(records.MetadataIndex(len(start), len(record), "rosbag2"))
         self._write(0, start + record)
-        self._data_end = self._size = len(start) + len(record)
+        self._data_end = len(start) + len(record)
+        self._size = self._data_end
         self._move_summary(0)
 
     def add_topic(self, name: str, topic: Topic) -> int:
@@ -83,7 +87,8 @@ class McapWriter:
             or self._data_end + len(block) + PREFIX.size > self._padding_end
         ):
             self._move_summary(len(block))
-        start, old_tail = self._data_end, self._tail()
+        start = self._data_end
+        old_tail = self._tail()
         self._counts.update({channel: len(places) for channel, places in self._places.items()})
         self._span = min([*self._span, *times]), max([*self._span, *times])
         self._chunks += 1
@@ -99,7 +104,8 @@ class McapWriter:
             self._write(tail_at, old_tail)
             self._file.truncate(self._size)
             raise
-        self._data_end, self._size = start + len(block), tail_at + len(tail)
+        self._data_end = start + len(block)
+        self._size = tail_at + len(tail)
         self._chunk.clear()
         self._places.clear()
 
@@ -116,7 +122,8 @@ class McapWriter:
         """The waiting chunk with its message indexes, and its entry for the summary."""
         content = bytes(self._chunk)
         block = _bytes(records.Chunk("", content, last, first, zlib.crc32(content), len(content)))
-        length, offsets = len(block), {}
+        length = len(block)
+        offsets = {}
         for channel, places in self._places.items():
             offsets[channel] = self._data_end + len(block)
             block += _bytes(records.MessageIndex(channel, sorted(places)))
@@ -144,7 +151,8 @@ class McapWriter:
             self._file.truncate(self._size)
             raise
         self._write(self._data_end, self._padding(self._data_end))
-        self._size, self._summarised = self._size + len(ending), len(self._channels)
+        self._size = self._size + len(ending)
+        self._summarised = len(self._channels)
 
     def _summary(self) -> bytes:
         self._groups = _bytes(*self._schemas.values()), _bytes(*self._channels)
@@ -175,7 +183,8 @@ class McapWriter:
             Opcode.CHUNK_INDEX: len(self._indexes),
             Opcode.STATISTICS: len(statistics),
         }
-        at = summary_start = self._padding_end + len(_DATA_END)
+        at = self._padding_end + len(_DATA_END)
+        summary_start = at
         offsets = []
         for opcode, length in groups.items():
             offsets += [records.SummaryOffset(opcode, at, length)] * (length > 0)

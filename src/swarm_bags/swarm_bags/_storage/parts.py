@@ -14,7 +14,8 @@ from swarm_core.errors import BadInput
 
 MAX_RECORD = 256 * 2**20  # bytes of one chunk or message, unpacked
 ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
-_ALLOWANCE, _RATIO = 512 * 2**20, 1000  # a file may unpack to this many bytes, plus this times its size
+_ALLOWANCE = 512 * 2**20  # bytes that a file may unpack to, whatever its size
+_RATIO = 1000  # and so many times that size
 _SPARE_RECORDS = 200_000  # a file may hold this many records, plus one for each of its bytes
 _BLOCK = 2**16
 
@@ -62,8 +63,10 @@ class Budget:
     """For one pass over ``file``. A small file that unpacks without end is refused."""
 
     def __init__(self, file: Path) -> None:
-        self._file, size = file, file.stat().st_size
-        self._bytes, self._records = _ALLOWANCE + _RATIO * size, _SPARE_RECORDS + size
+        self._file = file
+        size = file.stat().st_size
+        self._bytes = _ALLOWANCE + _RATIO * size
+        self._records = _SPARE_RECORDS + size
 
     def count_record(self) -> None:
         self._records -= 1

@@ -28,7 +28,9 @@ class SqlitePart:
     """``path`` is the file to read, and ``name`` the bag's own file, which may be a packed one."""
 
     def __init__(self, path: Path, name: Path, losses: Losses) -> None:
-        self._path, self._name, self._losses = path, name, losses
+        self._path = path
+        self._name = name
+        self._losses = losses
         files = [path, *(Path(f"{path}{suffix}") for suffix in ("-journal", "-wal"))]
         self._interrupted = any(file.exists() for file in files[1:])
         self._most_rows = sum(file.stat().st_size for file in files if file.exists()) // _LEAST_ROW
@@ -94,7 +96,9 @@ class SqlitePart:
     def _rows(self, database: sqlite3.Connection) -> Iterator[tuple[int, int, int]]:
         """Each message's row, topic and time. After an error it looks further and further ahead."""
         query = "SELECT rowid, topic_id, timestamp FROM messages WHERE rowid >= ? ORDER BY rowid LIMIT ?"
-        start, leap, left = 0, 1, self._most_rows
+        start = 0
+        leap = 1
+        left = self._most_rows
         while start < 2**62 and left > 0:
             try:
                 for row in database.execute(query, [start, left]):
@@ -104,14 +108,16 @@ class SqlitePart:
                         and row[1] in self._topics
                         and row[0] >= start
                     ):
-                        start, leap = row[0] + 1, 1
+                        start = row[0] + 1
+                        leap = 1
                         yield row
                     else:
                         self._losses.add(f"{self._name} has a damaged message, which is skipped", left)
                 return
             except sqlite3.DatabaseError:
                 self._losses.add(f"{self._name} is cut short or damaged; all that is whole was read")
-                start, leap = start + leap, leap + 1 + leap // 4
+                start = start + leap
+                leap = leap + 1 + leap // 4
 
     def _data(self, database: sqlite3.Connection, row_id: int) -> bytes | None:
         with suppress(sqlite3.DatabaseError):

@@ -25,7 +25,8 @@ class SqliteWriter:
     """``metadata`` is rosbag2's, in version 9."""
 
     def __init__(self, path: Path, metadata: str) -> None:
-        self._database, self._defined = sqlite3.connect(path.absolute()), set[str]()
+        self._database = sqlite3.connect(path.absolute())
+        self._defined = set[str]()
         self._database.executescript(_SCHEMA)
         self._database.execute("INSERT INTO metadata VALUES (NULL, 9, ?)", [metadata])
         self.commit()

@@ -31,7 +31,8 @@ class PlayerNode(SwarmNode):
         super().__init__("player")
         if len(self.arguments) != 3:
             raise BadInput("give three arguments: the bag, the rate, and loop or once")
-        self._bag, self._rate = Bag(Path(self.arguments[0])), parse_number("rate", self.arguments[1])
+        self._bag = Bag(Path(self.arguments[0]))
+        self._rate = parse_number("rate", self.arguments[1])
         self._message = in_frame("Detections", self.settings.frame)
         self._detections = self.create_publisher(Detections, "detections", 10)
         self._goals = self.create_publisher(PoseStamped, "goal_pose", 10)
@@ -39,12 +40,14 @@ class PlayerNode(SwarmNode):
         self._saw_robots = False
         self._events = self._passes(self.arguments[2] == "loop")
         self._next = next(self._events)
-        self._start, self._began = self._next[0], math.nan
+        self._start = self._next[0]
+        self._began = math.nan
         self._goal: tuple[float, ...] | None = None
 
     def _passes(self, loop: bool) -> Iterator[tuple[float, str, Any]]:
         """The clock never steps back: each pass starts after a gap in which all tracks are dropped."""
-        shift, first = 0.0, math.nan
+        shift = 0.0
+        first = math.nan
         while True:
             for time, kind, value in events(self._bag, self.settings):
                 first = time if math.isnan(first) else first
@@ -76,7 +79,8 @@ class PlayerNode(SwarmNode):
         elif kind == "status":
             self._follow(value.goal)
         following = next(self._events, None)
-        self._next, self.finished = following or self._next, following is None
+        self._next = following or self._next
+        self.finished = following is None
         return steady
 
     def _follow(self, goal: tuple[float, ...]) -> None:

@@ -19,7 +19,8 @@ from swarm_core.world import TF_MESSAGE
 from swarm_tracker.sources import republishes
 
 _CHECKPOINT = 0.5  # s
-_EAGER_SCAN, _SCAN = 0.1, 1.0  # s between looks for new topics, before and after the recording has begun
+_EAGER_SCAN = 0.1  # s between looks for new topics, until the recording has begun
+_SCAN = 1.0  # s, from then on
 _MAX_TRACKS = 1000  # robots; beyond that, tracks would take most of the bag, and a replay makes them again
 _ALWAYS = ("status", "broadcast", "cmd_wrench", "goal_pose")
 _TF = ("/tf", "/tf_static")
@@ -32,7 +33,8 @@ class RecorderNode(SwarmNode):
         super().__init__("recorder")
         if len(self.arguments) != 1:
             raise BadInput("give the new bag's folder as the one argument")
-        settings, source = self.settings, plugin_class(self.settings, "source").channel(self.settings)
+        settings = self.settings
+        source = plugin_class(self.settings, "source").channel(self.settings)
         topics = [
             *_ALWAYS,
             *["tracks"] * (settings.robots.count <= _MAX_TRACKS),
@@ -49,7 +51,8 @@ class RecorderNode(SwarmNode):
             self.resolve_topic_name("swarm_settings"), String, latched=True
         )
         self._recorded: set[str] = set()
-        self._scan_due = self._checkpoint_due = 0.0
+        self._scan_due = 0.0
+        self._checkpoint_due = 0.0
         self._awaited = {"status", "broadcast", "poses"}
 
     def poll(self, steady: float) -> float:
@@ -88,7 +91,8 @@ class RecorderNode(SwarmNode):
                     self.get_logger().warning(f"{topic} is not recorded: {error}")
 
     def _subscribe(self, bag: BagWriter, topic: str, publishers: list[Any]) -> None:
-        kind, offers = message_class(publishers[0].topic_type), [p.qos_profile for p in publishers]
+        kind = message_class(publishers[0].topic_type)
+        offers = [p.qos_profile for p in publishers]
         reliable = all(offer.reliability == ReliabilityPolicy.RELIABLE for offer in offers)
         latched = all(offer.durability == DurabilityPolicy.TRANSIENT_LOCAL for offer in offers)
         connection = bag.add_topic(topic, kind, reliable, latched)
@@ -111,7 +115,8 @@ class RecorderNode(SwarmNode):
     def _write(self, connection: Any, serialized: bytes) -> None:
         now = round(1e9 * self.now())  # under use_sim_time there is no time until /clock has come
         if self._bag and now and (topic := self._settings_topic):
-            self._settings_topic, text = None, String(data=scenario_text(self.settings))
+            self._settings_topic = None
+            text = String(data=scenario_text(self.settings))
             self._attempt(self._bag.write, topic, now, serialize_message(text))
         if self._bag and now:
             self._attempt(self._bag.write, connection, now, serialized)

@@ -51,7 +51,8 @@ def _dependence(expression: Any, symbols: Sequence[Any]) -> str:
 
 class Partition:
     def __init__(self, system: Any, unactuated: Sequence[Any]) -> None:
-        names, wanted = [str(symbol) for symbol in system.q], {str(symbol) for symbol in unactuated}
+        names = [str(symbol) for symbol in system.q]
+        wanted = {str(symbol) for symbol in unactuated}
         if not wanted or not wanted < set(names):
             raise ValueError(f"unactuated must name some of {', '.join(names)}, but not all")
         self._system = system
@@ -64,8 +65,10 @@ class Partition:
         self._coupling = tidy(self._m_uu.adjugate() * system.M.extract(self._u, self._a) / self._m_uu.det())
 
     def failures(self) -> dict[str, str]:
-        system, obstacle = self._system, self._obstacle()
-        in_inertia, in_block = _dependence(system.M, self.unactuated), _dependence(self._m_uu, system.q)
+        system = self._system
+        obstacle = self._obstacle()
+        in_inertia = _dependence(system.M, self.unactuated)
+        in_block = _dependence(self._m_uu, system.q)
         mixed = [
             (u, a) for u, a in product(self.unactuated, self._actuated) if not is_zero(system.V.diff(u, a))
         ]
@@ -109,7 +112,8 @@ class Partition:
                 total += sp.integrate(tidy(entry - total.diff(symbol)), symbol)
             if not total.has(sp.Integral, sp.Piecewise):
                 return total
-        s, total = sp.Dummy("s", real=True), sp.S.Zero
+        s = sp.Dummy("s", real=True)
+        total = sp.S.Zero
         for k, (symbol, entry) in enumerate(zip(self._actuated, gradient, strict=True)):
             if entry != 0:
                 along = entry.subs(

@@ -38,7 +38,8 @@ class NumericModel:
     """
 
     def __init__(self, model: Any, values: Mapping[Any, float]) -> None:
-        self._n, q = len(model.q), model.q
+        self._n = len(model.q)
+        q = model.q
         inputs = sp.symbols(f"u0:{model.G.cols}", cls=sp.Dummy)
         gradient = sp.Matrix([model.V]).jacobian(q).T
         self._phi, self.T = (compile_expression(e, model.system.q, values) for e in (model.phi, model.T))
@@ -82,7 +83,9 @@ class NumericModel:
         ``target`` must be an equilibrium, unless ``trim`` [m] is given. Whatever force ``trim`` leaves
         unbalanced at ``target`` is not in A x: it is the acceleration of the reference.
         """
-        (q, rates), target, n = self._split(state), np.asarray(target, float), self._n
+        q, rates = self._split(state)
+        target = np.asarray(target, float)
+        n = self._n
         gain = self.G(q)
         if trim is None and np.abs(self._gradient(target)).max() > 1e-9:
             raise ValueError("target is not an equilibrium; give the input that holds it as trim")

@@ -48,7 +48,8 @@ class Controller:
         self._guard = Guard(settings)
         blind = recorded or settings.driver.open_loop or not self.robot.predictable
         self._response = None if blind else ResponseWatch(self.robot)
-        self._arrival, self._facing = Arrival(settings), 0j
+        self._arrival = Arrival(settings)
+        self._facing = 0j
         self.tracks: Tracks | None = None
         self.latch = ""
         """Why the robots are stopped until ``resume``, if they are."""
@@ -58,7 +59,8 @@ class Controller:
         self.goal: Pose | None = None
         self.swarm = Moments()
         self.command = STOP
-        self.mode, self.reason = "stopped", "no poses yet"
+        self.mode = "stopped"
+        self.reason = "no poses yet"
         self.reached = False
         self.effort = 0.0
         self.failure = ""
@@ -70,7 +72,9 @@ class Controller:
 
     def retune(self, settings: Settings) -> None:
         """Take new values of the settings that may change live."""
-        self.settings = self.law.settings = self._guard.settings = settings
+        self.settings = settings
+        self.law.settings = settings
+        self._guard.settings = settings
 
     def set_goal(self, goal: tuple[float, ...] | None) -> None:
         """Steer to (x, y, yaw), or idle. Raises ``BadInput``, and keeps the old goal, if it is impossible."""
@@ -112,7 +116,8 @@ class Controller:
         self.latch = reason
 
     def resume(self) -> None:
-        self.latch = self.failure = ""
+        self.latch = ""
+        self.failure = ""
         self._guard.accept_present_swarm()
         if self._response:
             self._response.forget()
@@ -120,7 +125,8 @@ class Controller:
     def observe(self, tracks: Tracks) -> None:
         swarm = moments_of(tracks, self.settings.robots.count)
         self._guard.inspect(tracks, swarm)
-        self.tracks, self.swarm = tracks, swarm
+        self.tracks = tracks
+        self.swarm = swarm
         if self._response:
             try:
                 self._response.observe(tracks, swarm)
@@ -133,7 +139,8 @@ class Controller:
         elapsed = 0.0 if self._last_step is None else now - self._last_step
         self._last_step = now
         if elapsed < 0:
-            doubt, self._doubted_at = doubt or "the clock stepped back", now
+            doubt = doubt or "the clock stepped back"
+            self._doubted_at = now
         elif elapsed > self.settings.pose_timeout + 1 / self.settings.controller.rate:
             doubt = doubt or "the controller was held up"
         else:
@@ -157,7 +164,9 @@ class Controller:
         return self.command
 
     def _intend(self, goal: Pose | None, direct: _Direct | None) -> None:
-        self.goal, self._direct, self.reached = goal, direct, False
+        self.goal = goal
+        self._direct = direct
+        self.reached = False
         self.intent += 1
         self._arrival.restart()
 
@@ -199,7 +208,8 @@ class Controller:
             self.stop(f"{error}; correct that, then call the resume service")
             raise Refusal(self.latch) from None
         warnings = filter(None, (self._guard.warning, self.law.gatherer.warning))
-        self.mode, self.reason = self._steering.mode, "; ".join(warnings)
+        self.mode = self._steering.mode
+        self.reason = "; ".join(warnings)
         self._judge_arrival(now, elapsed, self.goal)
         return command
 
@@ -209,7 +219,7 @@ class Controller:
             yaw = cmath.phase(self._facing)
         if not self._guard.sees_the_swarm:
             self._arrival.restart()
-        arrived = self._arrival.update(now, self.swarm._replace(yaw=yaw), goal, self.settings)
+        arrived = self._arrival.update(now, self.swarm, goal, self.settings, yaw)
         self.reached = arrived and self._guard.sees_the_swarm
 
     def _pass_on(self, now: float, direct: _Direct) -> Command:
@@ -221,7 +231,9 @@ class Controller:
         return limited(direct.command, self.robot)
 
     def _rest(self, mode: str, reason: str) -> Command:
-        self.mode, self.reason, self.reached = mode, reason, False
+        self.mode = mode
+        self.reason = reason
+        self.reached = False
         self._arrival.restart()
         self._steering.rest()
         return STOP

@@ -41,7 +41,9 @@ class Comparison(NamedTuple):
 
 def compare(window: Window, robot: RobotModel) -> tuple[Comparison, Comparison, Array]:
     """For travel and for turning; and the [S, W] pushes or velocities asked for along the way."""
-    robots, sensor, body = robot.settings.robots, robot.settings.sensor, robot.body
+    robots = robot.settings.robots
+    sensor = robot.settings.sensor
+    body = robot.body
     start, end = window.times[[0, -1]]
     count = min(math.ceil((end - start) / _STEP), _MOST_STEPS)
     moments = start + (np.arange(count) + 0.5) * (end - start) / count

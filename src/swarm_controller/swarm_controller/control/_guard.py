@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numba
 
-from swarm_core.data import Array, Tracks
+from swarm_core.data import Array, Fields, Tracks, fields_of
 from swarm_core.settings import MAX_ROBOTS, Settings
 from swarm_core.world import Moments, miscount, recent
 
@@ -26,9 +26,15 @@ class _Bounds(NamedTuple):
 class Guard:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
+        width, height = settings.arena.size
+        self._bounds = fields_of(
+            _Bounds(width, height, margin=2 * settings.robots.radius, recent=recent(settings))
+        )
         self._stamp: float | None = None
         self._doubt = "no poses yet"
-        self._most_seen = self._seen = self._known = 0
+        self._most_seen = 0
+        self._seen = 0
+        self._known = 0
         self._more_since = math.inf
         self._fewest_of_more = 0
 
@@ -48,7 +54,9 @@ class Guard:
 
     def accept_present_swarm(self) -> None:
         """Take the robots now in view to be all of them, unless ``robots.count`` says otherwise."""
-        self._most_seen, self._known, self._more_since = 0, 0, math.inf
+        self._most_seen = 0
+        self._known = 0
+        self._more_since = math.inf
 
     def inspect(self, tracks: Tracks, swarm: Moments) -> None:
         self._stamp = None if tracks.problem else tracks.stamp
@@ -69,10 +77,8 @@ class Guard:
         settings = self.settings
         if swarm.size == 0:
             return "no robots are seen"
-        width, height = settings.arena.size
-        bounds = _Bounds(width, height, margin=2 * settings.robots.radius, recent=recent(settings))
         seen, outside, furthest, finite = _survey(
-            tracks.x, tracks.y, tracks.vx, tracks.vy, tracks.yaw_rate, tracks.age, bounds
+            tracks.x, tracks.y, tracks.vx, tracks.vy, tracks.yaw_rate, tracks.age, self._bounds
         )
         if not (finite and math.isfinite(swarm.variance)):
             return "the tracks hold a non-finite value"
@@ -92,23 +98,28 @@ class Guard:
         return ""
 
     def _count(self, stamp: float, seen: int) -> None:
-        self._seen, self._most_seen = seen, max(self._most_seen, seen)
+        self._seen = seen
+        self._most_seen = max(self._most_seen, seen)
         if seen <= self._known or stamp < self._more_since:
-            self._more_since, self._fewest_of_more = stamp, seen if seen > self._known else MAX_ROBOTS
+            self._more_since = stamp
+            self._fewest_of_more = seen if seen > self._known else MAX_ROBOTS
         else:
             self._fewest_of_more = min(self._fewest_of_more, seen)
             if stamp - self._more_since > _SETTLED:
-                self._known, self._more_since = self._fewest_of_more, math.inf
+                self._known = self._fewest_of_more
+                self._more_since = math.inf
 
 
 @numba.njit(cache=True)
 def _survey(
-    x: Array, y: Array, vx: Array, vy: Array, rate: Array, age: Array, bounds: _Bounds
+    x: Array, y: Array, vx: Array, vy: Array, rate: Array, age: Array, bounds: Fields
 ) -> tuple[int, int, float, bool]:
     """Robots seen; robots more than the margin outside; how far beyond that the furthest seen one is."""
     width, height, margin, recent = bounds
-    seen = outside = 0
-    furthest, finite = 0.0, True
+    seen = 0
+    outside = 0
+    furthest = 0.0
+    finite = True
     for i in range(len(x)):
         seen += age[i] <= recent
         beyond = max(-x[i], -y[i], x[i] - width, y[i] - height) - margin

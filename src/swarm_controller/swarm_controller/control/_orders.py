@@ -66,7 +66,8 @@ class Orders:
     def doubt(self, now: float, steady: float) -> str:
         """Call it before each step of the controller. Returns why the robots must stop, if they must."""
         self._notice_replacement()
-        controller, order = self._controller, self._active
+        controller = self._controller
+        order = self._active
         if order is None:
             return ""
         if steady - self._heard_at > max(_ABANDONED, controller.settings.safety.command_timeout):
@@ -84,7 +85,8 @@ class Orders:
         return self._active is not None and self._active[:2] == order[:2]
 
     def _begin(self, order: Order) -> tuple[Outcome, str]:
-        controller, rival = self._controller, self._active and self._active.script != order.script
+        controller = self._controller
+        rival = self._active and self._active.script != order.script
         if order.goal is None and order.command is None:
             controller.set_goal(None)
             self._notice_replacement("another script stopped the robots")
@@ -100,7 +102,9 @@ class Orders:
             controller.set_goal(None)  # whatever the script meant, it was not its last order
             self._active = None
             return Outcome.REFUSED, str(error)
-        self._active, self._intent, self._progress = order, controller.intent, Progress()
+        self._active = order
+        self._intent = controller.intent
+        self._progress = Progress()
         return Outcome.ACTIVE, ""
 
     def _notice_replacement(self, reason: str = "pre-empted by another goal or by teleop") -> None:

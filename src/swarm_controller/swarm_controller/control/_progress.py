@@ -11,13 +11,18 @@ class Progress:
     """One for each goal."""
 
     def __init__(self) -> None:
-        self._distance = self._variance = math.inf
-        self._stalled = self._stopped = 0.0  # s since the last progress, in all and of that stopped
-        self._now = self._steady = math.nan
+        self._distance = math.inf
+        self._variance = math.inf
+        self._stalled = 0.0  # s of driving since the last progress
+        self._stopped = 0.0  # s of standing still since then
+        self._now = math.nan
+        self._steady = math.nan
 
     def failure(self, controller: Controller, now: float, steady: float) -> str:
         """Why the goal has failed, or an empty string. Stops count on the steady clock."""
-        settings, swarm, goal = controller.settings, controller.swarm, controller.goal
+        settings = controller.settings
+        swarm = controller.swarm
+        goal = controller.goal
         if controller.latched:
             return controller.latch
         if controller.mode == "stopped":
@@ -26,12 +31,12 @@ class Progress:
             self._stalled += now - self._now if now > self._now else 0.0
             distance = max(math.dist(goal[:2], (swarm.x, swarm.y)), settings.task.position_tolerance)
             if distance < _BETTER * self._distance or swarm.variance < _BETTER * self._variance:
-                self._distance, self._variance = (
-                    min(distance, self._distance),
-                    min(swarm.variance, self._variance),
-                )
-                self._stalled = self._stopped = 0.0
-        self._now, self._steady = now, steady
+                self._distance = min(distance, self._distance)
+                self._variance = min(swarm.variance, self._variance)
+                self._stalled = 0.0
+                self._stopped = 0.0
+        self._now = now
+        self._steady = steady
         if self._stopped > settings.task.patience:
             return f"stopped for {settings.task.patience:g} s (task.patience): {controller.reason}"
         if self._stalled > settings.duration + settings.task.hold:

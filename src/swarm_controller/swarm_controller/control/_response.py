@@ -17,14 +17,17 @@ from swarm_core.robots import RobotModel
 from swarm_core.world import Moments
 
 _WITNESSES = 32
-_WINDOWS, _TOO_MANY = 10, 8  # verdicts that are kept, and the bad ones among them that are a fault
+_WINDOWS = 10  # verdicts that are kept
+_TOO_MANY = 8  # bad ones among them that are a fault
 _AGREEMENT = 0.15  # rad; brisk motion at this nearly the same wrong angle in two windows is a fault too
 _LEAST_DEMAND = 0.04  # of the strongest command; this much may be lost to friction or a slope
 _CERTAINTY = 8.0  # standard deviations by which the expected motion must stand out from the noise
-_LEAST_GAIN, _BRISK = 0.15, 0.5  # of the expected motion; less than the first is no response
+_LEAST_GAIN = 0.15  # of the expected motion; less is no response
+_BRISK = 0.5  # of the expected motion; more has a clear direction
 _FROZEN_TIME = 2.0  # s
 _LEAST_TURN = 0.15  # rad in a window, which shows that a robot is alive
-_SPINNING, _SPINNING_SKEW = 4.0, 1.0  # rad/s throughout a window, and the skew that is then allowed, rad
+_SPINNING = 4.0  # rad/s throughout a window
+_SPINNING_SKEW = 1.0  # rad that are then allowed
 _SAMPLE_PERIOD = 0.045  # s, at the least
 _FROZEN = (
     "poses are frozen: they have not changed at all while the robots were driven; restart the camera or the "
@@ -46,20 +49,27 @@ class ResponseWatch:
     """``fault`` lasts until ``forget``. ``frozen`` ends as soon as the poses change."""
 
     def __init__(self, robot: RobotModel) -> None:
-        self._robot, self._settings, self._length = robot, robot.settings, _window_length(robot)
+        self._robot = robot
+        self._settings = robot.settings
+        self._length = _window_length(robot)
         self._commands = [(-math.inf, STOP)]
         self._samples: list[tuple[float, Array, Array]] = []
-        self._ids = self._rows = np.empty(0, int)
-        self._present, self._holding = np.empty(0, bool), False
-        self._last, self._still_since = Moments(), math.inf
+        self._ids = np.empty(0, int)
+        self._rows = self._ids
+        self._present = np.empty(0, bool)
+        self._holding = False
+        self._last = Moments()
+        self._still_since = math.inf
         self.forget()
 
     def forget(self) -> None:
         self._travels: deque[_Verdict] = deque(maxlen=_WINDOWS)
         self._turns: deque[_Verdict] = deque(maxlen=_WINDOWS)
-        self._driven_in_vain, self._stragglers = False, np.empty(0, int)
+        self._driven_in_vain = False
+        self._stragglers = np.empty(0, int)
         self._samples.clear()
-        self.fault = self.frozen = ""
+        self.fault = ""
+        self.frozen = ""
 
     def commanded(self, now: float, command: Command, holding: bool) -> None:
         """``holding`` says that the swarm is on its goal, where small commands may well move nothing."""
@@ -74,7 +84,9 @@ class ResponseWatch:
             self._samples.clear()
             return
         if not _same(swarm, self._last):
-            self._last, self._still_since, self._driven_in_vain = swarm, tracks.stamp, False
+            self._last = swarm
+            self._still_since = tracks.stamp
+            self._driven_in_vain = False
         if self._samples:
             if tracks.stamp - self._samples[-1][0] >= _SAMPLE_PERIOD:
                 self._sample(tracks)
@@ -92,9 +104,11 @@ class ResponseWatch:
 
     def _begin(self, tracks: Tracks) -> None:
         self._rows = np.arange(0, len(tracks.id), math.ceil(len(tracks.id) / _WITNESSES))
-        self._ids, self._present = tracks.id[self._rows], np.ones(len(self._rows), bool)
+        self._ids = tracks.id[self._rows]
+        self._present = np.ones(len(self._rows), bool)
         first = max((i for i, (time, _) in enumerate(self._commands) if time <= tracks.stamp), default=0)
-        self._commands, self._holding = self._commands[first:], False
+        self._commands = self._commands[first:]
+        self._holding = False
         self._sample(tracks)
 
     def _sample(self, tracks: Tracks) -> None:
@@ -132,7 +146,8 @@ class ResponseWatch:
 
     def _lively(self, window: Window) -> Array:
         """Which robots moved or turned at all."""
-        robots, sensor = self._settings.robots, self._settings.sensor
+        robots = self._settings.robots
+        sensor = self._settings.sensor
         moved = np.abs(window.places - window.places[0]).max(axis=0)
         turned = np.ptp(window.yaws, axis=0)
         return (moved > max(0.3 * robots.radius, 6 * sensor.position_noise)) | (
@@ -204,7 +219,8 @@ def _window_length(robot: RobotModel) -> float:
     settings = robot.settings
     if settings.safety.response_time:
         return max(settings.safety.response_time / _WINDOWS, 0.1)
-    noise, body = settings.sensor.position_noise, robot.body
+    noise = settings.sensor.position_noise
+    body = robot.body
     if robot.inertial:
         needed = math.sqrt(100 * noise * body.mass / (settings.controller.pace * body.max_force))
     else:
@@ -215,8 +231,10 @@ def _window_length(robot: RobotModel) -> float:
 def _verdict(comparison: Comparison, witnesses: Array, skew: float) -> _Verdict | None:
     """The gain is fitted by least squares. None if too little motion was expected."""
     witnesses = witnesses & np.isfinite(comparison.seen)
-    expected, seen = comparison.expected[witnesses], comparison.seen[witnesses]
-    size, lost = float(np.linalg.norm(expected)), _LEAST_DEMAND * comparison.most * math.sqrt(len(seen))
+    expected = comparison.expected[witnesses]
+    seen = comparison.seen[witnesses]
+    size = float(np.linalg.norm(expected))
+    lost = _LEAST_DEMAND * comparison.most * math.sqrt(len(seen))
     if size <= max(_CERTAINTY * comparison.noise, lost):
         return None
     gain = complex(np.vdot(expected, seen)) / size**2

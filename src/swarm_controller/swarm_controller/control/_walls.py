@@ -18,8 +18,10 @@ def free_directions(places: Array, pushes: Array, tracks: Tracks, robot: RobotMo
     ``places`` is [K, W] over a window, ``pushes`` is [S, W] over the same, and ``tracks`` ends it.
     """
     settings = robot.settings
-    radius, count = settings.robots.radius, len(tracks.id)
-    pile, row = 2 * radius * min(count, 2 * math.sqrt(count)), 2 * radius * count
+    radius = settings.robots.radius
+    count = len(tracks.id)
+    pile = 2 * radius * min(count, 2 * math.sqrt(count))
+    row = 2 * radius * count
     touching = np.ones(places.shape[1], bool)
     if count <= _MOST_NEIGHBOURS:
         touching = (np.abs(np.subtract.outer(places[-1], tracks.x + 1j * tracks.y)) < 3 * radius).sum(
@@ -29,7 +31,9 @@ def free_directions(places: Array, pushes: Array, tracks: Tracks, robot: RobotMo
     def held(axis: complex, depth: float) -> Array:
         return _held(axis, depth * touching, places, pushes, tracks, settings)
 
-    in_x, in_y, push = held(1, pile), held(1j, pile), pushes.mean(axis=0)
+    in_x = held(1, pile)
+    in_y = held(1j, pile)
+    push = pushes.mean(axis=0)
     free = np.where(in_x | in_y, 0j, 1 + 1j)
     if robot.inertial:  # wheels and legs may not slide at all
         free[in_y & ~held(1, row) & (np.abs(push.real) > _GRIP * np.abs(pushes.imag).mean(axis=0))] = 1
@@ -41,11 +45,13 @@ def _held(
     axis: complex, depth: Array, places: Array, pushes: Array, tracks: Tracks, settings: Settings
 ) -> Array:
     """By either wall across ``axis``. ``depth`` is how far from the wall a pile may hold each robot, m."""
-    radius, size = settings.robots.radius, settings.arena.size
+    radius = settings.robots.radius
+    size = settings.arena.size
     margin = max(3 * radius, radius + 0.05 * max(size))  # walls are seldom just where the settings say
     if tracks.cloud:
         margin += 2 * math.sqrt(abs(tracks.cloud[0] + tracks.cloud[2]))
-    everyone, held = tracks.x if axis == 1 else tracks.y, np.zeros(places.shape[1], bool)
+    everyone = tracks.x if axis == 1 else tracks.y
+    held = np.zeros(places.shape[1], bool)
     for sign, wall in ((1, size[axis != 1]), (-1, 0)):
         distance = wall - sign * (places / axis).real
         manned = wall - (sign * everyone).max() < margin

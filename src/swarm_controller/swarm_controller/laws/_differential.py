@@ -18,17 +18,20 @@ class DifferentialLaw(Law):
         require_aligned(state.moments, self.settings, "turn the robots to face the same way")
 
     def command(self, state: State, goal: Array) -> Command:
-        now, settings, swarm, task = state.time, self.settings, state.moments, self.settings.task
+        now = state.time
+        settings = self.settings
+        swarm = state.moments
+        task = self.settings.task
         gain = 1 / (_RESPONSE + 2 * max(settings.sensor.delay + 1 / settings.sensor.rate, now - state.stamp))
-        cruise, way = (
-            min(1.0, 2 * settings.controller.pace) * self.robot.top_speed,
-            complex(*goal[:2]) - swarm.position,
-        )
+        cruise = min(1.0, 2 * settings.controller.pace) * self.robot.top_speed
+        way = complex(*goal[:2]) - swarm.position
         parked = self.mode in ("face", "hold")
         if push := self.gather(state, goal):
-            self.mode, velocity = push.mode, cruise * push.strength * push.direction
+            self.mode = push.mode
+            velocity = cruise * push.strength * push.direction
         elif abs(way) > (0.8 if parked else 0.3) * task.position_tolerance:
-            self.mode, velocity = "move", way * min(gain, cruise / abs(way))
+            self.mode = "move"
+            velocity = way * min(gain, cruise / abs(way))
         else:
             turn = wrap(goal[2] - swarm.yaw)
             if abs(turn) < (0.8 if self.mode == "hold" else 0.3) * task.yaw_tolerance:

@@ -34,7 +34,8 @@ class EnsembleLaw(Law):
 
     def restart(self) -> None:
         self._ids = np.empty(0, np.int32)
-        self._stamp = self._weighed_at = -math.inf
+        self._stamp = -math.inf
+        self._weighed_at = -math.inf
         self._weights: Array = np.empty(0)
 
     def check(self, state: State) -> None:
@@ -43,13 +44,19 @@ class EnsembleLaw(Law):
 
     def _observe(self, tracks: Tracks) -> None:
         """The tracker's velocities are too noisy for this law, so it filters with the robots' model."""
-        position, dt = tracks.x + 1j * tracks.y.astype(float), tracks.stamp - self._stamp
+        position = tracks.x + 1j * tracks.y.astype(float)
+        dt = tracks.stamp - self._stamp
         self._stamp = tracks.stamp
         if not np.array_equal(tracks.id, self._ids):
-            self._ids, self._weighed_at, self._detour = tracks.id, -math.inf, Detour()
-            self._position, self._rest, self._rate = position, position.copy(), tracks.yaw_rate.astype(float)
+            self._ids = tracks.id
+            self._weighed_at = -math.inf
+            self._detour = Detour()
+            self._position = position
+            self._rest = position.copy()
+            self._rate = tracks.yaw_rate.astype(float)
             return
-        share, drag = -math.expm1(-_BANDWIDTH * dt), self._drag
+        share = -math.expm1(-_BANDWIDTH * dt)
+        drag = self._drag
         self._position += -math.expm1(-drag * dt) * (self._rest - self._position)
         surprise = position - self._position
         self._position += min(1.0, 2 * share) * surprise
@@ -61,11 +68,15 @@ class EnsembleLaw(Law):
         return max(self.settings.robots.drag, 0.1)
 
     def command(self, state: State, goal: Array) -> Command:
-        now, robots, tuning, tracks = state.time, self.settings.robots, self.settings.controller, state.tracks
+        now = state.time
+        robots = self.settings.robots
+        tuning = self.settings.controller
+        tracks = state.tracks
         if tracks.stamp != self._stamp:
             self._observe(tracks)
         if now - self._weighed_at >= _GRAMIAN_PERIOD:
-            self._weights, self._weighed_at = self._weigh(), now
+            self._weights = self._weigh()
+            self._weighed_at = now
         # The command acts from now until the next one, so aim at the middle of that time.
         lead = now - tracks.stamp + 0.5 / tuning.rate
         heading = np.nan_to_num(np.exp(1j * (tracks.yaw + lead * tracks.yaw_rate)))
@@ -83,7 +94,8 @@ class EnsembleLaw(Law):
 
     def _weigh(self) -> Array:
         """The row 1' W^-1, 1/s, with a ridge that bounds the gain on robots that cannot be parted."""
-        count, gain = len(self._rate), self.settings.controller.ensemble_gain
+        count = len(self._rate)
+        gain = self.settings.controller.ensemble_gain
         if count > _MAX_GRAMIAN:
             return np.full(count, gain / count)
         decay = gain * min(1.0, 8 / count)

@@ -49,12 +49,15 @@ class _Stillness:
     """Says whether a pile has come to rest, from a quick and a slow average of its moments."""
 
     def __init__(self, now: float, swarm: Moments) -> None:
-        self._time = self._moved_at = now
-        self._quick = self._slow = np.array([swarm.x, swarm.y, math.sqrt(swarm.variance)])
+        self._time = now
+        self._moved_at = now
+        self._quick = np.array([swarm.x, swarm.y, math.sqrt(swarm.variance)])
+        self._slow = self._quick
 
     def update(self, now: float, swarm: Moments, patience: float, settings: Settings) -> bool:
         shape = np.array([swarm.x, swarm.y, math.sqrt(swarm.variance)])
-        elapsed, self._time = (now - self._time) / patience, now
+        elapsed = (now - self._time) / patience
+        self._time = now
         self._quick = shape + (self._quick - shape) * math.exp(-_QUICK_RATE * elapsed)
         self._slow = shape + (self._slow - shape) * math.exp(-_SLOW_RATE * elapsed)
         if np.linalg.norm(self._quick - self._slow) > _STILL_GAP * settings.robots.radius:
@@ -69,11 +72,17 @@ class Gatherer:
     """
 
     def __init__(self, style: str, patience: float) -> None:
-        self._usual_style, self._usual_patience = style, patience
+        self._usual_style = style
+        self._usual_patience = patience
         self._mode = ""
-        self._since = self._progress_at = 0.0
-        self._corner = self._diagonal = self._aim = 0j
-        self._closest = self._first_variance = self._fade_from = math.inf
+        self._since = 0.0
+        self._progress_at = 0.0
+        self._corner = 0j
+        self._diagonal = 0j
+        self._aim = 0j
+        self._closest = math.inf
+        self._first_variance = math.inf
+        self._fade_from = math.inf
         self._jams = 0
         self._gave_up = False
 
@@ -86,7 +95,8 @@ class Gatherer:
     def thresholds(self, settings: Settings, count: int) -> tuple[float, float]:
         """The variances, m^2, above which gathering starts and below which it ends."""
         limit = variance_limit(settings, count)
-        above, until = settings.gather.above * limit, settings.gather.until * limit
+        above = settings.gather.above * limit
+        until = settings.gather.until * limit
         return above, above - (above - until) * max(_LEAST_GAP, 1 - _RELAX_PER_JAM * self._jams)
 
     def wait(self, now: float, dt: float) -> None:
@@ -112,7 +122,8 @@ class Gatherer:
                     "release", self._corner, self._aim, share * max(_LEAST_RELEASE, self._strength(swarm))
                 )
             if swarm.variance <= (above + until) / 2 or self._gave_up:
-                self._mode, self._jams = "", 0
+                self._mode = ""
+                self._jams = 0
                 return None
             self._aim = self._diagonal
             self._enter("gather", now)
@@ -123,7 +134,8 @@ class Gatherer:
             self._enter("gather", now)
         elif swarm.variance <= until:
             if self._as_published(settings):
-                self._mode, self._jams = "", 0
+                self._mode = ""
+                self._jams = 0
                 return None
             self._start_release(now, swarm, goal, settings)
         elif self._is_jammed(now, swarm, settings):
@@ -142,7 +154,10 @@ class Gatherer:
         ) == "published"
 
     def _enter(self, mode: str, now: float) -> None:
-        self._mode, self._since, self._progress_at, self._closest = mode, now, now, math.inf
+        self._mode = mode
+        self._since = now
+        self._progress_at = now
+        self._closest = math.inf
 
     def _strength(self, swarm: Moments) -> float:
         if self._jams:
@@ -152,14 +167,17 @@ class Gatherer:
 
     def _choose_corner(self, swarm: Moments, goal: complex, settings: Settings) -> None:
         """The corner with the shortest whole way, and an aim that brings in the last robots together."""
-        mean, (width, height) = swarm.position, settings.arena.size
+        mean = swarm.position
+        width, height = settings.arena.size
         corners = [complex(x, y) for x in (0, width) for y in (0, height)]
         self._corner = min(corners, key=lambda corner: abs(corner - mean) + abs(corner - goal))
         if self._as_published(settings):
             self._corner = 0j
-        right, up = (1 if self._corner.real else -1), (1 if self._corner.imag else -1)
+        right = 1 if self._corner.real else -1
+        up = 1 if self._corner.imag else -1
         way = self._corner - mean + _LEAD * complex(right * math.sqrt(swarm.xx), up * math.sqrt(swarm.yy))
-        self._diagonal, self._first_variance = complex(right, up) / math.sqrt(2), swarm.variance
+        self._diagonal = complex(right, up) / math.sqrt(2)
+        self._first_variance = swarm.variance
         self._aim = self._pressing(way)
 
     def _pressing(self, direction: complex) -> complex:
@@ -173,10 +191,8 @@ class Gatherer:
                 self._corner - _PILE_DEPTH * math.sqrt(swarm.size) * settings.robots.radius * self._diagonal
             )
             self._aim = self._pressing(pile - goal)
-        self._stillness, self._fade_from = (
-            _Stillness(now, swarm),
-            _SETTLE_TIME if swarm.size < _DEEP_PILE else _DEEP_SETTLE_TIME,
-        )
+        self._stillness = _Stillness(now, swarm)
+        self._fade_from = _SETTLE_TIME if swarm.size < _DEEP_PILE else _DEEP_SETTLE_TIME
         self._enter("release", now)
 
     def _release(self, now: float, age: float, swarm: Moments, settings: Settings) -> float:
@@ -189,7 +205,8 @@ class Gatherer:
         """Progress is a fall in the robots' root mean square distance from the corner."""
         distance = math.sqrt(abs(swarm.position - self._corner) ** 2 + swarm.variance)
         if distance < self._closest - _PROGRESS * settings.robots.radius:
-            self._closest, self._progress_at = distance, now
+            self._closest = distance
+            self._progress_at = now
         return now - self._progress_at > self._patience(settings)
 
     def _break_jam(self, now: float, swarm: Moments, goal: complex, settings: Settings) -> None:

@@ -81,20 +81,30 @@ def coefficients(
     b : [6, 2]
     q : [6, 6]
     """
-    robots, tuning = settings.robots, settings.controller
-    yaw, rate = float(error[4]), float(error[5])
+    robots = settings.robots
+    tuning = settings.controller
+    yaw = float(error[4])
+    rate = float(error[5])
     half = math.sin(yaw / 2) / (yaw / 2) if yaw else 1.0
-    a, b, q = np.zeros((6, 6)), np.zeros((6, 2)), np.zeros((6, 6))
-    a[0, 1] = a[2, 3] = a[4, 5] = b[5, 1] = 1.0
-    a[1, 1] = a[3, 3] = -robots.drag
+    a = np.zeros((6, 6))
+    b = np.zeros((6, 2))
+    q = np.zeros((6, 6))
+    a[0, 1] = 1.0
+    a[2, 3] = 1.0
+    a[4, 5] = 1.0
+    b[5, 1] = 1.0
+    a[1, 1] = -robots.drag
+    a[3, 3] = -robots.drag
     a[5, 5] = -robots.angular_drag
     a[1, 4] = -coherence * planned * half * math.sin(yaw / 2)
     a[3, 4] = coherence * applied * half * math.cos(yaw / 2)
     b[1, 0] = coherence * math.cos(yaw)
-    along, turn = tuning.position_gain**2, tuning.heading_gain**2
+    along = tuning.position_gain**2
+    turn = tuning.heading_gain**2
     across = (turn * _STEERING) ** 2
     weight = 1 + 0.01 * (yaw**2 + rate**2)
-    q.flat[::7] = [weight * w for w in (along**2, along, across, across / along, turn**2, turn)]
+    for i, diagonal in enumerate((along**2, along, across, across / along, turn**2, turn)):
+        q[i, i] = weight * diagonal
     return a, b, q
 
 
@@ -115,8 +125,10 @@ class HovercraftLaw(Law):
         self._move: Profile | None = None
         self._origin = 0j
         self._braking = False
-        self._applied = self._yaw = 0.0
-        self._coherent_at = self._started = math.nan
+        self._applied = 0.0
+        self._yaw = 0.0
+        self._coherent_at = math.nan
+        self._started = math.nan
 
     def check(self, state: State) -> None:
         if not self._compass:
@@ -136,11 +148,15 @@ class HovercraftLaw(Law):
         self._yaw = mean.yaw
         if self._turn is None:
             self._turn_to(mean.yaw, mean)
-            self._coherent_at = self._started = now
+            self._coherent_at = now
+            self._started = now
         if self._compass and not self._robots_have_turned(now, state.coherence):
-            self.mode, self._goal, target = "align", None, _Target()
+            self.mode = "align"
+            self._goal = None
+            target = _Target()
         elif push := self.gather(state, goal):
-            self._goal, target = None, self._press(push, pose, mean)
+            self._goal = None
+            target = self._press(push, pose, mean)
         else:
             target = self._travel(pose, mean)
         return self._track(target, mean, effective_coherence(state.moments))
@@ -185,7 +201,9 @@ class HovercraftLaw(Law):
 
     def _travel(self, goal: Pose, mean: MeanState) -> _Target:
         assert self._turn
-        now, place, tolerance = mean.time, complex(*goal[:2]), self.settings.task.position_tolerance
+        now = mean.time
+        place = complex(*goal[:2])
+        tolerance = self.settings.task.position_tolerance
         miss = abs(place - self._resting_place(mean))
         if goal != self._goal:
             self._goal = goal
@@ -243,7 +261,8 @@ class HovercraftLaw(Law):
 
     def _start_move(self, place: complex, mean: MeanState) -> None:
         assert self._turn
-        to_plan_frame, drag = cmath.rect(1, -self._turn.target), self.settings.robots.drag
+        to_plan_frame = cmath.rect(1, -self._turn.target)
+        drag = self.settings.robots.drag
         speed = (mean.velocity * to_plan_frame).real
         if self._braking:
             stopping = speed * abs(speed) / (1.5 * self.pace + drag * abs(speed))
@@ -251,14 +270,16 @@ class HovercraftLaw(Law):
         along = ((mean.position - place) * to_plan_frame).real
         # Short moves are gentler, so that they last long enough to be measured and steered.
         pace = min(self.pace, max(2 * abs(along) + abs(speed), 1e-3))
-        self.mode, self._origin = "move", place
+        self.mode = "move"
+        self._origin = place
         self._move = Profile(mean.time, along, speed, 0.0, drag, pace)
 
     def _track(self, target: _Target, mean: MeanState, coherence: float) -> Command:
         assert self._turn
         body = self.robot.body
         yaw, rate, spin = self._turn.at(mean.time)
-        position, velocity = target.position_error, target.velocity_error
+        position = target.position_error
+        velocity = target.velocity_error
         error = np.array(
             [
                 position.real,
@@ -272,7 +293,8 @@ class HovercraftLaw(Law):
         planned = target.push / coherence
         push, extra_spin = self._feedback(error, planned, coherence).tolist()
 
-        thrust, torque = body.mass * (planned + push), body.inertia * (spin + extra_spin)
+        thrust = body.mass * (planned + push)
+        torque = body.inertia * (spin + extra_spin)
         if self._compass:
             command = Command(Kind.COMPASS, thrust, torque, wrap(mean.yaw), 0.0, mean.yaw_rate)
         else:

@@ -40,15 +40,18 @@ class LightLaw(_KilobotLaw):
     kinds = (Kind.SEEK,)
 
     def restart(self) -> None:
-        self._heading, self._lit_at = 0.0, -math.inf
+        self._heading = 0.0
+        self._lit_at = -math.inf
 
     def _go(self, state: State, direction: complex) -> Command:
-        step, wanted = math.tau / LAMPS, cmath.phase(direction)
+        step = math.tau / LAMPS
+        wanted = cmath.phase(direction)
         if self.mode in ("gather", "release"):  # only the diagonal lamp presses on both walls
             wanted = math.atan2(math.copysign(1, direction.imag), math.copysign(1, direction.real))
         turned = state.time - self._lit_at > math.pi / 2 / self.robot.top_turn_rate
         if turned and abs(wrap(wanted - self._heading)) > 0.6 * step:
-            self._heading, self._lit_at = step * round(wanted / step), state.time
+            self._heading = step * round(wanted / step)
+            self._lit_at = state.time
         return Command(Kind.SEEK, heading=self._heading, speed=self.robot.top_speed)
 
 
@@ -73,7 +76,8 @@ class TaggedKilobotLaw(_KilobotLaw):
 
     def _go(self, state: State, direction: complex) -> Command:
         if state.time - self._decided_at >= 0.1:
-            self._decided_at, self._turning = state.time, self._choose_turn(state, direction)
+            self._decided_at = state.time
+            self._turning = self._choose_turn(state, direction)
         if self._turning:
             return Command(Kind.VELOCITY, turn_rate=self._turning * self.robot.top_turn_rate)
         return Command(Kind.VELOCITY, speed=self.robot.top_speed)
@@ -81,7 +85,8 @@ class TaggedKilobotLaw(_KilobotLaw):
     def _choose_turn(self, state: State, direction: complex) -> float:
         lead = self._turning * self.robot.top_turn_rate * (state.time - state.stamp + 0.1)
         progress = (self._mean_direction(state.tracks, lead + _TURNS) / direction).real
-        present, best = progress[len(_TURNS) // 2], int(np.argmax(progress - 0.03 * np.abs(_TURNS)))
+        present = progress[len(_TURNS) // 2]
+        best = int(np.argmax(progress - 0.03 * np.abs(_TURNS)))
         if progress[best] < min(_LEAST_PROGRESS, 0.6 / math.sqrt(state.moments.size)):
             return 1.0
         if present > (0.97 if self._turning else 0.75) * progress[best]:

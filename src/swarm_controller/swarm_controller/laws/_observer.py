@@ -13,7 +13,8 @@ from swarm_core.robots import Demand, RobotModel, drag_response
 from swarm_core.world import Moments, State
 
 _MODEL_ERROR = 0.3  # how wrong a commanded acceleration may be, as a share of it
-_LEAST_AGILITY, _LEAST_TURN_AGILITY = 0.005, 0.02  # m/s/√s and rad/s/√s: about twice the Brownian noise
+_LEAST_AGILITY = 0.005  # m/s/√s, about twice the Brownian noise
+_LEAST_TURN_AGILITY = 0.02  # rad/s/√s, likewise
 _SURPRISE = 12.0  # squared innovation, in variances, beyond which the covariance is widened
 
 
@@ -38,7 +39,9 @@ class _Uncertainty:
     """Covariance of a position and its velocity."""
 
     def __init__(self, noise: float) -> None:
-        self._pp, self._pv, self._vv = noise, 0.0, 0.01
+        self._pp = noise
+        self._pv = 0.0
+        self._vv = 0.01
 
     def gains(
         self, dt: float, decay: float, agility: float, noise: float, square: float
@@ -48,9 +51,14 @@ class _Uncertainty:
         pv = decay * (self._pv + dt * self._vv) + density * dt**2 / 2
         vv = decay**2 * self._vv + density * dt
         widen = square / (pp + noise) if square > _SURPRISE * (pp + noise) else 1.0
-        pp, pv, vv = widen * pp, widen * pv, widen * vv
-        first, second = pp / (pp + noise), pv / (pp + noise)
-        self._pp, self._pv, self._vv = (1 - first) * pp, (1 - first) * pv, vv - second * pv
+        pp = widen * pp
+        pv = widen * pv
+        vv = widen * vv
+        first = pp / (pp + noise)
+        second = pv / (pp + noise)
+        self._pp = (1 - first) * pp
+        self._pv = (1 - first) * pv
+        self._vv = vv - second * pv
         return first, second
 
 
@@ -62,7 +70,9 @@ class MeanObserver:
     """
 
     def __init__(self, robot: RobotModel, state: State) -> None:
-        tracks, swarm, self._sensor = state.tracks, state.moments, robot.settings.sensor
+        tracks = state.tracks
+        swarm = state.moments
+        self._sensor = robot.settings.sensor
         self._drag, self._angular_drag = robot.decay_rates
         # Under speed control, a velocity that is asked for acts as a push against the motors' lag.
         self._scales = (1.0, 1.0) if robot.inertial else robot.decay_rates
@@ -72,7 +82,8 @@ class MeanObserver:
         velocity = complex(tracks.vx.mean(), tracks.vy.mean())
         yaw = 0.0 if math.isnan(swarm.yaw) else swarm.yaw
         rate = float(tracks.yaw_rate.mean()) if self._measures_yaw else 0.0
-        self._anchor = self._latest = MeanState(state.stamp, swarm.position, velocity, yaw, rate)
+        self._anchor = MeanState(state.stamp, swarm.position, velocity, yaw, rate)
+        self._latest = self._anchor
         self._inputs = deque([_Input(-math.inf, 0j, 0j, 0.0)])
         self._count = swarm.size
         self._linear = _Uncertainty(self._sensor.position_noise**2)
@@ -94,10 +105,12 @@ class MeanObserver:
         if dt <= 0:
             return
         _, position, velocity, yaw, rate = self._replay(self._anchor, stamp)
-        push = spin = 0.0
+        push = 0.0
+        spin = 0.0
         while True:
             held = self._inputs[0]
-            push, spin = max(push, abs(held.own) + abs(held.common)), max(spin, abs(held.spin))
+            push = max(push, abs(held.own) + abs(held.common))
+            spin = max(spin, abs(held.spin))
             if len(self._inputs) == 1 or self._inputs[1].time > stamp:
                 break
             self._inputs.popleft()
@@ -109,9 +122,11 @@ class MeanObserver:
             first, second = self._linear.gains(
                 dt, decay, _LEAST_AGILITY + _MODEL_ERROR * push, noise, abs(error) ** 2 / 2
             )
-            position, velocity = position + first * error, velocity + second * error
+            position = position + first * error
+            velocity = velocity + second * error
         else:  # the mean jumped because robots came or went, not because they moved
-            position, self._count = swarm.position, swarm.size
+            position = swarm.position
+            self._count = swarm.size
         if self._measures_yaw and math.isfinite(swarm.yaw):
             turn = wrap(swarm.yaw - yaw)
             noise = self._sensor.yaw_noise**2 / swarm.size + 1e-6
@@ -119,15 +134,18 @@ class MeanObserver:
             first, second = self._angular.gains(
                 dt, decay, _LEAST_TURN_AGILITY + _MODEL_ERROR * spin, noise, turn**2
             )
-            yaw, rate = yaw + first * turn, rate + second * turn
-        self._anchor = self._latest = MeanState(stamp, position, velocity, yaw, rate)
+            yaw = yaw + first * turn
+            rate = rate + second * turn
+        self._anchor = MeanState(stamp, position, velocity, yaw, rate)
+        self._latest = self._anchor
 
     def _replay(self, state: MeanState, until: float) -> MeanState:
         active = self._inputs[0]
         for following in self._inputs:
             if following.time >= until:
                 break
-            state, active = self._advance(state, active, following.time), following
+            state = self._advance(state, active, following.time)
+            active = following
         return self._advance(state, active, until)
 
     def _advance(self, state: MeanState, held: _Input, until: float) -> MeanState:

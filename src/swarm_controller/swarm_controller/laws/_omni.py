@@ -27,9 +27,11 @@ class PdLaw(Law):
     gathering = "published"
 
     def command(self, state: State, goal: Array) -> Command:
-        mean, place = self.estimate(state), complex(*goal[:2])
+        mean = self.estimate(state)
+        place = complex(*goal[:2])
         push = self.gather(state, goal)
-        kp, kd = self.settings.controller.kp, self.settings.controller.kd
+        kp = self.settings.controller.kp
+        kd = self.settings.controller.kd
         error = (push.corner if push else place) - mean.position
         force = complex(
             kp[0] * error.real - kd[0] * mean.velocity.real, kp[1] * error.imag - kd[1] * mean.velocity.imag
@@ -55,9 +57,11 @@ class OmniLaw(Law):
         self._plan: tuple[complex, complex, Profile] | None = None  # the goal, the line, the move along it
 
     def command(self, state: State, goal: Array) -> Command:
-        mean, place = self.estimate(state), complex(*goal[:2])
+        mean = self.estimate(state)
+        place = complex(*goal[:2])
         if push := self.gather(state, goal):
-            self.mode, self._plan = push.mode, None
+            self.mode = push.mode
+            self._plan = None
             return _force(self.robot.body.mass * self.pace * push.strength * push.direction)
         if self._plan is None or self._plan[0] != place:
             line = cmath.rect(1, cmath.phase(place - mean.position))
@@ -70,8 +74,11 @@ class OmniLaw(Law):
         return _force(self.robot.body.mass * (planned * line + feedback))
 
     def _feedback(self, mean: MeanState, position: complex, velocity: complex) -> complex:
-        position, velocity = mean.position - position, mean.velocity - velocity
-        gain, axes = self.settings.controller.position_gain**2, np.eye(2)
-        a, b = np.kron(axes, [[0, 1], [0, -self.settings.robots.drag]]), np.kron(axes, [[0], [1]])
+        position = mean.position - position
+        velocity = mean.velocity - velocity
+        gain = self.settings.controller.position_gain**2
+        axes = np.eye(2)
+        a = np.kron(axes, [[0, 1], [0, -self.settings.robots.drag]])
+        b = np.kron(axes, [[0], [1]])
         error = [position.real, velocity.real, position.imag, velocity.imag]
         return complex(*self.sdre.control(error, a, b, np.diag([gain**2, gain] * 2)))

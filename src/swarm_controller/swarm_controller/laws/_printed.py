@@ -43,9 +43,12 @@ class PrintedLaw(Law):
         self.sdre: Sdre = printed_sdre()
 
     def command(self, state: State, goal: Array) -> Command:
-        robots, swarm, tracks = self.settings.robots, state.moments, state.tracks
+        robots = self.settings.robots
+        swarm = state.moments
+        tracks = state.tracks
         sigma_max = 2.5 * robots.radius + optimal_variance(swarm.size, robots.radius)
-        x, y = (0.0 if swarm.xx > sigma_max else goal[0]), (0.0 if swarm.yy > sigma_max else goal[1])
+        x = 0.0 if swarm.xx > sigma_max else goal[0]
+        y = 0.0 if swarm.yy > sigma_max else goal[1]
         self.mode = "move" if [x, y] == goal[:2].tolist() else "gather"
         theta = wrap(swarm.yaw - math.pi / 2)
         mean = np.array([swarm.x, tracks.vx.mean(), swarm.y, tracks.vy.mean(), theta, tracks.yaw_rate.mean()])

@@ -9,7 +9,7 @@ from swarm_controller.laws._law import Law, Refusal
 from swarm_controller.sdre import NoSolution
 from swarm_core.data import Command, Kind, Pose
 from swarm_core.errors import PluginFailure, brief, one_line
-from swarm_core.plugins import FAILURES, describe_failure, files_of, place_of, plugin_class
+from swarm_core.plugins import FAILURES, describe_failure, files_of, is_ours, place_of, plugin_class
 from swarm_core.robots import Demand, RobotModel
 from swarm_core.settings import Settings
 from swarm_core.world import Moments, State
@@ -62,6 +62,7 @@ class Steering:
 
     def __init__(self, settings: Settings) -> None:
         self.law: Law = plugin_class(settings, "law").create(settings)
+        self._ours = is_ours(type(self.law)) and is_ours(type(self.law.robot))
         self._fresh = True  # whether the law must restart before its next command
         self.mode = "idle"
         self.yaw = math.nan
@@ -86,9 +87,12 @@ class Steering:
                 law.restart()
             law._last_push = None
             command = law.command(state, np.array(goal))
-            if problem := objection(command, law.robot):
+            if self._ours and command.finite:
+                command = law.robot.limit(command)
+            elif problem := objection(command, law.robot):
                 raise PluginFailure(f"{place_of(law.command)}: {problem}")
-            command = limited(command, law.robot)
+            else:
+                command = limited(command, law.robot)
             self._tell_observer(state, command)
             self.yaw = float(law.believed_yaw(state))
         except FAILURES as error:
@@ -100,7 +104,7 @@ class Steering:
         """While the swarm is pressed against the walls, a push does not become acceleration."""
         law = self.law
         if law._mean_observer:
-            law._mean_observer.measured(state.stamp, state.moments)
+            law._mean_observer.measured(state.stamp, state.moments)  # in case the law did not ask this time
             own, common, turn = law.robot.demand(command)
             free = law._last_push is None
             own = effective_coherence(state.moments) * own * free

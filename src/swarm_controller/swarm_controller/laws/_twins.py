@@ -12,7 +12,8 @@ from swarm_core.data import Array
 from swarm_core.settings import Settings
 
 _ALIKE = 0.11  # rates closer than this share of controller.ensemble_gain cannot be parted by thrust
-_WAIT, _LONGEST = 4.5, 4.0  # before the first detour, and of each one, in units of 1 / ensemble_gain
+_WAIT = 4.5  # before the first detour, in units of 1 / ensemble_gain
+_LONGEST = 4.0  # of each detour, in the same units
 _ALONG = np.linspace(0.05, 0.95, 19)
 
 
@@ -25,9 +26,12 @@ class Detour:
         self, now: float, error: Array, heading: Array, rate: Array, goal: complex, settings: Settings
     ) -> Array | None:
         """Each robot's target less the goal, or None without a detour. Arrays are [N]; places are x + iy."""
-        gain, radius = settings.controller.ensemble_gain, settings.robots.radius
+        gain = settings.controller.ensemble_gain
+        radius = settings.robots.radius
         if math.isnan(self._due):
-            self._due, self._time, self._rate = now + _WAIT / gain, now, rate.copy()
+            self._due = now + _WAIT / gain
+            self._time = now
+            self._rate = rate.copy()
         self._rate += min(1.0, (now - self._time) * gain) * (
             rate - self._rate
         )  # slower than the law's estimate
@@ -35,7 +39,8 @@ class Detour:
         if self._plan:
             held, free, _, normal = self._plan
             if (_surplus(error, heading, held, free) / normal).real < radius or now > self._due:
-                self._plan, self._due = None, now
+                self._plan = None
+                self._due = now
         if not self._plan and now >= self._due:
             self._plan = _choose(error, heading, self._rate, goal, settings)
             self._due = now + (_LONGEST if self._plan else 0.2) / gain
@@ -56,15 +61,19 @@ def _choose(
     error: Array, heading: Array, rate: Array, goal: complex, settings: Settings
 ) -> tuple[int, int, complex, complex] | None:
     """The place on a wall that takes away most of a surplus, and leaves the free twin room."""
-    (width, height), radius = settings.arena.size, settings.robots.radius
+    width, height = settings.arena.size
+    radius = settings.robots.radius
     sides = (
         radius + 1j * height * _ALONG,
         width - radius + 1j * height * _ALONG,
         width * _ALONG + 1j * radius,
         width * _ALONG + 1j * (height - radius),
     )
-    targets, normals = np.concatenate(sides) - goal, np.repeat([-1, 1, -1j, 1j], len(_ALONG))
-    order, best, plan = np.argsort(rate), 3 * radius, None
+    targets = np.concatenate(sides) - goal
+    normals = np.repeat([-1, 1, -1j, 1j], len(_ALONG))
+    order = np.argsort(rate)
+    best = 3 * radius
+    plan = None
     for at in np.flatnonzero(np.diff(rate[order]) < _ALIKE * settings.controller.ensemble_gain)[:8]:
         for held, free in (order[at : at + 2], order[at : at + 2][::-1]):
             image = goal + targets * heading[free] * heading[held].conjugate()
@@ -73,7 +82,8 @@ def _choose(
             )
             gains = (_surplus(error, heading, held, free) / normals).real - (3 * radius - room).clip(0)
             if gains.max() > best:
-                best, k = gains.max(), gains.argmax()
+                best = gains.max()
+                k = gains.argmax()
                 plan = (
                     int(held),
                     int(free),

@@ -31,7 +31,10 @@ class MoveAction:
     def __init__(
         self, node: Any, controller: Controller, status: Callable[[], Any], began: Callable[[], None]
     ) -> None:
-        self._node, self._controller, self._status, self._began = node, controller, status, began
+        self._node = node
+        self._controller = controller
+        self._status = status
+        self._began = began
         self._progress = Progress()
         self._active: Any = None
         self._server = _Server(
@@ -81,7 +84,8 @@ class MoveAction:
         self.end("pre-empted by a newer goal")
         self._controller.set_goal((handle.request.x, handle.request.y, handle.request.yaw))
         self._began()
-        self._active, self._progress = handle, Progress()
+        self._active = handle
+        self._progress = Progress()
         handle.execute()
 
     @staticmethod

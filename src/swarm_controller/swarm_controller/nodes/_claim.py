@@ -20,7 +20,9 @@ class Claim:
         self._name = f"\0swarm-controller-{domain}-{hashlib.sha256(topic.encode()).hexdigest()}"
         self._socket = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
         self._socket.setblocking(False)
-        self._held, self._due, self._rival_at = False, -math.inf, -math.inf
+        self._held = False
+        self._due = -math.inf
+        self._rival_at = -math.inf
 
     def contested(self, steady: float) -> bool:
         if self._held:

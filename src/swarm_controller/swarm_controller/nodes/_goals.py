@@ -20,10 +20,14 @@ class GoalInput:
     """``accept`` gets (x, y, yaw), and raises ``BadInput`` if that cannot be a goal."""
 
     def __init__(self, node: SwarmNode, accept: Callable[[tuple[float, ...]], None]) -> None:
-        self._node, self._accept, self._tree = node, accept, FrameTree()
+        self._node = node
+        self._accept = accept
+        self._tree = FrameTree()
         self._tf = TfListener(node, self._tree)
         self._waiting: Any = None
-        self._deadline, self._notice, self._notice_until = 0.0, "", -math.inf
+        self._deadline = 0.0
+        self._notice = ""
+        self._notice_until = -math.inf
         node.create_subscription(PoseStamped, "goal_pose", self._on_goal, 10)
 
     @property
@@ -32,7 +36,8 @@ class GoalInput:
 
     def forget(self) -> None:
         """Something newer has come."""
-        self._waiting, self._notice = None, ""
+        self._waiting = None
+        self._notice = ""
 
     def update(self) -> None:
         """Take or refuse the goal that waits for TF, if there is one."""
@@ -51,9 +56,11 @@ class GoalInput:
             rows[0, 6] += not rows[0, 3:].any()  # an orientation that was left out
             self._accept(tuple(planar(transformed(transform, matrices_of(rows)))[0].tolist()))
         except BadInput as error:
-            self._notice, self._notice_until = f"goal_pose refused: {error}", time.monotonic() + _NOTICE_TIME
+            self._notice = f"goal_pose refused: {error}"
+            self._notice_until = time.monotonic() + _NOTICE_TIME
             self._node.get_logger().warning(self._notice)
 
     def _on_goal(self, message: PoseStamped) -> None:
-        self._waiting, self._deadline = message, time.monotonic() + _TF_PATIENCE
+        self._waiting = message
+        self._deadline = time.monotonic() + _TF_PATIENCE
         self.update()

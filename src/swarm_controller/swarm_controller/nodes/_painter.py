@@ -15,10 +15,15 @@ from swarm_core.data import Array, Tracks
 from swarm_core.settings import Settings
 from swarm_core.world import covariance_ellipse
 
-_MAX_ROBOTS, _MAX_HEADINGS = 10_000, 500  # drawn; a larger swarm is sampled evenly
+_MAX_ROBOTS = 10_000  # drawn; a larger swarm is sampled evenly
+_MAX_HEADINGS = 500  # likewise
 _CAPTION_WIDTH = 70  # letters
-_BLUE, _ORANGE, _GREEN = (0.2, 0.5, 0.9), (1.0, 0.55, 0.1), (0.2, 0.8, 0.3)
-_WHITE, _GREY, _RED = (1.0, 1.0, 1.0), (0.7, 0.7, 0.7), (1.0, 0.25, 0.2)
+_BLUE = (0.2, 0.5, 0.9)
+_ORANGE = (1.0, 0.55, 0.1)
+_GREEN = (0.2, 0.8, 0.3)
+_WHITE = (1.0, 1.0, 1.0)
+_GREY = (0.7, 0.7, 0.7)
+_RED = (1.0, 0.25, 0.2)
 
 
 class Painter:
@@ -57,7 +62,8 @@ class Painter:
     def _lines(self, name: str, kind: int, points: Array, colour: tuple[float, ...]) -> Marker:
         visible = len(points) > 1 and bool(np.isfinite(points).all())
         marker = self._marker(name, kind, colour, visible)
-        marker.scale.x, marker.pose.position.z = self._line, 1.1 * self._settings.robots.radius
+        marker.scale.x = self._line
+        marker.pose.position.z = 1.1 * self._settings.robots.radius
         if visible:
             marker.points = [Point(x=x, y=y) for x, y in points.astype(float).tolist()]
         return marker
@@ -68,10 +74,13 @@ class Painter:
         poses = poses[np.isfinite(poses[:, :2]).all(axis=1)]
         poses = poses[:: 1 + max(len(poses) - 1, 0) // _MAX_ROBOTS]
         bodies = self._marker("robots", Marker.SPHERE_LIST, _BLUE, len(poses) > 0)
-        bodies.scale.x = bodies.scale.y = bodies.scale.z = 2 * radius
+        bodies.scale.x = 2 * radius
+        bodies.scale.y = bodies.scale.x
+        bodies.scale.z = bodies.scale.x
         self._robot_points += [Point() for _ in range(len(poses) - len(self._robot_points))]
         for point, x, y in zip(self._robot_points, poses[:, 0].tolist(), poses[:, 1].tolist(), strict=False):
-            point.x, point.y = x, y
+            point.x = x
+            point.y = y
         bodies.points.extend(self._robot_points[: len(poses)])
 
         known = poses[np.isfinite(poses[:, 2])][:: 1 + len(poses) // _MAX_HEADINGS]
@@ -88,7 +97,9 @@ class Painter:
         marker = self._marker(
             name, Marker.ARROW if math.isfinite(yaw) else Marker.SPHERE, colour, math.isfinite(x + y)
         )
-        marker.scale.x = marker.scale.y = marker.scale.z = 4 * self._line
+        marker.scale.x = 4 * self._line
+        marker.scale.y = marker.scale.x
+        marker.scale.z = marker.scale.x
         if math.isfinite(x + y):
             marker.pose.position = Point(x=x, y=y, z=2 * self._settings.robots.radius)
         if math.isfinite(yaw):

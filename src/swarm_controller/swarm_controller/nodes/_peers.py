@@ -22,7 +22,8 @@ class Peers:
         self._needs_driver = node.settings.driver.kind != "none" and not node.settings.simulated
         self._recorder_due = math.inf if "--await-recorder" in node.arguments else -math.inf
         self._prefix = f"{node.get_namespace().rstrip('/')}/"
-        self._heard_at = self._warned_at = -math.inf
+        self._heard_at = -math.inf
+        self._warned_at = -math.inf
         self._warning = ""
         self._introduced_at = time.monotonic() + _DISCOVERY * _reaches_other_machines()
         self.complaint = ""
@@ -53,7 +54,8 @@ class Peers:
                 self._heard_at = time.monotonic()
             elif name == "tracker":
                 about_stamps = status.level == WARN and status.message.startswith("stamps")
-                self._warning, self._warned_at = one_line(status.message) * about_stamps, time.monotonic()
+                self._warning = one_line(status.message) * about_stamps
+                self._warned_at = time.monotonic()
             elif name == "recorder" and status.message == "recording":
                 self._recorder_due = -math.inf
 

@@ -19,7 +19,8 @@ class ScriptInput:
     """``began`` is called when a script's order has replaced what the controller was doing."""
 
     def __init__(self, node: SwarmNode, controller: Controller, began: Callable[[], None]) -> None:
-        self._controller, self._began = controller, began
+        self._controller = controller
+        self._began = began
         self.orders = Orders(controller)
         self._receipts = node.create_publisher(msg.Receipt, "receipt", 10)
         last = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)

@@ -57,8 +57,10 @@ class ControllerNode(SwarmNode):
         self._action = MoveAction(self, self._controller, self._status, self._goals.forget)
         self._scripts = ScriptInput(self, self._controller, self._script_began)
         self._malformed = ""
-        self._told, self._told_at = ("", ""), -math.inf
-        self._time, self._time_moved_at = 0.0, time.monotonic()
+        self._told = ("", "")
+        self._told_at = -math.inf
+        self._time = 0.0
+        self._time_moved_at = time.monotonic()
         self._timing = math.nan, math.nan
 
     def poll(self, steady: float) -> float:
@@ -93,9 +95,11 @@ class ControllerNode(SwarmNode):
         }
 
     def _step(self, steady: float) -> None:
-        controller, now = self._controller, self.now()
+        controller = self._controller
+        now = self.now()
         if now != self._time:
-            self._time, self._time_moved_at = now, steady
+            self._time = now
+            self._time_moved_at = steady
         silence = self._scripts.orders.doubt(now, steady)
         doubt = self._malformed or self._peers.doubt(steady, controller.swarm.size > 0) or silence
         for topic, rivals in (("tracks", "trackers"), ("status", "controllers")):
@@ -112,7 +116,8 @@ class ControllerNode(SwarmNode):
         self._pacer.stepped(steady)
         news = controller.mode, controller.reason
         if news != self._told or steady - self._told_at >= _STATUS_PERIOD:
-            self._told, self._told_at = news, steady
+            self._told = news
+            self._told_at = steady
             self._statuses.publish(self._status())
             self._goals.update()
             self._action.update(now, steady)
@@ -126,23 +131,27 @@ class ControllerNode(SwarmNode):
         self._wrench.header.stamp = to_stamp(now)
         wrench = self._wrench.wrench
         force = command.inputs if command.kind is Kind.FORCE else (command.thrust, 0.0)
-        wrench.force.x, wrench.force.y, wrench.torque.z = (
-            float(force[0]),
-            float(force[1]),
-            float(command.torque),
-        )
+        wrench.force.x = float(force[0])
+        wrench.force.y = float(force[1])
+        wrench.torque.z = float(command.torque)
         self._wrenches.publish(self._wrench)
 
     def _status(self) -> Status:
-        controller, swarm, sdre = self._controller, self._controller.swarm, self._controller.law.sdre
+        controller = self._controller
+        swarm = self._controller.swarm
+        sdre = self._controller.law.sdre
         sdre = sdre if isinstance(sdre, Sdre) else None
         status = in_frame("Status", self.settings.frame)
         status.header.stamp = to_stamp(self._time)
-        status.mode, status.reason, status.reached = controller.mode, controller.reason, controller.reached
+        status.mode = controller.mode
+        status.reason = controller.reason
+        status.reached = controller.reached
         if controller.mode != "stopped":
             warnings = controller.reason, self._peers.warning(time.monotonic())
             status.reason = self._goals.notice or "; ".join(filter(None, warnings))
-        status.count, status.variance, status.coherence = swarm.size, swarm.variance, swarm.coherence
+        status.count = swarm.size
+        status.variance = swarm.variance
+        status.coherence = swarm.coherence
         status.mean[:] = swarm.x, swarm.y, swarm.yaw
         status.covariance[:] = swarm.xx, swarm.xy, swarm.xy, swarm.yy
         status.goal[:] = controller.goal or math.nan
@@ -150,7 +159,8 @@ class ControllerNode(SwarmNode):
         status.effort = controller.effort
         status.riccati_residual = sdre.residual if sdre else math.nan
         status.riccati_failures = sdre.failures if sdre else 0
-        (status.rate, status.period_p99), status.missed_ticks = self._timing, self._pacer.missed
+        status.rate, status.period_p99 = self._timing
+        status.missed_ticks = self._pacer.missed
         return status
 
     def _on_status(self, serialized: bytes, info: Any) -> None:
@@ -183,10 +193,12 @@ class ControllerNode(SwarmNode):
 
     def _on_stop(self, request: Any, response: Any) -> Any:
         self.halt("stopped by the stop service; call the resume service to go on")
-        response.success, response.message = True, "stopped"
+        response.success = True
+        response.message = "stopped"
         return response
 
     def _on_resume(self, request: Any, response: Any) -> Any:
         self._controller.resume()
-        response.success, response.message = True, "resumed"
+        response.success = True
+        response.message = "resumed"
         return response

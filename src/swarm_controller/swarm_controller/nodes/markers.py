@@ -26,7 +26,8 @@ class MarkerNode(SwarmNode):
         self.create_subscription(Tracks, "tracks", self._on_tracks, NEWEST, raw=True)
         self.create_subscription(Status, "status", self._on_status, NEWEST)
         self._tracks = b""
-        self._status, self._status_at = Status(mean=[math.nan] * 3, goal=[math.nan] * 3), -math.inf
+        self._status = Status(mean=[math.nan] * 3, goal=[math.nan] * 3)
+        self._status_at = -math.inf
         self._trail: deque[tuple[float, float]] = deque(maxlen=400)
         self._due = 0.0
         self.report(OK, "running")
@@ -41,7 +42,9 @@ class MarkerNode(SwarmNode):
 
     def _draw(self, steady: float) -> None:
         if steady - self._status_at > _SILENCE:
-            self._status.mode, self._status.reason, self._status.reached = "stopped", "no controller", False
+            self._status.mode = "stopped"
+            self._status.reason = "no controller"
+            self._status.reached = False
         tracks = None
         with suppress(BadInput):  # the controller reports it
             tracks = unpack_tracks(self._tracks) if self._tracks else None
@@ -51,7 +54,8 @@ class MarkerNode(SwarmNode):
         self._tracks = serialized
 
     def _on_status(self, status: Status) -> None:
-        self._status, self._status_at = status, time.monotonic()
+        self._status = status
+        self._status_at = time.monotonic()
         mean = float(status.mean[0]), float(status.mean[1])
         step = 0.01 * max(self.settings.arena.size)
         if math.isfinite(sum(mean)) and (not self._trail or math.dist(mean, self._trail[-1]) > step):

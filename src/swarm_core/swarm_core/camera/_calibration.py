@@ -99,7 +99,8 @@ def read_calibration(path: Path) -> Calibration:
 
 def simulated_calibration(settings: Settings) -> Calibration:
     """The rendered camera. It hangs over the arena's middle, and sees it with a margin."""
-    (width, height), arena = settings.sim.image_size, np.array(settings.arena.size)
+    width, height = settings.sim.image_size
+    arena = np.array(settings.arena.size)
     lens = Lens.pinhole(1.1 * max(width, height), (width, height), settings.sim.lens_distortion)
     z = 1.1 * lens.matrix[0, 0] * ((arena + 4 * settings.robots.radius) / (width, height)).max()
     homography = np.array([[z, 0, arena[0] / 2], [0, -z, arena[1] / 2], [0, 0, 1]])

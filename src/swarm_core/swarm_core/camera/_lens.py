@@ -52,7 +52,8 @@ class Lens:
             return cv2.fisheye.distortPoints(rays[None].astype(float), self.matrix, self.distortion).reshape(
                 -1, 2
             )
-        points, still = np.column_stack([rays, np.ones(len(rays))]), np.zeros(3)
+        points = np.column_stack([rays, np.ones(len(rays))])
+        still = np.zeros(3)
         return cv2.projectPoints(points, still, still, self.matrix, self.distortion)[0].reshape(-1, 2)
 
     def to_rays(self, pixels: Array) -> Array:

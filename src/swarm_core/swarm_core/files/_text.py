@@ -12,7 +12,8 @@ import yaml
 from swarm_core.errors import BadInput, brief
 
 MAX_TEXT_BYTES = 16 * 2**20
-_MAX_VALUES, _MAX_DEPTH = 100_000, 32  # of one YAML document, with its aliases written out
+_MAX_VALUES = 100_000  # of one YAML document, with its aliases written out
+_MAX_DEPTH = 32  # likewise
 
 
 def read_text(path: Path) -> str:
@@ -49,15 +50,19 @@ class _Loader(yaml.SafeLoader):
 
     def __init__(self, text: str) -> None:
         super().__init__(text)
-        self._values = self._depth = self._deepest = 0
+        self._values = 0
+        self._depth = 0
+        self._deepest = 0
         self._extents: dict[int, tuple[int, int]] = {}  # the values and the depth of each finished node
 
     def compose_node(self, parent: Any, index: Any) -> Any:
         """An alias counts as all that it stands for, since whoever reads the document goes through it."""
         event: Any = self.peek_event()
         mark = event.start_mark
-        before, deepest_outside = self._values, self._deepest
-        self._depth = self._deepest = self._depth + 1
+        before = self._values
+        deepest_outside = self._deepest
+        self._depth = self._depth + 1
+        self._deepest = self._depth
         self._count(1, event)
         node = super().compose_node(parent, index)
         if not isinstance(event, yaml.AliasEvent):
@@ -68,7 +73,8 @@ class _Loader(yaml.SafeLoader):
             values, depth = self._extents[id(node)]
             self._deepest += depth
             self._count(values, event)
-        self._depth, self._deepest = self._depth - 1, max(self._deepest, deepest_outside)
+        self._depth = self._depth - 1
+        self._deepest = max(self._deepest, deepest_outside)
         return node
 
     def _count(self, values: int, event: Any) -> None:

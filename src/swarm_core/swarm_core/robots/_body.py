@@ -26,9 +26,12 @@ class Body:
 
     def limit(self, command: Command) -> Command:
         """The command with both thrusters within their limit. Torque is served first."""
-        torque = clip(command.torque, self.max_force * self.arm)
-        thrust = clip(command.thrust, max(0.0, self.max_force - abs(torque) / self.arm))
-        return Command(command.kind, thrust, torque, *command[3:])
+        most = 2 * self.max_thrust
+        if abs(command.thrust) <= most - abs(command.torque) / self.arm:
+            return command
+        torque = clip(command.torque, most * self.arm)
+        thrust = clip(command.thrust, max(0.0, most - abs(torque) / self.arm))
+        return command._replace(thrust=thrust, torque=torque)
 
     def thrusters(self, thrust: float, torque: float) -> tuple[float, float]:
         """Forces of the left and the right thruster, N."""

@@ -112,7 +112,9 @@ class RobotModel(Plugin):
         """The nearest command that the actuators can follow, with zero in the fields that it ignores."""
         kind, thrust, torque, heading, speed, turn_rate = command
         if kind is Kind.WRENCH:
-            return self.body.limit(Command(kind, thrust, torque))
+            return self.body.limit(
+                Command(kind, thrust, torque) if heading or speed or turn_rate else command
+            )
         if kind is Kind.COMPASS:
             return self.body.limit(
                 Command(kind, thrust, torque, wrap(heading), 0.0, clip(turn_rate, _FASTEST_HEADING))
@@ -131,7 +133,7 @@ class RobotModel(Plugin):
         """What the controller expects of a limited ``command``."""
         body = self.body
         if command.kind in (Kind.WRENCH, Kind.COMPASS):
-            return Demand(own=command.thrust / body.mass, turn=command.torque / body.inertia)
+            return Demand(command.thrust / body.mass, 0.0, command.torque / body.inertia)
         if command.kind is Kind.FORCE:
             return Demand(common=cmath.rect(command.thrust / body.mass, command.heading))
         if command.kind is Kind.SEEK:

@@ -14,9 +14,13 @@ def printed_matrices(
     theta: Array | float, rate: Array | float, mass: float, arm: float
 ) -> tuple[Array, Array]:
     """A [..., 6, 6] and B [..., 6, 2] for the state (x1, x1', y1, y1', theta, theta') and inputs (u1, u2)."""
-    sin, cos = np.sin(theta), np.cos(theta)
-    a, b = np.zeros((*np.shape(theta), 6, 6)), np.zeros((*np.shape(theta), 6, 2))
-    a[..., 0, 1] = a[..., 2, 3] = a[..., 4, 5] = 1
+    sin = np.sin(theta)
+    cos = np.cos(theta)
+    a = np.zeros((*np.shape(theta), 6, 6))
+    b = np.zeros((*np.shape(theta), 6, 2))
+    a[..., 0, 1] = 1
+    a[..., 2, 3] = 1
+    a[..., 4, 5] = 1
     a[..., 1, 4] = 3 * arm * mass * sin * rate * (1 - rate) + 5 * arm
     a[..., 1, 5] = 3 * arm * mass * cos * (2 * rate - 1)
     a[..., 3, 4] = arm * rate**2 * cos + 3 * sin

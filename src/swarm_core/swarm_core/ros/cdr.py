@@ -92,7 +92,8 @@ def _read_header(serialized: bytes, name: str) -> tuple[str, float, str, int]:
 def _unpack(serialized: bytes, kinds: Iterable[np.dtype], name: str) -> tuple[float, list[Array]]:
     """The stamp and the arrays of a message that has a header and then only sequences."""
     order, stamp, _, at = _read_header(serialized, name)
-    body, arrays = bytearray(memoryview(serialized)[4:]), []  # a copy is aligned, and may be written to
+    body = bytearray(memoryview(serialized)[4:])  # a copy is aligned, and may be written to
+    arrays = []
     try:
         for kind in kinds:
             at += -at % 4 + 4

@@ -33,7 +33,8 @@ def fill_image(message: Any, frame: Frame) -> Any:
     message.header.stamp = to_stamp(frame.stamp)
     message.height, message.width = frame.pixels.shape[:2]
     message.encoding = "mono8" if frame.pixels.ndim == 2 else "bgr8"
-    message.step, message.data = frame.pixels[0].size, flat(frame.pixels, "B")
+    message.step = frame.pixels[0].size
+    message.data = flat(frame.pixels, "B")
     return message
 
 

@@ -24,7 +24,9 @@ from swarm_core.settings._schema import walk
 NEWEST = QoSProfile(depth=1)
 """Reliable, which large messages need in order to arrive whole, and without a backlog."""
 ANY_PUBLISHER = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+OK = DiagnosticStatus.OK
+WARN = DiagnosticStatus.WARN
+ERROR = DiagnosticStatus.ERROR
 
 _ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")
 _QUIET = 10.0  # s during which the same text is not logged again
@@ -47,7 +49,8 @@ class SwarmNode(Node):
         self.finished = False
         """Set it to end the process."""
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
-        self._health, self._health_sent = (OK, "starting"), -math.inf
+        self._health = (OK, "starting")
+        self._health_sent = -math.inf
         self._logged: dict[str, float] = {}
         self._started = False
         self.add_on_set_parameters_callback(self._vet)
@@ -90,7 +93,8 @@ class SwarmNode(Node):
         """Set the node's health. A change is published at once, and logged unless its like was just now."""
         if (level, text) == self._health:
             return
-        self._health, steady = (level, text), time.monotonic()
+        self._health = (level, text)
+        steady = time.monotonic()
         if level != OK:
             self._logged = {old: at for old, at in self._logged.items() if steady - at < _QUIET}
             cause = re.sub(r"\d+", "0", text)  # a count that flickers is one cause
@@ -98,7 +102,8 @@ class SwarmNode(Node):
                 self.get_logger().warning(text)
             self._logged[cause] = steady
         elif not self._started:  # what was awaited at the start is news when it fails later
-            self._started, self._logged = True, {}
+            self._started = True
+            self._logged = {}
         if level == ERROR or steady - self._health_sent > 0.1:
             self.publish_health()
 

@@ -13,7 +13,8 @@ LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 class TfListener:
     def __init__(self, node: Any, tree: FrameTree) -> None:
-        self._node, self._tree = node, tree
+        self._node = node
+        self._tree = tree
         self._listening: bool | None = None
 
     def start(self) -> bool:

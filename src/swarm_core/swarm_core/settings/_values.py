@@ -14,7 +14,8 @@ from swarm_core.settings._roles import ROLES
 from swarm_core.settings._schema import SPECS, Spec
 
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+")
-_MAX_TEXT, _MAX_ITEMS = 4096, 50_000  # of one setting
+_MAX_TEXT = 4096  # characters of one setting
+_MAX_ITEMS = 50_000  # values of one setting
 _TRUTH = {
     "true": True,
     "yes": True,

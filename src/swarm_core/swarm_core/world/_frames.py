@@ -10,7 +10,8 @@ from swarm_core.data import Array
 from swarm_core.errors import BadInput
 
 TF_MESSAGE = "tf2_msgs/msg/TFMessage"
-_MAX_FRAMES, _MAX_CHAIN = 100_000, 100
+_MAX_FRAMES = 100_000
+_MAX_CHAIN = 100
 
 
 def matrices_of(rows: Array) -> Array:
@@ -23,7 +24,9 @@ def matrices_of(rows: Array) -> Array:
             [x * y + z * w, 1 - x * x - z * z, y * z - x * w],
             [x * z - y * w, y * z + x * w, 1 - x * x - y * y],
         ]
-    poses[:, :3, :3], poses[:, :3, 3], poses[:, 3, 3] = np.transpose(axes, (2, 0, 1)), rows[:, :3], 1
+    poses[:, :3, :3] = np.transpose(axes, (2, 0, 1))
+    poses[:, :3, 3] = rows[:, :3]
+    poses[:, 3, 3] = 1
     return poses
 
 
@@ -34,7 +37,8 @@ def rows_of(pairs: Iterable[tuple[Any, Any]]) -> Array:
 
 def planar(poses: Array) -> Array:
     """[N, 3] x, y and yaw of [N, 4, 4] poses. The yaw is that of the x axis, or NaN if it has none."""
-    ahead_x, ahead_y = poses[:, 0, 0], poses[:, 1, 0]
+    ahead_x = poses[:, 0, 0]
+    ahead_y = poses[:, 1, 0]
     yaw = np.where(np.hypot(ahead_x, ahead_y) > 1e-6, np.arctan2(ahead_y, ahead_x), math.nan)
     return np.column_stack([poses[:, :2, 3], yaw])
 
@@ -75,7 +79,8 @@ class FrameTree:
 
     def lookup(self, source: str, target: str) -> Array | None:
         """What takes poses in ``source`` to ``target``, if TF says."""
-        (top, up), (other_top, down) = self.climb(source), self.climb(target)
+        top, up = self.climb(source)
+        other_top, down = self.climb(target)
         if top != other_top or not np.isfinite(up + down).all():
             return None
         return transformed(np.linalg.inv(down), up)

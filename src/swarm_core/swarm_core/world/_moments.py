@@ -71,7 +71,13 @@ def covariance_ellipse(xx: float, xy: float, yy: float) -> Array:
 @numba.njit(cache=True)
 def _accumulate(x: Array, y: Array, yaw: Array) -> tuple[float, float, float, float, float, float, float]:
     n = len(x)
-    mean_x = mean_y = xx = xy = yy = cos = sin = 0.0
+    mean_x = 0.0
+    mean_y = 0.0
+    xx = 0.0
+    xy = 0.0
+    yy = 0.0
+    cos = 0.0
+    sin = 0.0
     known = 0
     for i in range(n):
         mean_x += x[i]
@@ -81,9 +87,11 @@ def _accumulate(x: Array, y: Array, yaw: Array) -> tuple[float, float, float, fl
             cos += along
             sin += across
             known += 1
-    mean_x, mean_y = mean_x / n, mean_y / n
+    mean_x = mean_x / n
+    mean_y = mean_y / n
     for i in range(n):
-        dx, dy = x[i] - mean_x, y[i] - mean_y
+        dx = x[i] - mean_x
+        dy = y[i] - mean_y
         xx += dx * dx
         xy += dx * dy
         yy += dy * dy

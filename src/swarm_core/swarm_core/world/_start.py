@@ -14,7 +14,9 @@ from swarm_core.settings import Settings
 def start_poses(settings: Settings) -> Array:
     """[N, 3] poses without overlap, drawn from the seed."""
     rng = np.random.default_rng([settings.seed, 1])
-    count, radius, size = settings.robots.count, settings.robots.radius, np.array(settings.arena.size)
+    count = settings.robots.count
+    radius = settings.robots.radius
+    size = np.array(settings.arena.size)
     if settings.sim.start:
         positions = _block(count, radius, size, np.array(settings.sim.start))
     elif count * math.pi * radius**2 < 0.3 * np.prod(size - 2 * radius):

@@ -53,7 +53,16 @@ class Arrival:
     def restart(self) -> None:
         self.since = None
 
-    def update(self, now: float, swarm: Moments, goal: tuple[float, ...], settings: Settings) -> bool:
+    def update(
+        self,
+        now: float,
+        swarm: Moments,
+        goal: tuple[float, ...],
+        settings: Settings,
+        yaw: float | None = None,
+    ) -> bool:
+        """``yaw`` stands in for the swarm's, rad."""
+        yaw = swarm.yaw if yaw is None else yaw
         task = settings.task
         inside = (
             math.hypot(swarm.x - goal[0], swarm.y - goal[1]) <= task.position_tolerance
@@ -61,7 +70,7 @@ class Arrival:
             and (
                 not self.with_yaw
                 or task.yaw_tolerance >= math.pi
-                or abs(wrap(swarm.yaw - goal[2])) <= task.yaw_tolerance
+                or abs(wrap(yaw - goal[2])) <= task.yaw_tolerance
             )
         )
         if not inside:

@@ -17,7 +17,9 @@ _SIN = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(7, -1, -1))
 def cos_sin(angle: float) -> tuple[float, float]:
     """Taylor's series for a quarter of the wrapped angle, doubled twice. The error is about 1e-14."""
     quarter = 0.25 * (angle - math.tau * np.rint(angle * (1 / math.tau)))
-    x, c, s = quarter * quarter, _COS, _SIN
+    x = quarter * quarter
+    c = _COS
+    s = _SIN
     cos = ((((((c[0] * x + c[1]) * x + c[2]) * x + c[3]) * x + c[4]) * x + c[5]) * x + c[6]) * x + c[7]
     sin = quarter * (
         ((((((s[0] * x + s[1]) * x + s[2]) * x + s[3]) * x + s[4]) * x + s[5]) * x + s[6]) * x + s[7]

@@ -55,7 +55,8 @@ def _inertial(mass: float, inertia: float) -> dict[str, Any]:
 
 
 def _arena(world: Any, settings: Settings) -> None:
-    (width, height), thick = settings.arena.size, 4 * settings.robots.radius
+    width, height = settings.arena.size
+    thick = 4 * settings.robots.radius
     link = _add(_add(world, "model", {"static": True}, name="arena"), "link", name="table")
     boxes = {
         "floor": (width / 2, height / 2, -thick / 2, width + 2 * thick, height + 2 * thick),
@@ -70,9 +71,11 @@ def _arena(world: Any, settings: Settings) -> None:
 
 
 def _robot(world: Any, name: str, pose: Array, settings: Settings) -> None:
-    robots, body = settings.robots, Body.of(settings.robots)
+    robots = settings.robots
+    body = Body.of(settings.robots)
     model = _add(world, "model", {"pose": (pose[0], pose[1], robots.radius, 0, 0, pose[2])}, name=name)
-    mass, inertia = _NOZZLE * body.mass, _NOZZLE * body.inertia
+    mass = _NOZZLE * body.mass
+    inertia = _NOZZLE * body.inertia
     rest = _inertial(body.mass - 2 * mass, body.inertia - 2 * (inertia + mass * body.arm**2))
     link = _add(model, "link", {"inertial": rest}, name="body")
     # Cylinders in a pile spin each other, although they have no friction. Spheres do not.
@@ -95,7 +98,8 @@ def _robot(world: Any, name: str, pose: Array, settings: Settings) -> None:
             max_thrust_cmd=body.max_thrust,
             min_thrust_cmd=-body.max_thrust,
         )
-    linear, angular = -body.mass * robots.drag, -body.inertia * robots.angular_drag
+    linear = -body.mass * robots.drag
+    angular = -body.inertia * robots.angular_drag
     _system(
         model,
         "Hydrodynamics",

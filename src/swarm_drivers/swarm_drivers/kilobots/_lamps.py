@@ -22,11 +22,13 @@ class Lamps(SerialDriver):
     def update(self, steady: float, command: Command, armed: bool) -> str:
         if not self._port.ready(steady):
             return self._port.complaint
-        wanted, was_lit = lamp_for(command) if armed else None, self._lamp is not None
+        wanted = lamp_for(command) if armed else None
+        was_lit = self._lamp is not None
         if wanted is None:
             self._lamp = None
         elif wanted != self._lamp and steady - self._lit_at >= _DWELL:
-            self._lamp, self._lit_at = wanted, steady
+            self._lamp = wanted
+            self._lit_at = steady
         if armed or was_lit:
             self._port.send(_OFF if self._lamp is None else f"L{self._lamp}\n".encode())
         return ""

@@ -10,9 +10,12 @@ from swarm_core.robots import MESSAGE_PERIOD, Motion
 from swarm_drivers.kilobots._port import Port, SerialDriver
 
 HEADER = 0x55
-QUIET, FORWARD = 0, 2  # packet types
-WAKEUP, RUN = 0x85, 0x88  # message types of kilolib; WAKEUP also switches the motors off
-_OUR_TYPE, _VERSION = 0x40, 1  # as in the firmware's swarm_logic.h
+QUIET = 0  # the packet type that ends all sending
+FORWARD = 2  # the packet type that carries a message
+WAKEUP = 0x85  # a message type of kilolib; it also switches the motors off
+RUN = 0x88  # another
+_OUR_TYPE = 0x40  # as in the firmware's swarm_logic.h
+_VERSION = 1  # likewise
 _HOLD = 0.5  # s for which RUN and the halting WAKEUP stay on the air
 
 
@@ -22,7 +25,8 @@ def packet(packet_type: int, data: bytes = b"", message_type: int = 0) -> bytes:
     return body + bytes([reduce(operator.xor, body)])
 
 
-_WAKEUP, _RUN = packet(FORWARD, message_type=WAKEUP), packet(FORWARD, message_type=RUN)
+_WAKEUP = packet(FORWARD, message_type=WAKEUP)
+_RUN = packet(FORWARD, message_type=RUN)
 
 
 class Encoder:
@@ -54,7 +58,8 @@ class OverheadController(SerialDriver):
         self._encoder = Encoder()
         self._port = Port(self.settings.driver.port, 38400, gap=MESSAGE_PERIOD)
         self._wake_time = self.settings.driver.wake_time
-        self._phase, self._until = "quiet", -math.inf  # what is on the air, and when it has lasted enough
+        self._phase = "quiet"  # what is on the air
+        self._until = -math.inf  # when that has lasted long enough
 
     def update(self, steady: float, command: Command, armed: bool) -> str:
         if not self._port.ready(steady):
@@ -81,7 +86,8 @@ class OverheadController(SerialDriver):
 
     def _enter(self, phase: str, message: bytes, until: float) -> None:
         if self._port.send(message):
-            self._phase, self._until = phase, until
+            self._phase = phase
+            self._until = until
 
     def halt(self) -> None:
         deadline = time.monotonic() + 4 * _HOLD

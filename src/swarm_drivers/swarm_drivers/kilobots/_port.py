@@ -26,7 +26,9 @@ class Port:
     """``gap`` is the least time from the start of one packet to the start of the next, s."""
 
     def __init__(self, name: str, baud: int, gap: float = 0.0) -> None:
-        self._name, self._baud, self._gap = name, baud, gap
+        self._name = name
+        self._baud = baud
+        self._gap = gap
         self._sent_at = -math.inf
         self._serial: serial.Serial | None = None
         self._due = -math.inf
@@ -39,10 +41,12 @@ class Port:
                 self._serial = serial.Serial(
                     self._name, self._baud, timeout=0, write_timeout=0.04, exclusive=True
                 )
-                self._due, self.complaint = steady + _BOOT, f"waiting for the board on {self._name} to start"
+                self._due = steady + _BOOT
+                self.complaint = f"waiting for the board on {self._name} to start"
             except (OSError, termios.error) as error:
                 cause = _CAUSES.get(getattr(error, "errno", 0), "cannot be used as a serial port")
-                self._due, self.complaint = steady + _RETRY, f"driver.port {self._name} {cause}"
+                self._due = steady + _RETRY
+                self.complaint = f"driver.port {self._name} {cause}"
         if self._serial is not None and steady >= self._due:
             self.complaint = ""
             self.send(b"")

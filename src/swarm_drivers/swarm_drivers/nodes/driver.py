@@ -34,15 +34,20 @@ class DriverNode(SwarmNode):
             raise BadInput("driver.kind is none; choose ohc, lamps, twist, gazebo or a driver of your own")
         self._driver: Driver = plugin_class(self.settings, "driver").create(self.settings, node=self)
         self._failure = ""
-        self._unheard = self._recording = ""
-        self._command, self._commanded_at, self._objection = STOP, -math.inf, ""
-        self._rivals, self._due = RivalWatch(), 0.0
+        self._unheard = ""
+        self._recording = ""
+        self._command = STOP
+        self._commanded_at = -math.inf
+        self._objection = ""
+        self._rivals = RivalWatch()
+        self._due = 0.0
         self.create_subscription(Broadcast, "broadcast", self._on_broadcast, NEWEST)
         self.create_service(SetBool, "~/arm", self._on_arm)
 
     def poll(self, steady: float) -> float:
         if steady >= self._due:
-            self._due, armed = steady + self._driver.period, self.settings.driver.armed
+            self._due = steady + self._driver.period
+            armed = self.settings.driver.armed
             starved = steady - self._commanded_at > self.settings.safety.command_timeout
             silence = "no command on topic broadcast; the robots are stopped"
             objection = self._recording or (silence if starved else self._objection)
@@ -112,7 +117,8 @@ class DriverNode(SwarmNode):
         self.report(ERROR, "; ".join(filter(None, (reason, self._failure))))
 
     def _on_broadcast(self, message: Broadcast, info: Any) -> None:
-        command, self._commanded_at = read_broadcast(message), time.monotonic()
+        command = read_broadcast(message)
+        self._commanded_at = time.monotonic()
         self._rivals.see(info, self._commanded_at)
         self._objection = self._judge(command, seconds(message.header.stamp))
         self._attempt(self._limit, command)

@@ -43,7 +43,8 @@ class RunWriter:
         if (folder / "settings.yaml").exists() and not (folder / "summary.json").exists():
             raise BadInput(f"{folder} holds a settings.yaml that is not a run's; choose another folder")
         folder.mkdir(parents=True, exist_ok=True)
-        self._folder, self._staging = folder, Path(tempfile.mkdtemp(prefix=".running-", dir=folder))
+        self._folder = folder
+        self._staging = Path(tempfile.mkdtemp(prefix=".running-", dir=folder))
         (self._staging / "settings.yaml").write_text(scenario_text(settings), encoding="utf-8")
         self._series = (self._staging / "series.csv").open("w", newline="", encoding="utf-8")
         self._rows: Any = None

@@ -32,7 +32,9 @@ class Loop:
         self.arrival = Arrival(settings)
         self.max_overlap = 0.0
         """The deepest overlap of two robots so far, m."""
-        self._commands, self._sensed, self._end = 0, False, settings.duration
+        self._commands = 0
+        self._sensed = False
+        self._end = settings.duration
         self._judge()
 
     @property

@@ -23,14 +23,19 @@ from swarm_core.scenarios import override, read_scenario
 from swarm_core.settings import MAX_ROBOTS, Settings
 from swarm_py.runs._folder import FILES, FORMAT_VERSION
 
-_KEPT_ROWS, _KEPT_POSES = 20_000, 3_000_000  # longer runs are thinned evenly
-MAX_POSES, _MAX_ROWS = 100_000_000, 2_000_000  # of a run that is read whole
-_MAX_FRAMES, _MAX_LINE = 20_000_000, 10_000
-_ALLOWANCE, _RATIO = 256 * 2**20, 100  # an array may unpack to this many bytes, plus this times the file
+_KEPT_ROWS = 20_000  # longer runs are thinned evenly
+_KEPT_POSES = 3_000_000  # likewise
+MAX_POSES = 100_000_000  # of a run that is read whole
+_MAX_ROWS = 2_000_000  # likewise
+_MAX_FRAMES = 20_000_000
+_MAX_LINE = 10_000
+_ALLOWANCE = 256 * 2**20  # bytes that an array may unpack to, whatever the size of its file
+_RATIO = 100  # and so many times that size
 _HUGE = 1e100  # no plot can show more
 _LONGEST = 1e10  # s
 _SLACK = 0.06  # s by which the files may disagree on the run's end
-_NUMBER, _UNKNOWN = (int, float), (int, float, type(None))
+_NUMBER = (int, float)
+_UNKNOWN = (int, float, type(None))
 _SUMMARY = {
     "format_version": (int,),
     "reached": (bool,),
@@ -156,7 +161,8 @@ def _read_summary(path: Path) -> dict[str, Any]:
     for key, kinds in {**dict.fromkeys(_FIGURES, _UNKNOWN), **_SUMMARY}.items():
         value = summary.get(key)
         if kinds == (int,) and isinstance(value, float) and value.is_integer():
-            value = summary[key] = int(value)
+            value = int(value)
+            summary[key] = value
         if type(value) not in kinds or (type(value) is int and abs(value) > _HUGE):
             raise ValueError(f"{key} is missing" if value is None else f"{key} cannot be {brief(value)}")
     return {**summary, "law": one_line(summary["law"], 40), "reason": one_line(summary["reason"])}
@@ -164,7 +170,9 @@ def _read_summary(path: Path) -> dict[str, Any]:
 
 def _read_series(path: Path, most: int, whole: bool) -> dict[str, Array]:
     names = [name for name in _COLUMNS if name != "mode"]
-    rows, stride, last = [], 1, None
+    rows = []
+    stride = 1
+    last = None
     for number, row in enumerate(series_rows(path)):
         last = one_line(row["mode"], 40), array.array("d", [float(row[name]) for name in names])
         if number % stride == 0:
@@ -172,7 +180,8 @@ def _read_series(path: Path, most: int, whole: bool) -> dict[str, Array]:
         if len(rows) > most:
             if whole:
                 raise ValueError(f"it has more rows than the limit, {most:,}")
-            rows, stride = rows[::2], 2 * stride
+            rows = rows[::2]
+            stride = 2 * stride
     if last is None:
         raise ValueError("it has no rows")
     rows += [last] * (rows[-1] is not last)
@@ -224,7 +233,8 @@ def _read_poses(path: Path, summary: dict[str, Any], whole: bool) -> tuple[Array
                 raise ValueError(f"pose is in Fortran order, for which the limit is {_ALLOWANCE >> 20} MiB")
             pose = np.frombuffer(stream.read(len(t) * size), dtype).reshape(shape, order="F")[wanted]
             return t[wanted], _showable(pose), command[wanted]
-        start, frames = stream.tell(), []
+        start = stream.tell()
+        frames = []
         for frame in wanted.tolist():
             while (gap := start + frame * size - stream.tell()) and stream.read(min(gap, 2**24)):
                 pass

@@ -56,7 +56,8 @@ class Sampler:
         }
 
     def row(self, time: float, swarm: Moments, controller: Controller) -> dict[str, Any]:
-        (goal_x, goal_y, goal_yaw), command = controller.goal or (math.nan,) * 3, controller.command
+        goal_x, goal_y, goal_yaw = controller.goal or (math.nan,) * 3
+        command = controller.command
         return {
             **swarm_columns(time, controller.mode, swarm, controller.thresholds),
             "goal_x": goal_x,
@@ -71,7 +72,9 @@ class Sampler:
 
     def _stability(self, time: float, controller: Controller) -> dict[str, float]:
         columns = dict.fromkeys(("rank", "lyapunov", "p_rate"), math.nan)
-        sdre, last, self._last = controller.law.sdre, self._last, None
+        sdre = controller.law.sdre
+        last = self._last
+        self._last = None
         if (
             isinstance(sdre, Sdre)
             and sdre.p is not None
@@ -79,7 +82,8 @@ class Sampler:
             and math.isfinite(sdre.residual)
         ):
             x, a, b, _ = sdre.problem
-            columns["rank"], columns["lyapunov"] = controllability_rank(a, b), float(x @ sdre.p @ x)
+            columns["rank"] = controllability_rank(a, b)
+            columns["lyapunov"] = float(x @ sdre.p @ x)
             if last and time > last[0]:
                 columns["p_rate"] = float(np.linalg.eigvalsh(sdre.p - last[1])[-1] / (time - last[0]))
                 self._tally.update(
@@ -88,5 +92,6 @@ class Sampler:
                     theorem_1=int(columns["p_rate"] < 0),
                     lyapunov_falling=int(columns["lyapunov"] < self._lyapunov),
                 )
-            self._last, self._lyapunov = (time, sdre.p), columns["lyapunov"]
+            self._last = (time, sdre.p)
+            self._lyapunov = columns["lyapunov"]
         return columns

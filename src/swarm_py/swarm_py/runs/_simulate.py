@@ -23,9 +23,12 @@ class Recording:
     """Samples a loop into a run folder. Call ``sample`` before each step, and ``finish`` after the last."""
 
     def __init__(self, loop: Loop, writer: RunWriter) -> None:
-        count, step = loop.settings.robots.count, loop.settings.sim.step
+        count = loop.settings.robots.count
+        step = loop.settings.sim.step
         frame_period = min(count * loop.settings.duration / _POSE_BUDGET, max(1.0, count / 5000))
-        self._loop, self._writer, self._sampler = loop, writer, Sampler()
+        self._loop = loop
+        self._writer = writer
+        self._sampler = Sampler()
         self._frame_stride = math.ceil(frame_period / step)
         self._row_stride = max(1, round(_ROW_PERIOD / step))
         self._steps = 0
@@ -77,7 +80,10 @@ def simulate(
 
 def summarise(loop: Loop) -> dict[str, Any]:
     """Figures of the true swarm, in SI units."""
-    settings, truth, controller, sdre = loop.settings, loop.truth, loop.controller, loop.controller.law.sdre
+    settings = loop.settings
+    truth = loop.truth
+    controller = loop.controller
+    sdre = loop.controller.law.sdre
     position_error = math.dist((truth.x, truth.y), loop.goal[:2])
     yaw_error = abs(wrap(truth.yaw - loop.goal[2]))
     limit = variance_limit(settings, truth.size)

@@ -34,7 +34,8 @@ def on_cores(function: Callable[..., Any], jobs: Mapping[Any, tuple[Any, ...]], 
     try:
         while waiting or running:
             while waiting and idle:
-                key, worker = waiting.pop(), idle.pop()
+                key = waiting.pop()
+                worker = idle.pop()
                 running[worker.submit(function, *jobs[key])] = key, worker
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 key, worker = running.pop(future)

@@ -19,10 +19,12 @@ def sort_into_rows(state: Array, width: float, reach: float) -> tuple[Array, Arr
     """
     n = len(state)
     across = 1 / max(reach, width / (2 * n))
-    columns, rows = int(width * across) + 3, 4
+    columns = int(width * across) + 3
+    rows = 4
     while rows * columns < 3 * n:
         rows *= 2
-    cells, start = np.empty(n, np.uint32), np.zeros(rows * columns + 1, np.uint32)
+    cells = np.empty(n, np.uint32)
+    start = np.zeros(rows * columns + 1, np.uint32)
     for i in range(n):
         column = int(min(max(state[i, 0], 0.0), width) * across) + 1
         cells[i] = (int(state[i, 1] / reach) & (rows - 1)) * columns + column
@@ -31,27 +33,33 @@ def sort_into_rows(state: Array, width: float, reach: float) -> tuple[Array, Arr
     for cell in range(len(start)):
         total += start[cell]
         start[cell] = total
-    order, sorted_cells = np.empty(n, np.uint32), np.empty(n, np.uint32)
+    order = np.empty(n, np.uint32)
+    sorted_cells = np.empty(n, np.uint32)
     for i in range(n - 1, -1, -1):
         start[cells[i]] -= 1
-        order[start[cells[i]]], sorted_cells[start[cells[i]]] = i, cells[i]
+        order[start[cells[i]]] = i
+        sorted_cells[start[cells[i]]] = cells[i]
     return order, sorted_cells, start, columns, rows * columns
 
 
 @numba.njit(cache=True, error_model="numpy")
 def near_pairs(position: Array, cells: Array, start: Array, columns: int, table: int, reach: float) -> Array:
     """Index pairs [K, 2] of the sorted ``position`` that are closer than ``reach``."""
-    capacity, square = 4 * len(position) + 64, reach * reach
+    capacity = 4 * len(position) + 64
+    square = reach * reach
     while True:
         pairs = np.empty((capacity + 1, 2), np.uint32)
         count = 0
         for i in range(len(position)):
-            x, y, above = position[i, 0], position[i, 1], cells[i] + columns
+            x = position[i, 0]
+            y = position[i, 1]
+            above = cells[i] + columns
             above -= table * (above >= table)
             for first, end in ((np.uint32(i + 1), start[cells[i] + 2]), (start[above - 1], start[above + 2])):
                 for j in range(np.uint64(first), np.uint64(end)):
                     k = np.uint64(min(count, capacity))
-                    pairs[k, 0], pairs[k, 1] = i, j
+                    pairs[k, 0] = i
+                    pairs[k, 1] = j
                     count += (position[j, 0] - x) ** 2 + (position[j, 1] - y) ** 2 < square
         if count <= capacity:
             return pairs[:count]
@@ -68,15 +76,21 @@ def drop_loners(
     """
     place = np.zeros(len(order), np.uint32)
     for k in range(len(near)):
-        place[near[k, 0]] = place[near[k, 1]] = 1
+        place[near[k, 0]] = 1
+        place[near[k, 1]] = 1
     kept = np.uint32(0)
     for k in range(len(order)):
-        x, y = position[k, 0], position[k, 1]
+        x = position[k, 0]
+        y = position[k, 1]
         keep = place[k] | np.uint32(min(min(x, width - x), min(y, height - y)) < margin)
-        place[k], order[kept], position[kept, 0], position[kept, 1] = kept, order[k], x, y
+        place[k] = kept
+        order[kept] = order[k]
+        position[kept, 0] = x
+        position[kept, 1] = y
         kept = np.uint32(kept + keep)
     for k in range(len(near)):
-        near[k, 0], near[k, 1] = place[near[k, 0]], place[near[k, 1]]
+        near[k, 0] = place[near[k, 0]]
+        near[k, 1] = place[near[k, 1]]
     return int(kept)
 
 
@@ -84,20 +98,31 @@ def drop_loners(
 def describe(near: Array, position: Array, radius: float) -> tuple[Array, Array]:
     """The pairs interleaved, and for each the normal, the gap and a zeroed total push: [4, K]."""
     count = len(near)
-    pairs, geometry = np.empty_like(near), np.empty((4, count))
+    pairs = np.empty_like(near)
+    geometry = np.empty((4, count))
     stride = (count + _LANES - 1) // _LANES
     k = np.uint64(0)
     for first in range(stride):
         for source in range(first, count, stride):
-            i, j = near[np.uint64(source), 0], near[np.uint64(source), 1]
-            dx, dy = position[j, 0] - position[i, 0], position[j, 1] - position[i, 1]
+            i = near[np.uint64(source), 0]
+            j = near[np.uint64(source), 1]
+            dx = position[j, 0] - position[i, 0]
+            dy = position[j, 1] - position[i, 1]
             if dx == 0 and dy == 0:
                 dx = 1e-9 * radius
-            pairs[k, 0], pairs[k, 1], geometry[0, k], geometry[1, k] = i, j, dx, dy
+            pairs[k, 0] = i
+            pairs[k, 1] = j
+            geometry[0, k] = dx
+            geometry[1, k] = dy
             k += np.uint64(1)
-    nx, ny, gap, push = geometry[0], geometry[1], geometry[2], geometry[3]
+    nx = geometry[0]
+    ny = geometry[1]
+    gap = geometry[2]
+    push = geometry[3]
     for pair in range(count):  # apart from the scattered reads, so that the roots are vectorised
         distance = math.sqrt(nx[pair] ** 2 + ny[pair] ** 2)
-        nx[pair], ny[pair] = nx[pair] / distance, ny[pair] / distance
-        gap[pair], push[pair] = distance - 2 * radius, 0.0
+        nx[pair] = nx[pair] / distance
+        ny[pair] = ny[pair] / distance
+        gap[pair] = distance - 2 * radius
+        push[pair] = 0.0
     return pairs, geometry

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from swarm_core.data import Array
+from swarm_core.data import Array, Fields, fields_of
 from swarm_sim._contacts.neighbours import describe, drop_loners, near_pairs, sort_into_rows
 
 _MAX_SUBSTEPS = 64
@@ -32,7 +32,8 @@ class Shape(NamedTuple):
 
 class Contacts:
     def __init__(self, shape: Shape) -> None:
-        self._shape = shape
+        self._radius = shape.radius
+        self._shape = fields_of(shape)
         self._substeps = 4.0
         self._work = np.empty((7, 0, 2)), np.empty((2, 0, 3))
         self.overlap = 0.0
@@ -47,7 +48,7 @@ class Contacts:
             self._work = np.empty((7, len(before), 2)), np.empty((2, len(before), 3))
         self.overlap = _resolve(before, after, *self._work, dt, round(self._substeps), self._shape)
         # Overlap falls with the square of the substeps. They ease off slowly, as each change shakes the pile.
-        wanted = self._substeps * math.sqrt(self.overlap / (_AIM * self._shape.radius))
+        wanted = self._substeps * math.sqrt(self.overlap / (_AIM * self._radius))
         self._substeps = min(max(min(wanted, self._substeps + 4), 0.985 * self._substeps, 4), _MAX_SUBSTEPS)
 
 
@@ -59,13 +60,20 @@ def _separate(pairs: Array, geometry: Array, shift: Array, backwards: bool) -> N
     """
     for turn in range(len(pairs)):
         k = np.uint64(len(pairs) - 1 - turn if backwards else turn)
-        i, j = pairs[k, 0], pairs[k, 1]
-        nx, ny = geometry[0, k], geometry[1, k]
-        ix, iy, jx, jy = shift[i, 0], shift[i, 1], shift[j, 0], shift[j, 1]
+        i = pairs[k, 0]
+        j = pairs[k, 1]
+        nx = geometry[0, k]
+        ny = geometry[1, k]
+        ix = shift[i, 0]
+        iy = shift[i, 1]
+        jx = shift[j, 0]
+        jy = shift[j, 1]
         push = 0.5 * max(0.0, nx * (ix - jx) + ny * (iy - jy) - geometry[2, k])
         geometry[3, k] += push
-        shift[i, 0], shift[i, 1] = ix - push * nx, iy - push * ny
-        shift[j, 0], shift[j, 1] = jx + push * nx, jy + push * ny
+        shift[i, 0] = ix - push * nx
+        shift[i, 1] = iy - push * ny
+        shift[j, 0] = jx + push * nx
+        shift[j, 1] = jy + push * ny
 
 
 @numba.njit(cache=True, fastmath=True)
@@ -84,14 +92,18 @@ def _bounce_pairs(
 ) -> None:
     radius, _, _, gyration, friction, restitution = shape
     # Listed first, without branches: in a pile the processor cannot guess which pairs these are.
-    struck, count = np.empty(len(pairs) + 1, np.uint32), np.uint64(0)
+    struck = np.empty(len(pairs) + 1, np.uint32)
+    count = np.uint64(0)
     for k in range(len(pairs)):
         struck[count] = k
         count += np.uint64(min(geometry[3, k], max(geometry[2, k], friction)) > 0)  # pushed; new or rough
     for k in struck[:count]:
-        i, j = pairs[k, 0], pairs[k, 1]
-        nx, ny = geometry[0, k], geometry[1, k]
-        dvx, dvy = velocity[j, 0] - velocity[i, 0], velocity[j, 1] - velocity[i, 1]
+        i = pairs[k, 0]
+        j = pairs[k, 1]
+        nx = geometry[0, k]
+        ny = geometry[1, k]
+        dvx = velocity[j, 0] - velocity[i, 0]
+        dvy = velocity[j, 1] - velocity[i, 1]
         approach = nx * (free[i, 0] - free[j, 0]) + ny * (free[i, 1] - free[j, 1])
         normal = 0.0
         if geometry[2, k] > 0:
@@ -99,7 +111,8 @@ def _bounce_pairs(
         slip = nx * dvy - ny * dvx - radius * (velocity[i, 2] + velocity[j, 2])
         grip = friction * (geometry[3, k] / h + normal)
         tangent = min(grip, max(-grip, -slip / (2 + 2 * radius * radius / gyration)))
-        jx, jy = normal * nx - tangent * ny, normal * ny + tangent * nx
+        jx = normal * nx - tangent * ny
+        jy = normal * ny + tangent * nx
         velocity[i, 0] -= jx
         velocity[i, 1] -= jy
         velocity[j, 0] += jx
@@ -130,7 +143,8 @@ def _bounce_walls(wall_push: Array, free: Array, velocity: Array, h: float, shap
 @numba.njit(cache=True, fastmath=True)
 def _passive_share(free: Array, velocity: Array, gyration: float) -> float:
     """The largest share, up to 1, of the change from ``free`` to ``velocity`` that adds no energy."""
-    linear = square = 0.0
+    linear = 0.0
+    square = 0.0
     for i in range(len(free)):
         for axis in range(3):
             change = velocity[i, axis] - free[i, axis]
@@ -142,9 +156,10 @@ def _passive_share(free: Array, velocity: Array, gyration: float) -> float:
 
 @numba.njit(cache=True, error_model="numpy")
 def _resolve(
-    before: Array, after: Array, planar: Array, rates: Array, dt: float, substeps: int, shape: Shape
+    before: Array, after: Array, planar: Array, rates: Array, dt: float, substeps: int, fields: Fields
 ) -> float:
     """Returns the deepest overlap in ``before``. ``planar`` and ``rates`` are room to work in."""
+    shape = Shape(*fields)
     radius, width, height, gyration, _, _ = shape
     n = len(before)
     travel = 0.0
@@ -160,27 +175,39 @@ def _resolve(
     position = planar[0]
     # Scattered reads are slow in a large swarm; a loop that does nothing else lets many run at once.
     for k in range(n):
-        position[k, 0], position[k, 1] = before[order[k], 0], before[order[k], 1]
+        position[k, 0] = before[order[k], 0]
+        position[k, 1] = before[order[k], 1]
     near = near_pairs(position, cells, start, columns, table, reach)
     if len(near) < n:
         n = drop_loners(order, position, near, width, height, 1.1 * radius + 2 * travel)
-    low, high, shift, last = planar[1, :n], planar[2, :n], planar[3, :n], planar[4, :n]
-    speed_up, wall_push, free, velocity = planar[5, :n], planar[6, :n], rates[0, :n], rates[1, :n]
+    low = planar[1, :n]
+    high = planar[2, :n]
+    shift = planar[3, :n]
+    last = planar[4, :n]
+    speed_up = planar[5, :n]
+    wall_push = planar[6, :n]
+    free = rates[0, :n]
+    velocity = rates[1, :n]
     wall_push[:] = 0
     for k in range(n):
         i = order[k]
         for axis in range(2):
             velocity[k, axis] = before[i, 3 + axis]
-            last[k, axis], free[k, axis] = after[i, axis], after[i, 3 + axis]
-        free[k, 2] = velocity[k, 2] = after[i, 5]
+            last[k, axis] = after[i, axis]
+            free[k, axis] = after[i, 3 + axis]
+        free[k, 2] = after[i, 5]
+        velocity[k, 2] = free[k, 2]
     for k in range(n):
         for axis in range(2):
-            x, v = position[k, axis], velocity[k, axis]
-            low[k, axis], high[k, axis] = radius - x, (height if axis else width) - radius - x
+            x = position[k, axis]
+            v = velocity[k, axis]
+            low[k, axis] = radius - x
+            high[k, axis] = (height if axis else width) - radius - x
             gain = (free[k, axis] - v) * (h / substeps)
             # Start so that a disc which touches nothing ends exactly where the free step put it.
             last[k, axis] -= x + v * dt + gain * (substeps * (substeps + 1) / 2)
-            shift[k, axis], speed_up[k, axis] = last[k, axis] + v * h + gain, gain
+            shift[k, axis] = last[k, axis] + v * h + gain
+            speed_up[k, axis] = gain
 
     pairs, geometry = describe(near, position, radius)
     for substep in range(substeps):
@@ -195,7 +222,8 @@ def _resolve(
     share = _passive_share(free, velocity, gyration)
     for k in range(n):
         i = order[k]
-        after[i, 0], after[i, 1] = position[k, 0] + last[k, 0], position[k, 1] + last[k, 1]
+        after[i, 0] = position[k, 0] + last[k, 0]
+        after[i, 1] = position[k, 1] + last[k, 1]
         for axis in range(3):
             after[i, 3 + axis] = free[k, axis] + share * (velocity[k, axis] - free[k, axis])
     overlap = 0.0

@@ -7,7 +7,8 @@ from swarm_core.camera import simulated_calibration, tag_dictionary, tag_image
 from swarm_core.data import Array, Frame
 from swarm_core.settings import Settings
 
-_FLOOR, _GRAIN = 205, 2.0  # grey levels: the table, and the deviation of the sensor's noise
+_FLOOR = 205  # the table's grey level
+_GRAIN = 2.0  # the deviation of the sensor's noise, in grey levels
 _SIZE = 192  # px, of a robot's picture before it is scaled to the camera
 
 
@@ -15,12 +16,11 @@ class Camera:
     """Robots carry tags for ``tracker.detector=tags``, and otherwise look like Kilobots with green caps."""
 
     def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
-        self._calibration, self._radius, self._rng = (
-            simulated_calibration(settings),
-            settings.robots.radius,
-            rng,
-        )
-        (width, height), count = settings.sim.image_size, settings.robots.count
+        self._calibration = simulated_calibration(settings)
+        self._radius = settings.robots.radius
+        self._rng = rng
+        width, height = settings.sim.image_size
+        count = settings.robots.count
         side = max(4, round(2 * self._calibration.radius_px(self._radius)))
         if settings.tracker.detector == "tags":
             name = settings.tracker.dictionary
@@ -39,7 +39,8 @@ class Camera:
 
     def render(self, now: float, state: Array) -> Frame:
         """``state`` is [N, 3 or more]: x, y and yaw."""
-        image, side = self._floors[self._rng.integers(3)].copy(), len(self._mask)
+        image = self._floors[self._rng.integers(3)].copy()
+        side = len(self._mask)
         ahead = self._radius * np.column_stack([np.cos(state[:, 2]), np.sin(state[:, 2])])
         points = np.vstack([state[:, :2], state[:, :2] + ahead, state[:, :2] + ahead[:, ::-1] * (1, -1)])
         centres, fronts, rights = np.split(self._calibration.to_pixels(points), 3)
@@ -66,7 +67,8 @@ def _disc(image: Array, radius: float, colour: float | tuple[int, ...]) -> Array
 
 
 def _tagged(tag: Array) -> Array:
-    image, side = _disc(np.zeros((_SIZE, _SIZE), np.float32), 1.0, 240), 108
+    image = _disc(np.zeros((_SIZE, _SIZE), np.float32), 1.0, 240)
+    side = 108
     at = (_SIZE - side) // 2
     image[at : at + side, at : at + side] = 20 + cv2.resize(
         tag, (side, side), interpolation=cv2.INTER_AREA

@@ -17,9 +17,11 @@ _MAX_QUEUE = 2**30  # bytes of measurements that are under way at once
 def _check_queue(settings: Settings) -> None:
     under_way = settings.sensor.delay * min(settings.sensor.rate, 1 / settings.sim.step)
     if settings.filmed:
-        key, size = "sim.image_size", 3 * math.prod(settings.sim.image_size)
+        key = "sim.image_size"
+        size = 3 * math.prod(settings.sim.image_size)
     else:
-        key, size = "robots.count", 16 * settings.robots.count
+        key = "robots.count"
+        size = 16 * settings.robots.count
     if under_way * size > _MAX_QUEUE:
         raise BadInput(
             f"sensor.delay, sensor.rate and {key} would keep {under_way * size / 2**30:.1f} GiB of "
@@ -36,7 +38,8 @@ class Sensor:
             from swarm_sim._sensors.camera import Camera  # OpenCV takes long to load
 
             self._take = Camera(settings, rng).render
-        self._sensor, self._rng = sensor, rng
+        self._sensor = sensor
+        self._rng = rng
         self._due = 0.0
         self._under_way: deque[Detections | Frame] = deque()
 
@@ -51,7 +54,8 @@ class Sensor:
         return arrived
 
     def _measure(self, now: float, state: Array) -> Detections:
-        sensor, rng = self._sensor, self._rng
+        sensor = self._sensor
+        rng = self._rng
         ids = np.arange(len(state), dtype=np.int32)
         if sensor.dropout or not sensor.ids:
             ids = rng.permutation(ids[rng.random(len(ids)) >= sensor.dropout])

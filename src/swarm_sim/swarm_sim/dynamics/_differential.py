@@ -20,11 +20,13 @@ class DifferentialDynamics(Dynamics):
         count = settings.robots.count
         self._speed_gain, self._turn_gain = 1 + 0.1 * settings.sim.bias * rng.uniform(-1, 1, (2, count))
         self._curve = 0.01 * settings.sim.bias * rng.uniform(-1, 1, count) / (_TRACK * settings.robots.radius)
-        self._speed = self._turn = 0.0
+        self._speed = 0.0
+        self._turn = 0.0
 
     def move(self, state: Array, command: Command, moved: Array) -> None:
         """The wheels set the velocity whatever it was, so the velocities in ``state`` change too."""
-        dt, on = self.settings.sim.step, command.kind is Kind.VELOCITY
+        dt = self.settings.sim.step
+        on = command.kind is Kind.VELOCITY
         share = -math.expm1(-dt / _LAG)
         self._speed += share * (on * clip(command.speed, self.robot.top_speed) - self._speed)
         self._turn += share * (on * clip(command.turn_rate, self.robot.top_turn_rate) - self._turn)
@@ -32,5 +34,8 @@ class DifferentialDynamics(Dynamics):
         speed = self._speed * self._speed_gain * slip[0]
         rate = self._turn * self._turn_gain * slip[1] + self._curve * speed
         heading = state[:, 2] + rate * dt / 2
-        state[:, 3], state[:, 4], state[:, 5] = speed * np.cos(heading), speed * np.sin(heading), rate
-        moved[:, :3], moved[:, 3:] = state[:, :3] + dt * state[:, 3:], state[:, 3:]
+        state[:, 3] = speed * np.cos(heading)
+        state[:, 4] = speed * np.sin(heading)
+        state[:, 5] = rate
+        moved[:, :3] = state[:, :3] + dt * state[:, 3:]
+        moved[:, 3:] = state[:, 3:]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from swarm_core.data import Array, Command, Kind
+from swarm_core.data import Array, Command, Fields, Kind, fields_of
 from swarm_core.robots import COMPASS_BANDWIDTH, Body, drag_response
 from swarm_core.settings import Settings
 from swarm_core.world import cos_sin
@@ -80,7 +80,7 @@ class HovercraftDynamics(Dynamics):
         super().__init__(settings, rng)
         robots = settings.robots
         self._torque_gain = 1 + robots.torque_spread * rng.uniform(-1, 1, robots.count)
-        self._step = _step_of(settings)
+        self._step = fields_of(_step_of(settings))
         self._no_torque = np.zeros(robots.count)
         self.work = 0.0
 
@@ -92,14 +92,14 @@ class HovercraftDynamics(Dynamics):
                 state,
                 float(command.heading),
                 float(command.turn_rate),
-                self._step.inertia,
+                self.robot.body.inertia,
                 noise,
                 self._bits(len(state)),
             )
         self.work += _move(
             state.reshape(-1),
             moved.reshape(-1),
-            self._drive(command),
+            tuple(self._drive(command)),
             own_torque,
             self._torque_gain,
             self._step,
@@ -145,18 +145,30 @@ def _steer(
 
 @numba.njit(cache=True, fastmath=True, error_model="numpy")
 def _move(
-    state: Array, moved: Array, drive: _Drive, own_torque: Array, torque_gain: Array, step: _Step, bits: Array
+    state: Array,
+    moved: Array,
+    drive: Fields,
+    own_torque: Array,
+    torque_gain: Array,
+    step: Fields,
+    bits: Array,
 ) -> float:
-    """Arrays are flat. Returns the actuators' absolute work."""
+    """Arrays are flat; ``drive`` is a ``_Drive`` and ``step`` a ``_Step``. Returns the absolute work."""
     thrust, torque, heading, swivel = drive
-    mass, inertia, arm, limit, linear, angular, early, late, velocity_kick, turn_kick = step
+    mass, inertia, arm, limit, linear, angular, early_node, late_node, velocity_kick, turn_kick = step
+    early = _Node(*early_node)
+    late = _Node(*late_node)
     work = 0.0
     for i in range(len(own_torque)):
-        yaw, vx, vy, rate = state[6 * i + 2], state[6 * i + 3], state[6 * i + 4], state[6 * i + 5]
+        yaw = state[6 * i + 2]
+        vx = state[6 * i + 3]
+        vy = state[6 * i + 4]
+        rate = state[6 * i + 5]
         couple = (torque + own_torque[i]) / arm
         left = min(limit, max(-limit, (thrust - couple) / 2))
         right = min(limit, max(-limit, (thrust + couple) / 2))
-        push, spin = (left + right) / mass, (right - left) * arm * torque_gain[i] / inertia
+        push = (left + right) / mass
+        spin = (right - left) * arm * torque_gain[i] / inertia
         cos0, sin0 = cos_sin(
             heading + swivel * (yaw + early.turn_per_rate * rate + early.turn_per_spin * spin)
         )
@@ -166,11 +178,9 @@ def _move(
         turn = angular[1] * rate + angular[2] * spin
         ahead = (dx * (cos0 + cos1) + dy * (sin0 + sin1)) / 2
         work += abs(left * (ahead - arm * turn)) + abs(right * (ahead + arm * turn))
-        moved[6 * i], moved[6 * i + 1], moved[6 * i + 2] = (
-            state[6 * i] + dx,
-            state[6 * i + 1] + dy,
-            yaw + turn,
-        )
+        moved[6 * i] = state[6 * i] + dx
+        moved[6 * i + 1] = state[6 * i + 1] + dy
+        moved[6 * i + 2] = yaw + turn
         moved[6 * i + 3] = (
             linear[0] * vx
             + push * (cos0 * early.in_velocity + cos1 * late.in_velocity)

@@ -11,22 +11,23 @@ from swarm_core.settings import Settings
 from swarm_sim.dynamics._dynamics import Dynamics
 
 _LAMP_DISTANCE = 3.0  # m from the table's centre, or twice its longer side if that is more
-_AMBIENT, _GLOW, _BEAM = 100, 200, 600  # readings: of the room, added by any lamp, and added when facing it
+_AMBIENT = 100  # the reading in the room
+_GLOW = 200  # added by any lamp
+_BEAM = 600  # added when facing it
 _VEER = 0.3  # rad/s of turn while going straight, per unit of bias
 
 
 class LightSeekers:
     """The firmware's light-seeking, for all robots at once: turn until the light fades, then turn back."""
 
-    LIT, FADE = 80, 24  # readings: above the room's that mean a lamp, and below the peak that mean fading
+    LIT = 80  # readings above the room's that mean a lamp
+    FADE = 24  # readings below the peak that mean fading
 
     def __init__(self, count: int, ambient: int) -> None:
         self._ambient = ambient
-        self._light, self._peak, self._left = (
-            np.full(count, ambient),
-            np.zeros(count, int),
-            np.ones(count, bool),
-        )
+        self._light = np.full(count, ambient)
+        self._peak = np.zeros(count, int)
+        self._left = np.ones(count, bool)
 
     def motions(self, readings: Array) -> Array:
         self._light = (self._light + readings) // 2
@@ -46,14 +47,17 @@ class KilobotDynamics(Dynamics):
         super().__init__(settings, rng)
         count = settings.robots.count
         speed, left, right, veer = settings.sim.bias * rng.uniform(-1, 1, (4, count))
-        turn, zero = self.robot.top_turn_rate, np.zeros(count)
+        turn = self.robot.top_turn_rate
+        zero = np.zeros(count)
         self._rates = np.array([zero, _VEER * veer, turn * (1 + left), -turn * (1 + right)])
         # Indexed by Motion, in the robot's frame. In a turn the centre swings about the leg that stays.
         pivots = [-1j * self._rates[2] * LEG, -1j * self._rates[3] * LEG.conjugate()]
         self._velocities = np.array([zero, self.robot.top_speed * (1 + speed), *pivots])
         self._seekers = LightSeekers(count, _AMBIENT)
-        self._motions, self._lamp = np.zeros(count, int), lamp_for(Command())
-        self._time = self._due = 0.0
+        self._motions = np.zeros(count, int)
+        self._lamp = lamp_for(Command())
+        self._time = 0.0
+        self._due = 0.0
 
     def move(self, state: Array, command: Command, moved: Array) -> None:
         if self._time >= self._due - 1e-9:
@@ -64,13 +68,18 @@ class KilobotDynamics(Dynamics):
 
     def walk(self, state: Array, motions: Array, moved: Array) -> None:
         """As ``move``, given what each robot's motors do. The velocities in ``state`` change too."""
-        dt, robots, moving = self.settings.sim.step, np.arange(len(state)), motions != Motion.STOP
+        dt = self.settings.sim.step
+        robots = np.arange(len(state))
+        moving = motions != Motion.STOP
         kicks = moving * self.rng.standard_normal((3, len(state))) / math.sqrt(dt)
         rate = self._rates[motions, robots] + 0.03 * self.robot.top_turn_rate * kicks[2]
         velocity = self._velocities[motions, robots] * np.exp(1j * (state[:, 2] + rate * dt / 2))
         velocity += 0.03 * self.robot.top_speed * (kicks[0] + 1j * kicks[1])
-        state[:, 3], state[:, 4], state[:, 5] = velocity.real, velocity.imag, rate
-        moved[:, :3], moved[:, 3:] = state[:, :3] + dt * state[:, 3:], state[:, 3:]
+        state[:, 3] = velocity.real
+        state[:, 4] = velocity.imag
+        state[:, 5] = rate
+        moved[:, :3] = state[:, :3] + dt * state[:, 3:]
+        moved[:, 3:] = state[:, 3:]
 
     def light(self, state: Array, lamp: int | None) -> Array:
         """Each robot's reading, 0 to 1023. It is highest when the robot faces the lamp."""

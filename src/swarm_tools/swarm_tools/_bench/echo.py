@@ -17,13 +17,12 @@ def main(role: str, namespace: str, count: int) -> None:
     rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
     node = rclpy.create_node(role, namespace=namespace)
     if role == "tracker":
-        heard, answer = (
-            (Detections, "detections"),
-            deserialize_message(pack_tracks(data.Tracks(0.0, *np.zeros((8, count))), "map"), Tracks),
-        )
+        heard = (Detections, "detections")
+        answer = deserialize_message(pack_tracks(data.Tracks(0.0, *np.zeros((8, count))), "map"), Tracks)
         publisher = node.create_publisher(Tracks, "tracks", 1)
     else:
-        heard, answer = (Tracks, "tracks"), Broadcast()
+        heard = (Tracks, "tracks")
+        answer = Broadcast()
         publisher = node.create_publisher(Broadcast, "broadcast", 1)
     node.create_subscription(*heard, lambda _: publisher.publish(answer), 1)
     rclpy.spin(node)

@@ -19,11 +19,10 @@ class Ours:
     """``push`` is the acceleration, m/s^2, towards the origin's corner."""
 
     def __init__(self, settings: Settings, positions: Array, push: float) -> None:
-        self._simulator, self._command = (
-            Simulator(settings),
-            Command(Kind.WRENCH, push * Body.of(settings.robots).mass),
-        )
-        self._simulator.state[:, :2], self._simulator.state[:, 2] = positions, -0.75 * math.pi
+        self._simulator = Simulator(settings)
+        self._command = Command(Kind.WRENCH, push * Body.of(settings.robots).mass)
+        self._simulator.state[:, :2] = positions
+        self._simulator.state[:, 2] = -0.75 * math.pi
 
     def step(self) -> None:
         self._simulator.receive(self._command)
@@ -37,13 +36,15 @@ class Pymunk:
     def __init__(
         self, pymunk: Any, settings: Settings, positions: Array, push: float, iterations: int, hashed: bool
     ) -> None:
-        self._radius, self._dt, self._space = settings.robots.radius, settings.sim.step, pymunk.Space()
-        space, side = self._space, settings.arena.size[0] / self._radius
-        space.gravity, space.damping = (
-            (-push / self._radius / math.sqrt(2),) * 2,
-            math.exp(-settings.robots.drag),
-        )
-        space.iterations, space.collision_slop = iterations, 0.01
+        self._radius = settings.robots.radius
+        self._dt = settings.sim.step
+        self._space = pymunk.Space()
+        space = self._space
+        side = settings.arena.size[0] / self._radius
+        space.gravity = (-push / self._radius / math.sqrt(2),) * 2
+        space.damping = math.exp(-settings.robots.drag)
+        space.iterations = iterations
+        space.collision_slop = 0.01
         if hashed:
             space.use_spatial_hash(2.0, 10 * len(positions))
         corners = [(-5, -5), (side + 5, -5), (side + 5, side + 5), (-5, side + 5)]
@@ -62,7 +63,8 @@ class Pymunk:
 
 class Box2D:
     def __init__(self, box2d: Any, settings: Settings, positions: Array, push: float) -> None:
-        self._radius, self._dt = settings.robots.radius, settings.sim.step
+        self._radius = settings.robots.radius
+        self._dt = settings.sim.step
         self._world = box2d.b2World(gravity=(-push / self._radius / math.sqrt(2),) * 2, doSleep=False)
         side = settings.arena.size[0] / self._radius
         self._world.CreateStaticBody().CreateEdgeChain([(0, 0), (side, 0), (side, side), (0, side), (0, 0)])

@@ -22,18 +22,24 @@ from swarm_core.scenarios import load_settings
 from swarm_sim.simulator import Simulator
 from swarm_tools._supervisor import Supervisor
 
-_COUNT, _PERIOD, _WARM_UP, _SAMPLES = 1000, 0.01, 200, 300
+_COUNT = 1000
+_PERIOD = 0.01
+_WARM_UP = 200
+_SAMPLES = 300
 
 
 def _ring(namespace: str, simulator: Simulator, real: bool) -> list[float]:
     """Round trips, s. At this rate the controller steps as poses arrive, so the next command is theirs."""
     commands: list[tuple[float, Any]] = []
     with helper_node("bench", namespace) as (node, executor):
-        publisher, message = node.create_publisher(Detections, "detections", 1), Detections()
+        publisher = node.create_publisher(Detections, "detections", 1)
+        message = Detections()
         node.create_subscription(
             Broadcast, "broadcast", lambda command: commands.append((time.monotonic(), command)), 1
         )
-        due, deadline, trips = time.monotonic(), time.monotonic() + 120, list[float]()
+        due = time.monotonic()
+        deadline = time.monotonic() + 120
+        trips = list[float]()
         while len(trips) < _WARM_UP + _SAMPLES:
             if due > deadline:
                 raise BadInput("the nodes of the latency benchmark do not answer")
@@ -44,7 +50,8 @@ def _ring(namespace: str, simulator: Simulator, real: bool) -> list[float]:
             while (left := due - time.monotonic()) > 0:
                 executor.spin_once(timeout_sec=left)
             commands.clear()
-            message.header.stamp, sent = to_stamp(time.time()), time.monotonic()
+            message.header.stamp = to_stamp(time.time())
+            sent = time.monotonic()
             publisher.publish(message)
             while not commands and time.monotonic() < sent + _PERIOD:
                 executor.spin_once(timeout_sec=_PERIOD)

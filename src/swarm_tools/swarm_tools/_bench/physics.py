@@ -51,16 +51,21 @@ def _compete(engines: dict[str, Any], radius: float, settle: int, batch: int) ->
 
 def _tuned(results: dict[str, dict[str, float]]) -> str:
     """The fastest pymunk that keeps the overlap allowed; else the fastest with its usual 10 iterations."""
-    ours, pymunks = results["ours"]["overlap"], [name for name in results if name.startswith("pymunk")]
+    ours = results["ours"]["overlap"]
+    pymunks = [name for name in results if name.startswith("pymunk")]
     fit = [name for name in pymunks if ours <= results[name]["overlap"] <= _ALLOWED_OVERLAP]
     usual = [name for name in pymunks if name.startswith("pymunk, 10 ")]
     return min(fit or usual, key=lambda name: results[name]["milliseconds"])
 
 
 def measure(count: int) -> dict[str, Any]:
-    settings, pymunk, box2d = load_settings("default", {"robots.count": count}), peer("pymunk"), peer("Box2D")
-    radius, body = settings.robots.radius, Body.of(settings.robots)
-    push, figures = settings.controller.pace * body.max_force / body.mass, {}
+    settings = load_settings("default", {"robots.count": count})
+    pymunk = peer("pymunk")
+    box2d = peer("Box2D")
+    radius = settings.robots.radius
+    body = Body.of(settings.robots)
+    push = settings.controller.pace * body.max_force / body.mass
+    figures = {}
     for name, positions in (("pile", pile(count, radius)), ("free", start_poses(settings)[:, :2])):
         scene = settings, positions, push
         engines: dict[str, Any] = {"ours": Ours(*scene)}

@@ -12,7 +12,9 @@ from swarm_tools._bench.timing import peer, race
 
 
 def measure() -> dict[str, Any]:
-    loop, problems, r = Loop(load_settings()), [], np.eye(2)
+    loop = Loop(load_settings())
+    problems = []
+    r = np.eye(2)
     while not loop.finished:
         loop.step()
         assert loop.controller.law.sdre
@@ -28,7 +30,8 @@ def measure() -> dict[str, Any]:
         contenders["slycot"] = lambda: [control.care(*problem, r, method="slycot") for problem in problems]
     seconds = race(contenders, 5)
 
-    solver, worst = RiccatiSolver(6, r), 0.0
+    solver = RiccatiSolver(6, r)
+    worst = 0.0
     for a, b, q in problems:
         solver.solve(a, b, q)
         p = solver.p

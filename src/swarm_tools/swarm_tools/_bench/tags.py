@@ -11,7 +11,9 @@ from swarm_core.scenarios import load_settings
 from swarm_sim.simulator import Simulator
 from swarm_tracker.camera import Vision
 
-_FRAMES, _COUNT, _DICTIONARY = 150, 100, "5X5_100"
+_FRAMES = 150
+_COUNT = 100
+_DICTIONARY = "5X5_100"
 
 
 def _whole_frame(dictionary: Any) -> Any:
@@ -29,16 +31,16 @@ def measure() -> dict[str, Any]:
         "sim.image_size": [1920, 1080],
     }
     settings = load_settings("camera", {**scene, "tracker.dictionary": _DICTIONARY})
-    simulator, vision, opencv = (
-        Simulator(settings),
-        Vision(settings),
-        _whole_frame(tag_dictionary(_DICTIONARY)),
-    )
+    simulator = Simulator(settings)
+    vision = Vision(settings)
+    opencv = _whole_frame(tag_dictionary(_DICTIONARY))
     detectors = {
         "ours": lambda frame: vision.detect(frame).id,
         "opencv": lambda frame: opencv(frame.pixels)[1],
     }
-    seconds, found, frames = dict.fromkeys(detectors, 0.0), dict.fromkeys(detectors, 0), 0
+    seconds = dict.fromkeys(detectors, 0.0)
+    found = dict.fromkeys(detectors, 0)
+    frames = 0
     while frames < _FRAMES:
         simulator.receive(Command(Kind.WRENCH, 0.006, 3e-5))
         simulator.step()

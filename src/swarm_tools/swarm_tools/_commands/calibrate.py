@@ -116,7 +116,9 @@ def _from_topic(topic: str) -> tuple[list[Array], Lens | None]:
     images: list[Any] = []
     infos: list[Any] = []
     with helper_node("calibrate") as (node, executor):
-        topic, deadline, subscribed = topic_pattern(node, topic), time.monotonic() + _PATIENCE, False
+        topic = topic_pattern(node, topic)
+        deadline = time.monotonic() + _PATIENCE
+        subscribed = False
         folder = topic.removesuffix("/compressed").rpartition("/")[0]
         node.create_subscription(CameraInfo, f"{folder}/camera_info", infos.append, qos_profile_sensor_data)
         while len(images) < _FRAMES and time.monotonic() < deadline:
@@ -137,7 +139,8 @@ def _from_topic(topic: str) -> tuple[list[Array], Lens | None]:
 
 
 def _find(tags: tuple[int, ...], frames: list[Array], dictionary: str) -> Array:
-    detector, seen = TagDetector(dictionary, thorough=True), dict[int, list[Array]]()
+    detector = TagDetector(dictionary, thorough=True)
+    seen = dict[int, list[Array]]()
     for frame in frames:
         for tag, corners in zip(*detector.detect(grey_of(frame)), strict=True):
             seen.setdefault(int(tag), []).append(corners.mean(axis=0))

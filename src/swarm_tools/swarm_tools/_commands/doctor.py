@@ -22,7 +22,8 @@ def execute(args: Namespace) -> int:
     if not 0.5 <= args.seconds <= 600:
         raise BadInput("--seconds must be from 0.5 to 600")
     changes = _options.changes_of(args)
-    settings, healthy = load_settings(args.scenario or "testbed", changes), True
+    settings = load_settings(args.scenario or "testbed", changes)
+    healthy = True
     with helper_node("doctor", args.namespace) as (node, executor):
         doctor = Doctor(node, executor, args.seconds)
         if (running := doctor.running_values()) and not args.scenario:

@@ -17,7 +17,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def execute(args: Namespace) -> int:
-    bag, count = Bag(args.bag), 0
+    bag = Bag(args.bag)
+    count = 0
     if not 0 < len(bag.topics) <= _MOST_TOPICS:
         raise BadInput(f"{args.bag} has {len(bag.topics)} topics; a copy can hold from 1 to {_MOST_TOPICS:,}")
     writer = BagWriter(args.out, "mcap")

@@ -56,7 +56,8 @@ def execute(args: Namespace) -> int:
         raise BadInput(f"--seeds must be from 2 to {_MOST_SEEDS}, and --front-seeds from 1")
     if (args.out / "trajectory.npz").exists():
         raise BadInput(f"{args.out} holds a run, whose summary.json would be lost; choose another folder")
-    seeds, folder = range(args.seed, args.seed + args.seeds), args.out / "runs"
+    seeds = range(args.seed, args.seed + args.seeds)
+    folder = args.out / "runs"
     contests = {
         "move": [name for name in energy.CONTENDERS if name != "pd_settled"],
         "task": list(energy.CONTENDERS),

@@ -29,7 +29,8 @@ def configure(parser: ArgumentParser) -> None:
 def execute(args: Namespace) -> int:
     if args.out and args.loop:
         raise BadInput("--loop is for live replays, and --out for offline ones")
-    bag, changes = Bag(args.bag), _options.changes_of(args)
+    bag = Bag(args.bag)
+    changes = _options.changes_of(args)
     settings = settings_for(bag, args.scenario, changes)
     require_trust(bag, settings)
     print(f"Reading poses from {', '.join(pose_topics(bag, settings))}.", flush=True)

@@ -24,7 +24,8 @@ def execute(args: Namespace) -> int:
 
     def watch(loop: Loop) -> None:
         if progress.due:
-            truth, controller = loop.truth, loop.controller
+            truth = loop.truth
+            controller = loop.controller
             figures = np.array(truth[1:3]), np.array(loop.goal), truth.variance, controller.thresholds[0]
             progress.show(describe(loop.time, controller.mode, truth.size, *figures))
 

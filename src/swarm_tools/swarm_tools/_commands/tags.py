@@ -10,7 +10,8 @@ from swarm_core.camera import tag_dictionary, tag_image
 from swarm_core.errors import BadInput
 from swarm_core.files import replacing
 
-_PAGE, _MARGIN = (210.0, 279.0), 12.0  # mm; it fits both A4 and Letter
+_PAGE = (210.0, 279.0)  # mm; it fits both A4 and Letter
+_MARGIN = 12.0  # mm
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -23,8 +24,10 @@ def configure(parser: ArgumentParser) -> None:
 def execute(args: Namespace) -> int:
     if not 0.005 <= args.size <= 0.11 or args.count < 1:
         raise BadInput("--size must be from 0.005 to 0.11 m, and --count at least 1")
-    dictionary, side = tag_dictionary(args.dictionary), 1000 * args.size
-    images, pitch = [tag_image(dictionary, tag, 1) for tag in range(args.count)], 1.5 * side + 4
+    dictionary = tag_dictionary(args.dictionary)
+    side = 1000 * args.size
+    images = [tag_image(dictionary, tag, 1) for tag in range(args.count)]
+    pitch = 1.5 * side + 4
     columns, rows = (int((length - 2 * _MARGIN) // pitch) for length in _PAGE)
     with replacing(args.out) as draft, PdfPages(draft, metadata={"CreationDate": None}) as pages:
         for first in range(0, args.count, columns * rows):

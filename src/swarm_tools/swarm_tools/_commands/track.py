@@ -37,7 +37,8 @@ def configure(parser: ArgumentParser) -> None:
 
 def execute(args: Namespace) -> int:
     settings = load_settings(args.scenario, {**_options.changes_of(args), "tracker.source": "poses"})
-    vision, counts = Vision(settings, thorough=True), []
+    vision = Vision(settings, thorough=True)
+    counts = []
     tracker = Tracker(settings if vision.calibration else _in_pixels(settings), sightings_to_confirm=1)
     for output in filter(None, (args.out, args.annotated)):
         _options.refuse_overwriting(output, Path(args.file))
@@ -62,7 +63,8 @@ def execute(args: Namespace) -> int:
                 save(vision.annotate(pixels, tracker.matched_ids))
             if interrupted.is_set():
                 break
-    count, family = sum(counts), vision.detector.finding
+    count = sum(counts)
+    family = vision.detector.finding
     unit = "metres" if vision.calibration else "pixels"
     print(
         f"{count} detections{f' of {family}' * bool(family)} in {frame + 1} frames. "
@@ -81,10 +83,8 @@ def execute(args: Namespace) -> int:
 
 def _miscounts(counts: list[int], expected: int) -> str:
     """Without ``robots.count``, the robots are as many as a tenth of the frames show."""
-    source, expected = (
-        " (robots.count)" * bool(expected),
-        expected or int(np.quantile(counts, 0.9, method="higher")),
-    )
+    source = " (robots.count)" * bool(expected)
+    expected = expected or int(np.quantile(counts, 0.9, method="higher"))
     warnings = []
     if fewer := [count for count in counts if count < expected]:
         warnings.append(

@@ -26,7 +26,9 @@ _OPERATORS: dict[type, Any] = {
     ast.UAdd: operator.pos,
 }
 _MAX_POWER = 32  # of one exponent, and of an expression's degree with its powers multiplied out
-_MAX_TERMS, _MAX_LENGTH, _MAX_COORDINATES = 2000, 5000, 20
+_MAX_TERMS = 2000
+_MAX_LENGTH = 5000
+_MAX_COORDINATES = 20
 _MAX_BITS = 2200  # of a numerator or a denominator; every float fits
 
 
@@ -46,7 +48,8 @@ def read_model(model: str) -> tuple[System, list[str]]:
 def _build(document: dict[str, Any]) -> tuple[System, list[str]]:
     if unknown := [key for key in document if key not in _KEYS]:
         raise BadInput(f"unknown key '{unknown[0]}'; the keys are {', '.join(_KEYS)}")
-    coordinates, parameters = _items(document, "coordinates"), document.get("parameters") or {}
+    coordinates = _items(document, "coordinates")
+    parameters = document.get("parameters") or {}
     if len(coordinates) > _MAX_COORDINATES:
         raise BadInput(f"there are more coordinates than the limit, {_MAX_COORDINATES}")
     if not isinstance(parameters, dict):
@@ -102,7 +105,8 @@ def _convert(node: ast.expr, names: dict[str, Any]) -> Any:
         case ast.UnaryOp(op=sign, operand=operand) if type(sign) in _OPERATORS:
             return _OPERATORS[type(sign)](_convert(operand, names))
         case ast.BinOp(left=left, op=sign, right=right) if type(sign) in _OPERATORS:
-            first, second = _convert(left, names), _convert(right, names)
+            first = _convert(left, names)
+            second = _convert(right, names)
             if (
                 isinstance(sign, ast.Pow)
                 and second.is_number

@@ -19,8 +19,10 @@ from swarm_tools._models.files import read_model
 from swarm_tools._models.trials import disagreement, original_dynamics
 
 _ROBOTS = Robots()
-_INTERLEAVED, _STACKED = [0, 3, 1, 4, 2, 5], [0, 2, 4, 1, 3, 5]
-_STEP, _DIVERGED = 0.01, 1e3  # s; and the error, in SI units, at which a run is given up
+_INTERLEAVED = [0, 3, 1, 4, 2, 5]
+_STACKED = [0, 2, 4, 1, 3, 5]
+_STEP = 0.01  # s
+_DIVERGED = 1e3  # the error, in SI units, at which a run is given up
 
 
 def _printed_slope(state: Array, u: Array) -> Array:
@@ -35,7 +37,9 @@ def printed_law_errors(true_dynamics: bool, seconds: float = 40.0) -> Array:
     def slope(_: float, state: Array, u: Array) -> Array:
         return lagrangian(state[_STACKED], u)[_INTERLEAVED] if true_dynamics else _printed_slope(state, u)
 
-    sdre, state, errors = printed_sdre(), np.array([0.5, 0, 0.4, 0, 0.1, 0]), []
+    sdre = printed_sdre()
+    state = np.array([0.5, 0, 0.4, 0, 0.1, 0])
+    errors = []
     for _ in range(round(seconds / _STEP)):
         errors.append(float(np.linalg.norm(state)))
         if errors[-1] > _DIVERGED:
@@ -50,9 +54,12 @@ def printed_law_errors(true_dynamics: bool, seconds: float = 40.0) -> Array:
 
 def _skew_symmetry() -> dict[str, bool]:
     """Whether M' - 2C is skew-symmetric, for the paper's C and for the Christoffel form."""
-    system, (m, arm) = read_model("robot")[0], sp.symbols("m L", real=True)
-    rates, theta = sp.symbols("v0:3"), system.q[2]
-    cos, sin = 3 * arm * m * sp.cos(theta), 3 * arm * m * sp.sin(theta)
+    system = read_model("robot")[0]
+    m, arm = sp.symbols("m L", real=True)
+    rates = sp.symbols("v0:3")
+    theta = system.q[2]
+    cos = 3 * arm * m * sp.cos(theta)
+    sin = 3 * arm * m * sp.sin(theta)
     printed = sp.Matrix(
         [
             [0, 0, -cos * rates[2]],
@@ -67,7 +74,9 @@ def _skew_symmetry() -> dict[str, bool]:
 def model_checks() -> dict[str, Any]:
     system, unactuated = read_model("robot")
     result = transform(system, unactuated)
-    model, rest, tilt = result.numeric(), np.zeros(6), np.array([0, 0, 0, 0, 0.1, 0])
+    model = result.numeric()
+    rest = np.zeros(6)
+    tilt = np.array([0, 0, 0, 0, 0.1, 0])
     rng = np.random.default_rng(0)
     coherence = [moments(*rng.uniform(-math.pi, math.pi, (3, 8))).coherence for _ in range(2000)]
     return {

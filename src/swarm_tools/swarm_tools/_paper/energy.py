@@ -20,10 +20,12 @@ CONTENDERS: dict[str, dict[str, Any]] = {
     "sdre": {},
     "sdre_fully_actuated": {"robots.model": "omni"},
 }
-_START, _END = (0.25, 0.3), (0.75, 0.7)
+_START = (0.25, 0.3)
+_END = (0.75, 0.7)
 _PAPER_MOVE = {"robots.drag": 0, "robots.angular_drag": 0, "controller.pace": 0.25}
 _MEASURES = ("time", "effort", "work", "packing")
-_STEPS, _CHECKS = 2000, 9  # of the bound: in its integrals, and times at which the hold is asked for
+_STEPS = 2000  # in the bound's integrals
+_CHECKS = 9  # times at which the bound asks for the hold
 
 
 def move_changes(seed: int) -> dict[str, Any]:
@@ -88,7 +90,8 @@ def least_effort(end: Any, drag: float = 0.0) -> Any:
     Gram matrix K, and the least effort that gives the positions y is M^2 y' K^-1 y.
     """
     settings = trial_settings("move", "pd", 0)
-    way, tolerance = math.dist(_START, _END), settings.task.position_tolerance
+    way = math.dist(_START, _END)
+    tolerance = settings.task.position_tolerance
 
     def least(end: float) -> float:
         step = end / _STEPS

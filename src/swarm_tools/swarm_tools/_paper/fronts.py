@@ -107,7 +107,8 @@ def _candidates(law: str) -> list[Changes]:
     for first, second, third in qmc.Halton(3, scramble=False).random(CANDIDATES).tolist():
         changes: Changes
         if law == "pd":
-            kp, damping_ratio = between(0.002, 0.3, first), between(0.5, 1.2, second)
+            kp = between(0.002, 0.3, first)
+            damping_ratio = between(0.5, 1.2, second)
             kd = float(f"{max(0.0, 2 * damping_ratio * math.sqrt(kp * mass) - mass * robots.drag):.3g}")
             changes = {
                 "controller.kp": [kp, kp],

@@ -40,8 +40,12 @@ def _range(estimate: dict[str, Any], form: str) -> str:
 
 def claims(summary: dict[str, Any]) -> list[tuple[str, str]]:
     """Each claim, and what was measured."""
-    model, printed, runs = summary["model"], summary["printed_law"], summary["runs"]
-    move, task, ours = summary["move"]["sdre"], summary["task"]["sdre"], runs["sdre"]
+    model = summary["model"]
+    printed = summary["printed_law"]
+    runs = summary["runs"]
+    move = summary["move"]["sdre"]
+    task = summary["task"]["sdre"]
+    ours = runs["sdre"]
     skew = {name: "is" if holds else "is not" for name, holds in model["skew_symmetric"].items()}
 
     def outcome(name: str) -> str:

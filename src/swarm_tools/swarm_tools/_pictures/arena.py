@@ -26,7 +26,9 @@ from swarm_tools._pictures.plots import (
 
 def stages(run: Run) -> list[tuple[str, int]]:
     """The title and frame of four stages: start, gathering, leaving the corner, end."""
-    t, mode, last = run.series["t"], run.series["mode"], len(run.t) - 1
+    t = run.series["t"]
+    mode = run.series["mode"]
+    last = len(run.t) - 1
     gathering = np.flatnonzero(np.isin(mode, ("gather", "unjam", "release")))
     if not len(gathering) or gathering[-1] == len(t) - 1:
         return [("start", 0), ("under way", last // 6), ("under way", last // 2), ("end", last)]
@@ -38,8 +40,10 @@ def stages(run: Run) -> list[tuple[str, int]]:
 
 def draw_arena(axes: Any, run: Run, frame: int, title: str) -> None:
     """The robots at one frame, with the goal, the mean's trail and the covariance ellipse."""
-    radius, (width, height) = run.settings.robots.radius, run.settings.arena.size
-    pose, series = run.pose[frame], run.series
+    radius = run.settings.robots.radius
+    width, height = run.settings.arena.size
+    pose = run.pose[frame]
+    series = run.series
     pose = pose[np.isfinite(pose[:, 0])]
     row = min(int(np.searchsorted(series["t"], run.t[frame])), len(series["t"]) - 1)
     axes.add_collection(

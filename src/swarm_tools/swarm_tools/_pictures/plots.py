@@ -7,7 +7,10 @@ import numpy as np
 from swarm_core.data import Array, Kind
 from swarm_py.runs import Run
 
-BLUE, ORANGE, GREEN, GREY = "#2f6fba", "#e07b14", "#2b9348", "#777777"
+BLUE = "#2f6fba"
+ORANGE = "#e07b14"
+GREEN = "#2b9348"
+GREY = "#777777"
 MODE_COLOURS = {
     "gather": "#fde3c2",
     "unjam": "#f6b8a8",
@@ -34,7 +37,8 @@ def input_names(run: Run) -> tuple[str, str]:
 
 def mode_spans(run: Run) -> list[tuple[float, float, str]]:
     """The start, the end and the name of each stretch in one mode."""
-    t, mode = run.series["t"], run.series["mode"]
+    t = run.series["t"]
+    mode = run.series["mode"]
     starts = np.flatnonzero(np.r_[True, mode[1:] != mode[:-1]])
     return [(t[i], t[j], str(mode[i])) for i, j in zip(starts, [*starts[1:], len(t) - 1], strict=True)]
 
@@ -45,7 +49,8 @@ def modes_used(run: Run) -> list[str]:
 
 
 def shade_modes(axes: Any, run: Run) -> None:
-    t, spans = run.series["t"], mode_spans(run)
+    t = run.series["t"]
+    spans = mode_spans(run)
     for mode, colour in MODE_COLOURS.items():
         bars = [(start, end - start) for start, end, name in spans if name == mode]
         axes.broken_barh(

@@ -12,12 +12,15 @@ from swarm_core.files import replacing, text_cell
 from swarm_py.runs import Run, series_rows, spread
 from swarm_tools._pictures.arena import draw_arena
 
-_GIF_FRAMES, _GIF_PERIOD = 120, 100  # ms
+_GIF_FRAMES = 120
+_GIF_PERIOD = 100  # ms
 
 
 def write_gif(run: Run, path: Path) -> None:
     figure = Figure(figsize=(4.5, 4.5), dpi=90)
-    canvas, axes, images = FigureCanvasAgg(figure), figure.add_axes((0.12, 0.08, 0.84, 0.84)), []
+    canvas = FigureCanvasAgg(figure)
+    axes = figure.add_axes((0.12, 0.08, 0.84, 0.84))
+    images = []
     for frame in spread(len(run.t), _GIF_FRAMES):
         axes.clear()
         row = min(np.searchsorted(run.series["t"], run.t[frame]), len(run.series["t"]) - 1)

@@ -15,7 +15,8 @@ from swarm_py.runs import Run, spread
 from swarm_tools._pictures import plots
 from swarm_tools._report import markup
 
-_MAX_FRAMES, _MAX_POSES = 600, 1_500_000
+_MAX_FRAMES = 600
+_MAX_POSES = 1_500_000
 _PLOT_BOX = (0.14, 0.22, 0.72, 0.64)  # left, bottom, width and height of the axes in each plot
 _FIGURES = {
     "time": ("Length", "{:.1f} s"),
@@ -82,11 +83,13 @@ def _numbers(values: Array) -> list[Any]:
 
 
 def _animation(run: Run) -> dict[str, Any]:
-    count, size = run.pose.shape[1], run.settings.arena.size
+    count = run.pose.shape[1]
+    size = run.settings.arena.size
     frames = spread(len(run.t), max(5, min(_MAX_FRAMES, _MAX_POSES // max(count, 1))))
     rows = np.searchsorted(run.series["t"], run.t[frames] - 1e-9).clip(max=len(run.series["t"]) - 1)
     series = {name: column[rows] for name, column in run.series.items()}
-    unit, pose = max(size) / 30_000, run.pose[frames]
+    unit = max(size) / 30_000
+    pose = run.pose[frames]
     whole = np.concatenate([pose[..., :2] / unit, 1e4 * np.angle(np.exp(1j * pose[..., 2:]))], axis=-1)
     whole = np.where(np.isfinite(whole), whole.clip(-32767, 32767), -32768).round().astype("<i2")
     mean = np.column_stack([series["x"], series["y"]])

@@ -38,8 +38,10 @@ _TWICE = 2 * np.arctan2(_Y, _X)
 # Channels are colour likeness, lightness, and the two parts of the edges' doubled direction. A feature is
 # the mean of one of the first two over a ring, or how well the edges in a ring lie along it.
 _FEATURES = np.zeros((13, 4, *_X.shape), np.float32)
-_FEATURES[:5, 0], _FEATURES[5:10, 1] = _RING, _RING
-_FEATURES[10:, 2], _FEATURES[10:, 3] = _RING[1:4] * np.cos(_TWICE), _RING[1:4] * np.sin(_TWICE)
+_FEATURES[:5, 0] = _RING
+_FEATURES[5:10, 1] = _RING
+_FEATURES[10:, 2] = _RING[1:4] * np.cos(_TWICE)
+_FEATURES[10:, 3] = _RING[1:4] * np.sin(_TWICE)
 
 
 def parse_colour(text: str) -> Array | None:
@@ -61,7 +63,8 @@ def to_lab(image: Array) -> Array:
 
 def resembles(lab: Array, hint: Array) -> Array:
     """Whether colours [..., 3] have the hint's hue, or, for a grey hint, its lightness."""
-    hue, chroma = complex(*(hint[1:] - 128)), (lab[..., 1] - 128.0) + 1j * (lab[..., 2] - 128.0)
+    hue = complex(*(hint[1:] - 128))
+    chroma = (lab[..., 1] - 128.0) + 1j * (lab[..., 2] - 128.0)
     if abs(hue) < 10:
         return np.abs(lab[..., 0] - hint[0]) < 80
     return (np.abs(chroma) > 12) & (np.abs(np.angle(chroma / hue)) < 0.6)
@@ -75,10 +78,13 @@ class DiscDetector:
                 "of at least 2.5; "
                 "for smaller robots use tracker.detector=cloud"
             )
-        self._scale, self._hint = _R / radius_px, parse_colour(colour)
+        self._scale = _R / radius_px
+        self._hint = parse_colour(colour)
         self._likeness: Array | None = None  # by colour bin: the chance of belonging to a robot's top
         self._least_fill = 0.0
-        self._kernels, self._threshold, self._age = np.empty(0), 0.0, _RELEARN
+        self._kernels = np.empty(0)
+        self._threshold = 0.0
+        self._age = _RELEARN
 
     def detect(self, image: Array, inside: Array | None = None) -> Array:
         """[N, 2] centres, px. ``inside`` is a polygon, [K, 2], beyond which nothing is looked for."""
@@ -113,11 +119,13 @@ class DiscDetector:
         return lab, allowed > 0
 
     def _learn(self, lab: Array, channels: Array, allowed: Array) -> None:
-        self._likeness, bins = None, _bins(lab)
+        self._likeness = None
+        bins = _bins(lab)
         examples = self._first_examples(lab, channels, allowed)
         rng = np.random.default_rng(0)
         for _ in range(3 if len(examples) else 0):
-            self._likeness, self._age = _colour_model(bins, examples), 0
+            self._likeness = _colour_model(bins, examples)
+            self._age = 0
             channels[0] = self._likeness[bins]
             turn = rng.uniform(0, math.tau, 1500)
             away = rng.uniform(0.7, 3, 1500)[:, None] * _R * np.column_stack([np.cos(turn), np.sin(turn)])
@@ -126,17 +134,17 @@ class DiscDetector:
                 0, np.array(bins.shape[::-1]) - 1
             )
             others = others[cKDTree(examples).query(others)[0] > 0.6 * _R]
-            robot, rest = _describe(channels, examples), _describe(channels, others)
+            robot = _describe(channels, examples)
+            rest = _describe(channels, others)
             # Fisher's discriminant.
             spread = np.cov(rest.T) + np.cov(robot.T, bias=True) + 0.003 * np.eye(len(_FEATURES))
             weights = np.linalg.solve(spread, robot.mean(axis=0) - rest.mean(axis=0))
             filled = _filled(channels)
             self._least_fill = 0.55 * float(np.median(filled[examples[:, 1], examples[:, 0]]))
-            high, low = float(np.median(robot @ weights)), float(np.median(rest @ weights))
-            self._kernels, self._threshold = (
-                np.tensordot(weights, _FEATURES, 1).astype(np.float32),
-                low + 0.55 * (high - low),
-            )
+            high = float(np.median(robot @ weights))
+            low = float(np.median(rest @ weights))
+            self._kernels = np.tensordot(weights, _FEATURES, 1).astype(np.float32)
+            self._threshold = low + 0.55 * (high - low)
             found = _peaks(
                 _filter(channels, self._kernels),
                 low + 0.65 * (high - low),
@@ -189,7 +197,8 @@ def _colour_model(bins: Array, examples: Array) -> Array:
         counts = np.bincount(values.ravel(), minlength=_BINS**3).reshape((_BINS,) * 3) / max(values.size, 1)
         return gaussian_filter(counts, (1.5, 0.8, 0.8), mode="nearest").ravel()
 
-    robot, rest = density(bins[top > 0]), density(bins[near > top]) + density(bins)
+    robot = density(bins[top > 0])
+    rest = density(bins[near > top]) + density(bins)
     return (robot / (robot + rest + 1e-5)).astype(np.float32)
 
 
@@ -225,9 +234,8 @@ def _peaks(score: Array, threshold: float, allowed: Array) -> Array:
 
 def _refine(score: Array, points: Array) -> Array:
     """Move each peak to the top of a parabola through its neighbours."""
-    padded, (x, y) = np.pad(score, 1, "reflect"), points.T + 1
-    before, after = (
-        np.array([padded[y, x - 1], padded[y - 1, x]]),
-        np.array([padded[y, x + 1], padded[y + 1, x]]),
-    )
+    padded = np.pad(score, 1, "reflect")
+    x, y = points.T + 1
+    before = np.array([padded[y, x - 1], padded[y - 1, x]])
+    after = np.array([padded[y, x + 1], padded[y + 1, x]])
     return points + ((after - before) / (2 * (2 * padded[y, x] - before - after)).clip(1e-9)).T

@@ -15,7 +15,9 @@ class Feed:
     """A file plays once at its own rate; a photo repeats. ``wake`` runs in the thread at each frame."""
 
     def __init__(self, source: str, size: tuple[int, int], wake: Callable[[], None]) -> None:
-        self._source, self._size, self._wake = source, size, wake
+        self._source = source
+        self._size = size
+        self._wake = wake
         self._newest: list[tuple[float, Array]] = []
         self._closing = threading.Event()
         self.complaint = ""
@@ -41,13 +43,15 @@ class Feed:
     def _play(self, footage: Footage) -> None:
         with footage:
             footage.ask_for(self._size)
-            due, again = time.monotonic(), True
+            due = time.monotonic()
+            again = True
             while again:
                 for pixels in footage:
                     due += 1 / footage.rate
                     if self._closing.wait(0 if footage.live else due - time.monotonic()):
                         return
-                    self._newest[:], self.complaint = [(time.monotonic(), pixels)], ""
+                    self._newest[:] = [(time.monotonic(), pixels)]
+                    self.complaint = ""
                     self._wake()
                 again = footage.is_photo
         self.complaint = f"{footage.name} gives no more frames"

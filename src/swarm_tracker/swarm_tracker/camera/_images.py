@@ -41,12 +41,10 @@ def from_message(message: Any) -> Array:
     if message.encoding.lower() not in _ENCODINGS:
         raise BadInput(f"the image's encoding '{message.encoding}' is not one of {', '.join(_ENCODINGS)}")
     depth, conversion = _ENCODINGS[message.encoding.lower()]
-    width, height, step, data = (
-        message.width,
-        message.height,
-        message.step,
-        np.frombuffer(message.data, np.uint8),
-    )
+    width = message.width
+    height = message.height
+    step = message.step
+    data = np.frombuffer(message.data, np.uint8)
     _check_size(width, height)
     if step < width * depth or len(data) != step * height or (depth == 2 and width % 2):
         raise BadInput(
@@ -80,10 +78,12 @@ class Footage:
 
     def __init__(self, source: str) -> None:
         path = Path(f"/dev/video{source}" if source.isdigit() else source)
-        self.name, self.live = str(path), path.is_char_device()
+        self.name = str(path)
+        self.live = path.is_char_device()
         self._photo: Array | None = None
         self._capture: Any = None
-        self.rate, self.length = 30.0, 1
+        self.rate = 30.0
+        self.length = 1
         try:
             if not (path.is_file() or self.live):
                 raise BadInput("no such photo, video or device")

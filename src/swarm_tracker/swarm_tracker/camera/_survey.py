@@ -63,7 +63,8 @@ def fit(survey: Survey, lens: Lens | None) -> tuple[Calibration, float]:
 def _locate(rays: Array, floor: Array) -> tuple[Array, float]:
     """The camera's position, and the root mean square miss of its rays on the floor."""
     _, turn, shift = cv2.solvePnP(np.column_stack([floor, np.zeros(4)]), rays, np.eye(3), None)
-    rotation, shift = cv2.Rodrigues(turn)[0], shift.ravel()
+    rotation = cv2.Rodrigues(turn)[0]
+    shift = shift.ravel()
     hits = apply_homography(np.linalg.inv(np.column_stack([rotation[:, :2], shift])), rays)
     return -rotation.T @ shift, math.sqrt(((hits - floor) ** 2).sum(axis=1).mean())
 

@@ -49,7 +49,8 @@ class Search:
         perimeters: tuple[float, float] = (_SMALLEST, math.inf),
     ) -> list[Sighting]:
         """``windows`` bounds the threshold windows, in steps of 10, and ``perimeters`` the tags, px."""
-        parameters, longest = self._parameters, max(grey.shape)
+        parameters = self._parameters
+        longest = max(grey.shape)
         parameters.perspectiveRemovePixelPerCell = 3 if windows[0] == windows[1] else 6
         parameters.adaptiveThreshWinSizeMin, parameters.adaptiveThreshWinSizeMax = windows
         parameters.minMarkerPerimeterRate, parameters.maxMarkerPerimeterRate = (
@@ -80,14 +81,13 @@ class TagDetector:
     def __init__(self, dictionary: str, thorough: bool = False) -> None:
         self.dictionary = "" if dictionary.lower() == "auto" else dictionary
         self._search = Search(tag_dictionary(self.dictionary)) if self.dictionary else None
-        self._thorough, self._frame = thorough, -1
+        self._thorough = thorough
+        self._frame = -1
         # By id: the frame in which a tag was last seen, and there its centre, motion per frame and side, px.
         self._seen_at = np.full(_MOST_IDS, -math.inf)
-        self._centres, self._motions, self._sides = (
-            np.zeros((_MOST_IDS, 2)),
-            np.zeros((_MOST_IDS, 2)),
-            np.zeros(_MOST_IDS),
-        )
+        self._centres = np.zeros((_MOST_IDS, 2))
+        self._motions = np.zeros((_MOST_IDS, 2))
+        self._sides = np.zeros(_MOST_IDS)
 
     def detect(self, grey: Array) -> tuple[Array, Array]:
         """Ids [N] and corners [N, 4, 2]. An id that is seen twice is listed twice."""
@@ -98,13 +98,12 @@ class TagDetector:
         found = sorted(
             self._find(grey, self._search) if self._search else [], key=lambda sighting: sighting[0]
         )
-        ids, corners = (
-            np.array([tag for tag, _ in found], np.int32),
-            np.array([c for _, c in found], float).reshape(-1, 4, 2),
-        )
+        ids = np.array([tag for tag, _ in found], np.int32)
+        corners = np.array([c for _, c in found], float).reshape(-1, 4, 2)
         centres = corners.mean(axis=1)
         self._motions[ids] = (centres - self._centres[ids]) / (self._frame - self._seen_at[ids])[:, None]
-        self._centres[ids], self._seen_at[ids] = centres, self._frame
+        self._centres[ids] = centres
+        self._seen_at[ids] = self._frame
         self._sides[ids] = np.linalg.norm(corners[:, 0] - corners[:, 2], axis=1) / math.sqrt(2)
         return ids, corners
 
@@ -124,11 +123,10 @@ class TagDetector:
 
     def _look_near(self, grey: Array, search: Search, tags: Array, careful: bool) -> list[Sighting]:
         """Search a mosaic of patches where the tags should be: first quickly, then wider and enlarged."""
-        sides, columns = self._sides[tags], math.ceil(math.sqrt(len(tags)))
-        tile, zoom = (
-            int(sides.max() * (3.0 if careful else 1.5)) + 10,
-            2 if careful and sides.max() < 60 else 1,
-        )
+        sides = self._sides[tags]
+        columns = math.ceil(math.sqrt(len(tags)))
+        tile = int(sides.max() * (3.0 if careful else 1.5)) + 10
+        zoom = 2 if careful and sides.max() < 60 else 1
         mosaic = np.full((tile * math.ceil(len(tags) / columns), tile * columns), 255, np.uint8)
         corner = self._centres[tags] + self._motions[tags] - tile / 2
         origins = corner.clip(0, np.maximum(np.array(grey.shape[::-1]) - tile, 0)).astype(int)
@@ -142,10 +140,8 @@ class TagDetector:
         windows = (max(3, window - 20), window + 20) if careful else (window, window)
         # Measured along a contour, a diamond is shorter than the same square upright.
         found = search(mosaic, windows, (2.4 * zoom * sides.min(), 5 * zoom * sides.max()))
-        ids, quads = (
-            np.array([tag for tag, _ in found], int),
-            np.reshape([quad for _, quad in found], (-1, 4, 2)),
-        )
+        ids = np.array([tag for tag, _ in found], int)
+        quads = np.reshape([quad for _, quad in found], (-1, 4, 2))
         at = np.searchsorted(tags, ids).clip(max=len(tags) - 1)
         local = (quads + 0.5) / zoom - 0.5 - places[at, None]
         own = (tags[at] == ids) & ((local >= 0) & (local < tile)).all(

@@ -14,14 +14,16 @@ from swarm_core.plugins import blaming, place_of, plugin_class
 from swarm_core.settings import Settings
 from swarm_tracker.detector import Detector
 
-_ORANGE, _MAGENTA = (20, 130, 255), (255, 0, 255)
+_ORANGE = (20, 130, 255)
+_MAGENTA = (255, 0, 255)
 
 
 class Vision:
     """Pixel coordinates have x to the right and y down, and yaw turns from x towards y."""
 
     def __init__(self, settings: Settings, thorough: bool = False) -> None:
-        self._settings, self._thorough = settings, thorough
+        self._settings = settings
+        self._thorough = thorough
         self.calibration: Calibration | None = None
         if settings.tracker.calibration:
             self.calibration = read_calibration(Path(settings.tracker.calibration))
@@ -32,7 +34,8 @@ class Vision:
         self._area = np.empty((0, 2))
 
     def _prepare(self, size: tuple[int, int]) -> None:
-        tuning, self._outline = self._settings.tracker, None
+        tuning = self._settings.tracker
+        self._outline = None
         self.radius_px = tuning.radius_px
         if self.calibration:
             self._view = replace(self.calibration, lens=self.calibration.lens.for_image(size))
@@ -87,7 +90,8 @@ class Vision:
         self._area = pixels
         if len(pixels) < 3:
             return Detections(stamp, np.empty(0, np.int32), *np.empty((3, 0)))
-        points, weights = self._placed(pixels), np.ones(len(pixels))
+        points = self._placed(pixels)
+        weights = np.ones(len(pixels))
         if self.calibration:  # a pixel covers more floor towards the rim of a wide or tilted view
             right, down = (self._placed(pixels + step) - points for step in np.eye(2))
             weights = np.abs(right[:, 0] * down[:, 1] - right[:, 1] * down[:, 0])

@@ -22,8 +22,10 @@ class DeviceInput:
 
     def __init__(self, node: SwarmNode, vision: Vision, deliver: Callable[[str, Any], None]) -> None:
         assert vision.calibration
-        self._node, self._deliver = node, deliver
-        self.pattern, self.complaint = node.settings.tracker.device, ""
+        self._node = node
+        self._deliver = deliver
+        self.pattern = node.settings.tracker.device
+        self.complaint = ""
         self._feed = Feed(
             self.pattern, vision.calibration.lens.size, node.create_guard_condition(self._take).trigger
         )
@@ -47,7 +49,8 @@ class AnnotatedImages:
     """What was found in the images, for people."""
 
     def __init__(self, node: SwarmNode, camera: CameraSource) -> None:
-        self._camera, self._frame = camera, node.settings.frame
+        self._camera = camera
+        self._frame = node.settings.frame
         self._images = node.create_publisher(Image, "image_annotated", NEWEST)
         self._annotated_at = -math.inf
 
@@ -56,7 +59,8 @@ class AnnotatedImages:
             time.monotonic() - self._annotated_at > _ANNOTATION_PERIOD
             and self._images.get_subscription_count()
         ):
-            self._annotated_at, image = time.monotonic(), Image()
+            self._annotated_at = time.monotonic()
+            image = Image()
             image.header.frame_id = self._frame
             pixels = self._camera.vision.annotate(self._camera.frame.pixels, ids)
             self._images.publish(fill_image(image, Frame(stamp, pixels)))

@@ -23,9 +23,11 @@ class Subscriptions:
     """``deliver`` gets the topic and the message."""
 
     def __init__(self, node: SwarmNode, deliver: Callable[[str, Any], None]) -> None:
-        self._node, self._deliver = node, deliver
+        self._node = node
+        self._deliver = deliver
         source = plugin_class(node.settings, "source")
-        self._source, self._raw = source.channel(node.settings), source.raw
+        self._source = source.channel(node.settings)
+        self._raw = source.raw
         self.pattern = topic_pattern(node, self._source.topic)
         self._open: dict[str, tuple[tuple[str, bool], Any]] = {}
         self._watches: dict[str, RivalWatch] = {}
@@ -40,7 +42,8 @@ class Subscriptions:
             self._subscribe(self.pattern, usual, node.settings.simulated)
 
     def refresh(self) -> None:
-        node, settings = self._node, self._node.settings
+        node = self._node
+        settings = self._node.settings
         self.complaint = f"nothing publishes on topic {self.pattern}"
         for topic in matching_topics(node, self._source.topic):
             publishers = node.get_publishers_info_by_topic(topic)
@@ -63,7 +66,8 @@ class Subscriptions:
             if self._open[topic][0] == (type_name, reliable):
                 return
             self._node.destroy_subscription(self._open[topic][1])
-        watch = self._watches[topic] = RivalWatch()
+        watch = RivalWatch()
+        self._watches[topic] = watch
         shared = type_name == TF_MESSAGE  # many publishers, and each message holds only some robots
 
         def receive(message: Any, info: Any) -> None:

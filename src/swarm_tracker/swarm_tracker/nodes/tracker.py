@@ -37,7 +37,8 @@ class TrackerNode(SwarmNode):
         if "--from-player" in self.arguments:
             self.settings = behind_player(self.settings)
         compile_tracker(self.settings)
-        self._reader, self._stamps = Reader(self.settings), Stamps(self.settings)
+        self._reader = Reader(self.settings)
+        self._stamps = Stamps(self.settings)
         self._tracker = Tracker(self.settings)
         self._count = 0
         self._tracks = self.create_publisher(msg.Tracks, "tracks", NEWEST)
@@ -54,7 +55,9 @@ class TrackerNode(SwarmNode):
         self._message = in_frame("Detections", self.settings.frame)
         self._poll_due = 0.0
         self._silent_from = time.monotonic() + _DISCOVERY_TIME
-        self._measurements, self._counted_at, self._rate = 0, time.monotonic(), math.nan
+        self._measurements = 0
+        self._counted_at = time.monotonic()
+        self._rate = math.nan
 
     def _open_camera(self, camera: CameraSource) -> None:
         from swarm_tracker.nodes._camera import AnnotatedImages, DeviceInput  # OpenCV takes long to load
@@ -74,7 +77,8 @@ class TrackerNode(SwarmNode):
     def check_graph(self) -> None:
         steady = time.monotonic()
         self._rate = self._measurements / max(steady - self._counted_at, 1.0)
-        self._measurements, self._counted_at = 0, steady
+        self._measurements = 0
+        self._counted_at = steady
         silence = (
             f"no poses come from {self._inputs.pattern if self._inputs else self.settings.tracker.source}"
         )

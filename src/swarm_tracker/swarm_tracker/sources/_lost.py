@@ -20,7 +20,8 @@ def is_placeholder(rows: Array, settings: Settings, mocap: bool) -> Array:
     """
     at_origin = np.count_nonzero(rows[:, :3], axis=1) == 0
     x, y, turn = settings.tracker.origin
-    origin, (width, height) = -complex(x, y) * cmath.rect(1, -turn), settings.arena.size
+    origin = -complex(x, y) * cmath.rect(1, -turn)
+    width, height = settings.arena.size
     if mocap or not (0 < origin.real < width and 0 < origin.imag < height):
         return at_origin
     return at_origin & ~(np.abs(rows[:, 3:]).max(axis=1) > 0)
@@ -28,12 +29,14 @@ def is_placeholder(rows: Array, settings: Settings, mocap: bool) -> Array:
 
 def doubles(seen: Detections, radius: float) -> Array:
     """Which detections repeat an earlier one, as when two bodies are fitted to the same markers."""
-    points, double = np.column_stack([seen.x, seen.y]), np.zeros(len(seen.x), bool)
+    points = np.column_stack([seen.x, seen.y])
+    double = np.zeros(len(seen.x), bool)
     near = np.flatnonzero((np.abs(points) < 1e6).all(axis=1))
     # One for each tiny cell first: a tree is slow on points that coincide.
     cells = np.floor(points[near] / (0.5 * _SAME_PLACE * radius)) @ (1, 1j)
     distinct = np.sort(near[np.unique(cells, return_index=True)[1]])
-    double[near], double[distinct] = True, False
+    double[near] = True
+    double[distinct] = False
     pairs = cKDTree(points[distinct]).query_pairs(_SAME_PLACE * radius, output_type="ndarray")
     double[distinct[pairs[:, 1]]] = True
     return double
@@ -48,7 +51,9 @@ class Repeats:
 
     def stuck(self, seen: Detections) -> Array:
         """Which had noise and have lost it, while most of the others have not."""
-        bodies, stuck, lively = {}, [], 0
+        bodies = {}
+        stuck = []
+        lively = 0
         for body, row in zip(seen.id.tolist(), np.column_stack([seen.x, seen.y, seen.yaw]), strict=True):
             pose = row.tobytes()
             last, changes, repeats = self._bodies.get(body, (b"", 0, 0))

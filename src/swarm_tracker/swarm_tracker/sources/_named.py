@@ -77,8 +77,10 @@ class Merger:
         return complete
 
     def _flush(self) -> Sightings:
-        pending, self._pending = self._pending, {}
-        self._expected, self._sent = set(pending), max(stamp for stamp, _ in pending.values())
+        pending = self._pending
+        self._pending = {}
+        self._expected = set(pending)
+        self._sent = max(stamp for stamp, _ in pending.values())
         seen = {name: pose for name, (_, pose) in pending.items() if pose is not None}
         return Sightings(
             self._sent, self._roster.ids(list(seen)), np.array(list(seen.values())).reshape(-1, 4, 4)

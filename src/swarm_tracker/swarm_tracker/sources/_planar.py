@@ -21,12 +21,14 @@ class DetectionsSource(Source):
         self._one_frame = OneFrame(self.settings, self.tree)
 
     def read(self, message: bytes, topic: str) -> Detections:
-        seen, frame = unpack_detections(message), unpack_header(message, "Detections")[1]
+        seen = unpack_detections(message)
+        frame = unpack_header(message, "Detections")[1]
         if (transform := self._one_frame.transform(frame)) is None:
             return seen
         if abs(transform[2, 2]) < 0.999:
             raise BadInput(f"Detections have no height, so their frame {brief(frame)} must be level")
-        turn, shift = transform[:2, :2], transform[:2, 3:]
+        turn = transform[:2, :2]
+        shift = transform[:2, 3:]
         with np.errstate(invalid="ignore"):
             seen.x, seen.y = turn @ [seen.x, seen.y] + shift
             seen.yaw = np.arctan2(*(turn @ [np.cos(seen.yaw), np.sin(seen.yaw)])[::-1])
@@ -51,7 +53,8 @@ class CameraSource(Source):
     def __init__(self) -> None:
         from swarm_tracker.camera import calibrated_vision
 
-        self.vision, self._camera = calibrated_vision(self.settings), ""
+        self.vision = calibrated_vision(self.settings)
+        self._camera = ""
 
     def read(self, message: Any, topic: str) -> Detections:
         """``message`` may also be a ``Frame``."""

@@ -21,7 +21,8 @@ class OneFrame:
     """Keeps all poses in the first frame that the source used, unless that is a camera's optical frame."""
 
     def __init__(self, settings: Settings, tree: FrameTree) -> None:
-        self._arena, self._tree = settings.frame, tree
+        self._arena = settings.frame
+        self._tree = tree
         self._ignore = settings.tracker.frames == "ignore"
         self._own = ""
 

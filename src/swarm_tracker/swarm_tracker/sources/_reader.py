@@ -66,7 +66,9 @@ class Reader:
             x, y, turn = tuning.origin
             with np.errstate(all="ignore"):
                 position = (seen.x - x + 1j * (seen.y - y)) * cmath.rect(1, -turn)
-            seen.x, seen.y, seen.yaw = position.real, position.imag, seen.yaw - turn + tuning.yaw_offset
+            seen.x = position.real
+            seen.y = position.imag
+            seen.yaw = seen.yaw - turn + tuning.yaw_offset
         return seen
 
 

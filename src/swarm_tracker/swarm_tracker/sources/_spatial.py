@@ -18,7 +18,9 @@ class _SpatialSource(Source):
     """Brings poses into one frame and onto the floor, and leaves out bodies that are lost or doubled."""
 
     def __init__(self) -> None:
-        self._roster, self._merger, self._repeats = Roster(), Merger(), _lost.Repeats(self.settings)
+        self._roster = Roster()
+        self._merger = Merger()
+        self._repeats = _lost.Repeats(self.settings)
         self._one_frame = OneFrame(self.settings, self.tree)
 
     def _in_own_frame(self, frame: str, poses: Array) -> Array:
@@ -94,7 +96,9 @@ class TopicsSource(_SpatialSource):
         self._topics: set[str] = set()
 
     def read(self, message: Any, topic: str) -> list[Detections]:
-        body, frame, pose = getattr(message.pose, "pose", message.pose), message.header.frame_id, None
+        body = getattr(message.pose, "pose", message.pose)
+        frame = message.header.frame_id
+        pose = None
         rows = rows_of([(body.position, body.orientation)])
         if not _lost.is_placeholder(rows, self.settings, mocap=False)[0]:
             if topic not in self._topics:
@@ -141,7 +145,8 @@ class TfSource(_SpatialSource):
 
     def _is_robot_frame(self, frame: str) -> bool:
         """A frame below another robot's frame is a part, not a robot."""
-        parent, prefix = self.tree.parent(frame), self.settings.tracker.prefix
+        parent = self.tree.parent(frame)
+        prefix = self.settings.tracker.prefix
         if parent is None or not is_robot(frame, prefix):
             return False
         return (

@@ -6,7 +6,8 @@ from collections import deque
 from swarm_core.errors import BadInput
 from swarm_core.settings import Settings
 
-_AHEAD, _BEHIND = 0.1, 900.0  # s; no delay explains a stamp further from the ROS clock than this
+_AHEAD = 0.1  # s; no jitter explains a stamp further ahead of the ROS clock
+_BEHIND = 900.0  # s; no delay explains one further behind
 _LATE_CLOCK = 1.0  # s; a stamp less far ahead may only show that /clock is slow to arrive
 _DRIFT = 1e-3  # how fast two clocks may part, s/s
 _WINDOW = 2.0  # s for which something must be odd before it is worth a warning
@@ -32,7 +33,10 @@ class Stamps:
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._offset = self._stamp = self._arrival = self._since = math.nan
+        self._offset = math.nan
+        self._stamp = math.nan
+        self._arrival = math.nan
+        self._since = math.nan
         self._quickest: deque[tuple[float, float]] = deque()  # arrivals and rising delays, over the window
         self.foreign = False
         self.delay = math.nan
@@ -54,12 +58,15 @@ class Stamps:
         """The ROS time of a measurement. Raises ``BadInput`` if it is too old to steer by."""
         settings = self._settings
         if not stamp or settings.tracker.stamps == "arrival":
-            self.foreign, self.delay = False, settings.sensor.delay
+            self.foreign = False
+            self.delay = settings.sensor.delay
             self._quickest.clear()
             return arrival - self.delay
         self._follow(stamp, arrival)
         converted = stamp + self._offset - settings.sensor.delay if self.foreign else min(stamp, arrival)
-        self._stamp, self._arrival, self.delay = stamp, arrival, arrival - converted
+        self._stamp = stamp
+        self._arrival = arrival
+        self.delay = arrival - converted
         while self._quickest and self._quickest[-1][1] >= self.delay:
             self._quickest.pop()
         self._quickest.append((arrival, self.delay))
@@ -79,7 +86,8 @@ class Stamps:
 
     def _follow(self, stamp: float, arrival: float) -> None:
         """Only a step of a clock changes what stamps mean. A lag that grows is a backlog, however long."""
-        lag, step = arrival - stamp, 2 * self._settings.pose_timeout
+        lag = arrival - stamp
+        step = 2 * self._settings.pose_timeout
         own = self._settings.tracker.stamps == "own"
         stepped = (
             not (stamp > self._stamp - step and arrival >= self._arrival)
@@ -87,7 +95,9 @@ class Stamps:
             or (self.foreign and not own and -_LATE_CLOCK < self._offset < 0 and lag > -_AHEAD)
         )
         if stepped:
-            self.foreign, self._offset, self._since = own or not same_clock(stamp, arrival), lag, arrival
+            self.foreign = own or not same_clock(stamp, arrival)
+            self._offset = lag
+            self._since = arrival
             self._quickest.clear()
         elif lag - self._offset < self._settings.pose_timeout:
             # The quickest message so far is taken to have had the usual delay.

@@ -19,7 +19,8 @@ def associate(predicted: Array, x: Array, y: Array, radius: float, gate: float) 
     are assigned together, by least total squared distance within ``gate`` (m).
     """
     match, taken = _match_obvious(predicted, x, y, 0.5 * radius)
-    open_detections, open_tracks = np.flatnonzero(match < 0), np.flatnonzero(~taken)
+    open_detections = np.flatnonzero(match < 0)
+    open_tracks = np.flatnonzero(~taken)
     if len(open_detections) and len(open_tracks):
         points = np.column_stack([x[open_detections], y[open_detections]])
         rows, columns = _assign(points, predicted[open_tracks], gate)
@@ -28,7 +29,8 @@ def associate(predicted: Array, x: Array, y: Array, radius: float, gate: float) 
 
 
 def _assign(points: Array, predicted: Array, gate: float) -> tuple[Array, Array]:
-    n, m = len(points), len(predicted)
+    n = len(points)
+    m = len(predicted)
     distance, nearest = cKDTree(predicted).query(points, _CANDIDATES, distance_upper_bound=gate)
     # Each detection also gets a column of its own, at the gate's cost, that means "no track".
     cost = np.column_stack([(distance / gate) ** 2, np.ones(n)])
@@ -45,7 +47,8 @@ def _assign(points: Array, predicted: Array, gate: float) -> tuple[Array, Array]
 def _match_obvious(predicted: Array, x: Array, y: Array, reach: float) -> tuple[Array, Array]:
     cell = 4 * reach
     order, start, side = sort_into_cells(predicted[:, 0], predicted[:, 1], cell)
-    match, taken = np.full(len(x), -1, np.int64), np.zeros(len(predicted), np.bool_)
+    match = np.full(len(x), -1, np.int64)
+    taken = np.zeros(len(predicted), np.bool_)
     for i in range(len(x)):
         best = reach * reach
         for row in range(cell_of(y[i] - reach, cell), cell_of(y[i] + reach, cell) + 1):
@@ -55,7 +58,8 @@ def _match_obvious(predicted: Array, x: Array, y: Array, reach: float) -> tuple[
                     track = order[k]
                     square = (predicted[track, 0] - x[i]) ** 2 + (predicted[track, 1] - y[i]) ** 2
                     if square < best and not taken[track]:
-                        best, match[i] = square, track
+                        best = square
+                        match[i] = track
         if match[i] >= 0:
             taken[match[i]] = True
     return match, taken

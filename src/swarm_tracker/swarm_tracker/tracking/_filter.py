@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from swarm_core.data import Array
+from swarm_core.data import Array, Fields
 
 # Columns: the state; the covariance (position, cross, velocity) that x and y share; that of yaw;
 # seconds since last seen; times seen.
@@ -54,7 +54,8 @@ def _gains(row: Array, at: int, square: float, noise: float) -> tuple[float, flo
         for k in range(at, at + 3):
             row[k] *= widen
     inverse = 1 / (row[at] + noise)
-    position_gain, velocity_gain = row[at] * inverse, row[at + 1] * inverse
+    position_gain = row[at] * inverse
+    velocity_gain = row[at + 1] * inverse
     row[at + 2] -= velocity_gain * row[at + 1]
     row[at + 1] *= 1 - position_gain
     row[at] *= 1 - position_gain
@@ -75,19 +76,27 @@ def predict(table: Array, dt: float, agility: float, turn_agility: float) -> Non
 
 
 @numba.njit(cache=True, error_model="numpy")
-def correct(table: Array, match: Array, x: Array, y: Array, yaw: Array, trust: Trust) -> None:
-    """Fold detection i into row ``match[i]``."""
+def correct(table: Array, match: Array, x: Array, y: Array, yaw: Array, trust: Fields) -> None:
+    """Fold detection i into row ``match[i]``. ``trust`` is a ``Trust``."""
     noise, yaw_noise, jump, doubt = trust
     for i in range(len(match)):
         row = table[match[i]]
-        dx, dy = x[i] - row[X], y[i] - row[Y]
+        dx = x[i] - row[X]
+        dy = y[i] - row[Y]
         square = dx * dx + dy * dy
         jumped = square > jump * jump + _SURPRISE * row[PP]
         if jumped and row[HITS] > 2 and row[AGE] < doubt:
             continue
         if jumped or row[HITS] == 0:
-            row[X], row[Y], row[YAW], row[VX], row[VY], row[RATE] = x[i], y[i], math.nan, 0.0, 0.0, 0.0
-            row[PP], row[PV], row[VV] = noise**2, 0.0, jump**2
+            row[X] = x[i]
+            row[Y] = y[i]
+            row[YAW] = math.nan
+            row[VX] = 0.0
+            row[VY] = 0.0
+            row[RATE] = 0.0
+            row[PP] = noise**2
+            row[PV] = 0.0
+            row[VV] = jump**2
         else:
             position_gain, velocity_gain = _gains(row, PP, square / 2, noise**2)
             row[X] += position_gain * dx
@@ -98,9 +107,14 @@ def correct(table: Array, match: Array, x: Array, y: Array, yaw: Array, trust: T
         row[HITS] += 1
         if not math.isfinite(yaw[i]):
             if row[AA] > 1:  # unseen for so long that the prediction says nothing
-                row[YAW], row[RATE] = math.nan, 0.0
+                row[YAW] = math.nan
+                row[RATE] = 0.0
         elif math.isnan(row[YAW]):
-            row[YAW], row[RATE], row[AA], row[AW], row[WW] = yaw[i], 0.0, yaw_noise**2, 0.0, 1.0
+            row[YAW] = yaw[i]
+            row[RATE] = 0.0
+            row[AA] = yaw_noise**2
+            row[AW] = 0.0
+            row[WW] = 1.0
         else:
             turn = yaw[i] - row[YAW]
             turn -= math.tau * np.rint(turn / math.tau)
@@ -112,9 +126,15 @@ def correct(table: Array, match: Array, x: Array, y: Array, yaw: Array, trust: T
 @numba.njit(cache=True)
 def columns(table: Array) -> tuple[Array, Array]:
     """(x, y, vx, vy, yaw rate, age) as float32 [6, N], and yaw as float64 [N]."""
-    out, yaw = np.empty((6, len(table)), np.float32), np.empty(len(table))
+    out = np.empty((6, len(table)), np.float32)
+    yaw = np.empty(len(table))
     for i in range(len(table)):
         row = table[i]
-        out[0, i], out[1, i], out[2, i], out[3, i] = row[X], row[Y], row[VX], row[VY]
-        out[4, i], out[5, i], yaw[i] = row[RATE], row[AGE], row[YAW]
+        out[0, i] = row[X]
+        out[1, i] = row[Y]
+        out[2, i] = row[VX]
+        out[3, i] = row[VY]
+        out[4, i] = row[RATE]
+        out[5, i] = row[AGE]
+        yaw[i] = row[YAW]
     return out, yaw

@@ -12,7 +12,8 @@ from swarm_core.settings import Settings
 _CHANGES = 24  # by which a source's noise is judged
 _REVERSALS = 0.4  # white noise changes direction at two steps in three, and motion hardly ever
 _LEAST_STEP = 1e-6  # m or rad; less is rounding
-_LEAST_WAIT, _GAPS = 2.0, 10  # a freeze lasts this many seconds, and as many of the longest recent gap
+_LEAST_WAIT = 2.0  # s that a freeze lasts at the least
+_GAPS = 10  # and so many times the longest recent gap
 
 
 class FreezeWatch:
@@ -38,7 +39,8 @@ class FreezeWatch:
                 self._patience = self._judge()
         else:
             self._changes.append((stamp, *digest))
-            self.still_for, self._patience = 0.0, math.nan
+            self.still_for = 0.0
+            self._patience = math.nan
 
     def _judge(self) -> float:
         """How long the source may repeat itself, s, given how it behaved before."""
@@ -56,12 +58,16 @@ class FreezeWatch:
 def _digest(x: Array, y: Array, yaw: Array) -> tuple[float, float, float, float]:
     """Mean position, spread and yaw, whatever the order of the robots."""
     n = max(len(x), 1)
-    mean_x = mean_y = mean_yaw = square = 0.0
+    mean_x = 0.0
+    mean_y = 0.0
+    mean_yaw = 0.0
+    square = 0.0
     for i in range(len(x)):
         mean_x += x[i]
         mean_y += y[i]
         mean_yaw += yaw[i] if abs(yaw[i]) < math.inf else 0.0
-    mean_x, mean_y = mean_x / n, mean_y / n
+    mean_x = mean_x / n
+    mean_y = mean_y / n
     for i in range(len(x)):
         square += (x[i] - mean_x) ** 2 + (y[i] - mean_y) ** 2
     return mean_x, mean_y, math.sqrt(square / n), mean_yaw / n

@@ -79,7 +79,8 @@ class Tracker:
         self._freeze.see(detections.stamp, x, y, yaw)
         if self._freeze.still_for > _STILL:
             # So that the tracks repeat exactly too, for the controller to see.
-            self._table[match, X], self._table[match, Y] = x, y
+            self._table[match, X] = x
+            self._table[match, Y] = y
             self._table[match, VX : RATE + 1] = 0.0
         if settled and unchanged and len(match) == len(self._ids):
             self.matched_ids = ids
@@ -92,9 +93,11 @@ class Tracker:
         )
 
     def _tracks(self, detections: Detections, settled: bool) -> Tracks:
-        table, ids = self._table, self._ids
+        table = self._table
+        ids = self._ids
         if not settled:
-            table, ids = table[self._confirmed], ids[self._confirmed]
+            table = table[self._confirmed]
+            ids = ids[self._confirmed]
         (x, y, vx, vy, rate, age), yaw = _filter.columns(table)
         return Tracks(detections.stamp, ids.copy(), x, y, yaw, vx, vy, rate, age, detections.cloud)
 
@@ -110,9 +113,11 @@ class Tracker:
         if not labelled.all():
             free = np.ones(len(self._ids), bool)
             free[match[match >= 0]] = False
-            tentative, radius = ~self._confirmed, self._settings.robots.radius
+            tentative = ~self._confirmed
+            radius = self._settings.robots.radius
             for group in (~tentative, tentative):  # a ghost's track must not take a known robot's place
-                rows, nameless = np.flatnonzero(free & group), np.flatnonzero(~labelled & (match < 0))
+                rows = np.flatnonzero(free & group)
+                nameless = np.flatnonzero(~labelled & (match < 0))
                 if len(rows) and len(nameless):
                     found = associate(self._table[rows, :2], x[nameless], y[nameless], radius, self._gate)
                     match[nameless[found >= 0]] = rows[found[found >= 0]]
@@ -147,7 +152,8 @@ class Tracker:
 
     def _review(self, match: Array) -> None:
         """Confirm newcomers and drop tracks that have been lost."""
-        age, hits = self._table[:, AGE], self._table[:, HITS]
+        age = self._table[:, AGE]
+        hits = self._table[:, HITS]
         tentative = ~self._confirmed
         keep = age <= self._coast
         if tentative.any():
@@ -172,15 +178,19 @@ class Tracker:
     def _keep(self, keep: Array) -> None:
         if len(self._familiar) < MAX_ROBOTS:
             self._familiar.update(self._ids[~keep & self._confirmed & self._labelled].tolist())
-        self._table, self._ids = self._table[keep], self._ids[keep]
-        self._labelled, self._confirmed = self._labelled[keep], self._confirmed[keep]
+        self._table = self._table[keep]
+        self._ids = self._ids[keep]
+        self._labelled = self._labelled[keep]
+        self._confirmed = self._confirmed[keep]
         self._known = None
 
 
 def _usable(detections: Detections) -> tuple[Array, Array, Array, Array]:
     """The detections whose position is finite, in the types that the compiled code expects."""
     ids = _as(np.int32, detections.id)
-    x, y, yaw = _as(np.float32, detections.x), _as(np.float32, detections.y), _as(np.float32, detections.yaw)
+    x = _as(np.float32, detections.x)
+    y = _as(np.float32, detections.y)
+    yaw = _as(np.float32, detections.yaw)
     if not len(ids) == len(x) == len(y) == len(yaw):
         raise BadInput("the arrays id, x, y and yaw differ in length")
     if len(x) > MAX_ROBOTS:
