@@ -18,21 +18,21 @@ _CONTEXT = multiprocessing.get_context("forkserver")
 _CONTEXT.set_forkserver_preload(["support.preloaded", "support.forked"])
 
 
-def _run_node(arguments, environment, log):
+def _run(main, arguments, environment, log):
     end_with_parent()
     os.setsid()
     os.environ.update(environment)
     for stream in (1, 2):
         os.dup2(os.open(log, os.O_WRONLY | os.O_APPEND), stream)
     sys.argv = arguments
-    sys.exit(process.main())
+    sys.exit(main())
 
 
-class _Process:
+class Forked:
     """As much of ``subprocess.Popen`` as the supervisor and the tests use."""
 
     def __init__(self, *arguments):
-        self._process = _CONTEXT.Process(target=_run_node, args=arguments)
+        self._process = _CONTEXT.Process(target=_run, args=arguments)
         self._process.start()
         self.pid = self._process.pid
 
@@ -63,4 +63,4 @@ class _Process:
 
 class ForkingSupervisor(Supervisor):
     def _spawn(self, arguments, environment):
-        return _Process(arguments, environment, self._log.name)
+        return Forked(process.main, arguments, environment, self._log.name)

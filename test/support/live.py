@@ -15,10 +15,11 @@ from geometry_msgs.msg import Pose, PoseArray
 from rclpy.qos import qos_profile_sensor_data
 from swarm_msgs.msg import Broadcast, Status
 
-from support.forked import ForkingSupervisor
+from support.forked import Forked, ForkingSupervisor
 from swarm_core.ros.graph import Member
 from swarm_core.ros.helper import helper_node
 from swarm_core.scenarios import load_settings
+from swarm_tools import _cli
 from swarm_tools._supervisor import Supervisor
 
 _numbers = itertools.count()
@@ -56,6 +57,14 @@ class Bench(ExitStack):
         """Starts ``swarm`` in this bench's namespace."""
         command = [*self.SWARM, *map(str, words), "--namespace", self.namespace]
         return self.spawn(command)
+
+    def doctor(self, *words):
+        """Starts ``swarm doctor`` by forking."""
+        arguments = ["swarm", "doctor", *map(str, words), "--namespace", self.namespace]
+        process = Forked(_cli.main, arguments, dict(os.environ), self._log)
+        self.callback(process.wait)
+        self.callback(process.terminate)
+        return process
 
     def spawn(self, command):
         process = subprocess.Popen(command, stdout=self._stream, stderr=self._stream)

@@ -3,9 +3,11 @@ import signal
 from pathlib import Path
 
 import pytest
+from rcl_interfaces.srv import GetParameters
 from swarm_msgs.msg import Status
 
 from support.testbed import Testbed
+from support.theirs import HOMING, LOOSE, write
 
 pytestmark = pytest.mark.stock
 
@@ -30,6 +32,18 @@ def launch(ros):
 def test_sim_launch_reaches_the_goal(ros, launch, sim_time):
     launch("sim.launch.py", "robots:=4", f"use_sim_time:={sim_time}")
     assert ros.status(lambda status: status.reached).count == 4
+
+
+def test_sim_launch_takes_a_users_law_and_its_setting(ros, launch, tmp_path, monkeypatch):
+    write(tmp_path, HOMING)
+    monkeypatch.chdir(tmp_path)
+    changes = {**LOOSE, "controller.law": "mine.py:Homing", "law.gain": 0.04}
+    launch("sim.launch.py", "set:=" + " ".join(f"{key}={value}" for key, value in changes.items()))
+    ros.status(lambda status: status.reached)
+    assert (
+        ros.call(GetParameters, "controller/get_parameters", names=["law.gain"]).values[0].double_value
+        == 0.04
+    )
 
 
 def test_testbed_launch_steers_a_foreign_plant(ros, launch):

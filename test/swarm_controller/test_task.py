@@ -36,6 +36,7 @@ def test_the_standard_task_is_reached_on_18_of_20_seeds(count, extra):
     assert sum(reaches({"robots.count": count, **extra}, seed) for seed in range(20)) >= 18
 
 
+@pytest.mark.campaign
 def test_a_thousand_robots_with_compasses_reach_it():
     assert reaches({"robots.count": 1000, **COMPASS}, 0)
 

@@ -8,9 +8,11 @@ from support.testbed import Testbed
     ("scenario", "changes"),
     [
         ("default", {"robots.count": 200, "robots.sensing": "compass", "sensor.dropout": 0.1}),
-        ("kilobot", {}),
-        ("camera", {"tracker.detector": "discs", "robots.sensing": "compass"}),
-        ("testbed", {"goal": [0.5, 0.5]}),
+        pytest.param("kilobot", {}, marks=pytest.mark.campaign),
+        pytest.param(
+            "camera", {"tracker.detector": "discs", "robots.sensing": "compass"}, marks=pytest.mark.campaign
+        ),
+        pytest.param("testbed", {"goal": [0.5, 0.5]}, marks=pytest.mark.campaign),
     ],
 )
 def test_nothing_compiles_once_the_nodes_are_up(ros, monkeypatch, scenario, changes):

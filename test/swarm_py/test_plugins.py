@@ -20,9 +20,8 @@ from swarm_py.runs import Loop, simulate
 from swarm_py.sweeps import plan
 from swarm_tracker.sources import Reader
 
-pytestmark = pytest.mark.stock
 
-
+@pytest.mark.stock
 def test_a_law_in_a_file_runs_from_any_folder_and_its_run_repeats_from_another(swarm, tmp_path, monkeypatch):
     write(tmp_path, HOMING)
     monkeypatch.chdir(tmp_path)
@@ -194,6 +193,7 @@ class Tricycle(RobotModel):
 """
 
 
+@pytest.mark.stock
 def test_a_new_robot_is_one_file(tmp_path):
     model = {"robots.model": f"{write(tmp_path, TRICYCLE)}:Tricycle", "model.lag": 0.1}
     summary = simulate(load_settings("default", {**model, "robots.count": 4}))

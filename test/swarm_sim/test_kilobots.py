@@ -32,6 +32,7 @@ def test_half_a_turn_about_a_leg_moves_the_centre_by_a_diameter():
     assert np.abs(moved).mean() == pytest.approx(0.033, rel=0.02)
 
 
-@pytest.mark.parametrize(("scenario", "seeds"), [("kilobot", 2), ("kilobot_tags", 5), ("differential", 5)])
+@pytest.mark.parametrize("seeds", [1, pytest.param(5, marks=pytest.mark.campaign)])
+@pytest.mark.parametrize("scenario", ["kilobot", "kilobot_tags", "differential"])
 def test_the_shipped_robots_reach_their_goals(scenario, seeds):
     assert all(simulate(load_settings(scenario, {"seed": seed}))["reached"] for seed in range(seeds))

@@ -16,7 +16,7 @@ FOUR = {"goal": [0.5, 0.5], "robots.count": 4, **OPEN_LOOP}
 
 
 def visit(ros):
-    before, process = len(ros.log()), ros.command_line("doctor", "--seconds", 1)
+    before, process = len(ros.log()), ros.doctor("--seconds", 1)
     ros.until(lambda: process.poll() is not None)
     return process.returncode, ros.log()[before:]
 
@@ -108,9 +108,7 @@ def test_a_healthy_graph_passes_on_every_source(source, ros, tmp_path):
         package, make = OTHER_PACKAGES[source]
         changes["tracker.topic"] = "bodies"
         if not importlib.util.find_spec(package):
-            process = ros.command_line(
-                "doctor", "testbed", "--seconds", 0.5, "--set", f"tracker.source={source}"
-            )
+            process = ros.doctor("testbed", "--seconds", 0.5, "--set", f"tracker.source={source}")
             assert (process.wait(60), f"PROBLEM  source: the message package {package}" in ros.log()) == (
                 1,
                 True,

@@ -42,8 +42,9 @@ def test_a_users_own_settings_file_is_not_overwritten(swarm, tmp_path):
     assert (tmp_path / "settings.yaml").read_text() == "seed: 1  # mine"
 
 
-def test_up_until_goal_ends_with_status_0(ros):
-    process = ros.command_line("up", "--until-goal")
+@pytest.mark.parametrize("count", [1, pytest.param(8, marks=pytest.mark.campaign)])
+def test_up_until_goal_ends_with_status_0(count, ros):
+    process = ros.command_line("up", "--until-goal", "--set", f"robots.count={count}")
     ros.until(lambda: process.poll() is not None, 200)
     assert process.returncode == 0
     assert "Goal reached" in ros.log()

@@ -190,12 +190,13 @@ def test_a_video_file_is_a_source_and_its_end_stops_the_robots(ros, tmp_path):
 @pytest.mark.parametrize(
     ("changes", "seeds"),
     [
-        ({}, 5),
+        ({}, 1),
+        pytest.param({}, 5, marks=pytest.mark.campaign),
         ({"sensor.rate": 2}, 5),
-        ({"tracker.detector": "discs", **COMPASS}, 1),
+        pytest.param({"tracker.detector": "discs", **COMPASS}, 1, marks=pytest.mark.campaign),
         ({"tracker.detector": "cloud", **COMPASS}, 1),
     ],
-    ids=["tags", "tags twice a second", "discs", "cloud"],
+    ids=["tags", "tags on five seeds", "tags twice a second", "discs", "cloud"],
 )
 def test_the_standard_task_is_reached_through_pixels(changes, seeds):
     assert all(
