@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PIP := $(BIN)/pip install --disable-pip-version-check --progress-bar off
 
 # The wheels bring their own ROS, so a sourced installation must stay out of the way.
 unexport PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH LD_LIBRARY_PATH RMW_IMPLEMENTATION
@@ -35,10 +36,15 @@ colcon:  ## build and start the ament packages on the ROS wheels, with Jazzy's N
 
 .venv/installed: pyproject.toml $(wildcard src/swarm_msgs/*/*)
 	@PYTHON=$(PYTHON) sh packaging/prerequisites.sh
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	@echo "[1/3] Making the environment .venv"
+	@$(PYTHON) -m venv .venv
+	@echo "[2/3] Fetching ROS and the libraries, and building the messages: about two minutes"
+	@sh packaging/with_progress.sh $(PIP) --editable .
+	@echo "[3/3] Compiling the numerical code: about 15 s"
+	@$(BIN)/python -m swarm_tools._compile
 	@touch $@
 
 .venv/test-tools: .venv/installed
-	$(BIN)/pip install --quiet --disable-pip-version-check --requirement test/requirements.txt
+	@echo "Fetching the test tools"
+	@sh packaging/with_progress.sh $(PIP) --no-compile --requirement test/requirements.txt
 	@touch $@

@@ -7,10 +7,10 @@ mkdir -p "$work"
 touch "$work/COLCON_IGNORE"
 "${PYTHON:-python3}" -m venv "$work/venv"
 source "$work/venv/bin/activate"
-pip install --quiet --disable-pip-version-check --requirement packaging/colcon-requirements.txt
+pip install --quiet --no-compile --disable-pip-version-check --requirement packaging/colcon-requirements.txt
 cd "$work"
 export AMENT_PREFIX_PATH=$VIRTUAL_ENV
 MAKEFLAGS=-j$(nproc) colcon build --base-paths "$root/src" --event-handlers console_cohesion- \
   --cmake-args --no-warn-unused-cli -DBUILD_TESTING=OFF "-DCMAKE_PROJECT_INCLUDE=$root/packaging/wheel_includes.cmake"
 source install/setup.bash
-pytest "$root/test" -m stock -p no:cacheprovider
+pytest "$root/test" -m "stock and not campaign" -p no:cacheprovider --disable-warnings

@@ -16,4 +16,4 @@ if command -v "$python" >/dev/null; then
 else
   lacks "$python (sudo apt install python3 python3-venv python3-dev)"
 fi
-[ $missing = 0 ] && echo "Installing into .venv; this takes about two minutes."
+[ $missing = 0 ]

@@ -12,7 +12,6 @@ from swarm_tracker.camera import Footage, TagDetector, grey_of
 from swarm_tracker.camera._discs import DiscDetector
 from swarm_tracker.tracking import Tracker
 
-pytestmark = pytest.mark.stock
 PHOTOS = {"test2.png": 12, "colortest.png": 5, "Obstacle.jpeg": 11.5, "FailImage1.png": 11.5}
 
 
@@ -30,6 +29,7 @@ def worse_of_precision_and_recall(found, truth, radius):
     return (~far[linear_sum_assignment(far)]).sum() / max(len(found), len(truth))
 
 
+@pytest.mark.stock
 @pytest.mark.parametrize("photo", PHOTOS)
 def test_kilobots_are_found_knowing_only_their_radius(photo, data, swarm, tmp_path):
     settings = ("--set", "tracker.detector=discs", "--set", f"tracker.radius_px={PHOTOS[photo]}")
@@ -75,6 +75,7 @@ def test_dark_cluttered_robots_without_caps(count):
 
 
 @pytest.mark.parametrize("photo", PHOTOS)
+@pytest.mark.stock
 def test_the_cloud_has_the_moments_of_the_robots(photo, data, swarm, tmp_path):
     settings = ("--set", "tracker.detector=cloud", "--set", f"tracker.radius_px={PHOTOS[photo]}")
     swarm("track", data / "kilobot-photos" / photo, *settings, "--out", tmp_path / "a.csv")
@@ -91,6 +92,7 @@ def test_the_cloud_has_the_moments_of_the_robots(photo, data, swarm, tmp_path):
         ("chocclusion_original", [*range(11), 12, 15]),
     ],
 )
+@pytest.mark.stock
 def test_the_aruco_photos_give_their_ids(photo, ids, data, swarm, tmp_path):
     swarm("track", data / f"aruco/{photo}.jpg", "--out", tmp_path / "a.csv")
     assert list(table(tmp_path / "a.csv")[:, 1]) == list(ids)
@@ -111,6 +113,7 @@ def test_both_robots_are_detected_in_every_frame_of_the_video(data, swarm, tmp_p
         assert (error <= 3).sum() >= 75
 
 
+@pytest.mark.stock
 def test_the_live_detector_keeps_both_robots_too(data):
     detector = TagDetector("7X7_1000")
     with Footage(str(data / "tagged-robots/video.mp4")) as footage:

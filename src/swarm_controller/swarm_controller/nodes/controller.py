@@ -8,8 +8,7 @@ from geometry_msgs.msg import Twist, WrenchStamped
 from std_srvs.srv import Trigger
 from swarm_msgs.msg import Broadcast, Status, Tracks
 
-from swarm_controller.control import Controller
-from swarm_controller.control._controller import compile_controller
+from swarm_controller.control import Controller, compile_controller
 from swarm_controller.nodes._action import MoveAction
 from swarm_controller.nodes._claim import Claim
 from swarm_controller.nodes._goals import GoalInput

@@ -19,8 +19,7 @@ from swarm_tracker.nodes.subscriptions import Subscriptions
 from swarm_tracker.sources import CameraSource, Reader, UnknownFrame, republishes
 from swarm_tracker.sources._reader import behind_player
 from swarm_tracker.sources._stamps import Stamps
-from swarm_tracker.tracking import Tracker
-from swarm_tracker.tracking._tracker import compile_tracker
+from swarm_tracker.tracking import Tracker, compile_tracker
 
 if TYPE_CHECKING:
     from swarm_tracker.nodes._camera import AnnotatedImages, DeviceInput
