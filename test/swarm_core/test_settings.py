@@ -17,6 +17,8 @@ TEXT = """/**:
     arena:
       size: [2, 1.5]
     sensor.position_noise: 1e-3
+    task:
+    law:
 """
 SAVED = {
     "plain": TEXT.encode(),

@@ -190,6 +190,9 @@ SAVED_AGAIN = {
         run / "series.csv",
         lambda text: "".join(f"{i or ''},{line}\n" for i, line in enumerate(text.replace("nan", "").split())),
     ),
+    "with capitals and a line of spaces": lambda run: change_text(
+        run / "series.csv", lambda text: text.replace("t,mode", "T,Mode").replace("\n", "\n  \n", 2)
+    ),
     "by Notepad": lambda run: change_text(run / "summary.json", str, "utf-16"),
 }
 SPOILT = {

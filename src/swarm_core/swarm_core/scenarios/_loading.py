@@ -18,6 +18,8 @@ from swarm_core.scenarios._plugins import check_plugins
 from swarm_core.settings import ROLES, SPECS, Settings, own_role, parse_later, parse_value
 from swarm_core.settings._schema import walk
 
+_GROUPS = {key.partition(".")[0] for key in SPECS if "." in key} | set(ROLES)  # may be left empty
+
 
 def load_settings(scenario: str | Path = "default", changes: Mapping[str, Any] | None = None) -> Settings:
     """The complete settings of a shipped scenario or a file, with ``changes`` by dotted key.
@@ -161,7 +163,7 @@ def _flatten(mapping: dict[str, Any], prefix: str = "") -> Iterable[tuple[str, A
         key = f"{prefix}{name}"
         if isinstance(value, dict) and key not in SPECS:
             yield from _flatten(value, "" if name == "ros__parameters" else f"{key}.")
-        elif name != "ros__parameters" or value is not None:
+        elif value is not None or not (name == "ros__parameters" or key in _GROUPS):
             yield key, value
 
 

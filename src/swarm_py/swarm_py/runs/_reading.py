@@ -115,12 +115,12 @@ def series_rows(path: Path) -> Iterator[dict[str, str]]:
     with _reading(path), path.open(newline="", encoding=encoding, errors="replace") as stream:
         heading = stream.readline(_MAX_LINE)
         separator = max(",;\t", key=heading.count)
-        names = [name.strip() for name in next(csv.reader([heading], delimiter=separator), [])]
+        names = [name.strip().lower() for name in next(csv.reader([heading], delimiter=separator), [])]
         for name in _COLUMNS:
             if names.count(name) != 1:
                 raise ValueError(f"it needs one column {name}, and has {names.count(name)}")
         lines = csv.reader(iter(partial(stream.readline, _MAX_LINE), ""), delimiter=separator)
-        for cells in filter(any, lines):
+        for cells in (cells for cells in lines if "".join(cells).strip()):
             if len(cells) != len(names):
                 raise ValueError(f"line {lines.line_num + 1} has {len(cells)} cells, not {len(names)}")
             row = dict(zip(names, cells, strict=True))
