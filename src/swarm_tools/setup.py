@@ -8,6 +8,6 @@ setup(
         ("share/ament_index/resource_index/packages", ["resource/swarm_tools"]),
         ("share/swarm_tools", ["package.xml"]),
     ],
-    package_data={"swarm_tools": ["_report/*.css", "_report/*.js", "_paper/*.json"]},
+    package_data={"swarm_tools": ["*/*.css", "*/*.html", "*/*.js", "_paper/*.json"]},
     entry_points={"console_scripts": ["swarm = swarm_tools._cli:main"]},
 )

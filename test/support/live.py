@@ -59,8 +59,20 @@ class Bench(ExitStack):
         return self.spawn(command)
 
     def doctor(self, *words):
-        """Starts ``swarm doctor`` by forking."""
-        arguments = ["swarm", "doctor", *map(str, words), "--namespace", self.namespace]
+        return self.fork("doctor", *words)
+
+    def view(self, *words):
+        """Starts ``swarm view``, and returns its process and its link."""
+        before = len(self.log())
+        process = self.fork("view", "--port", 0, *words)
+        return process, self.link(before)
+
+    def link(self, since=0):
+        return self.until(lambda: re.search(r"http://\S+token=\S+(?=\n)", self.log()[since:]))[0]
+
+    def fork(self, *words):
+        """Starts ``swarm`` by forking."""
+        arguments = ["swarm", *map(str, words), "--namespace", self.namespace]
         process = Forked(_cli.main, arguments, dict(os.environ), self._log)
         self.callback(process.wait)
         self.callback(process.terminate)

@@ -1,4 +1,6 @@
 import json
+import pkgutil
+import re
 import signal
 import subprocess
 
@@ -11,7 +13,9 @@ from support.live import Bench
 from support.plant import meets_task
 from swarm_core.camera import read_calibration
 from swarm_py.runs import read_run
-from swarm_tools._live import _Console
+from swarm_tools import _commands
+from swarm_tools._cli import main
+from swarm_tools._console import Console
 
 pytestmark = pytest.mark.stock
 
@@ -44,10 +48,21 @@ def test_a_users_own_settings_file_is_not_overwritten(swarm, tmp_path):
 
 @pytest.mark.parametrize("count", [1, pytest.param(8, marks=pytest.mark.campaign)])
 def test_up_until_goal_ends_with_status_0(count, ros):
-    process = ros.command_line("up", "--until-goal", "--set", f"robots.count={count}")
+    process = ros.command_line("up", "--until-goal", "--stay", "--set", f"robots.count={count}")
     ros.until(lambda: process.poll() is not None, 200)
     assert process.returncode == 0
     assert "Goal reached" in ros.log()
+    assert ros.log().splitlines()[-1].startswith("Next: ")
+    assert not re.search(r"SIGTERM|WARN|ERROR", ros.log().partition("Goal reached")[2])
+
+
+def test_the_help_lists_each_command_under_a_task(capsys):
+    with pytest.raises(SystemExit):
+        main(["--help"])
+    groups = re.findall(r"(?m)^\w.*:\n((?:  \w+ .*\n)+)", capsys.readouterr().out)
+    listed = sorted(line.split()[0] for group in groups for line in group.splitlines())
+    assert len(groups) >= 3
+    assert listed == sorted(module.name for module in pkgutil.iter_modules(_commands.__path__))
 
 
 def test_an_earlier_run_is_set_aside_and_named(swarm, tmp_path):
@@ -81,7 +96,7 @@ def test_ctrl_c_saves_what_there_is(tmp_path):
 
 
 def test_time_on_the_terminal_is_that_of_the_graphs_clock(capsys):
-    console = _Console("", sim_time=True)
+    console = Console("", sim_time=True)
     for second in (0, 100, 104, 111):
         status = Status(reached=second == 111)
         status.header.stamp.sec = second

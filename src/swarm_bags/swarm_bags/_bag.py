@@ -37,7 +37,7 @@ class Bag:
         self._stores: dict[str, Any] = {}
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
         if not path.exists():
-            raise BadInput(f"{path}: no such bag")
+            raise BadInput(f"{path}: no such bag; check the name")
         folder = path.parent if path.name == "metadata.yaml" else path
         errors = []
         for file in self._files_in(folder) if folder.is_dir() else [path]:
@@ -47,7 +47,13 @@ class Bag:
                 errors.append(error)
                 self._losses.add(f"{error}; it is skipped")
         if not self._parts:
-            raise errors[0] if errors else BadInput(f"{path} is not a bag: it holds no .mcap or .db3 file")
+            raise (
+                errors[0]
+                if errors
+                else BadInput(
+                    f"{path} is not a bag: it holds no .mcap or .db3 file; name the bag's own folder"
+                )
+            )
 
     @property
     def skipped(self) -> list[str]:

@@ -32,7 +32,9 @@ class BagWriter:
             kind = McapWriter if storage == "mcap" else SqliteWriter
             self._storage: McapWriter | SqliteWriter = kind(path / self._file, _dump(self._metadata()))
         except (OSError, sqlite3.Error) as error:
-            raise BadInput(f"cannot record to {path}: {getattr(error, 'strerror', error)}") from None
+            raise BadInput(
+                f"cannot record to {path}: {getattr(error, 'strerror', error)}; choose another folder"
+            ) from None
 
     def add_topic(self, name: str, message_class: Any, reliable: bool = True, latched: bool = False) -> int:
         """The connection to give to ``write``."""

@@ -27,7 +27,10 @@ class TwistDriver(Driver):
         try:
             self._publisher = self._advertise()
         except InvalidTopicNameException:
-            raise BadInput(f"driver.topic '{self.settings.driver.topic}' is not a valid topic name") from None
+            raise BadInput(
+                f"driver.topic '{self.settings.driver.topic}' is not a valid topic name; "
+                "use letters, digits, _ and /"
+            ) from None
 
     def check_graph(self) -> str:
         topic = self._publisher.topic_name

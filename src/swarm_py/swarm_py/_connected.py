@@ -16,12 +16,11 @@ from swarm_msgs import msg
 from swarm_controller.control import Order, Outcome, Receipt
 from swarm_core.data import STOP
 from swarm_core.errors import BadInput, one_line
-from swarm_core.files import parse_yaml
 from swarm_core.ros.cdr import unpack_tracks
 from swarm_core.ros.helper import helper_node
 from swarm_core.ros.messages import to_broadcast
 from swarm_core.ros.node import NEWEST
-from swarm_core.scenarios import override, scenario_values
+from swarm_core.scenarios import settings_in
 from swarm_core.settings import Settings
 from swarm_core.world import State, moments_of
 from swarm_py._link import Status
@@ -61,9 +60,7 @@ class ConnectedLink:
         """The graph's. Code that they name is not imported."""
         with self._changed:
             if self._settings is None:
-                origin = Path("topic swarm_settings")
-                values = scenario_values(parse_yaml(self._settings_text or "", str(origin)), origin)
-                self._settings = override(values, {}, stored=True)
+                self._settings = settings_in(self._settings_text or "", Path("topic swarm_settings"))
             return self._settings
 
     @property

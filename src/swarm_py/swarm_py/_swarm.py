@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from swarm_controller.control import Order, Outcome
+from swarm_controller.control import NO_POSES_YET, Order, Outcome
 from swarm_controller.laws import malformed
 from swarm_core.data import Command, Pose
 from swarm_core.errors import BadInput
@@ -201,7 +201,7 @@ class Swarm:
 
     def _log_a_stop(self) -> None:
         mode, reason = self.status
-        if mode == "stopped" and reason != "no poses yet":
+        if mode == "stopped" and reason != NO_POSES_YET:
             now = self._link.now()
             cause = re.sub(r"\d+", "0", reason)  # a count that flickers is one cause
             self._logged = {old: at for old, at in self._logged.items() if now - at < _QUIET}

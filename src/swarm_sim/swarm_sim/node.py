@@ -22,7 +22,8 @@ class SimNode(SwarmNode):
 
     def __init__(self) -> None:
         super().__init__("sim")
-        compile_simulator(self.settings)
+        with self.compiling():
+            compile_simulator(self.settings)
         self._simulator = Simulator(self.settings)
         self._message = in_frame("Detections", self.settings.frame)
         kind, topic = (Image, "image_raw") if self.settings.filmed else (Detections, "detections")

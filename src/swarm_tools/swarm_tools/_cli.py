@@ -1,40 +1,72 @@
 """The ``swarm`` command. Exit status: 0 done or goal reached, 1 not reached, 2 bad input, 130 interrupted."""
 
 import argparse
+import errno
 import importlib
 import os
 import sys
 
 from swarm_core.errors import BadInput, one_line
 
-_COMMANDS = {
-    "up": "start the live ROS graph",
-    "run": "run a simulation without ROS, as fast as it goes",
-    "report": "turn a run or a bag into an HTML page, a GIF or a CSV file",
-    "sweep": "run a grid of settings and seeds on all cores",
-    "paper": "reproduce the paper and check its claims",
-    "derive": "apply the paper's coordinate transformation to a model",
-    "tags": "write a sheet of tags to print",
-    "calibrate": "find out how an overhead camera sees the arena",
-    "track": "track the robots in a photo or a video",
-    "replay": "feed a bag through the tracker and the controller",
-    "mend": "copy a damaged, packed or split bag into one whole MCAP bag",
-    "doctor": "say why nothing moves",
-    "gazebo": "write a Gazebo world and its bridge settings",
-    "bench": "measure speed against other libraries",
+_GROUPS = {
+    "Run a swarm": {
+        "up": "start the live ROS graph, with a page to watch and steer it",
+        "view": "attach that page to a graph that is running",
+        "run": "run a simulation without ROS, as fast as it goes",
+        "sweep": "run a grid of settings and seeds on all cores",
+    },
+    "Look at what happened": {
+        "report": "turn a run or a bag into an HTML page, a GIF or a CSV file",
+        "replay": "feed a bag through the tracker and the controller",
+        "mend": "copy a damaged, packed or split bag into one whole MCAP bag",
+    },
+    "Set up a testbed": {
+        "tags": "write a sheet of tags to print",
+        "calibrate": "find out how an overhead camera sees the arena",
+        "track": "track the robots in a photo or a video",
+        "doctor": "say why nothing moves",
+        "gazebo": "write a Gazebo world and its bridge settings",
+    },
+    "Study the method": {
+        "paper": "reproduce the paper and check its claims",
+        "derive": "apply the paper's coordinate transformation to a model",
+        "bench": "measure speed against other libraries",
+    },
 }
+_COMMANDS = {name: purpose for group in _GROUPS.values() for name, purpose in group.items()}
+_REMEDIES = {
+    errno.ENOENT: "check the name",
+    errno.EACCES: "choose a place that you may use",
+    errno.EROFS: "choose a place that you may write to",
+    errno.ENOSPC: "free some space, or choose another disk",
+}
+
+
+def _overview() -> str:
+    parts = ["Steer a swarm with one broadcast command."]
+    for task, group in _GROUPS.items():
+        parts.append("\n".join([f"{task}:", *(f"  {name:<11}{purpose}" for name, purpose in group.items())]))
+    return "\n\n".join([*parts, "Start with `swarm up`. `swarm COMMAND --help` describes each."])
 
 
 def main(argv: list[str] | None = None) -> int:
     argv = sys.argv[1:] if argv is None else argv
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are tiny, and sweeps use every core
-    parser = argparse.ArgumentParser(prog="swarm", description="Steer a swarm with one broadcast command.")
-    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    parser = argparse.ArgumentParser(
+        prog="swarm",
+        usage="swarm COMMAND ...",
+        description=_overview(),
+        formatter_class=argparse.RawTextHelpFormatter,
+    )
+    commands = parser.add_subparsers(
+        dest="command", required=True, metavar="COMMAND", prog="swarm", help=argparse.SUPPRESS
+    )
+    if not argv:
+        parser.print_help(sys.stderr)
+        return 2
     try:
         for name, purpose in _COMMANDS.items():
-            command = commands.add_parser(
-                name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}."
-            )
+            command = commands.add_parser(name, description=f"{purpose[0].upper()}{purpose[1:]}.")
             if argv[:1] == [name]:  # only the chosen command pays for its imports
                 module = importlib.import_module(f"swarm_tools._commands.{name}")
                 module.configure(command)
@@ -47,7 +79,8 @@ def main(argv: list[str] | None = None) -> int:
         return 141
     except OSError as error:
         text = one_line(f"{error.filename or 'cannot go on'}: {error.strerror or error}")
-        print(f"swarm {argv[0]}: {text}", file=sys.stderr)
+        remedy = _REMEDIES.get(error.errno or 0, "choose another name, or correct that")
+        print(f"swarm {argv[0]}: {text}; {remedy}", file=sys.stderr)
     except MemoryError:
         print(f"swarm {argv[0]}: out of memory; use fewer robots, or a smaller input", file=sys.stderr)
     except KeyboardInterrupt:

@@ -1,112 +1,136 @@
-"""Run a graph and follow its status on the terminal."""
+"""Run a graph with its page, and follow it on the terminal."""
 
 import math
 import os
 import signal
 import time
-from typing import Any
+from contextlib import ExitStack
+from typing import NamedTuple
 
 from diagnostic_msgs.msg import DiagnosticArray
 from swarm_msgs.msg import Status
 
-from swarm_core.data import seconds
-from swarm_core.ros.graph import Member, absolute_namespace, discovery_environment
+from swarm_core.ros.graph import Member, discovery_environment
 from swarm_core.ros.helper import helper_node
 from swarm_core.settings import Settings
-from swarm_tools._progress import Progress, describe
+from swarm_tools._console import Console
+from swarm_tools._options import PageOptions
 from swarm_tools._supervisor import Supervisor
+from swarm_tools._view.server import LivePage, listen
 
 _DISPENSABLE = ("markers", "recorder")
 _PAUSE = 30.0  # wall seconds beyond `duration` that --until-goal waits for a clock that stands still
+_INVITATION = 30.0  # s for which --stay waits on a terminal for someone to open the page
+_RELOAD = 3.0  # s for which a page that was closed may come back
+_NEXT = "Next: `swarm up` keeps running, so that you can steer from its page. docs/tutorial.md shows the way."
 
 
-class _Console:
-    def __init__(self, namespace: str, sim_time: bool) -> None:
-        self._sim = f"{absolute_namespace(namespace).rstrip('/')}/sim"
-        self._behind = ""
-        self.progress = Progress()
-        self.status: Any = None
-        self._sim_time = sim_time
-        self._first = math.nan
-        self._simulated = 0.0
-        self._stamp = 0.0
-        self._ticked_at = math.nan
+class Ending(NamedTuple):
+    """When a graph ends by itself: at the goal, or with ``stay`` once no one is watching either."""
 
-    @property
-    def elapsed(self) -> float:
-        """Seconds since the first status, on the graph's clock."""
-        return self._simulated if self._sim_time else time.monotonic() - self._first
+    until_goal: bool = False
+    stay: bool = False
 
-    @property
-    def standstill(self) -> float:
-        """Wall seconds for which that clock has not advanced."""
-        return time.monotonic() - self._ticked_at
 
-    def on_status(self, status: Any) -> None:
-        stamp = seconds(status.header.stamp)
-        if self.status is None:
-            self._first = time.monotonic()
-            self._ticked_at = self._first
-        if stamp != self._stamp:
-            self._simulated += max(stamp - self._stamp, 0.0) if self._stamp else 0.0
-            self._stamp = stamp
-            self._ticked_at = time.monotonic()
-        if status.reached and not (self.status and self.status.reached):
-            self.progress.say(f"Goal reached after {self.elapsed:.1f} s.")
-        self.status = status
-        if self.progress.due:
-            figures = status.count, status.mean, status.goal, status.variance, status.gather_above
-            self.progress.show(describe(self.elapsed, status.mode, *figures))
+class _Verdict:
+    """The exit status of ``--until-goal``, once it is time to end."""
 
-    def on_diagnostics(self, message: Any) -> None:
-        for status in (status for status in message.status if status.name == self._sim):
-            self._behind = next((pair.value for pair in status.values if pair.key == "seconds_behind"), "")
+    def __init__(self, console: Console, duration: float, stay: bool) -> None:
+        self._console = console
+        self._duration = duration
+        self._stay = stay
+        self._leave_at = -math.inf
+        self._seen = False
+        self._told = False
 
-    def sum_up(self) -> None:
-        if self._behind:
-            self.progress.say(f"The simulator fell {self._behind} s behind real time.")
-        if (status := self.status) and math.isfinite(status.rate):
-            self.progress.say(
-                f"Control ran at {status.rate:.1f} Hz; "
-                f"99th-percentile period {1e3 * status.period_p99:.1f} ms; "
-                f"{status.missed_ticks} missed ticks."
+    def update(self, watched: bool) -> int | None:
+        console = self._console
+        now = time.monotonic()
+        if self._stay and watched:
+            self._seen = True
+            self._leave_at = now + _RELOAD
+        if console.reached and self._stay and not self._told:
+            self._told = True
+            if watched:
+                console.progress.say(
+                    "Click in the page to set another goal. Close it, or press Ctrl-C, to end."
+                )
+            elif console.progress.terminal and not self._seen:
+                self._leave_at = now + _INVITATION
+                console.progress.say(f"Open the link within {_INVITATION:g} s to steer the swarm yourself.")
+        if now < self._leave_at:
+            return None
+        if console.reached:
+            return 0
+        if max(console.elapsed, console.standstill - _PAUSE) > self._duration:
+            reason = (
+                console.status.reason or f"the mode is {console.status.mode}; allow more with --set duration="
             )
+            console.progress.say(f"Goal not reached within {self._duration:g} s (duration): {reason}.")
+            return 1
+        return None
 
 
-def run_graph(
-    settings: Settings, members: list[Member], namespace: str, sim_time: bool, until_goal: bool = False
-) -> int:
-    """Returns the exit status."""
-    os.environ.update(discovery_environment(settings, members))
+def catch_signals() -> list[int]:
+    """The list gains each request to end."""
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda received, _: signals.append(received))
-    console = _Console(namespace, sim_time)
+    return signals
+
+
+def run_graph(
+    settings: Settings,
+    members: list[Member],
+    namespace: str,
+    sim_time: bool,
+    page: PageOptions | None,
+    ending: Ending,
+) -> int:
+    """Returns the exit status."""
+    os.environ.update(discovery_environment(settings, members))
+    signals = catch_signals()
+    console = Console(namespace, sim_time)
     outcome = None
-    with Supervisor(settings, namespace, sim_time) as supervisor:
+    view = None
+    verdict = _Verdict(console, settings.duration, ending.stay and page is not None)
+    with ExitStack() as stack:
+        listener = page and stack.enter_context(
+            listen(page.host, page.port)
+        )  # it may refuse, so it comes first
+        supervisor = stack.enter_context(Supervisor(settings, namespace, sim_time))
         supervisor.start(members)
         started = ", ".join(f"{name} (pid {process.pid})" for name, process in supervisor.processes.items())
-        console.progress.say(f"Started {started}. The first start compiles for about 20 s. Ctrl-C ends it.")
-        with helper_node("up", namespace) as (node, executor):
-            node.create_subscription(Status, "status", console.on_status, 10)
-            node.create_subscription(DiagnosticArray, "/diagnostics", console.on_diagnostics, 10)
-            while outcome is None and not signals:
-                executor.spin_once(timeout_sec=0.1)
-                outcome = _review(supervisor, console, until_goal)
-                if until_goal and console.status and console.status.reached:
-                    outcome = 0
-                elif until_goal and max(console.elapsed, console.standstill - _PAUSE) > settings.duration:
-                    reason = console.status.reason or f"the mode is {console.status.mode}"
-                    console.progress.say(
-                        f"Goal not reached within {settings.duration:g} s (duration): {reason}."
-                    )
-                    outcome = 1
+        console.progress.say(f"Started {started}. Ctrl-C ends it.")
+        give_way()
+        node, executor = stack.enter_context(helper_node("up", namespace))
+        node.create_subscription(Status, "status", console.on_status, 10)
+        node.create_subscription(DiagnosticArray, "/diagnostics", console.on_diagnostics, 10)
+        if page and listener:
+            view = stack.enter_context(LivePage(node, listener, page.host))
+            console.progress.say(view.invitation)
+        while outcome is None and not signals:
+            executor.spin_once(timeout_sec=0.1)
+            if view:
+                view.attend()
+            outcome = _review(supervisor, console, ending.until_goal)
+            if outcome is None and ending.until_goal:
+                outcome = verdict.update(bool(view and view.watched))
+            console.show(quiet=bool(console.status and console.status.reached))
         supervisor.close(signals[0] if signals else signal.SIGTERM)
     console.sum_up()
-    return int(until_goal) if outcome is None else outcome
+    outcome = int(ending.until_goal and not console.reached) if outcome is None else outcome
+    if ending.until_goal and outcome == 0:
+        console.progress.say(_NEXT)
+    return outcome
 
 
-def _review(supervisor: Supervisor, console: _Console, until_goal: bool) -> int | None:
+def give_way() -> None:
+    """From now on this thread, and those that it starts, get the processor only after the control loop."""
+    os.nice(10)
+
+
+def _review(supervisor: Supervisor, console: Console, until_goal: bool) -> int | None:
     """An exit status, if the end of a node ends the graph."""
     for name, code in supervisor.ended().items():
         if code == 2 or (name == "player" and code == 0):

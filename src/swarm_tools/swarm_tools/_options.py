@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from swarm_core.errors import BadInput
 from swarm_core.scenarios import load_settings, parse_assignments
@@ -16,7 +16,7 @@ def add_changes(parser: ArgumentParser) -> None:
         default=[],
         metavar="KEY=VALUE",
         dest="assignments",
-        help="change a setting; may be repeated (see docs/settings.md)",
+        help="change a setting; may be repeated (see docs/reference/settings.md)",
     )
 
 
@@ -37,6 +37,26 @@ def add_seed(parser: ArgumentParser) -> None:
 
 def add_namespace(parser: ArgumentParser) -> None:
     parser.add_argument("--namespace", default="", help="the swarm's ROS namespace")
+
+
+class PageOptions(NamedTuple):
+    host: str
+    port: int | None
+
+
+def add_page(parser: ArgumentParser, optional: bool = True) -> None:
+    parser.add_argument(
+        "--host",
+        default="127.0.0.1",
+        help="where the live page listens (127.0.0.1); 0.0.0.0 lets other machines in",
+    )
+    parser.add_argument("--port", type=int, help="of the live page (8765, or else any that is free)")
+    if optional:
+        parser.add_argument("--no-page", action="store_true", help="serve no live page")
+
+
+def page_of(args: Namespace) -> PageOptions | None:
+    return None if args.no_page else PageOptions(args.host, args.port)
 
 
 def changes_of(args: Namespace) -> dict[str, Any]:

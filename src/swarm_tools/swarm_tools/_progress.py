@@ -8,11 +8,15 @@ import time
 from swarm_core.data import Array
 
 
+def robots_text(count: int) -> str:
+    return f"{count:,} robot{'s' * (count != 1)}"
+
+
 def describe(
     elapsed: float, mode: str, count: int, mean: Array, goal: Array, variance: float, above: float
 ) -> str:
     """``mean`` and ``goal`` start with x and y, m."""
-    text = f"{elapsed:7.1f} s  {mode:<7}  {count} robot{'s' * (count != 1)}"
+    text = f"{elapsed:7.1f} s  {mode:<7}  {robots_text(count)}"
     if count:
         text += (
             f"  mean ({mean[0]:.3f}, {mean[1]:.3f}) m  variance {variance:.3g} m² (gathers above {above:.3g})"
@@ -23,7 +27,7 @@ def describe(
 
 class Progress:
     def __init__(self) -> None:
-        self._terminal = sys.stdout.isatty()
+        self.terminal = sys.stdout.isatty()
         self._next = 0.0
 
     @property
@@ -31,12 +35,12 @@ class Progress:
         return time.monotonic() >= self._next
 
     def show(self, text: str) -> None:
-        self._next = time.monotonic() + (0.1 if self._terminal else 2.0)
-        if self._terminal:
+        self._next = time.monotonic() + (0.1 if self.terminal else 2.0)
+        if self.terminal:
             print(f"\x1b[K{text[: shutil.get_terminal_size().columns - 1]}", end="\r", flush=True)
         else:
             print(text, flush=True)
 
     def say(self, text: str) -> None:
         """A line that stays."""
-        print(f"\x1b[K{text}" if self._terminal else text, flush=True)
+        print(f"\x1b[K{text}" if self.terminal else text, flush=True)

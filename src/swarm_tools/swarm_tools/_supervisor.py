@@ -11,6 +11,7 @@ from typing import IO
 
 from swarm_core.children import end_with_parent
 from swarm_core.ros.graph import Member, absolute_namespace
+from swarm_core.ros.process import HUSH
 from swarm_core.scenarios import scenario_text
 from swarm_core.settings import Settings
 
@@ -69,6 +70,8 @@ class Supervisor:
                 process.wait()
 
     def close(self, how: int = signal.SIGTERM) -> None:
+        for process in self.processes.values():
+            process.send_signal(HUSH)
         self.end(_FIRST_TO_END, how)
         self.end(self.processes, how)
         self._folder.cleanup()

@@ -76,7 +76,9 @@ class RecorderNode(SwarmNode):
             self._bag = None
             cause = getattr(error, "strerror", error)
             self.report(
-                ERROR, f"recording to {self.arguments[0]} has stopped: {cause}; what was written is kept"
+                ERROR,
+                f"recording to {self.arguments[0]} has stopped: {cause}; what was written is kept",
+                urgent=True,
             )
 
     def _scan(self, bag: BagWriter) -> None:

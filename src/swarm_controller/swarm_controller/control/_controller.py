@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarm_controller.control._guard import Guard
+from swarm_controller.control._guard import NO_POSES_YET, Guard
 from swarm_controller.control._response import ResponseWatch
 from swarm_controller.laws import Refusal
 from swarm_controller.laws._steering import Steering, limited, objection
@@ -60,7 +60,7 @@ class Controller:
         self.swarm = Moments()
         self.command = STOP
         self.mode = "stopped"
-        self.reason = "no poses yet"
+        self.reason = NO_POSES_YET
         self.reached = False
         self.effort = 0.0
         self.failure = ""

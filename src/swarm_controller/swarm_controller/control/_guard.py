@@ -9,6 +9,8 @@ from swarm_core.data import Array, Fields, Tracks, fields_of
 from swarm_core.settings import MAX_ROBOTS, Settings
 from swarm_core.world import Moments, miscount, recent
 
+NO_POSES_YET = "no poses yet"
+"""The reason at every start. It is no fault: the tracker speaks up if it lasts."""
 _FUTURE = 0.3  # s; stamps further ahead than this come from a clock that has stepped
 _SETTLED = 1.0  # s for which robots must be seen before they are missed
 _FAR_OUTSIDE = 0.1  # of the arena's longer side; no error of calibration puts a robot further out
@@ -31,7 +33,7 @@ class Guard:
             _Bounds(width, height, margin=2 * settings.robots.radius, recent=recent(settings))
         )
         self._stamp: float | None = None
-        self._doubt = "no poses yet"
+        self._doubt = NO_POSES_YET
         self._most_seen = 0
         self._seen = 0
         self._known = 0
@@ -67,16 +69,20 @@ class Guard:
         if self._stamp is not None:
             if now - self._stamp > self.settings.pose_timeout:
                 return (
-                    f"poses are stale: none newer than {self.settings.pose_timeout:g} s (safety.pose_timeout)"
+                    f"poses are stale: none newer than {self.settings.pose_timeout:g} s "
+                    "(safety.pose_timeout); run swarm doctor"
                 )
             if self._stamp - now > _FUTURE:
-                return "poses come from the future: the clock stepped back, or the hosts' clocks differ"
+                return (
+                    "poses come from the future: the clock stepped back, or the hosts' clocks differ; "
+                    "synchronise them"
+                )
         return self._doubt
 
     def _judge(self, tracks: Tracks, swarm: Moments) -> str:
         settings = self.settings
         if swarm.size == 0:
-            return "no robots are seen"
+            return "no robots are seen; run swarm doctor"
         seen, outside, furthest, finite = _survey(
             tracks.x, tracks.y, tracks.vx, tracks.vy, tracks.yaw_rate, tracks.age, self._bounds
         )
@@ -93,7 +99,10 @@ class Guard:
         self._count(tracks.stamp, seen)
         if seen < settings.safety.min_visible * (settings.robots.count or self._most_seen):
             if settings.robots.count:
-                return f"too few of the {settings.robots.count} robots (robots.count) are seen"
+                return (
+                    f"too few of the {settings.robots.count} robots (robots.count) are seen; "
+                    "look for what hides them"
+                )
             return "too few robots are seen; if some were taken away, call the resume service"
         return ""
 

@@ -51,7 +51,10 @@ class GoalInput:
         self._waiting = None
         try:
             if transform is None:
-                raise BadInput(f"its frame is {brief(frame)}, not {brief(arena)}, and TF does not link them")
+                raise BadInput(
+                    f"its frame is {brief(frame)}, not {brief(arena)}, and TF does not link them; "
+                    "give it in that frame"
+                )
             rows = rows_of([(message.pose.position, message.pose.orientation)])
             rows[0, 6] += not rows[0, 3:].any()  # an orientation that was left out
             self._accept(tuple(planar(transformed(transform, matrices_of(rows)))[0].tolist()))

@@ -35,7 +35,7 @@ class Peers:
         if steady < self._introduced_at:
             return "starting: listening for another controller on the network"
         if self._needs_driver and steady - self._heard_at > _SILENCE:
-            return "the driver is not running"
+            return "the driver is not running; start it with swarm up SCENARIO --only driver"
         if has_poses:
             self._recorder_due = min(self._recorder_due, steady + _RECORDER_PATIENCE)
             if steady < self._recorder_due:

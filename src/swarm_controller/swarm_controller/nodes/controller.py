@@ -8,7 +8,7 @@ from geometry_msgs.msg import Twist, WrenchStamped
 from std_srvs.srv import Trigger
 from swarm_msgs.msg import Broadcast, Status, Tracks
 
-from swarm_controller.control import Controller, compile_controller
+from swarm_controller.control import NO_POSES_YET, Controller, compile_controller
 from swarm_controller.nodes._action import MoveAction
 from swarm_controller.nodes._claim import Claim
 from swarm_controller.nodes._goals import GoalInput
@@ -34,7 +34,8 @@ class ControllerNode(SwarmNode):
     def __init__(self) -> None:
         super().__init__("controller")
         settings = self.settings
-        compile_controller(settings)
+        with self.compiling():
+            compile_controller(settings)
         self._controller = Controller(settings, recorded="--from-player" in self.arguments)
         self._pacer = Pacer(settings.controller.rate)
         self._claim = Claim(self.context.get_domain_id(), self.resolve_topic_name("broadcast"))
@@ -122,7 +123,9 @@ class ControllerNode(SwarmNode):
             self._action.update(now, steady)
             level = ERROR if controller.mode == "stopped" else WARN if controller.reason else OK
             self.report(
-                level, controller.reason or controller.mode, log=controller.reason != self._peers.complaint
+                level,
+                controller.reason or controller.mode,
+                log=controller.reason not in (self._peers.complaint, NO_POSES_YET),
             )
 
     def _send(self, command: Command, now: float) -> None:

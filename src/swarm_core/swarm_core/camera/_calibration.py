@@ -76,7 +76,7 @@ def read_calibration(path: Path) -> Calibration:
         if "homography" not in document and "camera_matrix" in document:
             raise BadInput("this is a lens file, with no floor in it; give it to swarm calibrate --lens")
         if numbers_in(document, "format_version")[0] > _FORMAT_VERSION:
-            raise BadInput("its format_version needs a later release")
+            raise BadInput("its format_version needs a later release; update the suite")
         calibration = Calibration(
             lens_from(document),
             numbers_in(document, "homography", lengths=(9,)).reshape(3, 3),
@@ -86,7 +86,7 @@ def read_calibration(path: Path) -> Calibration:
             tuple(map(int, numbers_in(document, "corner_tags", lengths=(0, 4)))),
         )
         if np.linalg.matrix_rank(calibration.homography) < 3:
-            raise BadInput("homography is singular")
+            raise BadInput("homography is singular; run swarm calibrate again")
         if not 0 <= calibration.robot_height < calibration.camera[2] or min(calibration.arena) <= 0:
             raise BadInput("arena_size must be positive, and robot_height between the floor and the camera")
         parse_value("arena.size", calibration.arena)

@@ -41,7 +41,8 @@ class Lens:
         if abs(size[1] - scale * self.size[1]) > 1:
             raise BadInput(
                 f"the image is {size[0]} x {size[1]}, "
-                f"but the calibration is for {self.size[0]} x {self.size[1]}"
+                f"but the calibration is for {self.size[0]} x {self.size[1]}; "
+                "use that shape, or calibrate again"
             )
         resize = np.array([[scale, 0, (scale - 1) / 2], [0, scale, (scale - 1) / 2], [0, 0, 1]])
         return replace(self, matrix=resize @ self.matrix, size=size)
@@ -102,7 +103,9 @@ def numbers_in(document: Mapping[str, Any], *keys: str, lengths: tuple[int, ...]
 def lens_from(document: Mapping[str, Any]) -> Lens:
     matrix = numbers_in(document, "camera_matrix", "k", "K", lengths=(9,)).reshape(3, 3)
     if min(matrix[0, 0], matrix[1, 1]) <= 0:
-        raise BadInput("camera_matrix has no focal length: the camera has not been calibrated")
+        raise BadInput(
+            "camera_matrix has no focal length: the camera has not been calibrated; calibrate its lens first"
+        )
     fisheye = str(document.get("fisheye_model")) == "1"
     model = str(document.get("distortion_model") or ("equidistant" if fisheye else "plumb_bob"))
     if model not in _LENGTHS:

@@ -19,6 +19,6 @@ def tag_dictionary(name: str) -> Any:
 def tag_image(dictionary: Any, tag_id: int, cell: int) -> Array:
     """The tag with its black border, ``cell`` pixels to a bit. Its top edge is the robot's front."""
     if tag_id >= len(dictionary.bytesList):
-        raise BadInput(f"tracker.dictionary has only {len(dictionary.bytesList)} tags")
+        raise BadInput(f"tracker.dictionary has only {len(dictionary.bytesList)} tags; choose a larger one")
     draw = getattr(cv2.aruco, "generateImageMarker", None) or cv2.aruco.drawMarker
     return draw(dictionary, tag_id, cell * (dictionary.markerSize + 2))

@@ -22,7 +22,7 @@ def read_text(path: Path) -> str:
         with path.open("rb") as stream:
             raw = stream.read(MAX_TEXT_BYTES + 1)
     except OSError as error:
-        raise BadInput(f"{path}: {error.strerror}") from None
+        raise BadInput(f"{path}: {error.strerror}; check the name and the permissions") from None
     if len(raw) > MAX_TEXT_BYTES:
         raise BadInput(f"{path}: larger than the limit for text files, {MAX_TEXT_BYTES >> 20} MiB")
     try:
@@ -30,7 +30,7 @@ def read_text(path: Path) -> str:
     except UnicodeDecodeError:
         text = raw.decode("cp1252", errors="replace")
     if "\0" in text:
-        raise BadInput(f"{path}: not a text file")
+        raise BadInput(f"{path}: not a text file; save it as plain text")
     return re.sub(r"\r+\n?", "\n", text).replace("\u00a0", " ").rstrip("\x1a")
 
 

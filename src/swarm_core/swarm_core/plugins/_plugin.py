@@ -7,8 +7,7 @@ from typing import Any, ClassVar, TypeVar, cast
 
 from swarm_core.errors import brief
 from swarm_core.plugins._blame import blaming
-from swarm_core.settings import Settings, parse_value
-from swarm_core.settings._schema import Spec
+from swarm_core.settings import Settings, Spec, parse_value
 
 _P = TypeVar("_P", bound="Plugin")
 _V = TypeVar("_V")

@@ -45,7 +45,7 @@ class Printed(RobotModel):
     @classmethod
     def check_settings(cls, settings: Settings) -> None:
         if not settings.simulated or settings.driver.kind != "none":
-            raise BadInput("robots.model=printed has no limits, and is refused for hardware")
+            raise BadInput("robots.model=printed has no limits, and is refused for hardware; use hovercraft")
 
     def limit(self, command: Command) -> Command:
         return command

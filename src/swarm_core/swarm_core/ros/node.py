@@ -4,6 +4,8 @@ import math
 import re
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
@@ -48,6 +50,7 @@ class SwarmNode(Node):
         self.arguments = remove_ros_args(sys.argv)[1:]
         self.finished = False
         """Set it to end the process."""
+        self.hushed = False
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._health = (OK, "starting")
         self._health_sent = -math.inf
@@ -64,6 +67,14 @@ class SwarmNode(Node):
     def create_subscription(self, *arguments: Any, **options: Any) -> Any:
         options.setdefault("event_callbacks", SubscriptionEventCallbacks(use_default_callbacks=False))
         return super().create_subscription(*arguments, **options)
+
+    @contextmanager
+    def compiling(self) -> Iterator[None]:
+        """Says so if what runs within has to be compiled first."""
+        from swarm_core.compilation import COMPILING, announcing_compilation  # not all nodes need numba
+
+        with announcing_compilation(lambda _: self.get_logger().info(COMPILING, once=True)):
+            yield
 
     def now(self) -> float:
         """ROS time, s. Under ``use_sim_time`` it is 0 until the clock has come."""
@@ -89,8 +100,11 @@ class SwarmNode(Node):
     def check_settings(self, settings: Settings) -> None:
         """Raise ``BadInput`` if this node cannot take these live settings."""
 
-    def report(self, level: bytes, text: str, log: bool = True) -> None:
-        """Set the node's health. A change is published at once, and logged unless its like was just now."""
+    def report(self, level: bytes, text: str, log: bool = True, urgent: bool = False) -> None:
+        """Set the node's health. A change is published at once, and logged unless its like was just now.
+
+        While the whole graph is being ended, only what is ``urgent`` is logged.
+        """
         if (level, text) == self._health:
             return
         self._health = (level, text)
@@ -98,7 +112,7 @@ class SwarmNode(Node):
         if level != OK:
             self._logged = {old: at for old, at in self._logged.items() if steady - at < _QUIET}
             cause = re.sub(r"\d+", "0", text)  # a count that flickers is one cause
-            if log and cause not in self._logged:
+            if log and (urgent or not self.hushed) and cause not in self._logged:
                 self.get_logger().warning(text)
             self._logged[cause] = steady
         elif not self._started:  # what was awaited at the start is news when it fails later

@@ -24,6 +24,8 @@ NODE_CLASSES = {
     "recorder": "swarm_bags.nodes.recorder.RecorderNode",
     "player": "swarm_bags.nodes.player.PlayerNode",
 }
+HUSH = signal.SIGUSR1
+"""Tells a node that the whole graph is about to be ended, so that its going is no news."""
 _NICENESS = {"markers": 10}  # of the nodes that must give way to the control loop
 _LONGEST_WAIT = 0.05  # s; bounds how late a signal is noticed
 
@@ -34,6 +36,8 @@ def main(name: str = "") -> int:
     signals: list[str] = []
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda received, _: signals.append(signal.Signals(received).name))
+    hush: list[int] = []
+    signal.signal(HUSH, lambda received, _: hush.append(received))
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads would spin on the nodes' cores
     os.nice(_NICENESS.get(name, 0))  # from before the imports, so that the control loop is up first
 
@@ -45,7 +49,7 @@ def main(name: str = "") -> int:
     try:
         module, _, class_name = NODE_CLASSES[name].rpartition(".")
         # Not the faster EventsExecutor: in Jazzy it crashes on callbacks that take message info.
-        _spin(getattr(importlib.import_module(module), class_name)(), SingleThreadedExecutor(), signals)
+        _spin(getattr(importlib.import_module(module), class_name)(), SingleThreadedExecutor(), signals, hush)
     except BadInput as error:
         print(f"{name}: {error}", file=sys.stderr)
         return 2
@@ -54,12 +58,13 @@ def main(name: str = "") -> int:
     return 0
 
 
-def _spin(node: Any, executor: Any, signals: list[str]) -> None:
+def _spin(node: Any, executor: Any, signals: list[str], hush: list[int]) -> None:
     executor.add_node(node)
     gc.freeze()  # a full collection over the imported modules would cost several control periods
     survey_due = 0.0
     try:
         while not (signals or node.finished):
+            node.hushed = bool(hush)
             steady = time.monotonic()
             due = node.poll(steady)
             if steady >= survey_due:
@@ -68,6 +73,7 @@ def _spin(node: Any, executor: Any, signals: list[str]) -> None:
                 node.publish_health()
             executor.spin_once(timeout_sec=min(max(due - time.monotonic(), 1e-5), _LONGEST_WAIT))
     finally:
+        node.hushed = bool(hush)
         node.halt(f"the {node.get_name()} was shut down by {signals[0] if signals else 'an error'}")
         flushed = time.monotonic() + 0.1  # lets last answers and messages leave
         while time.monotonic() < flushed:

@@ -34,7 +34,7 @@ def topic_pattern(node: Any, topic: str) -> str:
     try:
         return node.resolve_topic_name(topic.replace("*", "WILDCARD")).replace("WILDCARD", "*")
     except (InvalidTopicNameException, RuntimeError):
-        raise BadInput(f"{brief(topic)} is not a valid topic name") from None
+        raise BadInput(f"{brief(topic)} is not a valid topic name; use letters, digits, _ and /") from None
 
 
 def matching_topics(node: Any, topic: str) -> list[str]:

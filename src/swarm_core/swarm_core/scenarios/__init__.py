@@ -9,6 +9,7 @@ from swarm_core.scenarios._loading import (
     read_scenario,
     scenario_text,
     scenario_values,
+    settings_in,
 )
 from swarm_core.scenarios._open_loop import check_closed_loop, refuse_open_loop
 from swarm_core.scenarios._plugins import own_specs
@@ -25,4 +26,5 @@ __all__ = [
     "refuse_open_loop",
     "scenario_text",
     "scenario_values",
+    "settings_in",
 ]

@@ -11,11 +11,11 @@ def check_goal(goal: tuple[float, ...], settings: Settings) -> None:
     width, height = settings.arena.size
     margin = settings.robots.radius
     if not all(map(math.isfinite, goal)):
-        raise BadInput(f"goal {list(goal)} is not finite")
+        raise BadInput(f"goal {list(goal)} is not finite; give three numbers")
     if not (margin <= goal[0] <= width - margin and margin <= goal[1] <= height - margin):
         raise BadInput(
             f"goal [{goal[0]:g}, {goal[1]:g}] is outside the arena: arena.size is [{width:g}, {height:g}], "
-            f"and robots stay {margin:g} m from the walls"
+            f"and robots stay {margin:g} m from the walls; choose a goal further in"
         )
 
 
@@ -25,7 +25,7 @@ def check_together(settings: Settings) -> None:
     if robots.count > columns * rows:
         raise BadInput(
             f"robots.count is {robots.count}, but at most {columns * rows} robots of robots.radius "
-            f"{robots.radius:g} fit in arena.size {list(settings.arena.size)}"
+            f"{robots.radius:g} fit in arena.size {list(settings.arena.size)}; use fewer, or a larger arena"
         )
     if robots.count == 0 and settings.simulated:
         raise BadInput("robots.count must be at least 1 in simulation")

@@ -11,7 +11,7 @@ import numpy as np
 import yaml
 
 from swarm_core.errors import BadInput
-from swarm_core.files import config_folder, read_yaml
+from swarm_core.files import config_folder, parse_yaml, read_yaml
 from swarm_core.plugins._references import anchored
 from swarm_core.scenarios._consistency import check_together
 from swarm_core.scenarios._plugins import check_plugins
@@ -72,6 +72,11 @@ def scenario_values(document: dict[str, Any], path: Path) -> dict[str, Any]:
     except BadInput as error:
         raise BadInput(f"{path}: {error}") from None
     return values
+
+
+def settings_in(text: str, origin: Path) -> Settings:
+    """From a scenario that a running graph has announced. Code that it names is not imported."""
+    return override(scenario_values(parse_yaml(text, str(origin)), origin), {}, stored=True)
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, str]:

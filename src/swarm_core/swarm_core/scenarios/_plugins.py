@@ -7,8 +7,7 @@ from typing import Any
 from swarm_core.data import Kind
 from swarm_core.errors import BadInput
 from swarm_core.plugins import blaming, chosen, load_reference, plugin_class
-from swarm_core.settings import ROLES, SPECS, Settings, own_role, parse_value
-from swarm_core.settings._schema import Spec
+from swarm_core.settings import ROLES, SPECS, Settings, Spec, own_role, parse_value
 
 
 def own_specs(settings: Settings, roles: Collection[str]) -> dict[str, Spec]:
@@ -28,7 +27,10 @@ def check_plugins(settings: Settings, roles: Collection[str], spare: Collection[
     settings = replace(settings, own=own)
     classes = _in_use(settings, roles)
     if "model" in classes and settings.robots.sensing not in classes["model"].senses:
-        raise BadInput(f"robots.sensing={settings.robots.sensing} does not fit robots.model={settings.model}")
+        raise BadInput(
+            f"robots.sensing={settings.robots.sensing} does not fit robots.model={settings.model}; "
+            f"use {' or '.join(classes['model'].senses)}"
+        )
     for role, cls in classes.items() if "model" not in settings.distrusted else ():
         if role in ("law", "driver") and "model" in classes:
             _check_kinds(settings, role, cls.kinds, classes["model"].kinds)

@@ -1,7 +1,7 @@
 """Every setting, with its type, range and meaning."""
 
 from swarm_core.settings._roles import ROLES
-from swarm_core.settings._schema import MAX_ROBOTS, SPECS, Robots, Settings
+from swarm_core.settings._schema import MAX_ROBOTS, SPECS, Robots, Settings, Spec
 from swarm_core.settings._values import own_role, parse_later, parse_number, parse_truth, parse_value
 
 __all__ = [
@@ -10,6 +10,7 @@ __all__ = [
     "SPECS",
     "Robots",
     "Settings",
+    "Spec",
     "own_role",
     "parse_later",
     "parse_number",

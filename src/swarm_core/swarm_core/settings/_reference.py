@@ -1,4 +1,4 @@
-"""Print ``docs/settings.md``: ``python -m swarm_core.settings._reference``."""
+"""Print ``docs/reference/settings.md``: ``python -m swarm_core.settings._reference``."""
 
 from itertools import groupby
 from typing import Any
@@ -22,7 +22,7 @@ out keep their defaults. Change one with `--set KEY=VALUE`, or with `set:="KEY=V
 
 A wrong key or value is refused by name, with exit status 2. Files may be UTF-8 or UTF-16, with a BOM, CRLF
 or tabs. Settings marked *live* can change while running: `ros2 param set /controller controller.pace 0.3`.
-Your own law, robot, driver, source or detector can [add settings](extending.md#settings-of-your-own).
+Your own law, robot, driver, source or detector can [add settings](../how-to/extend.md#settings-of-your-own).
 """
 
 
@@ -37,7 +37,7 @@ def _literal(value: Any) -> str:
 def _row(key: str, spec: Spec) -> str:
     allowed = ", ".join(f"`{choice}`" for choice in spec.choices)
     if spec.role:
-        allowed += ", or [your own](extending.md)"
+        allowed += ", or [your own](../how-to/extend.md)"
     if spec.low is not None:
         allowed = _literal(spec.low) + (" or more" if spec.high is None else f" to {_literal(spec.high)}")
     cells = f"`{key}`" + " *live*" * spec.live, _literal(spec.default), spec.unit, allowed, spec.text

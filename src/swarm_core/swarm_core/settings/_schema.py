@@ -1,4 +1,4 @@
-"""Every setting, once. The ROS parameters, the checks and ``docs/settings.md`` all come from here."""
+"""Every setting, once. The ROS parameters, the checks and the manual's list all come from here."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
@@ -152,7 +152,7 @@ class Sensor:
 class Tracker:
     source: str = plugin(
         "source",
-        "Where poses come from; see [the testbed guide](testbed.md).",
+        "Where poses come from; see [the guide](../how-to/poses.md).",
     )
     topic: str = plain("", "The source's topic, with `*` for `topics`. Unset: the usual one for that source.")
     prefix: str = plain("", "Only frames or names that start so are robots. With `*` it is a whole pattern.")
@@ -192,7 +192,7 @@ class Tracker:
 
 @dataclass(frozen=True)
 class Controller:
-    law: str = plugin("law", "The control law; see [the method](method.md).")
+    law: str = plugin("law", "The control law; see [which to choose](../concepts/laws.md).")
     rate: float = number(100.0, "Hz", 1, 1000, "Commands per second.")
     pace: float = number(
         0.5,
@@ -255,7 +255,7 @@ class Safety:
 
 @dataclass(frozen=True)
 class Driver:
-    kind: str = plugin("driver", "How commands reach the robots; see [drivers](drivers.md).")
+    kind: str = plugin("driver", "How commands reach the robots; see [drivers](../how-to/drivers.md).")
     port: str = plain("", "The serial port of `ohc` and `lamps`.")
     armed: bool = plain(False, "Whether the driver may move robots.", live=True)
     topic: str = plain("cmd_vel", "The topic of `twist`.")

@@ -52,5 +52,7 @@ def _block(count: int, radius: float, size: Array, centre: Array) -> Array:
     cells = np.column_stack(np.divmod(np.arange(count), math.ceil(math.sqrt(count))))
     positions = centre + 2.1 * radius * (cells - cells.mean(axis=0))
     if (positions < radius).any() or (positions > size - radius).any():
-        raise BadInput(f"sim.start {centre.tolist()} puts robots outside arena.size {size.tolist()}")
+        raise BadInput(
+            f"sim.start {centre.tolist()} puts robots outside arena.size {size.tolist()}; move it further in"
+        )
     return positions

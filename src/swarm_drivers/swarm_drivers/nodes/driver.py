@@ -78,6 +78,9 @@ class DriverNode(SwarmNode):
     def check_settings(self, settings: Settings) -> None:
         check_closed_loop(settings)
 
+    def figures(self) -> dict[str, Any]:
+        return {"armed": self.settings.driver.armed}
+
     def retune(self, settings: Settings, keys: list[str]) -> None:
         self._driver.settings = settings
         if "driver.armed" in keys and settings.driver.armed:
@@ -114,7 +117,7 @@ class DriverNode(SwarmNode):
         self._failure = ""
         self._attempt(self._driver.halt)
         self._attempt(self._driver.close)
-        self.report(ERROR, "; ".join(filter(None, (reason, self._failure))))
+        self.report(ERROR, "; ".join(filter(None, (reason, self._failure))), urgent=bool(self._failure))
 
     def _on_broadcast(self, message: Broadcast, info: Any) -> None:
         command = read_broadcast(message)

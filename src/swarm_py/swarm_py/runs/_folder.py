@@ -1,4 +1,4 @@
-"""The run folder, written as the run goes to keep memory flat. ``docs/interfaces.md`` has its format."""
+"""The run folder, written as the run goes to keep memory flat. The manual has its format."""
 
 import array
 import csv
@@ -26,7 +26,7 @@ _MADE_FROM_THEM = ("run.png", "report.html")
 def is_run_folder(path: Path) -> bool:
     """Whether it is meant to be one, and so is no bag. Raises ``BadInput`` if there is nothing."""
     if not path.exists():
-        raise BadInput(f"{path}: no such run folder or bag")
+        raise BadInput(f"{path}: no such run folder or bag; check the name, or make one with swarm run")
     return (path / "summary.json").exists() or (path / "trajectory.npz").exists()
 
 

@@ -86,7 +86,9 @@ def read_run(folder: Path, whole: bool = False) -> Run:
     Code that its settings name is not imported.
     """
     if missing := [name for name in FILES if not (folder / name).is_file()]:
-        raise BadInput(f"{folder} is not a run folder: it has no {missing[-1]}")
+        raise BadInput(
+            f"{folder} is not a run folder: it has no {missing[-1]}; restore that, or run it again"
+        )
     with _reading(folder / "summary.json") as path:
         summary = _read_summary(path)
     with _reading(folder / "series.csv") as path:
@@ -138,7 +140,9 @@ def _reading(path: Path) -> Iterator[Path]:
         *(csv.Error, zipfile.BadZipFile, zlib.error, OSError),
     ) as error:
         raise BadInput(
-            str(error) if str(error).startswith(str(path)) else f"{path} cannot be read: {error}"
+            str(error)
+            if str(error).startswith(str(path))
+            else f"{path} cannot be read: {error}; correct that, or run it again"
         ) from None
 
 

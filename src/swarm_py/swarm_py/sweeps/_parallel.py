@@ -66,7 +66,7 @@ def on_dask(function: Callable[..., Any], jobs: Mapping[Any, tuple[Any, ...]], s
     try:
         client = Client(scheduler, timeout=10)
     except (OSError, ValueError) as error:
-        raise BadInput(f"no Dask scheduler answers at {scheduler}: {error}") from None
+        raise BadInput(f"no Dask scheduler answers at {scheduler}: {error}; check the address") from None
     with client:
         keys = {client.submit(function, *arguments, pure=False): key for key, arguments in jobs.items()}
         for future in as_completed(keys):

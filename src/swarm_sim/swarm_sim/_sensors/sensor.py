@@ -25,7 +25,7 @@ def _check_queue(settings: Settings) -> None:
     if under_way * size > _MAX_QUEUE:
         raise BadInput(
             f"sensor.delay, sensor.rate and {key} would keep {under_way * size / 2**30:.1f} GiB of "
-            f"measurements under way; the limit is {_MAX_QUEUE >> 30} GiB"
+            f"measurements under way; the limit is {_MAX_QUEUE >> 30} GiB, so lower one of them"
         )
 
 

@@ -132,7 +132,9 @@ def _from_topic(topic: str) -> tuple[list[Array], Lens | None]:
                     node.create_subscription(message_class(offers[0].topic_type), topic, images.append, qos)
                 )
     if not images:
-        raise BadInput(f"no image came on topic {topic} within {_PATIENCE:g} s")
+        raise BadInput(
+            f"no image came on topic {topic} within {_PATIENCE:g} s; check the name and ROS_DOMAIN_ID"
+        )
     fields = ("k", "d", "distortion_model", "width", "height")
     lens = lens_from({key: getattr(infos[-1], key) for key in fields}) if infos and infos[-1].k[0] else None
     return [from_message(image) for image in images], lens

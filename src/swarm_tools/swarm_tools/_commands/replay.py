@@ -10,7 +10,7 @@ from swarm_py.replay import replay_offline
 from swarm_py.runs import read_run
 from swarm_tools import _options
 from swarm_tools._interrupt import INTERRUPTED, interruptible
-from swarm_tools._live import run_graph
+from swarm_tools._live import Ending, run_graph
 from swarm_tools._pictures.arena import draw_run
 
 
@@ -19,6 +19,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--scenario", default="", help="settings to use in place of those in the bag")
     _options.add_changes(parser)
     _options.add_namespace(parser)
+    _options.add_page(parser)
     parser.add_argument("--rate", type=float, default=1.0, help="speed of a live replay (1)")
     parser.add_argument("--loop", action="store_true", help="repeat a live replay until Ctrl-C")
     parser.add_argument(
@@ -37,8 +38,10 @@ def execute(args: Namespace) -> int:
     if not args.out:
         members = replay_graph(str(args.bag), args.rate, args.loop)
         if any(key.startswith("driver.") for key in changes):
-            print("A replay starts no driver. To test the wiring with a bag, see docs/testbed.md.")
-        return run_graph(settings, members, replay_namespace(args.namespace), sim_time=True)
+            print("A replay starts no driver. To test the wiring with a bag, see docs/how-to/bags.md.")
+        return run_graph(
+            settings, members, replay_namespace(args.namespace), True, _options.page_of(args), Ending()
+        )
     with interruptible() as interrupted:
         summary = replay_offline(bag, settings, args.out, "goal" in changes, interrupted=interrupted)
         draw_run(read_run(args.out)).savefig(args.out / "run.png")

@@ -43,4 +43,5 @@ def execute(args: Namespace) -> int:
         if args.csv:
             write_csv(folder, args.csv)
     print("Wrote", ", ".join(str(path) for path in (page, args.gif, args.csv) if path))
+    print(f"Open it in a browser: {page.resolve().as_uri()}")
     return 0

@@ -1,10 +1,12 @@
 """``swarm run``."""
 
+import shlex
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 import numpy as np
 
+from swarm_core.compilation import COMPILING, announcing_compilation
 from swarm_py.runs import Loop, read_run, simulate
 from swarm_tools import _options
 from swarm_tools._interrupt import INTERRUPTED, interruptible
@@ -29,15 +31,21 @@ def execute(args: Namespace) -> int:
             figures = np.array(truth[1:3]), np.array(loop.goal), truth.variance, controller.thresholds[0]
             progress.show(describe(loop.time, controller.mode, truth.size, *figures))
 
-    with interruptible() as interrupted:
+    def compiling(module: str) -> None:
+        if progress.due and module.startswith("swarm_"):
+            progress.show(f"{COMPILING.capitalize()}: {module.partition('.')[0]}")
+
+    with interruptible() as interrupted, announcing_compilation(compiling):
         summary = simulate(settings, args.out, watch, interrupted)
         draw_run(read_run(args.out)).savefig(args.out / "run.png")
     if summary["reached"]:
         progress.say(f"Goal reached after {summary['time']:.1f} simulated s. Results are in {args.out}.")
+        progress.say(f"Next: watch it with `swarm report {shlex.quote(str(args.out))}`.")
     elif "error" in summary:
         progress.say(f"The robots were stopped: {summary['error']}. Results are in {args.out}.")
     else:
         progress.say(
             f"Goal not reached in {summary['time']:.1f} s: {summary['reason']}. Results are in {args.out}."
         )
+        progress.say(f"See why in {args.out / 'run.png'}, or allow more time with --set duration=SECONDS.")
     return INTERRUPTED if interrupted.is_set() else int(not summary["reached"])

@@ -6,7 +6,7 @@ from typing import Any
 
 from swarm_tools._paper.figures import LABELS
 from swarm_tools._paper.fronts import effort_within
-from swarm_tools._report import markup
+from swarm_tools._web import markup
 
 _CAPTIONS = {
     "comparison": (

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from swarm_core.data import Array
 from swarm_core.scenarios import scenario_text
 from swarm_core.world import covariance_ellipse
 from swarm_py.runs import Run, spread
 from swarm_tools._pictures import plots
-from swarm_tools._report import markup
+from swarm_tools._web import markup
+from swarm_tools._web.scene import numbers, pack_poses
 
 _MAX_FRAMES = 600
 _MAX_POSES = 1_500_000
@@ -65,7 +65,7 @@ def run_page(run: Run, name: str) -> str:
 {"".join(_plot(run, plot) for plot in drawn)}
 </div></main>
 <script id="run" type="application/json">{data}</script>
-<script>{markup.asset("player.js")}</script>""",
+<script>{markup.asset("_web/arena.js")}{markup.asset("_report/player.js")}</script>""",
     )
 
 
@@ -77,21 +77,13 @@ def _plot(run: Run, plot: Any) -> str:
     return f'<div class="plot">{markup.image(figure, axes.get_title())}<div class="cursor"></div></div>'
 
 
-def _numbers(values: Array) -> list[Any]:
-    """JSON has no NaN."""
-    return np.where(np.isfinite(values), values.round(4).astype(object), np.array(None)).tolist()
-
-
 def _animation(run: Run) -> dict[str, Any]:
     count = run.pose.shape[1]
     size = run.settings.arena.size
     frames = spread(len(run.t), max(5, min(_MAX_FRAMES, _MAX_POSES // max(count, 1))))
     rows = np.searchsorted(run.series["t"], run.t[frames] - 1e-9).clip(max=len(run.series["t"]) - 1)
     series = {name: column[rows] for name, column in run.series.items()}
-    unit = max(size) / 30_000
-    pose = run.pose[frames]
-    whole = np.concatenate([pose[..., :2] / unit, 1e4 * np.angle(np.exp(1j * pose[..., 2:]))], axis=-1)
-    whole = np.where(np.isfinite(whole), whole.clip(-32767, 32767), -32768).round().astype("<i2")
+    poses, unit = pack_poses(run.pose[frames], size)
     mean = np.column_stack([series["x"], series["y"]])
     ellipses = np.array(
         [covariance_ellipse(*c) for c in zip(series["xx"], series["xy"], series["yy"], strict=True)]
@@ -102,10 +94,10 @@ def _animation(run: Run) -> dict[str, Any]:
         "count": count,
         "unit": unit,
         "plot": _PLOT_BOX[::2],
-        "t": _numbers(run.t[frames]),
+        "t": numbers(run.t[frames]),
         "mode": series["mode"].tolist(),
-        "mean": _numbers(mean),
-        "goal": _numbers(np.column_stack([series[f"goal_{name}"] for name in ("x", "y", "yaw")])),
-        "ellipse": _numbers(mean[:, None] + ellipses),
-        "poses": base64.b64encode(whole.tobytes()).decode(),
+        "mean": numbers(mean),
+        "goal": numbers(np.column_stack([series[f"goal_{name}"] for name in ("x", "y", "yaw")])),
+        "ellipse": numbers(mean[:, None] + ellipses),
+        "poses": base64.b64encode(poses).decode(),
     }

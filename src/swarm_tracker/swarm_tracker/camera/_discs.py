@@ -110,7 +110,7 @@ class DiscDetector:
 
     def _prepare(self, image: Array, inside: Array | None) -> tuple[Array, Array]:
         if min(image.shape[:2]) * self._scale < 2 * _R:
-            raise BadInput("tracker.radius_px is larger than the image allows")
+            raise BadInput("tracker.radius_px is larger than the image allows; lower it")
         method = cv2.INTER_AREA if self._scale < 1 else cv2.INTER_CUBIC
         lab = to_lab(cv2.resize(image, None, fx=self._scale, fy=self._scale, interpolation=method))
         allowed = np.full(lab.shape[:2], inside is None, np.uint8)

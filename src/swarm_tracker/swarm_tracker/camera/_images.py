@@ -86,7 +86,7 @@ class Footage:
         self.length = 1
         try:
             if not (path.is_file() or self.live):
-                raise BadInput("no such photo, video or device")
+                raise BadInput("no such photo, video or device; check the name, or plug the camera in")
             if not os.access(path, os.R_OK):
                 raise BadInput("permission denied" + "; join the group video" * self.live)
             if not self.live and cv2.haveImageReader(self.name):
@@ -107,7 +107,9 @@ class Footage:
         self._capture = cv2.VideoCapture(str(path.resolve()), cv2.CAP_V4L2 if self.live else cv2.CAP_FFMPEG)
         if not self._capture.isOpened():
             raise BadInput(
-                "not a camera, or in use" if self.live else "not a photo or video that OpenCV can read"
+                "not a camera, or in use; close other programs that use it"
+                if self.live
+                else "not a photo or video that OpenCV can read; convert it to PNG or MP4"
             )
         _check_size(self._capture.get(cv2.CAP_PROP_FRAME_WIDTH), self._capture.get(cv2.CAP_PROP_FRAME_HEIGHT))
         rate = self._capture.get(cv2.CAP_PROP_FPS)

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from swarm_tracker.nodes._camera import AnnotatedImages, DeviceInput
 
 _POLLS = 4  # for each measurement that sensor.rate promises, of a source without a topic
+_SIMULATOR_START = 30.0  # s; it may have to compile first
 _DISCOVERY_TIME = 5.0  # s before a missing publisher is worth a warning
 
 
@@ -35,7 +36,8 @@ class TrackerNode(SwarmNode):
         super().__init__("tracker")
         if "--from-player" in self.arguments:
             self.settings = behind_player(self.settings)
-        compile_tracker(self.settings)
+        with self.compiling():
+            compile_tracker(self.settings)
         self._reader = Reader(self.settings)
         self._stamps = Stamps(self.settings)
         self._tracker = Tracker(self.settings)
@@ -53,7 +55,10 @@ class TrackerNode(SwarmNode):
             self._detections = self.create_publisher(msg.Detections, "detections", NEWEST)
         self._message = in_frame("Detections", self.settings.frame)
         self._poll_due = 0.0
-        self._silent_from = time.monotonic() + _DISCOVERY_TIME
+        self._last_complaint = ""
+        self._silent_from = time.monotonic() + (
+            _SIMULATOR_START if self.settings.simulated else _DISCOVERY_TIME
+        )
         self._measurements = 0
         self._counted_at = time.monotonic()
         self._rate = math.nan
@@ -85,7 +90,9 @@ class TrackerNode(SwarmNode):
             silence = "use_sim_time is set, but no /clock has come"
         if self._inputs:
             self._inputs.refresh()
-            silence = self._inputs.complaint or silence
+            # A publisher that has only just turned up is not called silent before the next check.
+            silence = self._inputs.complaint or self._last_complaint or silence
+            self._last_complaint = self._inputs.complaint
         if steady > self._silent_from:
             self._refuse(f"poses are stale or missing: {silence}")
 

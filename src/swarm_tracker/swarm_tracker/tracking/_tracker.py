@@ -199,7 +199,7 @@ def _usable(detections: Detections) -> tuple[Array, Array, Array, Array]:
         return ids, x, y, yaw
     good = (np.abs(x) < _FAR) & (np.abs(y) < _FAR)
     if not good.any():
-        raise BadInput("every position is non-finite")
+        raise BadInput("every position is non-finite; check the source of the poses")
     return ids[good], x[good], y[good], yaw[good]
 
 

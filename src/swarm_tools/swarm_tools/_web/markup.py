@@ -9,7 +9,8 @@ from typing import Any
 
 
 def asset(name: str) -> str:
-    return (files("swarm_tools._report") / name).read_text(encoding="utf-8")
+    """A file of this package, by its path."""
+    return (files("swarm_tools") / name).read_text(encoding="utf-8")
 
 
 def document(title: str, body: str) -> str:
@@ -17,7 +18,7 @@ def document(title: str, body: str) -> str:
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'
-        f"<title>{escape(title)}</title><style>{asset('style.css')}</style></head>\n"
+        f"<title>{escape(title)}</title><style>{asset('_web/style.css')}</style></head>\n"
         f"<body><h1>{escape(title)}</h1>\n{body}\n</body></html>\n"
     )
 

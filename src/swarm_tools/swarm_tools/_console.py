@@ -1,0 +1,89 @@
+"""A running graph's status on the terminal."""
+
+import math
+import time
+from typing import Any
+
+from swarm_controller.control import NO_POSES_YET
+from swarm_core.data import seconds
+from swarm_core.ros.graph import absolute_namespace
+from swarm_tools._progress import Progress, describe, robots_text
+
+
+class Console:
+    def __init__(self, namespace: str, sim_time: bool) -> None:
+        self.progress = Progress()
+        self.status: Any = None
+        self.reached = False
+        """Whether any goal has been reached."""
+        self._sim = f"{absolute_namespace(namespace).rstrip('/')}/sim"
+        self._sim_time = sim_time
+        self._behind = 0.0
+        self._started = time.monotonic()
+        self._first = math.nan
+        self._simulated = 0.0
+        self._stamp = 0.0
+        self._ticked_at = math.nan
+        self._goal = b""
+        self._goal_since = 0.0
+        self._announced = False
+
+    @property
+    def elapsed(self) -> float:
+        """Seconds since the first status, on the graph's clock."""
+        return self._simulated if self._sim_time else time.monotonic() - self._first
+
+    @property
+    def standstill(self) -> float:
+        """Wall seconds for which that clock has not advanced."""
+        return time.monotonic() - self._ticked_at
+
+    def on_status(self, status: Any) -> None:
+        stamp = seconds(status.header.stamp)
+        if self.status is None:
+            self._first = time.monotonic()
+            self._ticked_at = self._first
+        if stamp != self._stamp:
+            self._simulated += max(stamp - self._stamp, 0.0) if self._stamp else 0.0
+            self._stamp = stamp
+            self._ticked_at = time.monotonic()
+        if status.goal.tobytes() != self._goal:
+            self._goal = status.goal.tobytes()
+            self._goal_since = self.elapsed
+            self._announced = False
+        if status.reached and not self._announced:
+            self._announced = True
+            self.reached = True
+            miss = 1e3 * math.dist(status.mean[:2], status.goal[:2])
+            self.progress.say(
+                f"Goal reached after {self.elapsed - self._goal_since:.1f} s: "
+                f"the mean of {robots_text(status.count)} is {miss:.0f} mm from it."
+            )
+        self.status = status
+
+    def on_diagnostics(self, message: Any) -> None:
+        for status in (status for status in message.status if status.name == self._sim):
+            self._behind = next(
+                (float(pair.value) for pair in status.values if pair.key == "seconds_behind"), 0.0
+            )
+
+    def show(self, quiet: bool = False) -> None:
+        """The line of progress. ``quiet`` keeps it out of a log, where nothing new would be said."""
+        status = self.status
+        if not self.progress.due or (quiet and not self.progress.terminal):
+            return
+        if status is None or (status.reason == NO_POSES_YET):
+            stage = "Waiting for the first poses" if status else "Starting the nodes"
+            self.progress.show(f"{stage} ({time.monotonic() - self._started:.0f} s)")
+        else:
+            figures = status.count, status.mean, status.goal, status.variance, status.gather_above
+            self.progress.show(describe(self.elapsed, status.mode, *figures))
+
+    def sum_up(self) -> None:
+        if (status := self.status) and math.isfinite(status.rate):
+            behind = f" The simulator fell {self._behind:.2f} s behind real time." * (self._behind > 0)
+            self.progress.say(
+                f"Control ran at {status.rate:.1f} Hz "
+                f"(99 % of periods within {1e3 * status.period_p99:.1f} ms, "
+                f"{status.missed_ticks} missed).{behind}"
+            )

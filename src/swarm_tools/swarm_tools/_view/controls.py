@@ -1,0 +1,147 @@
+"""What a page may ask of the graph. It uses the same topics and services as anyone else."""
+
+import asyncio
+import math
+import time
+from dataclasses import replace
+from typing import Any
+
+from geometry_msgs.msg import PoseStamped, Twist
+from rcl_interfaces.srv import DescribeParameters, GetParameters, SetParameters
+from rclpy.parameter import Parameter, parameter_value_to_python
+from std_srvs.srv import SetBool, Trigger
+
+from swarm_core.data import Kind, clip
+from swarm_core.errors import BadInput, one_line
+from swarm_core.scenarios import check_goal
+from swarm_core.settings import SPECS, Settings, Spec, own_role, parse_value
+from swarm_tools._view.watch import Watch
+
+_PATIENCE = 4.0  # s for an answer
+_AGAIN = 0.5  # s; a server drops its answer to a client that it has not discovered yet
+_SERVICES = {
+    "stop": Trigger,
+    "resume": Trigger,
+    "driver/arm": SetBool,
+    "controller/describe_parameters": DescribeParameters,
+    "controller/get_parameters": GetParameters,
+    "controller/set_parameters": SetParameters,
+}
+
+
+class Controls:
+    """Each method raises ``BadInput`` with words for the person at the page, or returns such words."""
+
+    def __init__(self, node: Any, watch: Watch) -> None:
+        self._watch = watch
+        self._goals = node.create_publisher(PoseStamped, "goal_pose", 10)
+        self._twists = node.create_publisher(Twist, "teleop", 1)
+        self._clients = {name: node.create_client(kind, name) for name, kind in _SERVICES.items()}
+        self._stops = 0
+
+    async def goal(self, x: float, y: float, yaw: float) -> str:
+        settings = self._settings()
+        check_goal((x, y, yaw), settings)
+        if not self._goals.get_subscription_count():
+            raise BadInput("no controller listens to goals; wait until it has started")
+        message = PoseStamped()
+        message.header.frame_id = settings.frame
+        message.pose.position.x = x
+        message.pose.position.y = y
+        message.pose.orientation.z = math.sin(yaw / 2)
+        message.pose.orientation.w = math.cos(yaw / 2)
+        self._goals.publish(message)
+        return f"Goal: ({x:.2f}, {y:.2f}) m."
+
+    def steer(self, up: float, right: float) -> None:
+        """One twist, from shares of the top speeds. The controller forgets it unless another follows."""
+        robot = self._watch.robot
+        twist = Twist()
+        if robot and {Kind.FORCE, Kind.SEEK} & set(robot.kinds):  # the keys point along the arena's axes
+            twist.linear.x = robot.top_speed * clip(right, 1.0)
+            twist.linear.y = robot.top_speed * clip(up, 1.0)
+        elif robot:
+            twist.linear.x = robot.top_speed * clip(up, 1.0)
+            twist.angular.z = -robot.top_turn_rate * clip(right, 1.0)
+        self._twists.publish(twist)
+
+    async def stop(self) -> str:
+        self._stops += 1
+        try:
+            await self._call("stop")
+        except BadInput:
+            self.steer(0.0, 0.0)
+            raise BadInput(
+                "the controller did not confirm the stop; if robots move, cut their power"
+            ) from None
+        return "Stopped."
+
+    async def resume(self) -> str:
+        await self._call("resume")
+        return "Resumed."
+
+    async def arm(self, armed: bool) -> str:
+        answer = await self._call("driver/arm", data=armed)
+        if not answer.success:
+            raise BadInput(answer.message)
+        return "The driver is armed." if armed else "The driver is disarmed."
+
+    async def change(self, key: str, text: str) -> str:
+        specs = {name: spec for name, (spec, _) in (await self._live()).items()}
+        value = parse_value(key, text, specs)
+        parameter = Parameter(key, value=list(value) if isinstance(value, tuple) else value)
+        (result,) = (
+            await self._call("controller/set_parameters", parameters=[parameter.to_parameter_msg()])
+        ).results
+        if not result.successful:
+            raise BadInput(result.reason)
+        return f"{key} is now {text}."
+
+    async def settings(self) -> list[dict[str, str]]:
+        """The ``key``, ``value`` and ``text`` of each one that the controller can change now."""
+        return [
+            {
+                "key": key,
+                "value": ", ".join(map(str, value)) if isinstance(value, list) else str(value),
+                "text": spec.text,
+            }
+            for key, (spec, value) in (await self._live()).items()
+        ]
+
+    def _settings(self) -> Settings:
+        if self._watch.settings is None:
+            raise BadInput("no controller has been heard yet; wait until it has started")
+        return self._watch.settings
+
+    async def _live(self) -> dict[str, tuple[Spec, Any]]:
+        """A law's own are described by the controller, since the page never imports the law."""
+        keys = [key for key in self._settings().own if own_role(key) == "law"]
+        keys += [key for key, spec in SPECS.items() if spec.live and key != "goal"]
+        descriptors = (await self._call("controller/describe_parameters", names=keys)).descriptors
+        values = map(
+            parameter_value_to_python, (await self._call("controller/get_parameters", names=keys)).values
+        )
+        live = {}
+        for key, descriptor, value in zip(keys, descriptors, values, strict=False):
+            if not descriptor.read_only and value is not None:
+                value = value if isinstance(value, bool | int | float | str) else list(value)
+                spec = SPECS.get(key) or Spec(tuple(value) if isinstance(value, list) else value, "")
+                live[key] = replace(spec, text=one_line(descriptor.description).replace("`", "")), value
+        return live
+
+    async def _call(self, service: str, **fields: Any) -> Any:
+        """A call that could move robots is not repeated once a stop has been asked for."""
+        client = self._clients[service]
+        stops = self._stops
+        deadline = time.monotonic() + _PATIENCE
+        while time.monotonic() < deadline and (service == "stop" or stops == self._stops):
+            future = client.call_async(client.srv_type.Request(**fields))
+            again = time.monotonic() + _AGAIN
+            while not future.done() and time.monotonic() < again:
+                await asyncio.sleep(0.005)
+            if future.done():
+                return future.result()
+            client.remove_pending_request(future)
+        raise BadInput(
+            f"the service {service} did not answer; see whether its node is running, and try again"
+        )

@@ -1,0 +1,66 @@
+"""What one page is sent: the length of a JSON header as four bytes, that header, the poses, and a JPEG."""
+
+import json
+import math
+from typing import Any
+
+from swarm_core.errors import one_line
+from swarm_core.world import covariance_ellipse
+from swarm_tools._view.watch import Watch
+from swarm_tools._view.words import describe_command, explain
+from swarm_tools._web.scene import numbers, pack_poses
+
+
+class Frames:
+    """Remembers what its page has had, so that plots and images are sent only once."""
+
+    def __init__(self, watch: Watch, namespace: str) -> None:
+        self._watch = watch
+        self._namespace = namespace
+        self._sample = 0
+        self._image_came = -math.inf
+
+    def next(self) -> bytes:
+        watch = self._watch
+        settings = watch.settings
+        robot = watch.robot
+        status = watch.status.message
+        header: dict[str, Any] = {
+            "namespace": self._namespace,
+            "nodes": watch.nodes(),
+            "problem": watch.problem,
+        }
+        poses = b""
+        image = b""
+        if settings and robot and status:
+            poses, unit = pack_poses(watch.poses(), settings.arena.size)
+            xx, xy, _, yy = status.covariance.tolist()
+            command = watch.command()
+            header["scene"] = {
+                "size": settings.arena.size,
+                "radius": settings.robots.radius,
+                "unit": unit,
+                "mean": numbers(status.mean),
+                "goal": numbers([*status.goal[:2], status.goal[2] if robot.has_yaw else math.nan]),
+                "ellipse": numbers(status.mean[:2] + covariance_ellipse(xx, xy, yy)),
+                "command": command and describe_command(command, robot, status.mean[2]),
+            }
+            header["status"] = {
+                **explain(one_line(status.mode, 40), one_line(status.reason), status.reached),
+                "stopped": status.mode == "stopped",
+                "count": status.count,
+                "rate": numbers([status.rate], 1)[0],
+                "virtual": settings.virtual,
+                "tolerance": settings.task.position_tolerance,
+                "timeout": max(1.0, 2 * settings.pose_timeout),
+            }
+            header["ages"] = numbers([watch.status.age, watch.tracks.age, watch.image.age], 1)
+            samples = [sample for sample in watch.samples.copy() if sample.number > self._sample]
+            self._sample = samples[-1].number if samples else self._sample
+            header["samples"] = numbers([sample[1:] for sample in samples], 12)
+            if watch.image.came > self._image_came:
+                self._image_came = watch.image.came
+                image = watch.jpeg()
+        text = json.dumps({**header, "pose_bytes": len(poses)}).encode()
+        text += b" " * (len(text) % 2)  # so that the poses are aligned
+        return len(text).to_bytes(4, "little") + text + poses + image

@@ -1,0 +1,173 @@
+"""Listen to a graph for the live page. The large topics are heard only while a page is open."""
+
+import io
+import itertools
+import math
+import time
+from collections import deque
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from diagnostic_msgs.msg import DiagnosticArray
+from PIL import Image
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.serialization import deserialize_message
+from sensor_msgs.msg import Image as ImageMessage
+from std_msgs.msg import String
+from swarm_msgs.msg import Broadcast, Status, Tracks
+
+from swarm_core.data import Array, Command, seconds
+from swarm_core.errors import BadInput, one_line
+from swarm_core.robots import RobotModel, robot_of
+from swarm_core.ros.cdr import unpack_tracks
+from swarm_core.ros.messages import read_broadcast
+from swarm_core.ros.node import ANY_PUBLISHER, NEWEST
+from swarm_core.scenarios import settings_in
+from swarm_core.settings import Settings
+
+MOST_ROBOTS = 10_000
+"""That are drawn. A larger swarm is sampled evenly."""
+_SAMPLE_PERIOD = 0.1  # s, of the plots
+_SAMPLES = 600
+_MOST_NODES = 32
+_IMAGE_SIDE = 960  # px
+_SILENCE = 3.0  # s; nodes report once a second
+
+
+class Sample(NamedTuple):
+    """One moment of the plots. ``number`` rises for ever, and ``time`` is on the graph's clock, s."""
+
+    number: int
+    time: float
+    x: float
+    y: float
+    error: float
+    variance: float
+    gather_above: float
+    gather_until: float
+    effort: float
+
+
+@dataclass
+class _Newest:
+    """The last message of a topic, and when it came on the steady clock."""
+
+    message: Any = None
+    came: float = -math.inf
+
+    def keep(self, message: Any) -> None:
+        self.message = message
+        self.came = time.monotonic()
+
+    @property
+    def age(self) -> float:
+        return time.monotonic() - self.came
+
+
+class Watch:
+    """Its callbacks and ``attend`` run in the node's thread. They only store, so another thread may read."""
+
+    def __init__(self, node: Any) -> None:
+        self._node = node
+        self._prefix = f"{node.get_namespace().rstrip('/')}/"
+        self.settings: Settings | None = None
+        self.robot: RobotModel | None = None
+        self.problem = ""
+        """Why the graph's settings cannot be read."""
+        self.status = _Newest()
+        self.tracks = _Newest()
+        self.broadcast = _Newest()
+        self.image = _Newest()
+        self.samples: deque[Sample] = deque(maxlen=_SAMPLES)
+        self._numbers = itertools.count(1)
+        self._health: dict[str, _Newest] = {}
+        self._large: list[Any] = []
+        last = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        node.create_subscription(String, "swarm_settings", self._on_settings, last)
+        node.create_subscription(Status, "status", self._on_status, NEWEST)
+        node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 20)
+
+    def attend(self, watched: bool) -> None:
+        node = self._node
+        if watched and not self._large:
+            self._large = [
+                node.create_subscription(Tracks, "tracks", self.tracks.keep, NEWEST, raw=True),
+                node.create_subscription(
+                    Broadcast, "broadcast", self.broadcast.keep, ANY_PUBLISHER, raw=True
+                ),
+                node.create_subscription(ImageMessage, "image_annotated", self.image.keep, NEWEST),
+            ]
+        while self._large and not watched:
+            node.destroy_subscription(self._large.pop())
+
+    def poses(self) -> Array:
+        """[N, 3] x, y and yaw, of at most ``MOST_ROBOTS``."""
+        try:
+            tracks = unpack_tracks(self.tracks.message or b"")
+        except BadInput:  # none has come yet, or the controller's status names it
+            return np.empty((0, 3))
+        some = slice(None, None, max(1, math.ceil(len(tracks.x) / MOST_ROBOTS)))
+        return np.column_stack([tracks.x[some], tracks.y[some], tracks.yaw[some]])
+
+    def command(self) -> Command | None:
+        if self.broadcast.age > 1:
+            return None
+        return read_broadcast(deserialize_message(self.broadcast.message, Broadcast))
+
+    def jpeg(self) -> bytes:
+        """The tracker's annotated image, made small."""
+        message = self.image.message
+        if message.encoding != "bgr8" or not 0 < len(message.data) == 3 * message.width * message.height:
+            return b""
+        image = Image.frombuffer("RGB", (message.width, message.height), message.data, "raw", "BGR", 0, 1)
+        stream = io.BytesIO()
+        image.reduce(math.ceil(max(image.size) / _IMAGE_SIDE)).save(stream, "JPEG", quality=80)
+        return stream.getvalue()
+
+    def nodes(self) -> list[dict[str, Any]]:
+        """Each one's ``name``, ``level`` (ok, warning, error or silent), ``text``, and ``armed``."""
+        rows = []
+        for name, newest in sorted(self._health.copy().items()):
+            status = newest.message
+            level = {b"\0": "ok", b"\1": "warning"}.get(status.level, "error")
+            text = one_line(status.message, 300)
+            if newest.age > _SILENCE:
+                level = "silent"
+                text = f"no word for {newest.age:.0f} s; last: {text}"
+            armed = any(pair.key == "armed" and pair.value == "True" for pair in status.values)
+            rows.append({"name": name, "level": level, "text": text, "armed": armed})
+        return rows
+
+    def _on_settings(self, message: String) -> None:
+        try:
+            settings = settings_in(message.data, Path("topic swarm_settings"))
+        except BadInput as error:
+            self.problem = str(error)
+        else:
+            self.robot = robot_of(settings)
+            self.settings = settings
+            self.problem = ""
+
+    def _on_status(self, status: Status) -> None:
+        self.status.keep(status)
+        now = seconds(status.header.stamp)
+        if self.samples and now < self.samples[-1].time:
+            self.samples.clear()
+        if not self.samples or now - self.samples[-1].time >= _SAMPLE_PERIOD - 0.01:
+            x, y, _ = status.mean.tolist()
+            error = math.dist((x, y), status.goal[:2])
+            thresholds = status.gather_above, status.gather_until
+            self.samples.append(
+                Sample(next(self._numbers), now, x, y, error, status.variance, *thresholds, status.effort)
+            )
+
+    def _on_diagnostics(self, message: Any) -> None:
+        for status in message.status:
+            name = one_line(status.name.removeprefix(self._prefix), 40)
+            ours = status.name.startswith(self._prefix) and "/" not in name
+            if ours and (name in self._health or len(self._health) < _MOST_NODES):
+                newest = _Newest()
+                newest.keep(status)
+                self._health[name] = newest

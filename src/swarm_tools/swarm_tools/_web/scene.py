@@ -1,0 +1,29 @@
+"""A swarm in the form that ``arena.js`` draws."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from swarm_core.data import Array
+
+_UNKNOWN = -32768
+
+
+def pack_poses(poses: Array, size: tuple[float, ...]) -> tuple[bytes, float]:
+    """[..., 3] poses as 16-bit integers, and the unit of x and y, m. Yaw is in 1e-4 rad."""
+    unit = max(size) / 30_000
+    with np.errstate(all="ignore"):
+        yaw = (poses[..., 2:] + math.pi) % math.tau - math.pi
+        scaled = np.concatenate([poses[..., :2] / unit, 1e4 * yaw], axis=-1)
+    return np.where(np.isfinite(scaled), scaled.clip(-32767, 32767), _UNKNOWN).round().astype(
+        "<i2"
+    ).tobytes(), unit
+
+
+def numbers(values: ArrayLike, decimals: int = 4) -> list[Any]:
+    """As lists for JSON, which has no NaN."""
+    with np.errstate(all="ignore"):
+        rounded = np.asarray(values, float).round(decimals)
+    return np.where(np.isfinite(rounded), rounded.astype(object), np.array(None)).tolist()

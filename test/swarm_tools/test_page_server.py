@@ -1,0 +1,160 @@
+"""What the live page's server refuses, and what it sends."""
+
+import asyncio
+import http.client
+import json
+import socket
+from urllib.parse import urlsplit
+
+import aiohttp
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from swarm_core.data import Command
+from swarm_core.robots import robot_of
+from swarm_core.scenarios import load_settings
+from swarm_tools._view.door import Door
+from swarm_tools._view.visit import parse_request
+from swarm_tools._view.words import describe_command
+
+
+def answer_to(link, target, headers=(), body=None):
+    connection = http.client.HTTPConnection(urlsplit(link).netloc, timeout=30)
+    connection.request("GET", target, body, dict(headers))
+    return connection.getresponse()
+
+
+def visit(link, use):
+    async def run():
+        origin = f"http://{urlsplit(link).netloc}"
+        async with (
+            aiohttp.ClientSession() as session,
+            session.ws_connect(link.replace("/?", "/live?"), origin=origin) as page,
+        ):
+            return await asyncio.wait_for(use(page), 120)
+
+    return asyncio.run(run())
+
+
+def test_bad_requests_are_refused_and_the_server_goes_on(ros):
+    _, link = ros.view()
+    place = urlsplit(link)
+    assert place.hostname == "127.0.0.1"
+    home = f"/?{place.query}"
+    for target, headers, body, expected in [
+        ("/", {}, None, 403),
+        (home[:-1], {}, None, 403),
+        ("/?token=%ff%00", {}, None, 403),
+        (home, {"Host": f"rebound.example:{place.port}"}, None, 403),
+        (home, {"Origin": "http://other.example"}, None, 403),
+        (home, {"Origin": "null"}, None, 403),
+        (f"/live?{place.query}", {}, None, 403),
+        (f"/../../etc/passwd?{place.query}", {}, None, 404),
+        (home + "a" * 9000, {}, None, 400),
+        (home, {"Content-Length": str(10**10)}, b"x", 400),
+        (home, {}, None, 200),
+    ]:
+        answer = answer_to(link, target, headers, body)
+        assert answer.status == expected, (target, headers)
+    assert "default-src 'none'" in answer.getheader("Content-Security-Policy")
+
+    for text in (
+        "x" * 5000,
+        "[" * 4000,
+        "{}",
+        '{"do": "goal", "x": NaN, "y": 0, "yaw": 0}',
+        '{"do": "_call"}',
+    ):
+
+        async def send(page, text=text):
+            await page.send_str(text)
+            return await page.receive()
+
+        assert visit(link, send).type is aiohttp.WSMsgType.CLOSE
+    with socket.create_connection((place.hostname, place.port), timeout=30) as idler:
+        idler.sendall(b"GET / HT")
+        assert idler.recv(100) == b""
+
+
+def test_a_large_swarm_is_thinned_and_a_page_gets_only_the_frames_that_it_asks_for(ros):
+    ros.start(
+        "sim tracker controller", "large", {"robots.count": 25_000, "controller.rate": 10, "sensor.rate": 5}
+    )
+    _, link = ros.view()
+
+    async def watch(page):
+        header = {"pose_bytes": 0}
+        while not header["pose_bytes"] or not header["status"]["count"]:
+            await page.send_json({"do": "next"})
+            frame = await page.receive_bytes()
+            header = json.loads(frame[4 : 4 + int.from_bytes(frame[:4], "little")])
+        await page.send_json({"do": "goal", "x": -5, "y": 1, "yaw": 0})
+        assert "outside" in (await page.receive_json())["error"]
+        await page.send_json({"do": "stop"})
+        assert await page.receive_json() == {"did": "stop", "result": "Stopped."}
+        return header, np.frombuffer(frame[-header["pose_bytes"] :], "<i2").reshape(-1, 3)
+
+    header, poses = visit(link, watch)
+    assert header["status"]["count"] == 25_000
+    assert 5_000 <= len(poses) <= 10_000
+    assert poses[:, :2].mean(axis=0) * header["scene"]["unit"] == pytest.approx(
+        header["scene"]["mean"][:2], abs=0.5
+    )
+
+
+def test_a_port_in_use_is_named_before_anything_starts(swarm):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        status, output = swarm("view", "--port", taken.getsockname()[1])
+    assert status == 2
+    assert "choose another --host or --port" in output
+
+
+@pytest.mark.parametrize(
+    ("listens_on", "host", "admitted"),
+    [
+        ("127.0.0.1", "localhost:9000", True),  # through a tunnel
+        ("127.0.0.1", "[::1]:8765", True),
+        ("127.0.0.1", "192.0.2.7:8765", False),
+        ("127.0.0.1", "localhost.example", False),
+        ("127.0.0.1", "a.example@localhost", False),
+        ("127.0.0.1", "", False),
+        ("0.0.0.0", "192.0.2.7:8765", True),
+        ("0.0.0.0", "rebound.example", False),
+    ],
+)
+def test_the_names_that_the_server_goes_by(listens_on, host, admitted):
+    door = Door(listens_on)
+    assert (door.refusal(host, f"http://{host}", door.token, steering=True) == "") == admitted
+    assert door.token != Door(listens_on).token
+
+
+VALUES = st.none() | st.booleans() | st.floats() | st.integers() | st.text(max_size=5) | st.lists(st.none())
+
+
+@given(
+    st.sampled_from(["goal", "steer", "arm", "x", []]),
+    st.dictionaries(st.sampled_from(["x", "y", "yaw", "armed"]), VALUES),
+)
+def test_a_request_is_refused_or_holds_only_finite_numbers_and_flags(verb, fields):
+    try:
+        _, arguments = parse_request(json.dumps({"do": verb, **fields}))
+    except ValueError:
+        return
+    assert arguments and np.isfinite(list(arguments.values())).all()
+
+
+@pytest.mark.parametrize(
+    ("scenario", "command", "words"),
+    [
+        ("default", Command.wrench(0.004, 1e-5), "4.0 mN, torque 10 µN m"),
+        ("large", Command.compass(0.004, np.pi / 2), "towards 90°"),
+        ("kilobot", Command.seek(np.pi), "walk towards 180°"),
+        ("differential", Command.velocity(0.1, 0.5), "0.100 m/s"),
+    ],
+)
+def test_commands_are_put_in_words(scenario, command, words):
+    described = describe_command(command, robot_of(load_settings(scenario)), 0.0)
+    assert words in described["text"]
+    assert 0 < described["push"] <= 1
