@@ -5,10 +5,10 @@ PIP := $(BIN)/pip install --disable-pip-version-check --progress-bar off
 # The wheels bring their own ROS, so a sourced installation must stay out of the way.
 unexport PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH LD_LIBRARY_PATH RMW_IMPLEMENTATION
 
-.PHONY: run install test lint campaigns colcon faults docs
+.PHONY: run install test lint campaigns colcon faults docs site
 
-run: install  ## the live graph, until the goal is reached
-	$(BIN)/swarm up --until-goal
+run: install  ## the live graph, until the goal is reached and no one watches its page
+	@$(BIN)/swarm up --until-goal --stay
 
 install: .venv/installed
 
@@ -25,11 +25,14 @@ lint: .venv/test-tools
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-faults: .venv/test-tools  ## the long form of the fault campaign; it prints the table of docs/safety.md
+faults: .venv/test-tools  ## the long form of the fault campaign; it prints the table for docs/reference/results.md
 	SWARM_FAULT_SEEDS=3 $(BIN)/pytest -n 2 test/faults
 
 docs: install
-	$(BIN)/python -m swarm_core.settings._reference > docs/settings.md
+	$(BIN)/python -m swarm_core.settings._reference > docs/reference/settings.md
+
+site: .venv/test-tools  ## the manual as web pages, in build/site
+	$(BIN)/sphinx-build --quiet --fail-on-warning docs build/site
 
 colcon:  ## build and start the ament packages on the ROS wheels, with Jazzy's NumPy and OpenCV
 	PYTHON=$(PYTHON) bash packaging/colcon_check.sh

@@ -1,5 +1,5 @@
 # The standard task: eight of the paper's robots, with no sensors, in a 1 m square.
-# Every setting is listed in docs/settings.md; those left out keep their defaults.
+# Every setting is listed in docs/reference/settings.md; those left out keep their defaults.
 /**:
   ros__parameters:
     robots:

@@ -1,4 +1,4 @@
-# The standard task in Gazebo; see docs/drivers.md.
+# The standard task in Gazebo; see docs/how-to/drivers.md.
 /**:
   ros__parameters:
     tracker: {source: gazebo}

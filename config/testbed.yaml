@@ -2,7 +2,7 @@
 /**:
   ros__parameters:
     tracker:
-      source: poses   # geometry_msgs/PoseArray on `poses`; docs/testbed.md lists the other sources
+      source: poses   # geometry_msgs/PoseArray on `poses`; docs/how-to/poses.md lists the other sources
     sensor:
       rate: 30.0      # Hz
     robots:

@@ -54,6 +54,6 @@ def test_the_library_simulates_without_loading_ros_opencv_or_matplotlib():
 
 
 def test_the_manual_names_all_that_the_library_offers():
-    manual = (ROOT / "docs/library.md").read_text() + (ROOT / "docs/extending.md").read_text()
+    manual = (ROOT / "docs/how-to/script.md").read_text() + (ROOT / "docs/how-to/extend.md").read_text()
     assert [name for name in swarm_py.__all__ if not re.search(rf"`{name}\b", manual)] == []
     assert (Path(swarm_py.__file__).parent / "py.typed").exists()

@@ -1,16 +1,21 @@
 """The manual's Python runs, and its links lead somewhere."""
 
+import csv
+import os
 import re
+import statistics
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 from geometry_msgs.msg import Point32
 from sensor_msgs.msg import PointCloud
 
-from swarm_py import Swarm, load_settings
+from swarm_py import Swarm, load, load_settings
 
 ROOT = Path(__file__).parents[1]
-PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]
+PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")]
 
 
 def run_blocks(page):
@@ -24,13 +29,44 @@ def test_the_scripts_run(tmp_path, monkeypatch, capsys):
     pytest.importorskip("gymnasium")
     monkeypatch.chdir(tmp_path)
     Swarm.simulate(out="runs/first").close()
-    assert run_blocks("docs/library.md")["picture"].shape == (480, 480, 3)
+    assert run_blocks("docs/how-to/script.md")["picture"].shape == (480, 480, 3)
     run_blocks("README.md")
     assert "reached=True" in capsys.readouterr().out
 
 
+def test_the_tutorial_runs_as_printed(ros, tmp_path):
+    """A block that starts with a file's name is saved. The page is tested with the other tools."""
+    environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+    for language, block in re.findall(
+        r"(?s)```(python|yaml|sh)\n(.*?)```", (ROOT / "docs/tutorial.md").read_text()
+    ):
+        if language != "sh":
+            (tmp_path / re.match(r"# (\S+)", block)[1]).write_text(block)
+            continue
+        script = block.replace("swarm up", f"swarm up --namespace {ros.namespace}")
+        done = subprocess.run(
+            ["sh", "-ec", script], cwd=tmp_path, env=environment, capture_output=True, text=True, timeout=300
+        )
+        assert done.returncode == 0, block + done.stdout + done.stderr
+    assert (tmp_path / "runs/forty/report.html").exists()
+    assert load(tmp_path / "runs/spring").settings.controller.law.endswith("spring.py:Spring")
+    pace = medians(tmp_path / "runs/pace", "controller.pace")
+    assert pace["time", 0.8] < pace["time", 0.2] and pace["effort", 0.8] > pace["effort", 0.2]
+    damping = medians(tmp_path / "runs/damping", "law.damping")
+    assert damping["time", 0] > damping["time", 0.06] < damping["time", 0.2]
+
+
+def medians(sweep, key):
+    rows = list(csv.DictReader((sweep / "results.csv").read_text().splitlines()))
+    return {
+        (figure, float(value)): statistics.median(float(row[figure]) for row in rows if row[key] == value)
+        for figure in ("time", "effort")
+        for value in {row[key] for row in rows}
+    }
+
+
 def test_the_plugins_work():
-    names = run_blocks("docs/extending.md")
+    names = run_blocks("docs/how-to/extend.md")
     changes = {"controller.law": names["Homing"], "robots.model": "omni", "task.packing": 100}
     assert Swarm.simulate("default", changes).move_to(0.5, 0.5)
     assert Swarm.simulate("camera", {"tracker.detector": names["Blobs"]}).state.count == 8

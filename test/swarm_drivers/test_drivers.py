@@ -106,7 +106,7 @@ def test_a_simulator_that_poses_as_the_testbed_moves_no_robot(ros):
     [
         ["tracker.source=sim"],
         ["tracker.source=sim_camera"],
-        ["tracker.source=camera", f"tracker.device={Path(__file__).parents[2] / 'docs/run.gif'}"],
+        ["tracker.source=camera", f"tracker.device={Path(__file__).parents[2] / 'docs/images/run.gif'}"],
     ],
 )
 def test_poses_that_are_not_the_robots_own_are_refused_with_an_armed_driver(source, swarm):
