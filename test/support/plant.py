@@ -57,6 +57,51 @@ class Plant:
             self.time += dt
 
 
+class RoughPlant(Plant):
+    """The rough task. Friction, at contacts and on the floor, and the slope are pymunk's own."""
+
+    def __init__(self, count, seed, side=1.0):
+        super().__init__(count, seed, 1.15, side)
+        space = self._space
+        space.gravity = pymunk.Vec2d(_SCALE * 9.81 * math.sin(math.radians(0.1)), 0).rotated(
+            self.rng.uniform(0, 7)
+        )
+        space.collision_slop = 0.02
+        for shape in space.shapes:
+            shape.friction = math.sqrt(0.3)  # pymunk multiplies those of the two shapes
+        for body in self._bodies:
+            body.angle = self.rng.uniform(-math.pi, math.pi)
+            floor = pymunk.PivotJoint(space.static_body, body, (0, 0), (0, 0))
+            floor.max_bias = 0
+            floor.max_force = 0.002 * _SCALE
+            floor.collide_bodies = True
+            space.add(floor)
+        self.gains = self.rng.uniform(0.95, 1.05, (2, count))
+        self._motors = np.zeros((2, count))
+        self.compass = None
+        """The broadcast heading and its rate."""
+
+    def advance(self, until, dt=0.004):
+        while self.time + dt <= until:
+            yaw, rate = np.array([(body.angle, body.angular_velocity) for body in self._bodies]).T
+            torque = np.full(len(yaw), self.torque)
+            if self.compass:
+                error = np.angle(np.exp(1j * (self.compass[0] - yaw)))
+                torque += INERTIA * (36 * error + 12 * (self.compass[1] - rate))
+            wanted = np.clip(
+                [(self.thrust - torque / ARM) / 2, (self.thrust + torque / ARM) / 2], -0.01, 0.01
+            )
+            change = (wanted - self._motors) * -math.expm1(-dt / 0.1)
+            self._motors += change
+            for body, left, right in zip(
+                self._bodies, *self.gains * (self._motors - change / 2), strict=True
+            ):
+                body.force = body.rotation_vector * (left + right) * _SCALE - body.velocity * 0.5 * body.mass
+                body.torque = (right - left) * ARM * _SCALE**2 - 2.0 * body.moment * body.angular_velocity
+            self._space.step(dt)
+            self.time += dt
+
+
 def meets_task(poses, goal, packing=3.5, radius=RADIUS):
     """The standard task's test of one instant, written out from its definition."""
     yaw_error = np.angle(np.exp(1j * (poses[:, 2] - goal[2])).mean())

@@ -5,9 +5,10 @@ import itertools
 import time
 
 from geometry_msgs.msg import PoseArray, WrenchStamped
+from swarm_msgs.msg import Broadcast
 
 from support.live import pose_array
-from support.plant import Plant, meets_task
+from support.plant import Plant, RoughPlant, meets_task
 
 
 class Testbed:
@@ -16,13 +17,13 @@ class Testbed:
     __test__ = False
     GOAL = (0.45, 0.6, 1.0)
 
-    def __init__(self, ros, seed, count=8, mass_factor=1.0):
-        self._ros, self.plant = ros, Plant(count, seed, mass_factor)
+    def __init__(self, ros, seed, count=8, mass_factor=1.0, plant=None, rate=30):
+        self._ros, self.plant = ros, plant or Plant(count, seed, mass_factor)
         self._start, self._commanded_at, self._outside = time.monotonic(), 0.0, 0.0
         self._under_way, self._order = [], itertools.count()
         self._poses = ros.node.create_publisher(PoseArray, "poses", 10)
-        ros.node.create_subscription(WrenchStamped, "cmd_wrench", self._obey, 1)
-        ros.node.create_timer(1 / 30, self._measure)
+        self._subscribe()
+        ros.node.create_timer(1 / rate, self._measure)
         ros.node.create_timer(0.005, self._deliver)
         self.mend()
 
@@ -37,6 +38,9 @@ class Testbed:
         if not meets_task(self.plant.poses, self.GOAL):
             self._outside = self.plant.time
         return self.plant.time - self._outside >= 2
+
+    def _subscribe(self):
+        self._ros.node.create_subscription(WrenchStamped, "cmd_wrench", self._obey, 1)
 
     def _advance(self):
         if self.plant.time - self._commanded_at > 0.3:
@@ -57,3 +61,21 @@ class Testbed:
     def _deliver(self):
         while self._under_way and self._under_way[0][0] <= time.monotonic():
             self._poses.publish(heapq.heappop(self._under_way)[2])
+
+
+class RoughTestbed(Testbed):
+    """Robots with compasses, which obey ``broadcast``. The poses come at 25 Hz and 40 ms late."""
+
+    def __init__(self, ros, seed, count):
+        super().__init__(ros, seed, plant=RoughPlant(count, seed), rate=25)
+        self.delay = lambda: 0.04
+        ros.node.create_timer(0.001, self._deliver)
+
+    def _subscribe(self):
+        self._ros.node.create_subscription(Broadcast, "broadcast", self._obey, 1)
+
+    def _obey(self, message):
+        self._advance()
+        self._commanded_at = self.plant.time
+        self.plant.thrust, self.plant.torque = message.thrust, message.torque
+        self.plant.compass = (message.heading, message.turn_rate) if message.kind == message.COMPASS else None

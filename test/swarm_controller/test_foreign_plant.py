@@ -3,7 +3,8 @@ import pytest
 from geometry_msgs.msg import PoseArray
 
 from support.live import pose_array
-from support.testbed import Testbed
+from support.testbed import RoughTestbed, Testbed
+from swarm_core.scenarios import load_settings
 
 
 @pytest.mark.parametrize(
@@ -13,6 +14,34 @@ def test_the_loop_closes_with_pymunk_over_late_shuffled_poses(ros, mass_factor, 
     testbed = Testbed(ros, seed, mass_factor=mass_factor)
     ros.command_line("up", "testbed", "--set", f"goal={list(testbed.GOAL)}")
     assert ros.until(testbed.has_arrived, 150)
+
+
+COMPASSES = {"robots.sensing": "compass", "sensor.rate": 25}
+
+
+@pytest.mark.campaign
+@pytest.mark.parametrize(("count", "seed"), [(8, 1), (8, 2), (24, 3), (24, 4)])
+def test_the_rough_task_is_met_in_pymunk(ros, count, seed):
+    ros.start("tracker controller", "testbed", {**COMPASSES, "goal": list(Testbed.GOAL)})
+    testbed = RoughTestbed(ros, seed, count)
+    assert ros.until(testbed.has_arrived, 90)
+    print(f"{count} robots arrived after {testbed.plant.time:.0f} s")
+
+
+@pytest.mark.campaign
+@pytest.mark.parametrize("seed", [1, 2])
+def test_identify_measures_the_rough_pymunk_plant(ros, tmp_path, seed):
+    ros.start("tracker controller", "testbed", COMPASSES)
+    testbed = RoughTestbed(ros, seed, 8)
+    ros.status(lambda status: status.mode == "idle")
+    process = ros.fork("identify", "--live", "--out", tmp_path / "found")
+    ros.until(lambda: process.poll() is not None)
+    print(ros.log())
+    assert process.returncode == 0
+    found = load_settings(tmp_path / "found/scenario.yaml")
+    assert 1 / found.robots.mass == pytest.approx(testbed.plant.gains.mean() / 0.0115, rel=0.1)
+    assert found.robots.drag == pytest.approx(0.5, rel=0.1)
+    assert found.sensor.delay == pytest.approx(0.04, rel=0.1)
 
 
 def test_status_gives_the_mean_and_variance_of_real_tracks(ros, data):

@@ -38,7 +38,8 @@ def test_a_click_sends_the_swarm_and_space_stops_it(ros, page):
     assert math.dist(status.mean[:2], (0.4, 0.6)) < 0.03
     page.says("headline", "Goal reached")
     assert page.colour_at(*status.goal[:2].tolist()) == pytest.approx(GOAL_GREEN, abs=5)
-    assert all(name in page["nodes"].text for name in ("sim", "tracker", "controller"))
+    for name in ("sim", "tracker", "controller"):
+        page.says("nodes", name)
 
     page.point(0.7, 0.3).click_and_hold().move_by_offset(0, -80).release().perform()
     status = ros.status(lambda status: status.goal[0] > 0.6)
@@ -95,6 +96,7 @@ def test_arming_needs_a_confirmation_and_old_data_show_as_old(ros, page):
     assert not page.browser.find_elements("css selector", "#nodes img, #nodes i")
 
     page.says("advice", "press Arm")
+    page.says("armed", "disarmed")
     page["arm"].click()
     page["cancel"].click()
     page["arm"].click()

@@ -71,4 +71,4 @@ class SimulatedLink:
         controller = self.loop.controller
         tracks = self.loop.controller.tracks
         if tracks and controller.swarm.size and not (self.state and self.state.tracks is tracks):
-            self.state = State(self.loop.time, tracks.stamp, tracks, controller.swarm)
+            self.state = State(self.loop.time, tracks.stamp, tracks, controller.seen)

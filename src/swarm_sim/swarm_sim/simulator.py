@@ -12,6 +12,7 @@ from swarm_core.robots import Body, robot_of
 from swarm_core.settings import Settings
 from swarm_core.world import start_poses
 from swarm_sim._contacts.solver import Contacts, Shape
+from swarm_sim._flaws import OF_THE_FLOOR, Floor, alive, check_flaws, flaws_in, mass_factors
 from swarm_sim._sensors.sensor import Sensor
 from swarm_sim.dynamics import Dynamics
 
@@ -35,9 +36,15 @@ class Simulator:
         self._foreign = [cls for cls in (type(robot), dynamics) if not is_ours(cls)]
         with blaming(dynamics):
             self.robots: Dynamics = dynamics(settings, np.random.default_rng([settings.seed, 2]))
+        check_flaws(settings, (*self.robots.flaws, *OF_THE_FLOOR * robot.inertial))
+        masses = body.mass * mass_factors(settings)
+        self.floor = Floor(settings, masses) if flaws_in(settings) & set(OF_THE_FLOOR) else None
+        self.alive = alive(settings)
+        """[N]: whether each robot's motors run."""
         width, height = settings.arena.size
         self.contacts = Contacts(
-            Shape(robots.radius, width, height, body.inertia / body.mass, sim.friction, sim.restitution)
+            Shape(robots.radius, width, height, body.inertia / body.mass, sim.friction, sim.restitution),
+            masses if sim.mass_spread else None,
         )
         self._sensor = Sensor(settings, np.random.default_rng([settings.seed, 3]))
         self.state = np.zeros((robots.count, 6))
@@ -74,6 +81,8 @@ class Simulator:
             self._move_with_care(command)
         else:
             self.robots.move(self.state, command, self._spare)
+        if self.floor:
+            self.floor.act(self.state, self._spare)
         self.contacts.resolve(self.state, self._spare, self._dt)
         self.state, self._spare = self._spare, self.state
         self._steps += 1

@@ -25,10 +25,12 @@ _GROUPS = {
         "calibrate": "find out how an overhead camera sees the arena",
         "track": "track the robots in a photo or a video",
         "doctor": "say why nothing moves",
+        "identify": "measure the robots' thrust, drag, friction and delay, and write a scenario",
         "gazebo": "write a Gazebo world and its bridge settings",
     },
     "Study the method": {
         "paper": "reproduce the paper and check its claims",
+        "margins": "find how much of each imperfection each law bears",
         "derive": "apply the paper's coordinate transformation to a model",
         "bench": "measure speed against other libraries",
     },

@@ -58,6 +58,8 @@ class Console:
             self.progress.say(
                 f"Goal reached after {self.elapsed - self._goal_since:.1f} s: "
                 f"the mean of {robots_text(status.count)} is {miss:.0f} mm from it."
+                + f" But {status.reason}."
+                * bool(status.reason)
             )
         self.status = status
 

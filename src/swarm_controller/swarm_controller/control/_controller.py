@@ -8,7 +8,9 @@ import numpy as np
 
 from swarm_controller.control._guard import NO_POSES_YET, Guard
 from swarm_controller.control._response import ResponseWatch
-from swarm_controller.laws import Refusal
+from swarm_controller.control._stall import Stall
+from swarm_controller.control._stragglers import Stragglers
+from swarm_controller.laws import Law, Refusal
 from swarm_controller.laws._steering import Steering, limited, objection
 from swarm_controller.sdre import NoSolution, Sdre
 from swarm_core.data import STOP, Command, Pose, Tracks, clip
@@ -43,13 +45,15 @@ class Controller:
     def __init__(self, settings: Settings, recorded: bool = False) -> None:
         self.settings = settings
         self._steering = Steering(settings)
-        self.law = self._steering.law
         self.robot = self.law.robot
         self._guard = Guard(settings)
         blind = recorded or settings.driver.open_loop or not self.robot.predictable
         self._response = None if blind else ResponseWatch(self.robot)
         self._arrival = Arrival(settings)
         self._facing = 0j
+        self._stall = Stall(self.robot.patience)
+        self._stragglers = None if blind else Stragglers(self.robot)
+        self._steered: Tracks | None = None
         self.tracks: Tracks | None = None
         self.latch = ""
         """Why the robots are stopped until ``resume``, if they are."""
@@ -57,7 +61,10 @@ class Controller:
         self._last_step: float | None = None
         self._direct: _Direct | None = None
         self.goal: Pose | None = None
+        self.seen = Moments()
+        """Of all tracks."""
         self.swarm = Moments()
+        """Of those that are steered, without the dead and the stuck."""
         self.command = STOP
         self.mode = "stopped"
         self.reason = NO_POSES_YET
@@ -70,10 +77,21 @@ class Controller:
         if settings.goal:
             self.set_goal(settings.goal)
 
+    @property
+    def law(self) -> Law:
+        """The one that steers now."""
+        return self._steering.law
+
+    @property
+    def concessions(self) -> list[str]:
+        """What of the goal is not being met, and why."""
+        texts = [f"the goal's {part} is given up: {why}" for part, why in self.law.given_up.items()]
+        return [*texts, self._stragglers.warning] if self._stragglers and self._stragglers.warning else texts
+
     def retune(self, settings: Settings) -> None:
         """Take new values of the settings that may change live."""
         self.settings = settings
-        self.law.settings = settings
+        self._steering.retune(settings)
         self._guard.settings = settings
 
     def set_goal(self, goal: tuple[float, ...] | None) -> None:
@@ -126,10 +144,16 @@ class Controller:
         swarm = moments_of(tracks, self.settings.robots.count)
         self._guard.inspect(tracks, swarm)
         self.tracks = tracks
-        self.swarm = swarm
+        self.seen = swarm
+        self._steered = (
+            self._stragglers.sift(tracks, self._steering.pressing)
+            if self._stragglers and math.isfinite(swarm.variance)
+            else tracks
+        )
+        self.swarm = swarm if self._steered is tracks else moments_of(self._steered, 0)
         if self._response:
             try:
-                self._response.observe(tracks, swarm)
+                self._response.observe(self._steered, self.swarm)
             except FAILURES as error:  # it asks the robot model, which may be a user's
                 self._response.forget()
                 self._fail(error)
@@ -155,7 +179,9 @@ class Controller:
             self._doubted_at = now if self.tracks else -math.inf
             self.command = self._rest("stopped", str(refusal))
         if self._response:
-            self._response.commanded(now, self.command, self._holding())
+            self._response.commanded(
+                now, self.command, self._holding(), self.law.floor.friction + abs(self.law.floor.pull)
+            )
         return self.command
 
     def wait(self, reason: str) -> Command:
@@ -168,6 +194,7 @@ class Controller:
         self._direct = direct
         self.reached = False
         self.intent += 1
+        self._stall.restart()
         self._arrival.restart()
 
     def _fail(self, error: BaseException) -> None:
@@ -191,8 +218,8 @@ class Controller:
             or (self._response and self._response.frozen)
         ):
             raise Refusal(reason)
-        assert self.tracks
-        state = State(now, self.tracks.stamp, self.tracks, self.swarm)
+        assert self._steered
+        state = State(now, self._steered.stamp, self._steered, self.swarm)
         if self._direct is None:
             self._steering.check(state)
         if now - self._doubted_at < _CALM:
@@ -207,10 +234,13 @@ class Controller:
         except (NoSolution, Refusal) as error:
             self.stop(f"{error}; correct that, then call the resume service")
             raise Refusal(self.latch) from None
-        warnings = filter(None, (self._guard.warning, self.law.gatherer.warning))
         self.mode = self._steering.mode
-        self.reason = "; ".join(warnings)
         self._judge_arrival(now, elapsed, self.goal)
+        if self.reached:
+            self._stall.restart()
+        stall = self._stall.warning(now, self.swarm, self.goal, self.settings)
+        warnings = self._guard.warning, *self.concessions, self.law.gatherer.warning or stall
+        self.reason = "; ".join(filter(None, warnings))
         return command
 
     def _judge_arrival(self, now: float, elapsed: float, goal: Pose) -> None:
@@ -219,6 +249,7 @@ class Controller:
             yaw = cmath.phase(self._facing)
         if not self._guard.sees_the_swarm:
             self._arrival.restart()
+        self._arrival.waived = self.law.given_up
         arrived = self._arrival.update(now, self.swarm, goal, self.settings, yaw)
         self.reached = arrived and self._guard.sees_the_swarm
 
@@ -235,6 +266,7 @@ class Controller:
         self.reason = reason
         self.reached = False
         self._arrival.restart()
+        self._stall.restart()
         self._steering.rest()
         return STOP
 

@@ -15,6 +15,7 @@ from swarm_core.data import Array, Command, Kind
 from swarm_core.robots import RobotModel, drag_response
 
 _STEP = 0.01  # s, of the integration
+_MOTOR_LAG = 0.15  # s; what would look quite different after such a lag proves nothing
 _MOST_STEPS = 400
 
 
@@ -37,6 +38,8 @@ class Comparison(NamedTuple):
     """The standard deviation of each entry of ``seen``."""
     most: float
     """What the strongest command would give."""
+    lost: float = 0.0
+    """How much of ``expected`` lag and friction may take."""
 
 
 def compare(window: Window, robot: RobotModel) -> tuple[Comparison, Comparison, Array]:
@@ -63,6 +66,11 @@ def compare(window: Window, robot: RobotModel) -> tuple[Comparison, Comparison, 
     else:
         most = robot.top_speed, robot.top_turn_rate
     travel = channel(window.places, pushes, robots.drag, sensor.position_noise, most[0])
+    if robot.inertial:
+        late = np.roll(pushes, steps := round(_MOTOR_LAG * count / (end - start)), axis=0)
+        late[:steps] = pushes[0]
+        shifted = channel(window.places, late, robots.drag, 0.0, 0.0).expected
+        travel = travel._replace(lost=float(np.abs(shifted - travel.expected).mean()))
     turning = channel(window.yaws, turn.real, robots.angular_drag, sensor.yaw_noise, most[1])
     return travel, turning, pushes
 

@@ -21,6 +21,8 @@ _WINDOWS = 10  # verdicts that are kept
 _TOO_MANY = 8  # bad ones among them that are a fault
 _AGREEMENT = 0.15  # rad; brisk motion at this nearly the same wrong angle in two windows is a fault too
 _LEAST_DEMAND = 0.04  # of the strongest command; this much may be lost to friction or a slope
+_FRICTION_MARGIN = 1.5  # times the learnt friction may be lost too
+_MOST_LOST = 0.45  # of the strongest command; flat batteries look like ever more friction
 _CERTAINTY = 8.0  # standard deviations by which the expected motion must stand out from the noise
 _LEAST_GAIN = 0.15  # of the expected motion; less is no response
 _BRISK = 0.5  # of the expected motion; more has a clear direction
@@ -58,6 +60,7 @@ class ResponseWatch:
         self._rows = self._ids
         self._present = np.empty(0, bool)
         self._holding = False
+        self._friction = 0.0
         self._last = Moments()
         self._still_since = math.inf
         self.forget()
@@ -71,8 +74,12 @@ class ResponseWatch:
         self.fault = ""
         self.frozen = ""
 
-    def commanded(self, now: float, command: Command, holding: bool) -> None:
-        """``holding`` says that the swarm is on its goal, where small commands may well move nothing."""
+    def commanded(self, now: float, command: Command, holding: bool, friction: float = 0.0) -> None:
+        """``holding`` says that the swarm is on its goal, where small commands may well move nothing.
+
+        ``friction`` is the floor's, with the pull of its slope, as the law has learnt it, m/s^2.
+        """
+        self._friction = friction
         if not self._samples or not 0 <= now - self._samples[0][0] < 4 * self._length + 10:
             self._samples.clear()
             self._commands = [entry for entry in self._commands[-200:] if entry[0] <= now]
@@ -125,6 +132,9 @@ class ResponseWatch:
         times, places, yaws = map(np.array, zip(*self._samples, strict=True))
         window = Window(times, places.astype(complex), yaws, self._commands)
         travel, turning, pushes = compare(window, self._robot)
+        travel = travel._replace(
+            lost=travel.lost + min(_FRICTION_MARGIN * self._friction, _MOST_LOST * travel.most)
+        )
         present = self._present & (tracks.age[self._rows] < 0.3 * self._length)
         lively = self._lively(window)
         if lively.mean() > 0.5:
@@ -174,8 +184,16 @@ class ResponseWatch:
             return motion.real * free.real + 1j * motion.imag * free.imag
 
         sliding = travel._replace(expected=along(travel.expected), seen=along(travel.seen))
-        verdict = _verdict(sliding, present & (np.abs(free) == 1), math.pi)
-        return verdict._replace(gain=max(verdict.gain.real, 0.0)) if verdict else None
+        witnesses = present & (np.abs(free) == 1)
+        verdict = _verdict(sliding, witnesses, math.pi)
+        if verdict is None:
+            return None
+        seen = verdict.gain.real * float(np.linalg.norm(sliding.expected[witnesses]))
+        if (
+            verdict.bad and seen > _CERTAINTY / 2 * sliding.noise
+        ):  # they do slide, against the wall's friction
+            return None
+        return verdict._replace(gain=max(verdict.gain.real, 0.0))
 
     def _should_face_elsewhere(self, yaws: Array) -> bool:
         """Robots with a compass turn themselves to the broadcast heading."""
@@ -222,7 +240,7 @@ def _window_length(robot: RobotModel) -> float:
     noise = settings.sensor.position_noise
     body = robot.body
     if robot.inertial:
-        needed = math.sqrt(100 * noise * body.mass / (settings.controller.pace * body.max_force))
+        needed = math.sqrt(100 * noise * body.mass / (min(1.0, settings.controller.pace) * body.max_force))
     else:
         needed = 25 * noise / robot.top_speed
     return max(robot.response_window, needed, 2 / settings.sensor.rate, 4 * settings.sensor.delay)
@@ -234,7 +252,7 @@ def _verdict(comparison: Comparison, witnesses: Array, skew: float) -> _Verdict 
     expected = comparison.expected[witnesses]
     seen = comparison.seen[witnesses]
     size = float(np.linalg.norm(expected))
-    lost = _LEAST_DEMAND * comparison.most * math.sqrt(len(seen))
+    lost = max(_LEAST_DEMAND * comparison.most, comparison.lost) * math.sqrt(len(seen))
     if size <= max(_CERTAINTY * comparison.noise, lost):
         return None
     gain = complex(np.vdot(expected, seen)) / size**2

@@ -12,6 +12,17 @@ _MOST_NEIGHBOURS = 2000  # robots; in a larger swarm each is taken to touch anot
 _GRIP = 0.8  # the highest coefficient of friction between a hovercraft and a wall
 
 
+def wall_margin(settings: Settings) -> float:
+    """Within which a robot may be touching a wall, m. Walls are seldom just where the settings say."""
+    radius = settings.robots.radius
+    return max(3 * radius, radius + 0.05 * max(settings.arena.size))
+
+
+def pile_depth(settings: Settings, count: int) -> float:
+    """How far from a wall a pile of ``count`` robots may reach, m."""
+    return 2 * settings.robots.radius * min(count, 2 * math.sqrt(count))
+
+
 def free_directions(places: Array, pushes: Array, tracks: Tracks, robot: RobotModel) -> Array:
     """For W robots: 1 + 1j in the open, 1 or 1j if only free to slide in x or in y, and otherwise 0.
 
@@ -20,7 +31,7 @@ def free_directions(places: Array, pushes: Array, tracks: Tracks, robot: RobotMo
     settings = robot.settings
     radius = settings.robots.radius
     count = len(tracks.id)
-    pile = 2 * radius * min(count, 2 * math.sqrt(count))
+    pile = pile_depth(settings, count)
     row = 2 * radius * count
     touching = np.ones(places.shape[1], bool)
     if count <= _MOST_NEIGHBOURS:
@@ -47,7 +58,7 @@ def _held(
     """By either wall across ``axis``. ``depth`` is how far from the wall a pile may hold each robot, m."""
     radius = settings.robots.radius
     size = settings.arena.size
-    margin = max(3 * radius, radius + 0.05 * max(size))  # walls are seldom just where the settings say
+    margin = wall_margin(settings)
     if tracks.cloud:
         margin += 2 * math.sqrt(abs(tracks.cloud[0] + tracks.cloud[2]))
     everyone = tracks.x if axis == 1 else tracks.y

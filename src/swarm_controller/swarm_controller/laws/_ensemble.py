@@ -80,10 +80,8 @@ class EnsembleLaw(Law):
         # The command acts from now until the next one, so aim at the middle of that time.
         lead = now - tracks.stamp + 0.5 / tuning.rate
         heading = np.nan_to_num(np.exp(1j * (tracks.yaw + lead * tracks.yaw_rate)))
-        error = self._rest - complex(*goal[:2])
-        detour = self._detour.offsets(now, error, heading, self._rate, complex(*goal[:2]), self.settings)
-        error += error.mean() if detour is None else -detour  # the mean has the tighter tolerance
-        speed = -2 * float((self._weights @ (error * heading.conj())).real)
+        place = complex(*goal[:2])
+        speed = self._speed(now, self._rest - place, heading, place)
         torque = self.robot.body.inertia * robots.angular_drag * tuning.spin
         command = self.robot.limit(Command(Kind.WRENCH, self.robot.body.mass * self._drag * speed, torque))
         self._rest += heading * (command.thrust / (self.robot.body.mass * self._drag * tuning.rate))
@@ -91,6 +89,12 @@ class EnsembleLaw(Law):
             "gather" if state.variance > self.gatherer.thresholds(self.settings, len(heading))[0] else "move"
         )
         return command
+
+    def _speed(self, now: float, error: Array, heading: Array, goal: complex) -> float:
+        """At which the resting places should move along their headings, m/s. Arrays are [N], as x + iy."""
+        detour = self._detour.offsets(now, error, heading, self._rate, goal, self.settings)
+        error = error + (error.mean() if detour is None else -detour)  # the mean has the tighter tolerance
+        return -2 * float((self._weights @ (error * heading.conj())).real)
 
     def _weigh(self) -> Array:
         """The row 1' W^-1, 1/s, with a ridge that bounds the gain on robots that cannot be parted."""

@@ -6,15 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from swarm_controller.laws._shaking import Shaking
 from swarm_core.data import clip
 from swarm_core.settings import Settings
 from swarm_core.world import Moments, variance_limit
 
 _LIFT = math.radians(12)  # a push along a wall leans this far away from it, so that a row buckles
-_RELAX_PER_JAM = 0.15  # each jam moves the lower threshold this share of the way to the upper one
+_RELAX_PER_JAM = 0.2  # each jam moves the lower threshold this share of the way to the upper one
 _LEAST_STRENGTH = 0.45  # the push eases to this as the last robots come in, which saves effort
 _DEEP_PILE = 100  # robots; a pile of this size needs the full push, and springs apart if let go at once
-_LEAST_GAP = 0.4  # share of the gap between the thresholds that jams leave, so that gathering still ends
+_GENTLE_JAMS = 2  # after so many, a pile of robots with inertia is shaken
+_LEAST_GAP = 0.25  # share of the gap between the thresholds that jams leave, so that gathering still ends
 _LEAST_RELEASE = 0.6  # of the full push; with less, a pile creeps apart before it has settled
 _LEAD = 1.3  # standard deviations behind the mean that are aimed for, so that the last robots arrive together
 _MOST_LEAN = 0.5  # rad from the diagonal; further, and one wall would let the pile slide
@@ -27,6 +29,7 @@ _TAP_TIME = 0.35  # long enough to open an arch, but not to scatter the pile
 _SETTLE_TIME = 1.0  # the longest wait for a small pile to come to rest
 _DEEP_SETTLE_TIME = 0.4  # a deep one never quite does, and has a long fade instead
 _FADE_TIME = 0.6  # for a deep pile; a smaller one needs less in proportion
+_SHAKEN_FADE = 3.0  # times as long, for a pile that has been rammed tight
 _STILL_TIME = 0.13  # for which the two averages must agree
 _QUICK_RATE = 30.0  # of the average that only smooths the noise
 _SLOW_RATE = 10.0  # of the average that lags behind any real motion
@@ -34,9 +37,11 @@ _STILL_GAP = 0.025  # radii between the two averages that count as agreeing
 
 
 class Push(NamedTuple):
-    """A push along the unit vector ``direction``; ``strength`` is from -1 to 1. Places are x + iy.
+    """A push along the unit vector ``direction``; places are x + iy.
 
-    ``mode`` is ``gather``, ``unjam`` or ``release``.
+    ``mode`` is ``gather``, ``unjam`` or ``release``. A ``strength`` of 1 is the usual push, and a negative
+    one pulls. While a locked pile is shaken it is 1 / ``controller.pace``, which stands for all that the
+    robots have.
     """
 
     mode: str
@@ -68,10 +73,13 @@ class _Stillness:
 class Gatherer:
     """Says when and where to push. Times scale with ``gather.patience``, so slow robots work too.
 
-    ``style`` and ``patience``, s, stand in where the settings leave them open.
+    ``style`` and ``patience``, s, stand in where the settings leave them open. ``rams`` says that the
+    robots have inertia, so that a pile can be shaken.
     """
 
-    def __init__(self, style: str, patience: float) -> None:
+    def __init__(self, style: str, patience: float, rams: bool = False) -> None:
+        self._rams = rams
+        self._shaking = Shaking()
         self._usual_style = style
         self._usual_patience = patience
         self._mode = ""
@@ -83,8 +91,10 @@ class Gatherer:
         self._closest = math.inf
         self._first_variance = math.inf
         self._fade_from = math.inf
+        self._fade_time = _FADE_TIME
         self._jams = 0
         self._gave_up = False
+        self._hard_won = False  # a pile that had to be shaken is not gathered again while the task accepts it
 
     @property
     def warning(self) -> str:
@@ -97,7 +107,8 @@ class Gatherer:
         limit = variance_limit(settings, count)
         above = settings.gather.above * limit
         until = settings.gather.until * limit
-        return above, above - (above - until) * max(_LEAST_GAP, 1 - _RELAX_PER_JAM * self._jams)
+        until = above - (above - until) * max(_LEAST_GAP, 1 - _RELAX_PER_JAM * self._jams)
+        return max(above, limit * self._hard_won), until
 
     def wait(self, now: float, dt: float) -> None:
         """The robots are still turning towards the push, so this time does not count."""
@@ -127,6 +138,10 @@ class Gatherer:
                 return None
             self._aim = self._diagonal
             self._enter("gather", now)
+        elif self._mode == "shake":
+            if push := self._shake(now, swarm, settings):
+                return push
+            self._start_release(now, swarm, goal, settings)
         elif self._mode == "unjam":
             if age < (_SQUEEZE_TIME if self._jams % 2 else _TAP_TIME):
                 return Push("unjam", self._corner, self._aim, 1.0 if self._jams % 2 else -1.0)
@@ -141,6 +156,18 @@ class Gatherer:
         elif self._is_jammed(now, swarm, settings):
             self._break_jam(now, swarm, goal, settings)
         return Push("gather", self._corner, self._aim, self._strength(swarm))
+
+    def _shake(self, now: float, swarm: Moments, settings: Settings) -> Push | None:
+        """None once the pile is tight enough, or will not become so."""
+        shaking = self._shaking
+        self._jams += shaking.update(now, swarm.variance, self._patience(settings))
+        self._gave_up = self._jams > settings.gather.attempts
+        if self._gave_up or (shaking.pressed and swarm.variance <= self.thresholds(settings, swarm.size)[1]):
+            return None
+        aim = self._diagonal * cmath.rect(1, shaking.swing)
+        return Push(
+            "unjam", self._corner, aim, (-1 if shaking.pulling else 1) / min(1.0, settings.controller.pace)
+        )
 
     def forget_giving_up(self) -> None:
         self._gave_up = False
@@ -178,6 +205,8 @@ class Gatherer:
         way = self._corner - mean + _LEAD * complex(right * math.sqrt(swarm.xx), up * math.sqrt(swarm.yy))
         self._diagonal = complex(right, up) / math.sqrt(2)
         self._first_variance = swarm.variance
+        self._jams = _GENTLE_JAMS * self._hard_won
+        self._hard_won = False
         self._aim = self._pressing(way)
 
     def _pressing(self, direction: complex) -> complex:
@@ -193,13 +222,18 @@ class Gatherer:
             self._aim = self._pressing(pile - goal)
         self._stillness = _Stillness(now, swarm)
         self._fade_from = _SETTLE_TIME if swarm.size < _DEEP_PILE else _DEEP_SETTLE_TIME
+        self._fade_time = _FADE_TIME * min(1.0, swarm.size / _DEEP_PILE)
+        if self._mode == "shake":
+            self._hard_won = True
+            self._fade_from = _SETTLE_TIME
+            self._fade_time *= _SHAKEN_FADE
         self._enter("release", now)
 
     def _release(self, now: float, age: float, swarm: Moments, settings: Settings) -> float:
         """The share of the push that is left: all until the pile is at rest, then fading."""
         if swarm.size < _DEEP_PILE and self._stillness.update(now, swarm, self._patience(settings), settings):
             self._fade_from = min(self._fade_from, age)
-        return min(1.0, 1 - (age - self._fade_from) / (_FADE_TIME * min(1.0, swarm.size / _DEEP_PILE)))
+        return min(1.0, 1 - (age - self._fade_from) / self._fade_time)
 
     def _is_jammed(self, now: float, swarm: Moments, settings: Settings) -> bool:
         """Progress is a fall in the robots' root mean square distance from the corner."""
@@ -215,6 +249,11 @@ class Gatherer:
         if self._jams > settings.gather.attempts:
             self._gave_up = True
             self._start_release(now, swarm, goal, settings)
+            return
+        if self._rams and self._jams > _GENTLE_JAMS:
+            self._shaking.begin(now)
+            self._aim = self._diagonal
+            self._enter("shake", now)
             return
         if self._jams % 2:
             wall = complex(self._diagonal.real, 0) if swarm.xx > swarm.yy else complex(0, self._diagonal.imag)

@@ -16,12 +16,13 @@ from typing import NamedTuple
 import numpy as np
 
 from swarm_controller.laws._gather import Push
-from swarm_controller.laws._law import Law, Refusal, require_aligned
+from swarm_controller.laws._law import HeadingsDrifted, Law, Refusal, require_aligned
 from swarm_controller.laws._observer import MeanState
-from swarm_controller.laws._profile import Profile
+from swarm_controller.laws._profile import Profile, Stay
 from swarm_controller.laws._steering import effective_coherence
 from swarm_controller.sdre import Sdre
 from swarm_core.data import Array, Command, Kind, Pose, clip, wrap
+from swarm_core.robots import GRAVITY
 from swarm_core.settings import Settings
 from swarm_core.world import State
 
@@ -33,6 +34,13 @@ _ALIGNED = 0.12  # rad; the SDRE steers out what is left of a turn
 _OVERLAP = 0.2  # s by which one part of the plan may start before the last has ended
 _COMPASS_SETTLING = 1.5  # s for robots to turn themselves, when their yaws cannot be measured
 _COMPASS_PATIENCE = 10.0  # s
+_DRIFT = (
+    0.1  # of coherence; a larger fall between two measurements, plus five times this a second, is a fault
+)
+_DRIFT_TIME = 1.0  # s
+_LEAN_REACH = 0.15  # m; a larger error pulls no harder, so that the turning keeps up
+_LEAN_RATE = 2.0  # rad/s at which the heading follows the force that is needed
+_SLOPE = "the floor slopes by about {:.2g}°, so the robots must point along the slope to stay put"
 
 
 class _Target(NamedTuple):
@@ -118,10 +126,12 @@ class HovercraftLaw(Law):
     def __init__(self) -> None:
         self.sdre: Sdre = Sdre(np.eye(2))
         self._compass = Kind.COMPASS in self.robot.kinds
+        self._checked = -math.inf, 0.0  # the last stamp, and the coherence then
+        self._drifted_at = math.inf
 
     def restart(self) -> None:
         self._goal: Pose | None = None
-        self._turn: Profile | None = None
+        self._turn: Profile | Stay | None = None
         self._move: Profile | None = None
         self._origin = 0j
         self._braking = False
@@ -131,12 +141,26 @@ class HovercraftLaw(Law):
         self._started = math.nan
 
     def check(self, state: State) -> None:
-        if not self._compass:
+        if not self._compass and not self._is_drifting(state):
             remedy = (
                 "align the robots, or use robots.sensing=compass, "
                 "or controller.law=ensemble if they turn at different rates"
             )
             require_aligned(state.moments, self.settings, remedy)
+
+    def _is_drifting(self, state: State) -> bool:
+        """Raises ``HeadingsDrifted`` if it lasts, and so is not just a dead robot yet to be found."""
+        tuning = self.settings.controller
+        stamp, coherence = self._checked
+        self._checked = state.stamp, state.coherence
+        gradual = coherence - state.coherence < _DRIFT * (1 + 5 * (state.stamp - stamp))
+        if tuning.fallback and gradual and state.coherence < tuning.min_coherence <= coherence:
+            self._drifted_at = state.stamp
+        if not (tuning.fallback and state.coherence < tuning.min_coherence):
+            self._drifted_at = math.inf
+        if state.stamp - self._drifted_at > _DRIFT_TIME:
+            raise HeadingsDrifted
+        return self._drifted_at < math.inf
 
     def believed_yaw(self, state: State) -> float:
         return self._yaw if math.isnan(state.moments.yaw) else state.moments.yaw
@@ -146,11 +170,14 @@ class HovercraftLaw(Law):
         pose = tuple(goal.tolist())
         mean = self.estimate(state)
         self._yaw = mean.yaw
+        self.given_up = (
+            {"yaw": _SLOPE.format(math.degrees(abs(self.floor.pull) / GRAVITY))} if self.floor.slides else {}
+        )
         if self._turn is None:
             self._turn_to(mean.yaw, mean)
             self._coherent_at = now
             self._started = now
-        if self._compass and not self._robots_have_turned(now, state.coherence):
+        if self._compass and not self._robots_have_turned(state):
             self.mode = "align"
             self._goal = None
             target = _Target()
@@ -161,14 +188,22 @@ class HovercraftLaw(Law):
             target = self._travel(pose, mean)
         return self._track(target, mean, effective_coherence(state.moments))
 
-    def _robots_have_turned(self, now: float, coherence: float) -> bool:
+    def _robots_have_turned(self, state: State) -> bool:
+        now = state.time
+        coherence = state.coherence
         if math.isnan(coherence):
             return now - self._started > _COMPASS_SETTLING
-        if coherence >= self.settings.controller.min_coherence:
+        if coherence >= self.settings.controller.min_coherence or self._most_follow(state):
             self._coherent_at = now
         elif now - self._coherent_at > _COMPASS_PATIENCE:
             raise Refusal("the robots do not follow the broadcast heading; check robots.sensing=compass")
         return self._coherent_at == now
+
+    def _most_follow(self, state: State) -> bool:
+        """A few dead robots lower the coherence, and are found out only once the others move."""
+        if state.time - self._started < 2 * _COMPASS_SETTLING:
+            return False
+        return bool((np.cos(state.tracks.yaw - state.moments.yaw) > 0.8).mean() > 0.55)
 
     def _turn_to(self, yaw: float, mean: MeanState) -> Profile:
         turn_pace = min(
@@ -197,7 +232,7 @@ class HovercraftLaw(Law):
         alignment = math.cos(cmath.phase(push.direction) - mean.yaw)
         if abs(alignment) < 0.9:
             self.gatherer.wait(mean.time, 1 / self.settings.controller.rate)
-        return _Target(self.pace * push.strength * alignment**3)
+        return _Target((self.pace + self.floor.friction) * push.strength * alignment**3)
 
     def _travel(self, goal: Pose, mean: MeanState) -> _Target:
         assert self._turn
@@ -205,6 +240,9 @@ class HovercraftLaw(Law):
         place = complex(*goal[:2])
         tolerance = self.settings.task.position_tolerance
         miss = abs(place - self._resting_place(mean))
+        if self.floor.slides:
+            self._goal = None
+            return self._lean(place, mean)
         if goal != self._goal:
             self._goal = goal
             self._plan(place, mean)
@@ -228,12 +266,29 @@ class HovercraftLaw(Law):
         velocity = mean.velocity * to_plan_frame
         if self.mode == "move" and self._move:
             along, speed, push = self._move.at(now)
+            push += math.copysign(self.floor.friction, speed or push) - (self.floor.pull * to_plan_frame).real
             return _Target(push, (mean.position - self._origin) * to_plan_frame - along, velocity - speed)
         if self.mode == "face" and self._move:
             return _Target(self._move.at(now)[2])
         if self.mode == "hold":  # only the error along the heading can be corrected without turning away
             return _Target(0.0, ((mean.position - place) * to_plan_frame).real, velocity.real)
         return _Target()
+
+    def _lean(self, place: complex, mean: MeanState) -> _Target:
+        """On a slope the thrust never ends, so the robots steer as a rocket does: by where they point it."""
+        assert self._turn
+        tuning = self.settings.controller
+        error = mean.position - place
+        self.mode = "hold" if abs(error) < self.settings.task.position_tolerance else "move"
+        self._move = None
+        error *= min(1.0, _LEAN_REACH / (abs(error) or 1.0))
+        gain = tuning.position_gain / 2  # across the heading, which takes time to turn
+        needed = -self.floor.pull - gain**2 * error - 1.5 * gain * mean.velocity
+        yaw = self._turn.at(mean.time)[0]
+        yaw += clip(math.remainder(cmath.phase(needed) - yaw, math.pi), _LEAN_RATE / tuning.rate)
+        self._turn = Stay(yaw)
+        ahead = cmath.rect(1, yaw)
+        return _Target(-(self.floor.pull / ahead).real, (error / ahead).real, (mean.velocity / ahead).real)
 
     def _resting_place(self, mean: MeanState) -> complex:
         """Where the swarm would drift to within a few seconds."""

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from swarm_controller.laws._floor import Floor
 from swarm_controller.laws._gather import Gatherer, Push
 from swarm_controller.laws._observer import MeanObserver, MeanState
 from swarm_controller.sdre import Sdre
@@ -20,6 +21,10 @@ class Refusal(Exception):
     """The law cannot steer this swarm. The text says why, and what to use instead."""
 
 
+class HeadingsDrifted(Refusal):
+    """The headings were aligned, and have come apart bit by bit."""
+
+
 class Law(Plugin):
     """Subclass it and define ``command``. The controller limits what that returns, and guards the robots.
 
@@ -33,6 +38,11 @@ class Law(Plugin):
         One word for the status, if the law sets it.
     sdre
         The ``Sdre``, if the law sets one. Its residual and failures then show in the status and in reports.
+    floor
+        The ``pull`` of a slope and the dry ``friction``, m/s^2, as learnt while the law calls ``estimate``.
+    given_up
+        Under ``"yaw"`` or ``"variance"``, why that part of the goal cannot be met. The status then says so,
+        and the rest of the goal counts as the whole.
     """
 
     role = "law"
@@ -50,6 +60,8 @@ class Law(Plugin):
     robot: RobotModel
     sdre: Sdre | None = None
     mode = "idle"
+    floor: Floor
+    given_up: dict[str, str]
     _last_push: Push | None
     _mean_observer: MeanObserver | None
 
@@ -76,14 +88,14 @@ class Law(Plugin):
     def estimate(self, state: State) -> MeanState:
         """The mean robot at this moment, predicted from the late, noisy poses and the commands sent since."""
         if self._mean_observer is None:
-            self._mean_observer = MeanObserver(self.robot, state)
+            self._mean_observer = MeanObserver(self.robot, state, self.floor)
         self._mean_observer.measured(state.stamp, state.moments)
         return self._mean_observer.state(state.time)
 
     @property
     def pace(self) -> float:
         """The acceleration that moves and pushes aim for, m/s^2."""
-        return self.settings.controller.pace * self.robot.body.max_force / self.robot.body.mass
+        return min(1.0, self.settings.controller.pace) * self.robot.body.max_force / self.robot.body.mass
 
     def _equip(self) -> None:
         self.robot = robot_of(self.settings)
@@ -91,7 +103,9 @@ class Law(Plugin):
 
     def _reset_helpers(self) -> None:
         self.mode = type(self).mode
-        self.gatherer = Gatherer(type(self).gathering, self.robot.patience)
+        self.gatherer = Gatherer(type(self).gathering, self.robot.patience, self.robot.inertial)
+        self.floor = Floor(self.robot)
+        self.given_up = {}
         self._last_push = None
         self._mean_observer = None
 

@@ -1,6 +1,6 @@
 """Estimate the mean robot at the present moment from late, sparse measurements and the commands sent.
 
-The model is  p'' = push - drag p'  for the position, and likewise for the yaw.
+The model is  p'' = push + floor - drag p'  for the position, and likewise for the yaw.
 """
 
 import cmath
@@ -8,6 +8,7 @@ import math
 from collections import deque
 from typing import NamedTuple
 
+from swarm_controller.laws._floor import Floor
 from swarm_core.data import Kind, wrap
 from swarm_core.robots import Demand, RobotModel, drag_response
 from swarm_core.world import Moments, State
@@ -69,7 +70,7 @@ class MeanObserver:
     own, which is what gets broadcast, and is never corrected.
     """
 
-    def __init__(self, robot: RobotModel, state: State) -> None:
+    def __init__(self, robot: RobotModel, state: State, floor: Floor | None = None) -> None:
         tracks = state.tracks
         swarm = state.moments
         self._sensor = robot.settings.sensor
@@ -86,6 +87,7 @@ class MeanObserver:
         self._latest = self._anchor
         self._inputs = deque([_Input(-math.inf, 0j, 0j, 0.0)])
         self._count = swarm.size
+        self.floor = floor or Floor(robot)
         self._linear = _Uncertainty(self._sensor.position_noise**2)
         self._angular = _Uncertainty(self._sensor.yaw_noise**2)
 
@@ -156,6 +158,8 @@ class MeanObserver:
         turn = first * state.yaw_rate + second * held.spin
         rate = decay * state.yaw_rate + first * held.spin
         push = held.own * cmath.rect(1, state.yaw + turn / 2) + held.common
+        if self.floor.friction or self.floor.pull:
+            push += self.floor.acceleration(state.velocity, push, dt)
         decay, first, second = drag_response(self._drag, dt)
         position = state.position + first * state.velocity + second * push
         return MeanState(until, position, decay * state.velocity + first * push, state.yaw + turn, rate)

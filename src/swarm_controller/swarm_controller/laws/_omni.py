@@ -6,7 +6,7 @@ import numpy as np
 
 from swarm_controller.laws._law import Law
 from swarm_controller.laws._observer import MeanState
-from swarm_controller.laws._profile import Profile
+from swarm_controller.laws._profile import Profile, Sprint
 from swarm_controller.sdre import Sdre
 from swarm_core.data import Array, Command, Kind
 from swarm_core.world import State
@@ -54,7 +54,9 @@ class OmniLaw(Law):
         self.sdre: Sdre = Sdre(np.eye(2))
 
     def restart(self) -> None:
-        self._plan: tuple[complex, complex, Profile] | None = None  # the goal, the line, the move along it
+        self._plan: tuple[complex, complex, Profile | Sprint] | None = (
+            None  # the goal, the line, the move along it
+        )
 
     def command(self, state: State, goal: Array) -> Command:
         mean = self.estimate(state)
@@ -62,16 +64,34 @@ class OmniLaw(Law):
         if push := self.gather(state, goal):
             self.mode = push.mode
             self._plan = None
-            return _force(self.robot.body.mass * self.pace * push.strength * push.direction)
+            haste = max(1.0, self.settings.controller.pace)
+            return _force(
+                self.robot.body.mass
+                * (haste * self.pace + self.floor.friction)
+                * push.strength
+                * push.direction
+            )
         if self._plan is None or self._plan[0] != place:
             line = cmath.rect(1, cmath.phase(place - mean.position))
             start = -abs(place - mean.position), (mean.velocity / line).real
-            self._plan = place, line, Profile(state.time, *start, 0.0, self.settings.robots.drag, self.pace)
+            self._plan = place, line, self._move(state.time, *start)
         _, line, move = self._plan
         self.mode = "move" if state.time < move.end else "hold"
         along, speed, planned = move.at(state.time)
         feedback = self._feedback(mean, place + along * line, speed * line)
-        return _force(self.robot.body.mass * (planned * line + feedback))
+        wanted = planned * line + feedback
+        if abs(place - mean.position) > 0.4 * self.settings.task.position_tolerance:
+            wanted += cmath.rect(self.floor.friction, cmath.phase(speed * line or place - mean.position))
+        return _force(self.robot.body.mass * (wanted - self.floor.pull))
+
+    def _move(self, now: float, position: float, velocity: float) -> Profile | Sprint:
+        drag = self.settings.robots.drag
+        pace = self.settings.controller.pace
+        if pace > 1 and abs(position) > self.settings.task.position_tolerance:
+            sprint = Sprint(now, position, velocity, drag, pace * self.pace, limit=self.pace)
+            if sprint.solved:
+                return sprint
+        return Profile(now, position, velocity, 0.0, drag, self.pace)
 
     def _feedback(self, mean: MeanState, position: complex, velocity: complex) -> complex:
         position = mean.position - position

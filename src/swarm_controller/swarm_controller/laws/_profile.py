@@ -6,6 +6,8 @@ import numpy as np
 
 from swarm_core.data import Array
 
+_NEWTON_STEPS = 20
+
 
 class Profile:
     """From ``position`` and ``velocity`` at time ``start`` to rest at ``target``.
@@ -60,3 +62,69 @@ class Profile:
             slope + c * (grow - fade),
             c * slope + 2 * c * c * grow,
         )
+
+
+class Stay:
+    """A profile that is at its ``target`` already."""
+
+    end = -math.inf
+
+    def __init__(self, target: float) -> None:
+        self.target = target
+
+    def at(self, now: float) -> tuple[float, float, float]:
+        return self.target, 0.0, 0.0
+
+
+class Sprint:
+    """As ``Profile``, for a ``pace`` beyond the ``limit`` of the input.
+
+    The optimal input is then such a curve, clipped. Where the speed is zero the curve is at
+    ±(pace² + limit²) / (2 limit). Newton's method finds its start and the duration; ``solved`` says if it
+    did.
+    """
+
+    def __init__(
+        self, start: float, position: float, velocity: float, drag: float, pace: float, limit: float
+    ) -> None:
+        self._drag = max(drag, 0.01)
+        self._limit = limit
+        self._from = position, velocity
+        self._last = math.copysign((pace**2 + limit**2) / (2 * limit), position)
+        guess = np.array(
+            [-self._last, 2 * math.sqrt(abs(position) / limit) + abs(position) * drag / limit + 0.01]
+        )
+        self.solved = False
+        for _ in range(_NEWTON_STEPS):
+            self._course = self._follow(*guess)
+            miss = self._course[1:3, -1]
+            if np.abs(miss).max() < 1e-5:
+                self.solved = True
+                break
+            slopes = [(self._follow(*(guess + step))[1:3, -1] - miss) / 1e-6 for step in 1e-6 * np.eye(2)]
+            change = np.linalg.lstsq(np.transpose(slopes), miss, rcond=None)[0]
+            guess = guess - change.clip(-np.abs(guess) / 2, np.abs(guess) / 2)
+        self._start = start
+        self.end = start + float(self._course[0, -1])
+
+    def at(self, now: float) -> tuple[float, float, float]:
+        """Position, velocity and input. The target is 0."""
+        times, *rows = self._course
+        position, velocity, push = (
+            float(np.interp(now - self._start, times, row, right=0.0)) for row in rows
+        )
+        return position, velocity, push
+
+    def _follow(self, first: float, duration: float) -> Array:
+        """[4, K]: time, position, velocity and input."""
+        times = np.linspace(0, duration, 200)
+        grow = np.exp(self._drag * (times - duration))
+        push = (first + (self._last - first) * (grow - grow[0]) / (1 - grow[0])).clip(
+            -self._limit, self._limit
+        )
+
+        def integral(values: Array) -> Array:
+            return (np.cumsum(values) - (values + values[0]) / 2) * times[1]
+
+        velocity = (self._from[1] * grow[0] + integral(push * grow)) / grow
+        return np.array([times, self._from[0] + integral(velocity), velocity, push])

@@ -1,11 +1,13 @@
 """Run a law, ours or a user's, so that nothing it does can pass the robots' limits or end the controller."""
 
+import cmath
 import math
 from typing import Any
 
 import numpy as np
 
-from swarm_controller.laws._law import Law, Refusal
+from swarm_controller.laws._drifted import DriftedLaw
+from swarm_controller.laws._law import HeadingsDrifted, Law, Refusal
 from swarm_controller.sdre import NoSolution
 from swarm_core.data import Command, Kind, Pose
 from swarm_core.errors import PluginFailure, brief, one_line
@@ -16,6 +18,7 @@ from swarm_core.world import Moments, State
 
 _KINDS = tuple(Kind)
 _LEAST_COHERENCE = 0.1  # below it the mean hardly follows the thrust, and dividing by it would be unwise
+_ALIGNED_AGAIN = 0.98  # coherence
 
 
 def effective_coherence(swarm: Moments) -> float:
@@ -62,20 +65,40 @@ class Steering:
 
     def __init__(self, settings: Settings) -> None:
         self.law: Law = plugin_class(settings, "law").create(settings)
+        self._chosen = self.law
+        self._drifted_count = 0
         self._ours = is_ours(type(self.law)) and is_ours(type(self.law.robot))
         self._fresh = True  # whether the law must restart before its next command
         self.mode = "idle"
         self.yaw = math.nan
         """The swarm's, as the law believes it."""
 
+    @property
+    def pressing(self) -> bool:
+        """Whether the law is gathering against the walls."""
+        return self.law._last_push is not None
+
     def rest(self) -> None:
         if not self._fresh:
             self._fresh = True
             self.law._reset_helpers()
 
+    def retune(self, settings: Settings) -> None:
+        self.law.settings = settings
+        self._chosen.settings = settings
+
     def check(self, state: State) -> None:
+        """Hands over to ``DriftedLaw``, and back once the robots are realigned, or the odd ones left out."""
         try:
+            changed = self._fresh or state.count < self._drifted_count
+            if self.law is not self._chosen and changed and state.coherence > _ALIGNED_AGAIN:
+                self.rest()
+                self.law = self._chosen
             self.law.check(state)
+        except HeadingsDrifted:
+            self.rest()
+            self._drifted_count = state.count
+            self.law = DriftedLaw.create(self.law.settings)
         except FAILURES as error:
             raise self._blamed(error) from error
 
@@ -93,8 +116,8 @@ class Steering:
                 raise PluginFailure(f"{place_of(law.command)}: {problem}")
             else:
                 command = limited(command, law.robot)
-            self._tell_observer(state, command)
             self.yaw = float(law.believed_yaw(state))
+            self._tell_observer(state, command)
         except FAILURES as error:
             raise self._blamed(error) from error
         self.mode = self._mode(state, goal)
@@ -109,6 +132,10 @@ class Steering:
             free = law._last_push is None
             own = effective_coherence(state.moments) * own * free
             law._mean_observer.commanded(state.time, Demand(own, common * free, turn))
+            if free and law.robot.inertial and math.isfinite(yaw := self.yaw if own else 0.0):
+                law.floor.learn(state, own * cmath.rect(1, yaw) + common)
+            else:
+                law.floor.forget_window()
 
     def _mode(self, state: State, goal: Pose) -> str:
         """The law's own word. ``idle`` and ``stopped`` would say that the robots get no command."""

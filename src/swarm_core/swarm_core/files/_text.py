@@ -152,7 +152,7 @@ def config_folder() -> Path:
         *os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep),
         sys.prefix,
     ]
-    for folder in [here.parents[1] / "config", *(Path(p) / "share/swarm_core/config" for p in prefixes)]:
+    for folder in [here.parents[2] / "config", *(Path(p) / "share/swarm_core/config" for p in prefixes)]:
         if (folder / "default.yaml").is_file():
             return folder
     raise BadInput("the shipped scenarios are missing from share/swarm_core/config; install again")

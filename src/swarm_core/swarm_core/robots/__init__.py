@@ -1,6 +1,6 @@
 """Kinds of robot: which commands they take, within which limits, and how they should answer."""
 
-from swarm_core.robots._body import Body, drag_response
+from swarm_core.robots._body import GRAVITY, Body, drag_response
 from swarm_core.robots._ideal import Differential, Hovercraft, Omni
 from swarm_core.robots._kilobot import LAMPS, LEG, MESSAGE_PERIOD, Kilobot, Motion, lamp_for
 from swarm_core.robots._model import COMPASS_BANDWIDTH, Demand, RobotModel, robot_of
@@ -8,6 +8,7 @@ from swarm_core.robots._printed import Printed, printed_matrices
 
 __all__ = [
     "COMPASS_BANDWIDTH",
+    "GRAVITY",
     "LAMPS",
     "LEG",
     "MESSAGE_PERIOD",

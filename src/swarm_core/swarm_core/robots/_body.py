@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from swarm_core.data import Command, Kind, clip
 from swarm_core.settings import Robots
 
+GRAVITY = 9.81  # m/s^2
+
 
 @dataclass(frozen=True)
 class Body:

@@ -18,8 +18,7 @@ from rclpy.utilities import remove_ros_args
 from swarm_core.errors import BadInput
 from swarm_core.ros.clock import SimClock
 from swarm_core.ros.messages import to_stamp
-from swarm_core.scenarios import change_settings, own_specs
-from swarm_core.scenarios._loading import build_settings
+from swarm_core.scenarios import build_settings, change_settings, own_specs
 from swarm_core.settings import SPECS, Settings, own_role
 from swarm_core.settings._schema import walk
 

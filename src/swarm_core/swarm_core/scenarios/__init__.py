@@ -2,7 +2,9 @@
 
 from swarm_core.scenarios._consistency import check_goal
 from swarm_core.scenarios._loading import (
+    build_settings,
     change_settings,
+    flat_settings,
     load_settings,
     override,
     parse_assignments,
@@ -15,9 +17,11 @@ from swarm_core.scenarios._open_loop import check_closed_loop, refuse_open_loop
 from swarm_core.scenarios._plugins import own_specs
 
 __all__ = [
+    "build_settings",
     "change_settings",
     "check_closed_loop",
     "check_goal",
+    "flat_settings",
     "load_settings",
     "override",
     "own_specs",

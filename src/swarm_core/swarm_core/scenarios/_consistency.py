@@ -29,6 +29,10 @@ def check_together(settings: Settings) -> None:
         )
     if robots.count == 0 and settings.simulated:
         raise BadInput("robots.count must be at least 1 in simulation")
+    if settings.simulated and settings.sim.dead_robots >= robots.count:
+        raise BadInput(f"sim.dead_robots must be below robots.count, {robots.count}")
+    if settings.sim.downhill and not any(settings.sim.downhill):
+        raise BadInput("sim.downhill has no direction; give one such as [1, 0], or leave it out")
     if settings.goal:
         check_goal(settings.goal, settings)
     if settings.gather.until >= settings.gather.above:

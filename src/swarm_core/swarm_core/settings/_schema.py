@@ -116,6 +116,24 @@ class Sim:
     turn_noise: float = number(0.01, "rad/s/√s", 0, 10, "Brownian noise on the turn rate.")
     compass_noise: float = number(0.02, "rad", 0, 1, "Noise of each robot's own compass.")
     friction: float = number(0.0, "", 0, 2, "Coulomb friction of discs and walls.")
+    floor_friction: float = number(0.0, "N", 0, 1000, "Dry friction of the floor on each sliding robot.")
+    tilt: float = number(0.0, "°", 0, 10, "Slope of the floor, in degrees.")
+    downhill: Floats = plain(
+        (),
+        "[x, y] direction in which the floor falls. Unset: drawn from the seed.",
+        low=-1e9,
+        high=1e9,
+        lengths=(2,),
+    )
+    mass_factor: float = number(
+        1.0, "", 0.1, 10, "True mass and inertia over those that `robots.mass` gives."
+    )
+    mass_spread: float = number(0.0, "", 0, 0.9, "Each robot's mass and inertia are uniform within 1 ± this.")
+    drag_factor: float = number(1.0, "", 0, 20, "True drag over `robots.drag`.")
+    thruster_spread: float = number(0.0, "", 0, 0.9, "Each thruster's gain is uniform within 1 ± this.")
+    motor_lag: float = number(0.0, "s", 0, 5, "Time constant with which a thruster follows its command.")
+    dead_band: float = number(0.0, "N", 0, 1000, "A thruster that is asked for less gives nothing.")
+    dead_robots: int = number(0, "", 0, MAX_ROBOTS, "How many robots' motors never run.")
     restitution: float = number(0.1, "", 0, 1, "Rebound speed over approach speed.")
     image_size: tuple[int, ...] = plain(
         (1280, 960), "Of the rendered camera.", unit="px", low=64, high=8192, lengths=(2,), item=int
@@ -198,13 +216,19 @@ class Controller:
         0.5,
         "",
         0.02,
-        1,
-        "Trades time against effort: the share of full thrust that moves and pushes aim for.",
+        5,
+        "Trades time against effort: the share of full thrust that moves and pushes aim for. Above 1, `omni` "
+        "robots stay at full thrust for longer; for others it is as 1.",
         True,
     )
     position_gain: float = number(1.2, "rad/s", 0.01, 20, "Bandwidth that sets Q for position.", True)
     heading_gain: float = number(4.0, "rad/s", 0.01, 50, "Bandwidth that sets Q for yaw.", True)
     min_coherence: float = number(0.8, "", 0, 1, "Below this heading coherence `sdre` stops.", True)
+    fallback: bool = plain(
+        True,
+        "Whether hovercraft whose headings drift apart go on under `ensemble`, which spins them.",
+        live=True,
+    )
     kp: Floats = plain(
         (0.04, 0.03), "`pd` gains for x and y.", unit="N/m", low=0, high=1e9, lengths=(2,), live=True
     )

@@ -1,6 +1,7 @@
 """When the goal counts as reached."""
 
 import math
+from collections.abc import Container
 
 from swarm_core.data import wrap
 from swarm_core.plugins import plugin_class
@@ -49,6 +50,8 @@ class Arrival:
     def __init__(self, settings: Settings) -> None:
         self.with_yaw = steers_yaw(settings)
         self.since: float | None = None
+        self.waived: Container[str] = ()
+        """Which of ``"yaw"`` and ``"variance"`` the law has given up."""
 
     def restart(self) -> None:
         self.since = None
@@ -66,9 +69,10 @@ class Arrival:
         task = settings.task
         inside = (
             math.hypot(swarm.x - goal[0], swarm.y - goal[1]) <= task.position_tolerance
-            and swarm.variance <= variance_limit(settings, swarm.size)
+            and (swarm.variance <= variance_limit(settings, swarm.size) or "variance" in self.waived)
             and (
                 not self.with_yaw
+                or "yaw" in self.waived
                 or task.yaw_tolerance >= math.pi
                 or abs(wrap(yaw - goal[2])) <= task.yaw_tolerance
             )

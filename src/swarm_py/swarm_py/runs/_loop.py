@@ -1,7 +1,9 @@
 """Simulator, tracker and controller in one loop, without ROS."""
 
+from collections.abc import Callable
+
 from swarm_controller.control import Controller
-from swarm_core.data import Frame
+from swarm_core.data import Detections, Frame
 from swarm_core.errors import BadInput
 from swarm_core.settings import Settings
 from swarm_core.world import Arrival, moments
@@ -12,7 +14,7 @@ _AFTERMATH = 1.0  # s for which a run goes on after its law has failed, so that 
 
 
 class Loop:
-    """``truth`` and ``reached`` come from the true poses, which the controller never sees."""
+    """``truth`` and ``reached`` come from the living robots' true poses, which the controller never sees."""
 
     def __init__(self, settings: Settings) -> None:
         if not settings.simulated:
@@ -32,6 +34,8 @@ class Loop:
         self.arrival = Arrival(settings)
         self.max_overlap = 0.0
         """The deepest overlap of two robots so far, m."""
+        self.listener: Callable[[Detections], object] | None = None
+        """It gets each measurement, as the tracker does."""
         self._commands = 0
         self._sensed = False
         self._end = settings.duration
@@ -57,6 +61,8 @@ class Loop:
         self._sensed = True
         for seen in self.simulator.measure():
             detections = self._vision.detect(seen) if isinstance(seen, Frame) else seen
+            if self.listener:
+                self.listener(detections)
             if tracks := self.tracker.update(detections):
                 self.controller.observe(tracks)
 
@@ -75,6 +81,9 @@ class Loop:
 
     def _judge(self) -> None:
         state = self.simulator.state
+        if self.settings.sim.dead_robots:
+            state = state[self.simulator.alive]
+        self.arrival.waived = self.controller.law.given_up
         self.truth = moments(state[:, 0], state[:, 1], state[:, 2])
         arrived = self.arrival.update(self.time, self.truth, self.goal, self.settings)
         self.reached = arrived and not self.controller.failure

@@ -101,7 +101,7 @@ def summarise(loop: Loop) -> dict[str, Any]:
         "time": round(loop.time, 9),
         "reason": "" if loop.reached else controller.reason or shortfall,
         "seed": settings.seed,
-        "robots": truth.size,
+        "robots": settings.robots.count,
         "law": name_of_law(settings),
         "goal": list(loop.goal),
         "mean": [truth.x, truth.y, truth.yaw],
@@ -114,5 +114,6 @@ def summarise(loop: Loop) -> dict[str, Any]:
         "work": loop.work,
         "max_overlap": loop.max_overlap,
         "riccati_failures": sdre.failures if isinstance(sdre, Sdre) else 0,
+        **({"given_up": "; ".join(controller.concessions)} if controller.concessions else {}),
         **({"error": controller.failure} if controller.failure else {}),
     }

@@ -1,4 +1,4 @@
-"""Contacts between equal discs and with the four walls.
+"""Contacts between discs of one size and with the four walls.
 
 A step is cut into substeps. In each, every pair that would overlap gets the impulse that just prevents
 it, and the walls act last, so no disc ever crosses one. Many small steps hold a deep pile far better
@@ -31,7 +31,10 @@ class Shape(NamedTuple):
 
 
 class Contacts:
-    def __init__(self, shape: Shape) -> None:
+    """``masses`` is [N], or None if all are equal, which compiles to quicker code."""
+
+    def __init__(self, shape: Shape, masses: Array | None = None) -> None:
+        self._masses = masses
         self._radius = shape.radius
         self._shape = fields_of(shape)
         self._substeps = 4.0
@@ -46,14 +49,27 @@ class Contacts:
         """
         if self._work[0].shape[1] != len(before):  # kept, because fresh memory costs more than the arithmetic
             self._work = np.empty((7, len(before), 2)), np.empty((2, len(before), 3))
-        self.overlap = _resolve(before, after, *self._work, dt, round(self._substeps), self._shape)
+        self.overlap = _resolve(
+            before, after, *self._work, dt, round(self._substeps), self._shape, self._masses
+        )
         # Overlap falls with the square of the substeps. They ease off slowly, as each change shakes the pile.
         wanted = self._substeps * math.sqrt(self.overlap / (_AIM * self._radius))
         self._substeps = min(max(min(wanted, self._substeps + 4), 0.985 * self._substeps, 4), _MAX_SUBSTEPS)
 
 
+@numba.njit(cache=True)
+def _shares(masses: Array | None, order: Array, i: int, j: int) -> tuple[float, float]:
+    """Of an impulse between two discs: the change of each one's velocity, over the mean of both."""
+    if masses is None:
+        return 1.0, 1.0
+    first = 2 * masses[order[j]] / (masses[order[i]] + masses[order[j]])
+    return first, 2 - first
+
+
 @numba.njit(cache=True, fastmath=True)
-def _separate(pairs: Array, geometry: Array, shift: Array, backwards: bool) -> None:
+def _separate(
+    pairs: Array, geometry: Array, shift: Array, backwards: bool, masses: Array | None, order: Array
+) -> None:
     """One sweep. A push of p on the substep's displacement is an impulse of mass p / substep.
 
     Sweeps take turns in direction: always going one way amplifies waves in a regular pile.
@@ -70,10 +86,11 @@ def _separate(pairs: Array, geometry: Array, shift: Array, backwards: bool) -> N
         jy = shift[j, 1]
         push = 0.5 * max(0.0, nx * (ix - jx) + ny * (iy - jy) - geometry[2, k])
         geometry[3, k] += push
-        shift[i, 0] = ix - push * nx
-        shift[i, 1] = iy - push * ny
-        shift[j, 0] = jx + push * nx
-        shift[j, 1] = jy + push * ny
+        first, second = _shares(masses, order, i, j)
+        shift[i, 0] = ix - first * push * nx
+        shift[i, 1] = iy - first * push * ny
+        shift[j, 0] = jx + second * push * nx
+        shift[j, 1] = jy + second * push * ny
 
 
 @numba.njit(cache=True, fastmath=True)
@@ -88,7 +105,14 @@ def _advance(shift: Array, last: Array, speed_up: Array, low: Array, high: Array
 
 @numba.njit(cache=True, error_model="numpy")
 def _bounce_pairs(
-    pairs: Array, geometry: Array, free: Array, velocity: Array, h: float, shape: Shape
+    pairs: Array,
+    geometry: Array,
+    free: Array,
+    velocity: Array,
+    h: float,
+    shape: Shape,
+    masses: Array | None,
+    order: Array,
 ) -> None:
     radius, _, _, gyration, friction, restitution = shape
     # Listed first, without branches: in a pile the processor cannot guess which pairs these are.
@@ -113,12 +137,13 @@ def _bounce_pairs(
         tangent = min(grip, max(-grip, -slip / (2 + 2 * radius * radius / gyration)))
         jx = normal * nx - tangent * ny
         jy = normal * ny + tangent * nx
-        velocity[i, 0] -= jx
-        velocity[i, 1] -= jy
-        velocity[j, 0] += jx
-        velocity[j, 1] += jy
-        velocity[i, 2] -= tangent * radius / gyration
-        velocity[j, 2] -= tangent * radius / gyration
+        first, second = _shares(masses, order, i, j)
+        velocity[i, 0] -= first * jx
+        velocity[i, 1] -= first * jy
+        velocity[j, 0] += second * jx
+        velocity[j, 1] += second * jy
+        velocity[i, 2] -= first * tangent * radius / gyration
+        velocity[j, 2] -= second * tangent * radius / gyration
 
 
 @numba.njit(cache=True, error_model="numpy")
@@ -141,7 +166,9 @@ def _bounce_walls(wall_push: Array, free: Array, velocity: Array, h: float, shap
 
 
 @numba.njit(cache=True, fastmath=True)
-def _passive_share(free: Array, velocity: Array, gyration: float) -> float:
+def _passive_share(
+    free: Array, velocity: Array, gyration: float, masses: Array | None, order: Array
+) -> float:
     """The largest share, up to 1, of the change from ``free`` to ``velocity`` that adds no energy."""
     linear = 0.0
     square = 0.0
@@ -149,6 +176,8 @@ def _passive_share(free: Array, velocity: Array, gyration: float) -> float:
         for axis in range(3):
             change = velocity[i, axis] - free[i, axis]
             weight = gyration if axis == 2 else 1.0
+            if masses is not None:
+                weight *= masses[order[i]]
             linear += 2 * weight * free[i, axis] * change
             square += weight * change * change
     return 1.0 if linear + square <= 0 else max(0.0, -linear / square)
@@ -156,7 +185,14 @@ def _passive_share(free: Array, velocity: Array, gyration: float) -> float:
 
 @numba.njit(cache=True, error_model="numpy")
 def _resolve(
-    before: Array, after: Array, planar: Array, rates: Array, dt: float, substeps: int, fields: Fields
+    before: Array,
+    after: Array,
+    planar: Array,
+    rates: Array,
+    dt: float,
+    substeps: int,
+    fields: Fields,
+    masses: Array | None,
 ) -> float:
     """Returns the deepest overlap in ``before``. ``planar`` and ``rates`` are room to work in."""
     shape = Shape(*fields)
@@ -211,15 +247,15 @@ def _resolve(
 
     pairs, geometry = describe(near, position, radius)
     for substep in range(substeps):
-        _separate(pairs, geometry, shift, substep % 2 == 1)
+        _separate(pairs, geometry, shift, substep % 2 == 1, masses, order)
         _advance(shift.ravel(), last.ravel(), speed_up.ravel(), low.ravel(), high.ravel(), wall_push.ravel())
     for k in range(n):
         for axis in range(2):
             velocity[k, axis] = (shift[k, axis] - last[k, axis] - speed_up[k, axis]) * (1 / h)
 
-    _bounce_pairs(pairs, geometry, free, velocity, h, shape)
+    _bounce_pairs(pairs, geometry, free, velocity, h, shape, masses, order)
     _bounce_walls(wall_push, free, velocity, h, shape)
-    share = _passive_share(free, velocity, gyration)
+    share = _passive_share(free, velocity, gyration, masses, order)
     for k in range(n):
         i = order[k]
         after[i, 0] = position[k, 0] + last[k, 0]

@@ -6,6 +6,7 @@ import numpy as np
 
 from swarm_core.data import Array, Command, Kind, clip
 from swarm_core.settings import Settings
+from swarm_sim._flaws import alive
 from swarm_sim.dynamics._dynamics import Dynamics
 
 _LAG = 0.15  # s, in which the motors bring the robot's mass up to speed
@@ -15,11 +16,15 @@ _TRACK = 0.8  # from the centre to a wheel, in radii
 class DifferentialDynamics(Dynamics):
     """Robots that touch slide along each other, since their wheels slip."""
 
+    flaws = ("dead_robots",)
+
     def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
         super().__init__(settings, rng)
         count = settings.robots.count
         self._speed_gain, self._turn_gain = 1 + 0.1 * settings.sim.bias * rng.uniform(-1, 1, (2, count))
         self._curve = 0.01 * settings.sim.bias * rng.uniform(-1, 1, count) / (_TRACK * settings.robots.radius)
+        self._speed_gain *= alive(settings)
+        self._turn_gain *= alive(settings)
         self._speed = 0.0
         self._turn = 0.0
 

@@ -18,6 +18,9 @@ class Dynamics:
     work = math.nan
     """The actuators' absolute mechanical work so far, over all robots, J; NaN if it is not modelled."""
 
+    flaws: tuple[str, ...] = ()
+    """The imperfections among the settings ``sim.*`` that it models. The simulator adds the floor's."""
+
     def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
         self.settings = settings
         self.rng = rng

@@ -5,17 +5,22 @@
 Yaw is solved exactly; the turning thrust is integrated by two-point Gauss quadrature.
 """
 
+import cmath
 import math
 from typing import NamedTuple
 
 import numba
 import numpy as np
 
-from swarm_core.data import Array, Command, Fields, Kind, fields_of
+from swarm_core.data import Array, Command, Fields, Kind, clip, fields_of
 from swarm_core.robots import COMPASS_BANDWIDTH, Body, drag_response
 from swarm_core.settings import Settings
 from swarm_core.world import cos_sin
+from swarm_sim._flaws import OF_THRUSTERS, flaws_in, mass_factors
 from swarm_sim.dynamics._dynamics import Dynamics
+from swarm_sim.dynamics._thrusters import Lag, Thrusters
+
+_IDEAL = np.empty((0, 0))
 
 
 class _Drive(NamedTuple):
@@ -55,10 +60,11 @@ def _step_of(settings: Settings) -> _Step:
     robots = settings.robots
     sim = settings.sim
     body = Body.of(robots)
+    drag = sim.drag_factor * robots.drag
 
     def node(time: float) -> _Node:
         _, turn_per_rate, turn_per_spin = drag_response(robots.angular_drag, time)
-        decay, way, _ = drag_response(robots.drag, sim.step - time)
+        decay, way, _ = drag_response(drag, sim.step - time)
         return _Node(turn_per_rate, turn_per_spin, sim.step / 2 * decay, sim.step / 2 * way)
 
     return _Step(
@@ -66,7 +72,7 @@ def _step_of(settings: Settings) -> _Step:
         inertia=body.inertia,
         arm=body.arm,
         max_thrust=body.max_thrust,
-        linear=drag_response(robots.drag, sim.step),
+        linear=drag_response(drag, sim.step),
         angular=drag_response(robots.angular_drag, sim.step),
         early=node(sim.step / 2 * (1 - 1 / math.sqrt(3))),
         late=node(sim.step / 2 * (1 + 1 / math.sqrt(3))),
@@ -76,12 +82,19 @@ def _step_of(settings: Settings) -> _Step:
 
 
 class HovercraftDynamics(Dynamics):
+    flaws = (*OF_THRUSTERS, "drag_factor")
+    _lags_each_thruster = True
+
     def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
         super().__init__(settings, rng)
         robots = settings.robots
         self._torque_gain = 1 + robots.torque_spread * rng.uniform(-1, 1, robots.count)
         self._step = fields_of(_step_of(settings))
         self._no_torque = np.zeros(robots.count)
+        self._lightness = 1 / mass_factors(settings)
+        self._thrusters = None
+        if flaws_in(settings) & set(OF_THRUSTERS):
+            self._thrusters = Thrusters(settings, settings.sim.motor_lag * self._lags_each_thruster)
         self.work = 0.0
 
     def move(self, state: Array, command: Command, moved: Array) -> None:
@@ -96,10 +109,16 @@ class HovercraftDynamics(Dynamics):
                 noise,
                 self._bits(len(state)),
             )
+        drive = self._drive(command)
+        forces = (
+            self._thrusters.forces(drive.thrust, drive.torque + own_torque) if self._thrusters else _IDEAL
+        )
         self.work += _move(
             state.reshape(-1),
             moved.reshape(-1),
-            tuple(self._drive(command)),
+            tuple(drive),
+            forces,
+            self._lightness,
             own_torque,
             self._torque_gain,
             self._step,
@@ -116,7 +135,18 @@ class HovercraftDynamics(Dynamics):
 
 
 class OmniDynamics(HovercraftDynamics):
+    _lags_each_thruster = False  # the force lags as a vector
+
+    def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
+        super().__init__(settings, rng)
+        self._torque_gain = self._no_torque
+        self._lag = Lag(settings.sim.motor_lag, settings.sim.step)
+
     def _drive(self, command: Command) -> _Drive:
+        if self.settings.sim.motor_lag:
+            thrust = clip(command.thrust, self.robot.body.max_force) if command.kind is Kind.FORCE else 0.0
+            (force,) = self._lag.follow(np.array([cmath.rect(thrust, command.heading)]))
+            return _Drive(float(abs(force)), 0.0, cmath.phase(force), swivel=0.0)
         if command.kind is Kind.FORCE:
             return _Drive(float(command.thrust), 0.0, float(command.heading), swivel=0.0)
         return _Drive(0.0, 0.0, heading=0.0, swivel=0.0)
@@ -148,12 +178,17 @@ def _move(
     state: Array,
     moved: Array,
     drive: Fields,
+    forces: Array,
+    lightness: Array,
     own_torque: Array,
     torque_gain: Array,
     step: Fields,
     bits: Array,
 ) -> float:
-    """Arrays are flat; ``drive`` is a ``_Drive`` and ``step`` a ``_Step``. Returns the absolute work."""
+    """Arrays are flat; ``drive`` is a ``_Drive`` and ``step`` a ``_Step``. Returns the absolute work.
+
+    ``forces``, [2, N], stand in for ideal thrusters unless empty. ``lightness`` then divides each mass.
+    """
     thrust, torque, heading, swivel = drive
     mass, inertia, arm, limit, linear, angular, early_node, late_node, velocity_kick, turn_kick = step
     early = _Node(*early_node)
@@ -167,8 +202,13 @@ def _move(
         couple = (torque + own_torque[i]) / arm
         left = min(limit, max(-limit, (thrust - couple) / 2))
         right = min(limit, max(-limit, (thrust + couple) / 2))
-        push = (left + right) / mass
-        spin = (right - left) * arm * torque_gain[i] / inertia
+        scale = 1.0
+        if len(forces):
+            left = forces[0, i]
+            right = forces[1, i]
+            scale = lightness[i]
+        push = scale * (left + right) / mass
+        spin = scale * (right - left) * arm * torque_gain[i] / inertia
         cos0, sin0 = cos_sin(
             heading + swivel * (yaw + early.turn_per_rate * rate + early.turn_per_spin * spin)
         )

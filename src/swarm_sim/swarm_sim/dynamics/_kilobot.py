@@ -8,6 +8,7 @@ import numpy as np
 from swarm_core.data import Array, Command, Kind
 from swarm_core.robots import LAMPS, LEG, MESSAGE_PERIOD, Kilobot, Motion, lamp_for
 from swarm_core.settings import Settings
+from swarm_sim._flaws import alive
 from swarm_sim.dynamics._dynamics import Dynamics
 
 _LAMP_DISTANCE = 3.0  # m from the table's centre, or twice its longer side if that is more
@@ -42,6 +43,7 @@ class KilobotDynamics(Dynamics):
     """Vibration does no work that could be counted."""
 
     robot: Kilobot
+    flaws = ("dead_robots",)
 
     def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
         super().__init__(settings, rng)
@@ -58,11 +60,12 @@ class KilobotDynamics(Dynamics):
         self._lamp = lamp_for(Command())
         self._time = 0.0
         self._due = 0.0
+        self._alive = alive(settings)
 
     def move(self, state: Array, command: Command, moved: Array) -> None:
         if self._time >= self._due - 1e-9:
             self._due = max(self._due + MESSAGE_PERIOD, self._time)
-            self._motions = self._decide(state, command)
+            self._motions = np.where(self._alive, self._decide(state, command), Motion.STOP)
         self._time += self.settings.sim.step
         self.walk(state, self._motions, moved)
 

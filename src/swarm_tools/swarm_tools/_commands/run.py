@@ -40,6 +40,8 @@ def execute(args: Namespace) -> int:
         draw_run(read_run(args.out)).savefig(args.out / "run.png")
     if summary["reached"]:
         progress.say(f"Goal reached after {summary['time']:.1f} simulated s. Results are in {args.out}.")
+        if "given_up" in summary:
+            progress.say(f"But {summary['given_up']}.")
         progress.say(f"Next: watch it with `swarm report {shlex.quote(str(args.out))}`.")
     elif "error" in summary:
         progress.say(f"The robots were stopped: {summary['error']}. Results are in {args.out}.")

@@ -1,0 +1,146 @@
+"""Find robots that are dead or stuck: they stay put while the rest travel, or do not turn with them.
+
+Each time the swarm has moved or turned by a set amount, and most robots agree on it, each robot gains or
+loses a strike. So nothing is judged while the swarm rests, and a robot that comes back to life is taken in
+again.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from swarm_controller.control._walls import pile_depth, wall_margin
+from swarm_core.data import Array, Tracks
+from swarm_core.robots import RobotModel
+
+_PERIOD = 0.1  # s between looks
+_SAMPLE = 256  # robots that speak for a larger swarm
+_TRAVEL = 1.5  # radii
+_TURN = 0.4  # rad
+_IDLE = 0.25  # of the others' motion
+_ALIKE = 0.4  # of the median motion, within which a robot agrees with it
+_QUORUM = 0.55  # of the robots must agree
+_MOST_NAMED = 8
+_MOST_SUSPECTS = 32  # more are taken to be in a pile, without looking
+
+
+class _Strikes:
+    """For one kind of motion. Arrays are [N], in the order of rising ids."""
+
+    def __init__(self, count: int, step: float, enough: int) -> None:
+        self._step = step
+        self._enough = enough
+        self.counts = np.zeros(count, int)
+        self.out = np.zeros(count, bool)
+        self.anchor = np.full(count, math.nan, complex)
+
+    def usual(self, values: Array) -> complex:
+        """The median motion since the last verdict, once it is time for another; until then 0."""
+        some = slice(None, None, math.ceil(len(values) / _SAMPLE))
+        motion = values[some] - self.anchor[some]
+        motion = np.where(np.isfinite(motion), motion, 0)
+        middle = len(motion) // 2
+        usual = complex(np.sort(motion.real)[middle], np.sort(motion.imag)[middle])
+        if abs(usual) >= self._step and (np.abs(motion / usual - 1) < _ALIKE).mean() >= _QUORUM:
+            return usual
+        if abs(usual) >= self._step or not motion.any():
+            self.anchor = values.astype(complex)
+        return 0j
+
+    def idle(self, values: Array, usual: complex) -> Array:
+        return ((values - self.anchor) / usual).real < _IDLE
+
+    def judge(self, values: Array, usual: complex, guilty: Array) -> None:
+        followed = np.abs((values - self.anchor) / usual - 1) < _ALIKE
+        self.counts = (self.counts + guilty - followed).clip(0, 2 * self._enough)
+        self.out = np.where(self.out, self.counts > 0, self.counts >= self._enough)
+        self.anchor = values.astype(complex)
+
+    def carry_over(self, rows: Array, known: Array) -> None:
+        self.counts = self.counts[rows] * known
+        self.out = self.out[rows] & known
+        self.anchor = np.where(known, self.anchor[rows], math.nan)
+
+
+class Stragglers:
+    def __init__(self, robot: RobotModel) -> None:
+        self._settings = robot.settings
+        sensor = robot.settings.sensor
+        enough = 2 if robot.inertial else 4  # walkers take a while to turn round
+        self._turns_as_one = robot.has_yaw
+        self._travel = _Strikes(
+            1, max(_TRAVEL * robot.settings.robots.radius, 10 * sensor.position_noise), enough
+        )
+        self._turning = _Strikes(1, max(_TURN, 10 * sensor.yaw_noise), enough)
+        self._ids = np.array([-1])
+        self._looked_at = -math.inf
+        self.left_out = np.empty(0, int)
+        """Their ids."""
+        self.warning = ""
+
+    def sift(self, tracks: Tracks, pressing: bool) -> Tracks:
+        """``tracks`` without the stragglers. While ``pressing``, friction can hold any robot in a pile."""
+        if len(tracks.id) > 2 and not 0 <= tracks.stamp - self._looked_at < _PERIOD:
+            self._looked_at = tracks.stamp
+            self._look(tracks, pressing)
+        if not len(self.left_out) or not (kept := ~np.isin(tracks.id, self.left_out)).any():
+            return tracks
+        arrays = ("id", "x", "y", "yaw", "vx", "vy", "yaw_rate", "age")
+        return replace(tracks, **{name: getattr(tracks, name)[kept] for name in arrays})
+
+    def _look(self, tracks: Tracks, pressing: bool) -> None:
+        order = np.argsort(tracks.id, kind="stable")
+        self._follow_ids(tracks.id[order])
+        places = np.where(tracks.age > 0, math.nan, tracks.x + 1j * tracks.y)[order]
+        yaws = np.where(tracks.age > 0, math.nan, tracks.yaw)[order]
+        if travel := self._travel.usual(places):
+            idle = self._travel.idle(places, travel)
+            excused = self._touching(places, idle) if pressing else self._walled_in(places, travel)
+            self._travel.judge(places, travel, idle & ~excused)
+        if turn := self._turns_as_one and self._turning.usual(yaws):
+            idle = self._turning.idle(yaws, turn)
+            self._turning.judge(yaws, turn, idle & ~self._touching(places, idle) if pressing else idle)
+        out = self._travel.out | self._turning.out
+        left_out = self._ids[out] if out.mean() < 0.5 else self.left_out
+        if not np.array_equal(left_out, self.left_out):
+            self.left_out = left_out
+            names = ", ".join(map(str, left_out[:_MOST_NAMED])) + " and more" * (len(left_out) > _MOST_NAMED)
+            self.warning = (
+                f"stuck or dead robots are left out of the mean: {len(left_out)} of {len(out)} "
+                f"(ids {names}); look at them, or take them off the table"
+            ) * bool(len(left_out))
+
+    def _follow_ids(self, ids: Array) -> None:
+        if not np.array_equal(ids, self._ids):
+            rows = np.searchsorted(self._ids, ids).clip(max=len(self._ids) - 1)
+            for strikes in (self._travel, self._turning):
+                strikes.carry_over(rows, self._ids[rows] == ids)
+            self._ids = ids
+
+    def _touching(self, places: Array, suspects: Array) -> Array:
+        """Which of the suspects may be touching a wall or another robot."""
+        settings = self._settings
+        touching = self._wall_gaps(places, 1 + 1j) < wall_margin(settings)
+        touching |= self._wall_gaps(places, -1 - 1j) < wall_margin(settings)
+        rows = np.flatnonzero(suspects & ~touching)
+        touching[rows] = True
+        for row in rows[:_MOST_SUSPECTS]:
+            touching[row] = (np.abs(places - places[row]) < 3 * settings.robots.radius).sum() > 1
+        return touching
+
+    def _walled_in(self, places: Array, travel: complex) -> Array:
+        """Which robots a wall ahead may be holding back, directly or through a pile."""
+        gaps = self._wall_gaps(places, travel)
+        margin = wall_margin(self._settings)
+        return gaps < margin + pile_depth(self._settings, len(places)) * (gaps < margin).any()
+
+    def _wall_gaps(self, places: Array, direction: complex) -> Array:
+        """To the nearer of the walls that lie in ``direction``, m."""
+        width, height = self._settings.arena.size
+        gaps = np.full(len(places), math.inf)
+        if abs(direction.real) > 0.1 * abs(direction):
+            gaps = np.fmin(gaps, width - places.real if direction.real > 0 else places.real)
+        if abs(direction.imag) > 0.1 * abs(direction):
+            gaps = np.fmin(gaps, height - places.imag if direction.imag > 0 else places.imag)
+        return gaps

@@ -1,0 +1,76 @@
+"""How the simulated robots and their floor differ from what the controller believes."""
+
+import cmath
+import math
+
+import numba
+import numpy as np
+
+from swarm_core.data import Array
+from swarm_core.errors import BadInput
+from swarm_core.robots import GRAVITY, drag_response
+from swarm_core.settings import SPECS, Settings
+
+OF_THE_FLOOR = ("floor_friction", "tilt")
+OF_THRUSTERS = ("mass_factor", "mass_spread", "thruster_spread", "motor_lag", "dead_band", "dead_robots")
+_ALL = (*OF_THE_FLOOR, *OF_THRUSTERS, "drag_factor")
+
+
+def flaws_in(settings: Settings) -> set[str]:
+    """The names within ``sim`` of those that are set."""
+    return {name for name in _ALL if getattr(settings.sim, name) != SPECS[f"sim.{name}"].default}
+
+
+def check_flaws(settings: Settings, modelled: tuple[str, ...]) -> None:
+    if unknown := flaws_in(settings) - set(modelled):
+        raise BadInput(f"sim.{min(unknown)} is not simulated for robots.model={settings.model}; leave it out")
+
+
+def mass_factors(settings: Settings) -> Array:
+    """[N]: each robot's true mass over the believed one."""
+    sim = settings.sim
+    chance = np.random.default_rng([settings.seed, 4]).uniform(-1, 1, settings.robots.count)
+    return sim.mass_factor * (1 + sim.mass_spread * chance)
+
+
+def alive(settings: Settings) -> Array:
+    """[N]: whether each robot's motors run."""
+    order = np.random.default_rng([settings.seed, 5]).permutation(settings.robots.count)
+    return order >= settings.sim.dead_robots
+
+
+class Floor:
+    """Adds the slope and dry friction to a free step of robots with inertia."""
+
+    def __init__(self, settings: Settings, masses: Array) -> None:
+        sim = settings.sim
+        drawn = np.random.default_rng([settings.seed, 6]).uniform(0, math.tau)
+        direction = cmath.phase(complex(*sim.downhill)) if sim.downhill else drawn
+        self.pull = cmath.rect(GRAVITY * math.sin(math.radians(sim.tilt)), direction)
+        """m/s^2, as x + iy."""
+        self._braking = sim.floor_friction / masses
+        self._dt = sim.step
+        _, self._first, self._second = drag_response(sim.drag_factor * settings.robots.drag, sim.step)
+
+    def act(self, state: Array, moved: Array) -> None:
+        _slide(state, moved, self.pull, self._braking, self._dt, self._first, self._second)
+
+
+@numba.njit(cache=True)
+def _slide(
+    state: Array, moved: Array, pull: complex, braking: Array, dt: float, first: float, second: float
+) -> None:
+    """Friction opposes the velocity at the step's end. A robot that it can stop within the step sticks."""
+    for i in range(len(state)):
+        velocity = complex(moved[i, 3], moved[i, 4]) + first * pull
+        if abs(velocity) <= first * braking[i]:
+            position = complex(state[i, 0], state[i, 1]) + dt / 2 * complex(state[i, 3], state[i, 4])
+            velocity = 0j
+        else:
+            friction = -braking[i] * velocity / abs(velocity)
+            position = complex(moved[i, 0], moved[i, 1]) + second * (pull + friction)
+            velocity += first * friction
+        moved[i, 0] = position.real
+        moved[i, 1] = position.imag
+        moved[i, 3] = velocity.real
+        moved[i, 4] = velocity.imag
