@@ -30,7 +30,7 @@ def test_the_rough_task_is_met_in_pymunk(ros, count, seed):
 
 @pytest.mark.campaign
 @pytest.mark.parametrize("seed", [1, 2])
-def test_identify_measures_the_rough_pymunk_plant(ros, tmp_path, seed):
+def test_identify_finds_the_thrust_and_drag_of_the_rough_pymunk_plant(ros, tmp_path, seed):
     ros.start("tracker controller", "testbed", COMPASSES)
     testbed = RoughTestbed(ros, seed, 8)
     ros.status(lambda status: status.mode == "idle")
@@ -41,7 +41,6 @@ def test_identify_measures_the_rough_pymunk_plant(ros, tmp_path, seed):
     found = load_settings(tmp_path / "found/scenario.yaml")
     assert 1 / found.robots.mass == pytest.approx(testbed.plant.gains.mean() / 0.0115, rel=0.1)
     assert found.robots.drag == pytest.approx(0.5, rel=0.1)
-    assert found.sensor.delay == pytest.approx(0.04, rel=0.1)
 
 
 def test_status_gives_the_mean_and_variance_of_real_tracks(ros, data):

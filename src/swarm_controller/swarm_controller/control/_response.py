@@ -23,6 +23,8 @@ _AGREEMENT = 0.15  # rad; brisk motion at this nearly the same wrong angle in tw
 _LEAST_DEMAND = 0.04  # of the strongest command; this much may be lost to friction or a slope
 _FRICTION_MARGIN = 1.5  # times the learnt friction may be lost too
 _MOST_LOST = 0.45  # of the strongest command; flat batteries look like ever more friction
+_CREEP = 0.15  # radii in a window
+_CREEP = 0.2  # radii in a window
 _CERTAINTY = 8.0  # standard deviations by which the expected motion must stand out from the noise
 _LEAST_GAIN = 0.15  # of the expected motion; less is no response
 _BRISK = 0.5  # of the expected motion; more has a clear direction
@@ -188,10 +190,9 @@ class ResponseWatch:
         verdict = _verdict(sliding, witnesses, math.pi)
         if verdict is None:
             return None
-        seen = verdict.gain.real * float(np.linalg.norm(sliding.expected[witnesses]))
-        if (
-            verdict.bad and seen > _CERTAINTY / 2 * sliding.noise
-        ):  # they do slide, against the wall's friction
+        ways = (self._samples[-1][1] - self._samples[0][1]) * np.exp(-1j * np.angle(sliding.expected))
+        creep = max(_CREEP * self._settings.robots.radius, 4 * self._settings.sensor.position_noise)
+        if verdict.bad and ways.real[witnesses].max() > creep:  # they do slide, against the wall's friction
             return None
         return verdict._replace(gain=max(verdict.gain.real, 0.0))
 

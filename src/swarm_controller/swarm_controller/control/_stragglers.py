@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from swarm_controller.control._walls import pile_depth, wall_margin
-from swarm_core.data import Array, Tracks
+from swarm_core.data import Array, Kind, Tracks
 from swarm_core.robots import RobotModel
 
 _PERIOD = 0.1  # s between looks
@@ -68,7 +68,9 @@ class Stragglers:
         self._settings = robot.settings
         sensor = robot.settings.sensor
         enough = 2 if robot.inertial else 4  # walkers take a while to turn round
-        self._turns_as_one = robot.has_yaw
+        walks_its_own_way = Kind.VELOCITY in robot.kinds and not robot.has_yaw
+        self._travels_as_one = not walks_its_own_way
+        self._turns_as_one = robot.has_yaw or walks_its_own_way
         self._travel = _Strikes(
             1, max(_TRAVEL * robot.settings.robots.radius, 10 * sensor.position_noise), enough
         )
@@ -79,22 +81,28 @@ class Stragglers:
         """Their ids."""
         self.warning = ""
 
-    def sift(self, tracks: Tracks, pressing: bool) -> Tracks:
-        """``tracks`` without the stragglers. While ``pressing``, friction can hold any robot in a pile."""
+    def sift(self, tracks: Tracks, pressing: bool, together: bool) -> Tracks:
+        """``tracks`` without the stragglers.
+
+        While ``pressing``, friction can hold any robot in a pile. Unless they travel ``together``, as when
+        each spins and is steered by itself, only their turning tells.
+        """
         if len(tracks.id) > 2 and not 0 <= tracks.stamp - self._looked_at < _PERIOD:
             self._looked_at = tracks.stamp
-            self._look(tracks, pressing)
+            self._look(tracks, pressing, together)
         if not len(self.left_out) or not (kept := ~np.isin(tracks.id, self.left_out)).any():
             return tracks
         arrays = ("id", "x", "y", "yaw", "vx", "vy", "yaw_rate", "age")
         return replace(tracks, **{name: getattr(tracks, name)[kept] for name in arrays})
 
-    def _look(self, tracks: Tracks, pressing: bool) -> None:
+    def _look(self, tracks: Tracks, pressing: bool, together: bool) -> None:
         order = np.argsort(tracks.id, kind="stable")
         self._follow_ids(tracks.id[order])
         places = np.where(tracks.age > 0, math.nan, tracks.x + 1j * tracks.y)[order]
         yaws = np.where(tracks.age > 0, math.nan, tracks.yaw)[order]
-        if travel := self._travel.usual(places):
+        if not (together and self._travels_as_one):
+            self._travel.out[:] = False
+        elif travel := self._travel.usual(places):
             idle = self._travel.idle(places, travel)
             excused = self._touching(places, idle) if pressing else self._walled_in(places, travel)
             self._travel.judge(places, travel, idle & ~excused)

@@ -69,7 +69,6 @@ class EnsembleLaw(Law):
 
     def command(self, state: State, goal: Array) -> Command:
         now = state.time
-        robots = self.settings.robots
         tuning = self.settings.controller
         tracks = state.tracks
         if tracks.stamp != self._stamp:
@@ -82,17 +81,23 @@ class EnsembleLaw(Law):
         heading = np.nan_to_num(np.exp(1j * (tracks.yaw + lead * tracks.yaw_rate)))
         place = complex(*goal[:2])
         speed = self._speed(now, self._rest - place, heading, place)
-        torque = self.robot.body.inertia * robots.angular_drag * tuning.spin
-        command = self.robot.limit(Command(Kind.WRENCH, self.robot.body.mass * self._drag * speed, torque))
+        command = self.robot.limit(self._wrench(self.robot.body.mass * self._drag * speed))
         self._rest += heading * (command.thrust / (self.robot.body.mass * self._drag * tuning.rate))
         self.mode = (
             "gather" if state.variance > self.gatherer.thresholds(self.settings, len(heading))[0] else "move"
         )
         return command
 
+    def _wrench(self, thrust: float) -> Command:
+        rate = self.settings.controller.spin
+        return Command.wrench(thrust, self.robot.body.inertia * self.settings.robots.angular_drag * rate)
+
     def _speed(self, now: float, error: Array, heading: Array, goal: complex) -> float:
         """At which the resting places should move along their headings, m/s. Arrays are [N], as x + iy."""
         detour = self._detour.offsets(now, error, heading, self._rate, goal, self.settings)
+        return self._feedback(error, heading, detour)
+
+    def _feedback(self, error: Array, heading: Array, detour: Array | None = None) -> float:
         error = error + (error.mean() if detour is None else -detour)  # the mean has the tighter tolerance
         return -2 * float((self._weights @ (error * heading.conj())).real)
 

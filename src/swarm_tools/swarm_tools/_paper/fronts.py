@@ -117,7 +117,7 @@ def _candidates(law: str) -> list[Changes]:
             }
         else:
             changes = {
-                "controller.pace": between(0.03, 5.0 if law == "sdre_fully_actuated" else 1.0, first),
+                "controller.pace": between(0.03, 1.0, first),
                 "controller.position_gain": between(0.4, 3.0, second),
             }
             if law == "sdre_fully_actuated":
