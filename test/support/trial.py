@@ -9,6 +9,7 @@ import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
 
 from support.live import is_zero
+from swarm_core.data import seconds
 
 SEEDS = range(int(os.environ.get("SWARM_FAULT_SEEDS", 1)))
 THOROUGH = "SWARM_FAULT_SEEDS" in os.environ
@@ -42,7 +43,7 @@ class Trial:
         self.ros.status(lambda status: words in status.reason and status.mode == "stopped")
         self.run_for(LASTS)
         assert is_zero(self._commands[-1])
-        moved = [self.ros.arrivals[id(c)] for c in self._commands[self._first :] if not is_zero(c)]
+        moved = [self._sent_at(c) for c in self._commands[self._first :] if not is_zero(c)]
         self.stopped_after(max([self.began, *moved]) - self.began, within)
         self.must_name(words)
 
@@ -89,6 +90,12 @@ class Trial:
         assert len({line.partition(": ")[2] for line in lines}) <= 5, self._log()
         assert len(lines) <= 6, self._log()
         self._record("fault", {**self.row, "lines": len(lines)})
+
+    def _sent_at(self, command):
+        """On the steady clock. The test's own node may be slow to take a message that left in time."""
+        arrival = self.ros.arrivals[id(command)]
+        stamped = seconds(command.header.stamp) - time.time() + time.monotonic()
+        return stamped if 0 <= arrival - stamped < 2 else arrival  # the stamp may be simulated time
 
     def _log(self):
         return self.ros.log()[self._logged :]

@@ -11,12 +11,15 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from std_srvs.srv import SetBool
 
 from swarm_core.data import Command
 from swarm_core.robots import robot_of
 from swarm_core.scenarios import load_settings
+from swarm_tools._view.controls import Controls
 from swarm_tools._view.door import Door
 from swarm_tools._view.visit import parse_request
+from swarm_tools._view.watch import Watch
 from swarm_tools._view.words import describe_command
 
 
@@ -158,3 +161,25 @@ def test_commands_are_put_in_words(scenario, command, words):
     described = describe_command(command, robot_of(load_settings(scenario)), 0.0)
     assert words in described["text"]
     assert 0 < described["push"] <= 1
+
+
+def test_an_unanswered_arming_is_not_repeated_after_disarming(ros):
+    asked = []
+
+    def serve(request, response):
+        asked.append(request.data)
+        response.success = True
+        return response
+
+    async def arm_and_disarm(controls):
+        arming = asyncio.create_task(controls.arm(True))
+        await asyncio.sleep(0)  # it has asked once, and no driver was there to answer
+        ros.node.create_service(SetBool, "driver/arm", serve)
+        disarming = asyncio.create_task(controls.arm(False))
+        while not (arming.done() and disarming.done()):
+            await asyncio.sleep(0)
+            ros.executor.spin_once(timeout_sec=0.01)
+        return arming.exception()
+
+    assert asyncio.run(arm_and_disarm(Controls(ros.node, Watch(ros.node))))
+    assert set(asked) == {False}

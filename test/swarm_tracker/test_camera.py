@@ -15,6 +15,7 @@ from swarm_core.scenarios import load_settings
 from swarm_py.runs import simulate
 from swarm_sim._sensors.camera import Camera
 from swarm_tracker.camera import TagDetector, from_message
+from swarm_tracker.camera._feed import Feed
 
 stock = pytest.mark.stock
 LENSES = (
@@ -163,27 +164,40 @@ def test_from_corner_tags_and_camera_info_to_tracks_in_metres(ros, tmp_path):
     ros.status(lambda status: status.count == 3 and "malformed" not in status.reason)
 
 
-def test_a_video_file_is_a_source_and_its_end_stops_the_robots(ros, tmp_path):
-    settings = load_settings("camera", {"robots.count": 3})
-    camera = Camera(settings, np.random.default_rng(0))
-    video = cv2.VideoWriter(
-        str(tmp_path / "v.avi"), int.from_bytes(b"MJPG", "little"), 10, (1280, 960), False
-    )
-    for _ in range(30):
-        video.write(camera.render(0, POSES).pixels)
+def write_video(path, pixels, frames, rate):
+    video = cv2.VideoWriter(str(path), int.from_bytes(b"MJPG", "little"), rate, pixels.shape[::-1], False)
+    for _ in range(frames):
+        video.write(pixels)
     video.release()
+
+
+def test_a_video_plays_once_and_then_says_that_it_has_ended(ros, tmp_path):
+    write_video(tmp_path / "v.avi", np.zeros((48, 64), np.uint8), 7, 100)
+    frames = []
+    feed = Feed(str(tmp_path / "v.avi"), (64, 48), lambda: frames.append(1))
+    assert "v.avi gives no more frames" in ros.until(lambda: feed.complaint)
+    feed.close()
+    assert len(frames) == 7
+
+
+def test_a_video_file_is_a_source_and_its_end_stops_the_robots(ros, tmp_path):
+    """The video outlasts any delay in discovery, and the test ends it by cutting the file."""
+    settings = load_settings("camera", {"robots.count": 3})
+    write_video(
+        tmp_path / "v.avi", Camera(settings, np.random.default_rng(0)).render(0, POSES).pixels, 250, 2
+    )
     (tmp_path / "c.yaml").write_text(simulated_calibration(settings).text())
     source = {
         "tracker.source": "camera",
         "tracker.calibration": tmp_path / "c.yaml",
         "tracker.device": tmp_path / "v.avi",
+        "sensor.rate": 2,
     }
-    ros.start("controller", "testbed", source)
-    ros.status()
-    ros.start("tracker", "testbed", source)
+    ros.start("tracker controller", "testbed", source)
     assert ros.status(lambda status: status.count == 3).mean[:2] == pytest.approx(
         POSES[:, :2].mean(axis=0), abs=0.002
     )
+    (tmp_path / "v.avi").write_bytes(b"")
     ros.stopped("gives no more frames")
 
 

@@ -81,6 +81,7 @@ class Controls:
         return "Resumed."
 
     async def arm(self, armed: bool) -> str:
+        self._stops += not armed
         answer = await self._call("driver/arm", data=armed)
         if not answer.success:
             raise BadInput(answer.message)
@@ -130,11 +131,12 @@ class Controls:
         return live
 
     async def _call(self, service: str, **fields: Any) -> Any:
-        """A call that could move robots is not repeated once a stop has been asked for."""
+        """A call that could move robots is not repeated once someone has asked to stop or to disarm."""
         client = self._clients[service]
         stops = self._stops
         deadline = time.monotonic() + _PATIENCE
-        while time.monotonic() < deadline and (service == "stop" or stops == self._stops):
+        halts = service == "stop" or fields.get("data") is False
+        while time.monotonic() < deadline and (halts or stops == self._stops):
             future = client.call_async(client.srv_type.Request(**fields))
             again = time.monotonic() + _AGAIN
             while not future.done() and time.monotonic() < again:

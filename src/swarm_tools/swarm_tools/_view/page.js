@@ -2,6 +2,7 @@
 const $ = (id) => document.getElementById(id);
 const SILENCE = 1.5; // s without a frame or a status after which the picture counts as stale
 const GIVE_UP = 5; // s without a frame after which a new connection is tried
+const STOP_LOST = "No connection: the stop has NOT reached the robots. Cut their power.";
 
 const arena = new Arena($("arena"));
 const plots = [
@@ -38,7 +39,7 @@ function answer(text, failed = false) {
 
 function send(request) {
   if (socket?.readyState === WebSocket.OPEN) return socket.send(JSON.stringify(request));
-  if (request.do === "stop") answer("No connection: the stop has NOT reached the robots. Cut their power.", true);
+  if (request.do === "stop") answer(STOP_LOST, true);
   else if (request.do !== "next") answer("No connection, so nothing was sent.", true);
 }
 
@@ -56,6 +57,7 @@ function connect() {
   mine.onmessage = ({ data }) => mine === socket && (typeof data === "string" ? onAnswer(JSON.parse(data)) : onFrame(data));
   mine.onclose = async () => {
     hands.releaseAll();
+    if (stopWanted && socket.readyState !== WebSocket.OPEN) answer(STOP_LOST, true);
     refused = await fetch(location.href, { method: "HEAD" }).then((reply) => reply.status === 403, () => false);
   };
 }
