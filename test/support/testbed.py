@@ -4,11 +4,14 @@ import heapq
 import itertools
 import time
 
+import numpy as np
 from geometry_msgs.msg import PoseArray, WrenchStamped
 from swarm_msgs.msg import Broadcast
 
 from support.live import pose_array
 from support.plant import Plant, RoughPlant, meets_task
+from swarm_core.data import seconds
+from swarm_core.ros.messages import to_stamp
 
 
 class Testbed:
@@ -68,8 +71,27 @@ class RoughTestbed(Testbed):
 
     def __init__(self, ros, seed, count):
         super().__init__(ros, seed, plant=RoughPlant(count, seed), rate=25)
-        self.delay = lambda: 0.04
         ros.node.create_timer(0.001, self._deliver)
+        self._ages, self._waits = [], []
+
+    @property
+    def loop_delay(self):
+        """From a pose being true to its sending, plus from a command's stamp to its first effect, s."""
+        return np.median(self._ages) + np.median(self._waits)
+
+    def _plant_clock(self):
+        """The plant's time, on the clock of the stamps."""
+        return time.time() - time.monotonic() + self._start + self.plant.time
+
+    def _measure(self):
+        self._advance()
+        message = pose_array(self.see(), to_stamp(self._plant_clock()))
+        heapq.heappush(self._under_way, (self._start + self.plant.time + 0.04, next(self._order), message))
+
+    def _deliver(self):
+        if self._under_way and self._under_way[0][0] <= time.monotonic():
+            self._ages.append(time.time() - seconds(self._under_way[0][2].header.stamp))
+        super()._deliver()
 
     def _subscribe(self):
         self._ros.node.create_subscription(Broadcast, "broadcast", self._obey, 1)
@@ -77,5 +99,6 @@ class RoughTestbed(Testbed):
     def _obey(self, message):
         self._advance()
         self._commanded_at = self.plant.time
+        self._waits.append(self._plant_clock() - seconds(message.header.stamp))
         self.plant.thrust, self.plant.torque = message.thrust, message.torque
         self.plant.compass = (message.heading, message.turn_rate) if message.kind == message.COMPASS else None

@@ -30,7 +30,7 @@ def test_the_rough_task_is_met_in_pymunk(ros, count, seed):
 
 @pytest.mark.campaign
 @pytest.mark.parametrize("seed", [1, 2])
-def test_identify_finds_the_thrust_and_drag_of_the_rough_pymunk_plant(ros, tmp_path, seed):
+def test_identify_finds_the_thrust_drag_and_delay_of_the_rough_pymunk_plant(ros, tmp_path, seed):
     ros.start("tracker controller", "testbed", COMPASSES)
     testbed = RoughTestbed(ros, seed, 8)
     ros.status(lambda status: status.mode == "idle")
@@ -41,6 +41,8 @@ def test_identify_finds_the_thrust_and_drag_of_the_rough_pymunk_plant(ros, tmp_p
     found = load_settings(tmp_path / "found/scenario.yaml")
     assert 1 / found.robots.mass == pytest.approx(testbed.plant.gains.mean() / 0.0115, rel=0.1)
     assert found.robots.drag == pytest.approx(0.5, rel=0.1)
+    print(f"The plant's own delay was {1e3 * testbed.loop_delay:.1f} ms")
+    assert found.sensor.delay == pytest.approx(testbed.loop_delay, rel=0.1)
 
 
 def test_status_gives_the_mean_and_variance_of_real_tracks(ros, data):

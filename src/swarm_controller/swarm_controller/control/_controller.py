@@ -10,7 +10,7 @@ from swarm_controller.control._guard import NO_POSES_YET, Guard
 from swarm_controller.control._response import ResponseWatch
 from swarm_controller.control._stall import Stall
 from swarm_controller.control._stragglers import Stragglers
-from swarm_controller.laws import EnsembleLaw, Law, Refusal
+from swarm_controller.laws import Law, Refusal
 from swarm_controller.laws._steering import Steering, limited, objection
 from swarm_controller.sdre import NoSolution, Sdre
 from swarm_core.data import STOP, Command, Pose, Tracks, clip
@@ -146,7 +146,7 @@ class Controller:
         self.tracks = tracks
         self.seen = swarm
         self._steered = (
-            self._stragglers.sift(tracks, self._steering.pressing, not isinstance(self.law, EnsembleLaw))
+            self._stragglers.sift(tracks, self._steering.pressing, self.law.moves_as_one)
             if self._stragglers and math.isfinite(swarm.variance)
             else tracks
         )

@@ -23,7 +23,6 @@ _AGREEMENT = 0.15  # rad; brisk motion at this nearly the same wrong angle in tw
 _LEAST_DEMAND = 0.04  # of the strongest command; this much may be lost to friction or a slope
 _FRICTION_MARGIN = 1.5  # times the learnt friction may be lost too
 _MOST_LOST = 0.45  # of the strongest command; flat batteries look like ever more friction
-_CREEP = 0.15  # radii in a window
 _CREEP = 0.2  # radii in a window
 _CERTAINTY = 8.0  # standard deviations by which the expected motion must stand out from the noise
 _LEAST_GAIN = 0.15  # of the expected motion; less is no response
@@ -148,7 +147,7 @@ class ResponseWatch:
         if moved:
             self._travels.append(moved)
         elif ignore_a_pull(window.places, pushes, times[-1] - times[0], self._robot):
-            moved = _Verdict(0, False)
+            moved = _Verdict(0, False, by_few=True)  # void if the pile stirs later
             self._travels += [moved] * 2  # such pulls are few
         if turned:
             self._turns.append(turned)

@@ -27,6 +27,7 @@ class EnsembleLaw(Law):
     name = "ensemble"
     kinds = (Kind.WRENCH,)
     steers_yaw = False
+    moves_as_one = False
 
     @classmethod
     def check_settings(cls, settings: Settings) -> None:
@@ -101,12 +102,24 @@ class EnsembleLaw(Law):
         error = error + (error.mean() if detour is None else -detour)  # the mean has the tighter tolerance
         return -2 * float((self._weights @ (error * heading.conj())).real)
 
+    def _rates(self) -> Array:
+        """[N], rad/s."""
+        return self._rate
+
     def _weigh(self) -> Array:
-        """The row 1' W^-1, 1/s, with a ridge that bounds the gain on robots that cannot be parted."""
+        """The row 1' W^-1, 1/s."""
         count = len(self._rate)
-        gain = self.settings.controller.ensemble_gain
         if count > _MAX_GRAMIAN:
-            return np.full(count, gain / count)
-        decay = gain * min(1.0, 8 / count)
-        gramian = 1 / (decay - 1j * np.subtract.outer(self._rate, self._rate))
-        return np.linalg.solve(gramian.T + _RIDGE / decay * np.eye(count), np.ones(count))
+            return np.full(count, self.settings.controller.ensemble_gain / count)
+        return np.linalg.solve(self._gramian(self._rates()).T, np.ones(count))
+
+    def _cost(self, rates: Array, errors: Array) -> float:
+        """z* W^-1 z: the effort that removes ``errors``, each in its robot's own frame, at these rates."""
+        if len(rates) > _MAX_GRAMIAN:
+            return 1 / float(rates.var() + 1e-9)
+        return float(np.vdot(errors, np.linalg.solve(self._gramian(rates), errors)).real)
+
+    def _gramian(self, rates: Array) -> Array:
+        """W, with a ridge that bounds the gain on robots that cannot be parted."""
+        decay = self.settings.controller.ensemble_gain * min(1.0, 8 / len(rates))
+        return 1 / (decay - 1j * np.subtract.outer(rates, rates)) + _RIDGE / decay * np.eye(len(rates))

@@ -16,6 +16,9 @@ from swarm_core.robots import RobotModel, robot_of
 from swarm_core.settings import Settings
 from swarm_core.world import Moments, State
 
+LEAST_COHERENCE = 0.1
+"""Below it the mean hardly follows the thrust, and dividing by it would be unwise."""
+
 
 class Refusal(Exception):
     """The law cannot steer this swarm. The text says why, and what to use instead."""
@@ -54,6 +57,8 @@ class Law(Plugin):
     """The commands that it returns. If set, robots that take none of them are refused before the start."""
     steers_yaw = True
     """Whether the goal's yaw must be met too."""
+    moves_as_one = True
+    """Whether all robots travel alike, so that one that stays behind must be stuck."""
     gathering = "settled"
     """What ``gather.style=auto`` means for it."""
 

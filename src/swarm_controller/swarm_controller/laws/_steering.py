@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from swarm_controller.laws._drifted import DriftedLaw
-from swarm_controller.laws._law import HeadingsDrifted, Law, Refusal
+from swarm_controller.laws._law import LEAST_COHERENCE, HeadingsDrifted, Law, Refusal
 from swarm_controller.sdre import NoSolution
 from swarm_core.data import Command, Kind, Pose
 from swarm_core.errors import PluginFailure, brief, one_line
@@ -17,13 +17,12 @@ from swarm_core.settings import Settings
 from swarm_core.world import Moments, State
 
 _KINDS = tuple(Kind)
-_LEAST_COHERENCE = 0.1  # below it the mean hardly follows the thrust, and dividing by it would be unwise
 _ALIGNED_AGAIN = 0.98  # coherence
 
 
 def effective_coherence(swarm: Moments) -> float:
     """The share of each robot's own thrust that moves the mean."""
-    return 1.0 if math.isnan(swarm.coherence) else max(swarm.coherence, _LEAST_COHERENCE)
+    return 1.0 if math.isnan(swarm.coherence) else max(swarm.coherence, LEAST_COHERENCE)
 
 
 def malformed(command: Any) -> str:

@@ -23,8 +23,9 @@ class DifferentialDynamics(Dynamics):
         count = settings.robots.count
         self._speed_gain, self._turn_gain = 1 + 0.1 * settings.sim.bias * rng.uniform(-1, 1, (2, count))
         self._curve = 0.01 * settings.sim.bias * rng.uniform(-1, 1, count) / (_TRACK * settings.robots.radius)
-        self._speed_gain *= alive(settings)
-        self._turn_gain *= alive(settings)
+        running = alive(settings)
+        self._speed_gain *= running
+        self._turn_gain *= running
         self._speed = 0.0
         self._turn = 0.0
 

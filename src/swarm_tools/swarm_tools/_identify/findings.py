@@ -33,6 +33,10 @@ def findings(fit: Fit, signals: Signals, age: float, robot: RobotModel) -> list[
     settings = robot.settings
     estimates = fit.estimates
     dead_time = estimates["dead_time"]
+    if not _clear(dead_time):  # the poses show its sum with the lag far better than either alone
+        lag = estimates["lag"]
+        estimates = {**estimates, "lag": lag._replace(value=max(lag.value + dead_time.value, 0.0))}
+        dead_time = dead_time._replace(value=0.0)
     delay = Estimate(max(age + dead_time.value, 0.0), dead_time.error)
     timing = {"sensor.delay": delay.value} if delay.error < max(0.02, _VAGUEST * delay.value) else {}
     found = [

@@ -116,8 +116,9 @@ def _candidates(law: str) -> list[Changes]:
                 "gather.style": "settled" if third < 0.5 else "published",
             }
         else:
+            fastest = 5.0 if law == "sdre_fully_actuated" else 1.0  # for the others, more is as 1
             changes = {
-                "controller.pace": between(0.03, 1.0, first),
+                "controller.pace": between(0.03, fastest, first),
                 "controller.position_gain": between(0.4, 3.0, second),
             }
             if law == "sdre_fully_actuated":
