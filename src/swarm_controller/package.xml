@@ -12,6 +12,7 @@
   <exec_depend>launch_ros</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
+  <exec_depend>python3-shapely</exec_depend>
   <exec_depend>python3-sympy</exec_depend>
   <exec_depend>python3-transforms3d</exec_depend>
   <exec_depend>rclpy</exec_depend>

@@ -12,5 +12,6 @@ setup(
         ("share/swarm_core", ["package.xml"]),
         ("share/swarm_core/config", glob("config/*.*")),
         ("share/swarm_core/config/models", glob("config/models/*")),
+        ("share/swarm_core/config/worlds", glob("config/worlds/*")),
     ],
 )

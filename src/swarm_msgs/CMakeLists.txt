@@ -13,6 +13,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Status.msg
   msg/Tracks.msg
   action/MoveSwarm.action
+  action/PushObject.action
   DEPENDENCIES std_msgs)
 
 ament_export_dependencies(rosidl_default_runtime)

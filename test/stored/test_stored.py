@@ -8,8 +8,11 @@ import pytest
 
 from swarm_core.camera import read_calibration
 from swarm_core.scenarios import load_settings
+from swarm_core.world import world_of
+from swarm_py import load
 
 V1 = Path(__file__).parent / "v1"
+V2 = Path(__file__).parent / "v2"
 
 
 def test_a_scenario_with_every_key():
@@ -28,3 +31,14 @@ def test_a_run_folder_and_a_bag(name, x, swarm, tmp_path):
     rows = csv.DictReader((tmp_path / "r.csv").read_text().splitlines())
     first = next(row for row in rows if float(row["count"]))
     assert (float(first["count"]), float(first["x"])) == pytest.approx((3, x), abs=0.01)
+
+
+@pytest.mark.parametrize("name", ["run", "bag"])
+def test_a_world_and_what_holds_it(name):
+    world = world_of(load_settings("default", {"arena.world": V2 / "world.yaml"}))
+    assert (world.low, world.floor.area, world.object.mass) == pytest.approx(
+        (-0.8 - 0.8j, 1.956, 0.2), abs=0.002
+    )
+    run = load(V2 / name)
+    assert world_of(run.settings).layout == world.layout
+    assert np.nanmedian(run.object, axis=0) == pytest.approx([-0.3, 0.2, 0.5], abs=0.01)

@@ -90,10 +90,10 @@ def test_drifting_headings_change_the_law_unless_that_is_forbidden():
 def test_a_stall_is_named():
     stall, settings = Stall(jam_time=1.5), load_settings()
     swarm = Moments(8, 0.3, 0.3, 0.002, 0, 0.002)
-    warnings = [stall.warning(now, swarm, (0.5, 0.5, 0), settings) for now in (0, 29, 31)]
+    warnings = [stall.warning(now, swarm, 0.28, settings) for now in (0, 29, 31)]
     assert warnings[:2] == ["", ""]
     assert warnings[2].startswith("no progress for 30 s")
-    assert stall.warning(32, swarm._replace(x=0.45), (0.5, 0.5, 0), settings) == ""
+    assert stall.warning(32, swarm, 0.2, settings) == ""
 
 
 def test_a_sprint_costs_what_scipy_finds_least():

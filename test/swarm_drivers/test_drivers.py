@@ -8,6 +8,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+import shapely
 import yaml
 from geometry_msgs.msg import PoseArray, PoseStamped, Twist, TwistStamped
 from rosgraph_msgs.msg import Clock
@@ -21,6 +22,7 @@ from swarm_core.ros.graph import Member, live_graph
 from swarm_core.ros.messages import to_stamp
 from swarm_core.ros.topics import message_class
 from swarm_core.scenarios import load_settings, parse_assignments
+from swarm_core.world import world_of
 from swarm_drivers import watchdog
 
 REAL = {"tracker.source": "poses"}
@@ -148,15 +150,39 @@ def test_teleop_takes_over_times_out_and_obeys_the_stop(ros):
     assert math.isnan(ros.status(lambda status: status.mode == "idle").goal[0])
 
 
-def test_sdformat_accepts_the_world(swarm, tmp_path):
+@pytest.mark.parametrize("world", ["", "maze", "screen"])
+def test_sdformat_accepts_the_world(world, swarm, tmp_path):
     if not shutil.which("ign"):
         pytest.skip("the sdformat tools are not installed")
-    assert swarm("gazebo", "--out", tmp_path)[0] == 0
+    assert swarm("gazebo", "--set", f"arena.world={world}", "--out", tmp_path)[0] == 0
     checked = subprocess.run(
         ["ign", "sdf", "--check", tmp_path / "world.sdf"], capture_output=True, text=True
     )
     assert checked.stdout.strip() == "Valid."
     assert "Warning" not in checked.stderr
+
+
+@pytest.mark.parametrize("name", ["", "maze", "pillars", "dish"])
+def test_gazebos_walls_line_the_floor_and_leave_it_free(name, swarm, tmp_path):
+    swarm("gazebo", "--set", f"arena.world={name}", "--out", tmp_path)
+    world = world_of(load_settings("gazebo", {"arena.world": name}))
+    sdf = ElementTree.parse(tmp_path / "world.sdf")
+
+    def outline(model):
+        boxes = []
+        for solid in sdf.iterfind(f".//model[@name='{model}']//collision"):
+            x, y, _, _, _, yaw = map(float, solid.findtext("pose").split())
+            length, width, _ = map(float, solid.findtext("geometry/box/size").split())
+            box = shapely.box(x - length / 2, y - width / 2, x + length / 2, y + width / 2)
+            boxes += [shapely.affinity.rotate(box, yaw, use_radians=True)] * (solid.get("name") != "floor")
+        return shapely.union_all(boxes)
+
+    assert outline("arena").intersection(world.floor).area < 1e-4
+    assert outline("arena").buffer(1e-5).covers(world.floor.boundary)
+    if world.object:
+        assert outline("object").convex_hull.hausdorff_distance(world.object.polygon) < 1e-3
+        assert float(sdf.findtext(".//model[@name='object']//mu")) == pytest.approx(0.1 / (0.6 * 9.81))
+        assert "gazebo/object/pose" in (tmp_path / "bridge.yaml").read_text()
 
 
 def test_the_loop_closes_over_exactly_the_bridged_topics(ros, swarm, tmp_path):

@@ -6,15 +6,16 @@ from typing import Any, NamedTuple
 
 from swarm_bags._bag import Bag
 from swarm_bags._poses import pose_topics
-from swarm_core.data import Command, Detections, Kind
-from swarm_core.errors import BadInput, PluginFailure, one_line
+from swarm_core.data import Command, Detections, Kind, Pose, seconds
+from swarm_core.errors import BadInput, PluginFailure, brief, one_line
 from swarm_core.plugins import is_ours, plugin_class
 from swarm_core.settings import Settings
-from swarm_core.world import TF_MESSAGE
+from swarm_core.world import TF_MESSAGE, planar_pose, world_of
 from swarm_tracker.sources import Reader, UnknownFrame, same_clock
 
 _STATUS = "swarm_msgs/msg/Status"
 _BROADCAST = "swarm_msgs/msg/Broadcast"
+_POSE = "geometry_msgs/msg/PoseStamped"
 _MOST_UNREAD = 500  # of the newest messages on /tf, which are decoded only if a frame is unknown
 
 
@@ -31,9 +32,10 @@ class RecordedStatus(NamedTuple):
 
 
 def events(bag: Bag, settings: Settings) -> Iterator[tuple[float, str, Any]]:
-    """The recorded time, s, then "detections", "status" or "broadcast", and the value.
+    """The recorded time, s, then "detections", "object", "status" or "broadcast", and the value.
 
-    Detections are stamped on the clock of the recording. Whatever is skipped is named at the end.
+    An object is a stamp and a pose. It and detections are stamped on the clock of the recording.
+    Whatever is skipped is named at the end.
     """
     poses = pose_topics(bag, settings)
     sources = _Sources(bag, settings)
@@ -46,18 +48,28 @@ def events(bag: Bag, settings: Settings) -> Iterator[tuple[float, str, Any]]:
     if TF_MESSAGE in plugin_class(settings, "source").types:
         poses = [*poses, *(name for name in tf if name.endswith("static"))]
         tf = set()
+    objects = {
+        name
+        for name, topic in bag.topics.items()
+        if topic.type == _POSE and topic.count and name.endswith("object_pose") and world_of(settings).object
+    }
     used = 0
     problem = ""
-    for number, (topic, time, serialized) in enumerate(bag.messages({*poses, *others, *tf})):
+    for number, (topic, time, serialized) in enumerate(bag.messages({*poses, *others, *tf, *objects})):
         try:
             if topic in tf:
                 sources.keep_tf(topic, serialized)
             elif topic in others:
                 yield time, *_own_message(bag, topic, serialized)
+            elif topic in objects:
+                yield time, "object", _object_in(bag.decode(topic, serialized), time, settings)
             else:
                 for detections in sources.read(topic, serialized):
                     used += 1
-                    yield time, "detections", _restamped(detections, time, settings)
+                    detections.stamp = _restamped(detections.stamp, time, settings)
+                    if detections.object and not objects:
+                        yield time, "object", (detections.stamp, detections.object)
+                    yield time, "detections", detections
         except BadInput as error:
             problem = str(error)
             bag.skip(f"a message on {topic} is skipped: {error}", number)
@@ -126,7 +138,15 @@ def _redefined(type_name: str) -> BadInput:
     return BadInput(f"the bag defines {type_name} differently")
 
 
-def _restamped(detections: Detections, time: float, settings: Settings) -> Detections:
-    trusted = detections.stamp and settings.tracker.stamps == "auto" and same_clock(detections.stamp, time)
-    detections.stamp = min(detections.stamp, time) if trusted else time - settings.sensor.delay
-    return detections
+def _object_in(message: Any, time: float, settings: Settings) -> tuple[float, Pose]:
+    try:
+        if (frame := message.header.frame_id.lstrip("/")) not in ("", settings.frame):
+            raise BadInput(f"its frame is {brief(frame)}, not {brief(settings.frame)}")
+        return _restamped(seconds(message.header.stamp), time, settings), planar_pose(message)
+    except (AttributeError, TypeError):
+        raise _redefined(_POSE) from None
+
+
+def _restamped(stamp: float, time: float, settings: Settings) -> float:
+    trusted = stamp and settings.tracker.stamps == "auto" and same_clock(stamp, time)
+    return min(stamp, time) if trusted else time - settings.sensor.delay

@@ -14,7 +14,7 @@ from swarm_core.settings import ROLES, Settings, parse_value
 from swarm_tracker.sources import CameraSource, DetectionsSource, Source, our_sources, republishes
 
 _PREFERENCE = ("detections", "poses", "motion_capture_tracking", "mocap4r2", "topics", "tf", "camera")
-_NOT_ROBOTS = ("goal_pose", "initialpose", "image_annotated", "tf_static")
+_NOT_ROBOTS = ("object_pose", "goal_pose", "initialpose", "image_annotated", "tf_static")
 
 
 def _topics_of(bag: Bag, source: type[Source], pattern: str) -> list[str]:

@@ -26,6 +26,7 @@ from swarm_core.files import config_folder
 from swarm_core.ros.graph import Member, absolute_namespace, discovery_environment
 from swarm_core.scenarios import load_settings, parse_assignments, scenario_text
 from swarm_core.settings import Settings, parse_truth
+from swarm_core.world import world_of
 
 Arguments = Mapping[str, str]
 _COMMON = {
@@ -116,9 +117,9 @@ def _on_exit(event: Any, context: Any) -> Any:
 def _layout(settings: Settings, scratch: Path) -> Path:
     """The shipped layout, with its view fitted to the arena."""
     layout = yaml.safe_load((config_folder() / "swarm.rviz").read_text(encoding="utf-8"))
-    width, height = settings.arena.size
+    world = world_of(settings)
     layout["Visualization Manager"]["Views"]["Current"].update(
-        X=width / 2, Y=height / 2, Scale=600 / max(width, height)
+        X=world.centre.real, Y=world.centre.imag, Scale=600 / world.side
     )
     (scratch / "swarm.rviz").write_text(yaml.safe_dump(layout), encoding="utf-8")
     return scratch / "swarm.rviz"

@@ -108,6 +108,8 @@ class Detections:
     y: Array
     yaw: Array
     cloud: tuple[float, ...] = ()
+    object: Pose | None = None
+    """Of the world's object, if it was seen too. It travels on a topic of its own."""
 
     @classmethod
     def of(cls, poses: ArrayLike, ids: ArrayLike | None = None, stamp: float = 0.0) -> "Detections":
@@ -124,7 +126,8 @@ class Detections:
 
     def only(self, keep: Array) -> "Detections":
         """Those for which ``keep``, [N], is true."""
-        return Detections(self.stamp, self.id[keep], self.x[keep], self.y[keep], self.yaw[keep], self.cloud)
+        robots = self.id[keep], self.x[keep], self.y[keep], self.yaw[keep]
+        return Detections(self.stamp, *robots, self.cloud, self.object)
 
 
 @dataclass
@@ -133,6 +136,20 @@ class Frame:
 
     stamp: float
     pixels: Array
+
+
+class ObjectTrack(NamedTuple):
+    """The world's object at time ``stamp``. Place and velocity are x + iy."""
+
+    stamp: float
+    place: complex
+    yaw: float
+    velocity: complex = 0j
+    yaw_rate: float = 0.0
+
+    @property
+    def pose(self) -> Pose:
+        return self.place.real, self.place.imag, self.yaw
 
 
 @dataclass
@@ -150,6 +167,8 @@ class Tracks:
     age: Array
     cloud: tuple[float, ...] = ()
     problem: str = ""
+    object: ObjectTrack | None = None
+    """Whoever receives both adds it."""
 
     @classmethod
     def refusal(cls, stamp: float, problem: str) -> "Tracks":

@@ -14,12 +14,13 @@ from std_srvs.srv import Trigger
 from swarm_msgs import msg
 
 from swarm_controller.control import Order, Outcome, Receipt
-from swarm_core.data import STOP
+from swarm_core.data import STOP, ObjectTrack
 from swarm_core.errors import BadInput, one_line
 from swarm_core.ros.cdr import unpack_tracks
 from swarm_core.ros.helper import helper_node
 from swarm_core.ros.messages import to_broadcast
 from swarm_core.ros.node import NEWEST
+from swarm_core.ros.object_pose import LastObjectPose
 from swarm_core.scenarios import settings_in
 from swarm_core.settings import Settings
 from swarm_core.world import State, moments_of
@@ -107,6 +108,8 @@ class ConnectedLink:
         deadline = time.monotonic() + timeout
         node, executor = self._stack.enter_context(helper_node("script", namespace))
         self._orders = node.create_publisher(msg.Order, "order", NEWEST)
+        self._push_orders = node.create_publisher(msg.Order, "push_order", NEWEST)
+        self._object = LastObjectPose(node)
         self._resume = node.create_client(Trigger, "resume")
         last = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         node.create_subscription(String, "swarm_settings", self._on_settings, last)
@@ -143,10 +146,10 @@ class ConnectedLink:
 
     def _publish(self) -> None:
         assert self._order
-        script, number, goal, command = self._order
+        script, number, goal, command, push = self._order
         kind = msg.Order.GOAL if goal else msg.Order.COMMAND if command else msg.Order.STOP
         self._given_at = time.monotonic()
-        self._orders.publish(
+        (self._push_orders if push else self._orders).publish(
             msg.Order(
                 script=script,
                 number=number,
@@ -190,6 +193,8 @@ class ConnectedLink:
         if math.isnan(self._start):
             self._start = tracks.stamp
         elapsed = tracks.stamp - self._start
+        if pose := self._object.pose:
+            tracks.object = ObjectTrack(tracks.stamp, complex(*pose[:2]), pose[2])
         state = State(elapsed, elapsed, tracks, moments_of(tracks, self.settings.robots.count))
         with self._changed:
             self.state = state

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from swarm_core.data import Array, Tracks
+from swarm_core.data import Array, Pose, Tracks
 from swarm_core.errors import BadInput
 from swarm_py.runs import Run, is_run_folder, read_run
 from swarm_py.runs._reading import MAX_POSES
@@ -49,11 +49,13 @@ class _Frames:
         self._times: list[float] = []
         self._commands: list[tuple[float, float]] = []
         self._seen: list[tuple[Array, Array]] = []
+        self._objects: list[Pose] = []
         self._ids = np.empty(0, np.int32)
 
     def add(self, time: float, tracks: Tracks, command: tuple[float, float]) -> None:
         self._times.append(time)
         self._commands.append(command)
+        self._objects.append(tracks.object.pose if tracks.object else (math.nan,) * 3)
         self._seen.append((tracks.id, np.column_stack([tracks.x, tracks.y, tracks.yaw])))
         self._ids = np.union1d(self._ids, tracks.id)
         if len(self._times) * max(len(self._ids), 1) > MAX_POSES:
@@ -64,5 +66,10 @@ class _Frames:
         for frame, (ids, poses) in zip(pose, self._seen, strict=True):
             frame[np.searchsorted(self._ids, ids)] = poses
         return replace(
-            run, t=np.array(self._times), id=self._ids, pose=pose, command=np.array(self._commands)
+            run,
+            t=np.array(self._times),
+            id=self._ids,
+            pose=pose,
+            command=np.array(self._commands),
+            object=None if run.object is None else np.array(self._objects),
         )

@@ -39,6 +39,7 @@ class SimulatedLink:
         self.receipt = self._orders.take(order, self.loop.time)
         if order.goal and self.receipt.outcome is Outcome.ACTIVE:
             self.loop.goal = order.goal
+            self.loop.pushing = order.push
             self.loop.arrival.restart()
 
     def wait(self, done: Callable[[], Any], timeout: float) -> bool:

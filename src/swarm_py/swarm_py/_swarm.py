@@ -29,7 +29,7 @@ _QUIET = 10.0  # s during which the same reason for a stop is not logged again
 
 @dataclass(frozen=True)
 class Result:
-    """How ``move_to`` ended. It is true if the goal was reached; otherwise ``reason`` says why not."""
+    """How ``move_to`` or ``push_to`` ended. It is true at the goal; otherwise ``reason`` says why not."""
 
     reached: bool
     reason: str
@@ -118,12 +118,22 @@ class Swarm:
 
         Raises ``BadInput`` if no swarm can be at that pose.
         """
+        return self._reach(x, y, yaw, timeout, push=False)
+
+    def push_to(self, x: float, y: float, timeout: float | None = None) -> Result:
+        """Push the world's object to a place, m, and wait until it lies there. Otherwise as ``move_to``.
+
+        Raises ``BadInput`` if there is no object, or it cannot get there, or these robots cannot push.
+        """
+        return self._reach(x, y, 0.0, timeout, push=True)
+
+    def _reach(self, x: float, y: float, yaw: float, timeout: float | None, push: bool) -> Result:
         link = self._link
         with self._stopping_on_error():
             goal = parse_number("x", x), parse_number("y", y), parse_number("yaw", yaw)
             timeout = _checked(self.settings.duration if timeout is None else timeout)
             began = link.now()
-            self._give(goal=goal)
+            self._give(goal=goal, push=push)
             link.wait(self._is_decided, timeout)
             self._raise_refusal()
         receipt = link.receipt
@@ -188,8 +198,8 @@ class Swarm:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _give(self, goal: Pose | None = None, command: Command | None = None) -> None:
-        self._link.give(Order(self._name, next(self._numbers), goal, command))
+    def _give(self, goal: Pose | None = None, command: Command | None = None, push: bool = False) -> None:
+        self._link.give(Order(self._name, next(self._numbers), goal, command, push))
 
     def _is_decided(self) -> bool:
         self._log_a_stop()

@@ -10,7 +10,7 @@ import numpy as np
 from swarm_core.data import Array
 from swarm_core.errors import BadInput, brief
 from swarm_core.scenarios import override, read_scenario
-from swarm_core.world import State, covariance_ellipse, variance_limit
+from swarm_core.world import State, covariance_ellipse, variance_limit, world_of
 from swarm_py._simulated import SimulatedLink
 from swarm_py.runs import Loop
 
@@ -74,7 +74,7 @@ class SwarmEnv(gymnasium.Env[Array, Array]):
         if render_mode not in (None, "rgb_array"):
             raise BadInput(f"render_mode must be rgb_array or None, not {brief(render_mode)}")
         self._steps = round(period / settings.sim.step)
-        self._side = max(settings.arena.size)
+        self._side = world_of(settings).side
         self._loop = Loop(settings)
         self.render_mode = render_mode
         self.metadata = {**self.metadata, "render_fps": 1 / period}
@@ -112,6 +112,8 @@ class SwarmEnv(gymnasium.Env[Array, Array]):
         miss = abs(truth.position - complex(*loop.goal[:2])) + max(
             0.0, math.sqrt(truth.variance) - math.sqrt(limit)
         )
+        if loop.pushing and (load := loop.simulator.object) is not None:
+            miss = math.dist(load[:2], loop.goal[:2])
         reward = _BONUS * loop.reached - (loop.time - began) * miss / self._side
         cut_off = not loop.reached and (loop.finished or loop.controller.latched)
         observation, info = self._observe()
@@ -122,24 +124,31 @@ class SwarmEnv(gymnasium.Env[Array, Array]):
         if self.render_mode is None:
             return None
         loop = self._loop
+        world = world_of(loop.settings)
         scale = 2 * _PICTURE / self._side  # twice the size, then smoothed
-        width, height = (max(2, 2 * round(scale * side / 2)) for side in loop.settings.arena.size)
+        width, height = (max(2, 2 * round(scale * side / 2)) for side in world.size)
         image = Image.new("RGB", (width, height), "white")
         pen = ImageDraw.Draw(image)
 
+        def pixels(points: Array) -> list[tuple[float, float]]:
+            return [
+                (u, height - v) for u, v in (scale * (points - (world.low.real, world.low.imag))).tolist()
+            ]
+
         def robot(x: float, y: float, yaw: float, radius: float, colour: str, nose: str) -> None:
-            u = scale * x
-            v = height - scale * y
+            ((u, v),) = pixels(np.array([(x, y)]))
             r = max(scale * radius, 1.0)
             pen.ellipse((u - r, v - r, u + r, v + r), colour)
             pen.line((u, v, u + r * math.cos(yaw), v - r * math.sin(yaw)), nose, round(r / 5))
 
         for x, y, yaw in loop.simulator.state[:, :3].tolist():
             robot(x, y, yaw, loop.settings.robots.radius, _BLUE, "white")
-        rim = scale * (covariance_ellipse(*loop.truth[3:6]) + loop.truth[1:3])
-        pen.line([(u, height - v) for u, v in rim.tolist()], _ORANGE, 3)
+        pen.line(pixels(covariance_ellipse(*loop.truth[3:6]) + loop.truth[1:3]), _ORANGE, 3)
+        if world.object and (load := loop.simulator.object) is not None:
+            pen.polygon(pixels(world.object.corners_at(tuple(load[:3]))), "brown")
         robot(loop.goal[0], loop.goal[1], loop.goal[2], 0.015 * self._side, _GREEN, "white")
-        pen.rectangle((0, 0, width - 1, height - 1), outline="black", width=4)
+        for ring in world.rings:
+            pen.line(pixels(np.vstack([ring, ring[:1]])), "black", 8)
         return np.array(image.reduce(2))
 
     def _observe(self) -> tuple[Array, dict[str, Any]]:

@@ -16,7 +16,7 @@ from swarm_controller.laws import name_of_law
 from swarm_core.data import Detections, Tracks
 from swarm_core.errors import BadInput
 from swarm_core.settings import Settings
-from swarm_core.world import miscount
+from swarm_core.world import is_pushing, miscount, world_of
 from swarm_py.runs._folder import RunWriter
 from swarm_py.runs._series import Sampler
 from swarm_tracker.tracking import Tracker
@@ -49,6 +49,7 @@ class _Replay:
         self._steps = 0
         self._rows = 0
         self._row: dict[str, Any] = {}
+        self._pushing = settings.task.kind == "push"
         self._reached = False
         self._reason = ""
         self._most = 0
@@ -67,10 +68,13 @@ class _Replay:
         try:
             if kind == "detections":
                 self._track(value)
+            elif kind == "object":
+                self._controller.object.observe(*value)
             elif kind == "status" and not self._keep_goal:
                 goal = value.goal if math.isfinite(sum(value.goal)) else None
-                if goal != self._controller.goal:
-                    self._controller.set_goal(goal)
+                self._pushing = is_pushing(value.mode, self._pushing)
+                if (goal, self._pushing) != (self._controller.goal, self._controller.pushing):
+                    self._controller.set_goal(goal, self._pushing)
         except BadInput as error:
             what = "measurements" if kind == "detections" else "goals"
             self.refusals[f"{what}: {error}" if len(self.refusals) < _MOST_CAUSES else what] += 1
@@ -125,7 +129,9 @@ class _Replay:
             }
             self._writer.add_row(self._row)
             if last or self._rows % min(20, 1 + len(self._poses) // 200) == 0:
-                self._writer.add_frame(elapsed, self._poses, (self._row["input_1"], self._row["input_2"]))
+                seen = controller.object.track(self._start + elapsed)
+                inputs = self._row["input_1"], self._row["input_2"]
+                self._writer.add_frame(elapsed, self._poses, inputs, seen.pose if seen else None)
             self._rows += 1
 
     def summary(self) -> dict[str, Any]:
@@ -171,9 +177,11 @@ def replay_offline(
         print(f"{bag.path}: {warning}.", file=sys.stderr)
     low, high = replay.extent
     radius = settings.robots.radius
+    corners = np.array([complex(*low), complex(*high)])
     if (
         np.isfinite(low).all()
-        and ((low < -2 * radius) | (high > np.array(settings.arena.size) + 2 * radius)).any()
+        and world_of(settings).plain
+        and world_of(settings).clearance(corners).min() < -2 * radius
     ):
         margin = 0.05 * (high - low).max() + 2 * radius
         origin = (low - margin).round(2)

@@ -3,6 +3,7 @@
 import time
 from typing import Any
 
+from geometry_msgs.msg import PoseStamped
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Image
 from std_srvs.srv import SetBool, Trigger
@@ -10,7 +11,14 @@ from swarm_msgs.msg import Broadcast, Detections
 
 from swarm_core.data import Frame
 from swarm_core.ros.clock import has_own_clock
-from swarm_core.ros.messages import fill_detections, fill_image, in_frame, read_broadcast, to_stamp
+from swarm_core.ros.messages import (
+    fill_detections,
+    fill_image,
+    in_frame,
+    read_broadcast,
+    to_pose_stamped,
+    to_stamp,
+)
 from swarm_core.ros.node import NEWEST, OK, WARN, SwarmNode
 from swarm_sim.simulator import Simulator, compile_simulator
 
@@ -28,6 +36,9 @@ class SimNode(SwarmNode):
         self._message = in_frame("Detections", self.settings.frame)
         kind, topic = (Image, "image_raw") if self.settings.filmed else (Detections, "detections")
         self._measurements = self.create_publisher(kind, topic, NEWEST)
+        self._objects = None
+        if self._simulator.object is not None and not self.settings.filmed:
+            self._objects = self.create_publisher(PoseStamped, "object_pose", NEWEST)
         self._clocks: list[Any] = []
         if self.get_parameter("use_sim_time").value:
             topics = ["clock", "/clock"] if has_own_clock(self) else ["/clock"]
@@ -61,6 +72,8 @@ class SimNode(SwarmNode):
             message = (
                 fill_image(Image(), seen) if isinstance(seen, Frame) else fill_detections(self._message, seen)
             )
+            if not isinstance(seen, Frame) and seen.object and self._objects:
+                self._objects.publish(to_pose_stamped(seen.object, seen.stamp, self.settings.frame))
             self._measurements.publish(message)
         simulator.step()
         self._due += self.settings.sim.step

@@ -1,16 +1,17 @@
-"""The simulated world: robots, walls, a sensor, and a watchdog on the command."""
+"""The simulated world: robots, walls, an object, a sensor, and a watchdog on the command."""
 
 import math
 from dataclasses import replace
 
 import numpy as np
 
-from swarm_core.data import STOP, Command, Detections, Frame, Kind
+from swarm_core.data import STOP, Array, Command, Detections, Frame, Kind
 from swarm_core.errors import PluginFailure
 from swarm_core.plugins import blaming, class_at, files_of, is_ours
 from swarm_core.robots import Body, robot_of
 from swarm_core.settings import Settings
-from swarm_core.world import start_poses
+from swarm_core.world import start_poses, world_of
+from swarm_sim._contacts.solids import solids_of
 from swarm_sim._contacts.solver import Contacts, Shape
 from swarm_sim._flaws import OF_THE_FLOOR, Floor, alive, check_flaws, flaws_in, mass_factors
 from swarm_sim._sensors.sensor import Sensor
@@ -41,10 +42,22 @@ class Simulator:
         self.floor = Floor(settings, masses) if flaws_in(settings) & set(OF_THE_FLOOR) else None
         self.alive = alive(settings)
         """[N]: whether each robot's motors run."""
-        width, height = settings.arena.size
+        world = world_of(settings)
+        width, height = world.size
+        solids = None
+        self.object: Array | None = None
+        """[6], as a row of ``state``, if the world has one."""
+        if not world.plain:
+            # With this mass, a robot that starts each step afresh pushes with its full force when it stalls.
+            stalling = np.full(robots.count, body.max_force * sim.step / robot.top_speed)
+            jolted = self.robots.sets_velocity
+            pull = self.floor.pull if self.floor else 0j
+            solids = solids_of(world, stalling if jolted else masses, pull, jolted)
+            self.object = solids[4] if world.object else None
         self.contacts = Contacts(
             Shape(robots.radius, width, height, body.inertia / body.mass, sim.friction, sim.restitution),
             masses if sim.mass_spread else None,
+            solids,
         )
         self._sensor = Sensor(settings, np.random.default_rng([settings.seed, 3]))
         self.state = np.zeros((robots.count, 6))
@@ -73,7 +86,7 @@ class Simulator:
         self._commanded_at = self.time
 
     def measure(self) -> list[Detections | Frame]:
-        return self._sensor.poll(self.time, self.state)
+        return self._sensor.poll(self.time, self.state, self.object)
 
     def step(self) -> None:
         command = STOP if self.starved else self._command

@@ -7,6 +7,7 @@ from typing import Any
 from swarm_controller.control import NO_POSES_YET
 from swarm_core.data import seconds
 from swarm_core.ros.graph import absolute_namespace
+from swarm_core.world import is_pushing
 from swarm_tools._progress import Progress, describe, robots_text
 
 
@@ -26,6 +27,7 @@ class Console:
         self._ticked_at = math.nan
         self._goal = b""
         self._goal_since = 0.0
+        self._pushing = False
         self._announced = False
 
     @property
@@ -51,13 +53,15 @@ class Console:
             self._goal = status.goal.tobytes()
             self._goal_since = self.elapsed
             self._announced = False
+        self._pushing = is_pushing(status.mode, self._pushing)
         if status.reached and not self._announced:
             self._announced = True
             self.reached = True
             miss = 1e3 * math.dist(status.mean[:2], status.goal[:2])
+            outcome = f"the mean of {robots_text(status.count)} is {miss:.0f} mm from it"
             self.progress.say(
                 f"Goal reached after {self.elapsed - self._goal_since:.1f} s: "
-                f"the mean of {robots_text(status.count)} is {miss:.0f} mm from it."
+                f"{'the object lies there' if self._pushing else outcome}."
                 + f" But {status.reason}."
                 * bool(status.reason)
             )
@@ -79,7 +83,7 @@ class Console:
             self.progress.show(f"{stage} ({time.monotonic() - self._started:.0f} s)")
         else:
             figures = status.count, status.mean, status.goal, status.variance, status.gather_above
-            self.progress.show(describe(self.elapsed, status.mode, *figures))
+            self.progress.show(describe(self.elapsed, status.mode, *figures, self._pushing))
 
     def sum_up(self) -> None:
         if (status := self.status) and math.isfinite(status.rate):

@@ -13,14 +13,22 @@ def robots_text(count: int) -> str:
 
 
 def describe(
-    elapsed: float, mode: str, count: int, mean: Array, goal: Array, variance: float, above: float
+    elapsed: float,
+    mode: str,
+    count: int,
+    mean: Array,
+    goal: Array,
+    variance: float,
+    above: float,
+    pushing: bool = False,
 ) -> str:
-    """``mean`` and ``goal`` start with x and y, m."""
+    """``mean`` and ``goal`` start with x and y, m. While ``pushing``, the goal is not the mean's."""
     text = f"{elapsed:7.1f} s  {mode:<7}  {robots_text(count)}"
     if count:
-        text += (
-            f"  mean ({mean[0]:.3f}, {mean[1]:.3f}) m  variance {variance:.3g} m² (gathers above {above:.3g})"
-        )
+        text += f"  mean ({mean[0]:.3f}, {mean[1]:.3f}) m  variance {variance:.3g} m²"
+    if pushing:
+        return text
+    text += f" (gathers above {above:.3g})" * bool(count)
     distance = math.hypot(mean[0] - goal[0], mean[1] - goal[1])
     return text + (f"  {distance:.3f} m to go" if math.isfinite(distance) else "")
 

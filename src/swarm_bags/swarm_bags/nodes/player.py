@@ -1,6 +1,7 @@
 """The ``player`` node. Its arguments are the bag, the rate, and ``loop`` or ``once``.
 
-It publishes the bag's poses as ``detections``, its goals and a clock. Recorded commands are never sent.
+It publishes the bag's poses as ``detections`` and ``object_pose``, its goals and a clock. Recorded commands
+are never sent.
 """
 
 import math
@@ -12,12 +13,11 @@ import numpy as np
 from geometry_msgs.msg import PoseStamped
 from rosgraph_msgs.msg import Clock
 from swarm_msgs.msg import Detections
-from transforms3d.euler import euler2quat
 
 from swarm_bags._bag import Bag
 from swarm_bags._events import events
 from swarm_core.errors import BadInput
-from swarm_core.ros.messages import fill_detections, in_frame, to_stamp
+from swarm_core.ros.messages import fill_detections, in_frame, to_pose_stamped, to_stamp
 from swarm_core.ros.node import OK, SwarmNode
 from swarm_core.settings import parse_number
 
@@ -36,6 +36,7 @@ class PlayerNode(SwarmNode):
         self._message = in_frame("Detections", self.settings.frame)
         self._detections = self.create_publisher(Detections, "detections", 10)
         self._goals = self.create_publisher(PoseStamped, "goal_pose", 10)
+        self._objects = self.create_publisher(PoseStamped, "object_pose", 10)
         self._clock_publisher = self.create_publisher(Clock, "/clock", 10)
         self._saw_robots = False
         self._events = self._passes(self.arguments[2] == "loop")
@@ -54,6 +55,8 @@ class PlayerNode(SwarmNode):
                 if kind == "detections":
                     value.stamp += shift
                     self._saw_robots |= bool(np.isfinite(value.x + value.y).any())
+                elif kind == "object":
+                    value = value[0] + shift, value[1]
                 yield time + shift, kind, value
             if not self._saw_robots:
                 raise BadInput(
@@ -76,6 +79,8 @@ class PlayerNode(SwarmNode):
         _, kind, value = self._next
         if kind == "detections":
             self._detections.publish(fill_detections(self._message, value))
+        elif kind == "object":
+            self._objects.publish(to_pose_stamped(value[1], value[0], self.settings.frame))
         elif kind == "status":
             self._follow(value.goal)
         following = next(self._events, None)
@@ -88,9 +93,5 @@ class PlayerNode(SwarmNode):
         if not math.isfinite(sum(goal)) or goal == self._goal:
             return
         if self._goal or not self.settings.goal:
-            message = PoseStamped()
-            message.pose.position.x, message.pose.position.y = goal[:2]
-            q = message.pose.orientation
-            q.w, q.x, q.y, q.z = euler2quat(0.0, 0.0, goal[2]).tolist()
-            self._goals.publish(message)
+            self._goals.publish(to_pose_stamped((goal[0], goal[1], goal[2]), 0.0, ""))
         self._goal = goal

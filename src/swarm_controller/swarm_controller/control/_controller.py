@@ -7,18 +7,20 @@ from typing import NamedTuple
 import numpy as np
 
 from swarm_controller.control._guard import NO_POSES_YET, Guard
+from swarm_controller.control._object import ObjectWatch
 from swarm_controller.control._response import ResponseWatch
 from swarm_controller.control._stall import Stall
-from swarm_controller.control._stragglers import Stragglers
-from swarm_controller.laws import Law, Refusal
+from swarm_controller.control._stragglers import Stragglers, without
+from swarm_controller.laws import Law, Refusal, name_of_law
 from swarm_controller.laws._steering import Steering, limited, objection
 from swarm_controller.sdre import NoSolution, Sdre
 from swarm_core.data import STOP, Command, Pose, Tracks, clip
 from swarm_core.errors import BadInput, PluginFailure
 from swarm_core.plugins import FAILURES, describe_failure, files_of
+from swarm_core.robots import robot_of
 from swarm_core.scenarios import check_goal
 from swarm_core.settings import Settings
-from swarm_core.world import Arrival, Moments, State, moments_of
+from swarm_core.world import Arrival, Moments, State, moments_of, world_of
 
 _CALM = 0.25  # s without any doubt before control resumes
 _YAW_SMOOTHING = 0.1  # s; the mean yaw of a few robots is too noisy to judge arrival by as it comes
@@ -61,6 +63,7 @@ class Controller:
         self._last_step: float | None = None
         self._direct: _Direct | None = None
         self.goal: Pose | None = None
+        self.object = ObjectWatch(settings)
         self.seen = Moments()
         """Of all tracks."""
         self.swarm = Moments()
@@ -86,7 +89,28 @@ class Controller:
     def concessions(self) -> list[str]:
         """What of the goal is not being met, and why."""
         texts = [f"the goal's {part} is given up: {why}" for part, why in self.law.given_up.items()]
-        return [*texts, self._stragglers.warning] if self._stragglers and self._stragglers.warning else texts
+        if self._stragglers and self._stragglers.warning:
+            texts.append(self._stragglers.warning)
+        if cut_off := len(self.law.gatherer.left_behind):
+            texts.append(
+                f"an obstacle has split the swarm, and {cut_off} of its robots could not be fetched, "
+                "so the larger part goes on alone"
+            )
+        return texts
+
+    @property
+    def pushing(self) -> bool:
+        """Whether the goal is for the object."""
+        return self.law.pushing
+
+    @property
+    def distance(self) -> float:
+        """Along the floor from the mean, or from an object that is pushed, to the goal, m; NaN if unknown."""
+        seen = self.tracks and self.tracks.object
+        place = (seen.place if seen else math.nan) if self.pushing else self.swarm.position
+        if not (self.goal and cmath.isfinite(place)):
+            return math.nan
+        return self.law.gatherer.way(place, complex(*self.goal[:2]))
 
     def retune(self, settings: Settings) -> None:
         """Take new values of the settings that may change live."""
@@ -94,12 +118,28 @@ class Controller:
         self._steering.retune(settings)
         self._guard.settings = settings
 
-    def set_goal(self, goal: tuple[float, ...] | None) -> None:
-        """Steer to (x, y, yaw), or idle. Raises ``BadInput``, and keeps the old goal, if it is impossible."""
+    def set_goal(self, goal: tuple[float, ...] | None, push: bool | None = None) -> None:
+        """Steer to (x, y, yaw), or idle. Raises ``BadInput``, and keeps the old goal, if it is impossible.
+
+        ``push`` says whether the goal is for the object. Unset, ``task.kind`` says so.
+        """
         if goal is not None:
-            check_goal(goal, self.settings)
+            push = self.settings.task.kind == "push" if push is None else push
+            self.check_goal(goal, push)
+            self._steering.choose_task(push)
         self._intend(None if goal is None else (goal[0], goal[1], goal[2]), None)
         self.law.gatherer.forget_giving_up()
+
+    def check_goal(self, goal: tuple[float, ...], push: bool) -> None:
+        """Raises ``BadInput`` if ``set_goal`` would."""
+        check_goal(goal, self.settings, push)
+        if push and not self.law.pushes:
+            raise BadInput(
+                f"the law {name_of_law(self.settings)} cannot push an object; use robots with compasses, "
+                "fully actuated ones, or light-steered Kilobots"
+            )
+        if push and self.settings.tracker.detector == "cloud":
+            raise BadInput("pushing needs each robot's place, which tracker.detector=cloud does not give")
 
     def obey(self, command: Command) -> None:
         """Drop the goal and send ``command``, limited. Raises ``BadInput`` if these robots cannot take it."""
@@ -143,6 +183,7 @@ class Controller:
     def observe(self, tracks: Tracks) -> None:
         swarm = moments_of(tracks, self.settings.robots.count)
         self._guard.inspect(tracks, swarm)
+        tracks.object = self.object.track(tracks.stamp)
         self.tracks = tracks
         self.seen = swarm
         self._steered = (
@@ -150,6 +191,7 @@ class Controller:
             if self._stragglers and math.isfinite(swarm.variance)
             else tracks
         )
+        self._steered = without(self._steered, self.law.gatherer.left_behind)
         self.swarm = swarm if self._steered is tracks else moments_of(self._steered, 0)
         if self._response:
             try:
@@ -204,9 +246,7 @@ class Controller:
     def _holding(self) -> bool:
         if self.mode != "hold" or self.goal is None:
             return False
-        return (
-            abs(self.swarm.position - complex(*self.goal[:2])) < _NEAR * self.settings.task.position_tolerance
-        )
+        return self.pushing or self.distance < _NEAR * self.settings.task.position_tolerance
 
     def _decide(self, now: float, elapsed: float, doubt: str) -> Command:
         if self._response and self._response.fault and not self.latch:
@@ -219,6 +259,10 @@ class Controller:
         ):
             raise Refusal(reason)
         assert self._steered
+        if self.pushing and self.goal:
+            if reason := self.object.doubt(now):
+                raise Refusal(reason)
+            self._steered.object = self.object.track(now)
         state = State(now, self._steered.stamp, self._steered, self.swarm)
         if self._direct is None:
             self._steering.check(state)
@@ -236,14 +280,17 @@ class Controller:
             raise Refusal(self.latch) from None
         self.mode = self._steering.mode
         self._judge_arrival(now, elapsed, self.goal)
-        if self.reached:
+        if self.reached or self.pushing:  # the law itself says when an object is stuck
             self._stall.restart()
-        stall = self._stall.warning(now, self.swarm, self.goal, self.settings)
+        stall = self._stall.warning(now, self.swarm, self.distance, self.settings)
         warnings = self._guard.warning, *self.concessions, self.law.gatherer.warning or stall
         self.reason = "; ".join(filter(None, warnings))
         return command
 
     def _judge_arrival(self, now: float, elapsed: float, goal: Pose) -> None:
+        if self.pushing and (seen := self.object.track(now)):
+            self.reached = self._arrival.update_object(now, seen.place, goal, self.settings)
+            return
         if math.isfinite(yaw := self._steering.yaw):
             self._facing += -math.expm1(-elapsed / _YAW_SMOOTHING) * (cmath.rect(1, yaw) - self._facing)
             yaw = cmath.phase(self._facing)
@@ -277,3 +324,7 @@ def compile_controller(settings: Settings) -> None:
     tracks = Tracks(0.0, np.zeros(1, np.int32), one, one, np.zeros(1), one, one, one, one)
     Guard(settings).inspect(tracks, moments_of(tracks, 1))
     Sdre([[1.0]]).control([0.0], [[0.0]], [[1.0]], [[1.0]])
+    if not world_of(settings).plain:
+        from swarm_controller.planning import compile_planning  # its libraries take long to load
+
+        compile_planning(robot_of(settings), State(0.0, 0.0, tracks, moments_of(tracks, 1)))

@@ -7,7 +7,7 @@ import numba
 
 from swarm_core.data import Array, Fields, Tracks, fields_of
 from swarm_core.settings import MAX_ROBOTS, Settings
-from swarm_core.world import Moments, miscount, recent
+from swarm_core.world import Moments, miscount, recent, world_of
 
 NO_POSES_YET = "no poses yet"
 """The reason at every start. It is no fault: the tracker speaks up if it lasts."""
@@ -17,10 +17,10 @@ _FAR_OUTSIDE = 0.1  # of the arena's longer side; no error of calibration puts a
 
 
 class _Bounds(NamedTuple):
-    """The arena and the margin round it, m, and for how long a robot counts as seen, s."""
+    """The corners of the arena and the margin round it, m, and for how long a robot counts as seen, s."""
 
-    width: float
-    height: float
+    low: complex
+    high: complex
     margin: float
     recent: float
 
@@ -28,10 +28,8 @@ class _Bounds(NamedTuple):
 class Guard:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
-        width, height = settings.arena.size
-        self._bounds = fields_of(
-            _Bounds(width, height, margin=2 * settings.robots.radius, recent=recent(settings))
-        )
+        self._world = world = world_of(settings)
+        self._bounds = fields_of(_Bounds(world.low, world.high, 2 * world.radius, recent(settings)))
         self._stamp: float | None = None
         self._doubt = NO_POSES_YET
         self._most_seen = 0
@@ -88,9 +86,15 @@ class Guard:
         )
         if not (finite and math.isfinite(swarm.variance)):
             return "the tracks hold a non-finite value"
-        if outside > len(tracks.x) / 4 or furthest > _FAR_OUTSIDE * max(settings.arena.size):
+        world = self._world
+        if not (world.plain or tracks.cloud):
+            depths = -world.clearance(tracks.x + 1j * tracks.y) - world.radius
+            outside = max(outside, int((depths > 0).sum()))
+            furthest = max(furthest, float((depths * (tracks.age == 0)).max()))
+        if outside > len(tracks.x) / 4 or furthest > _FAR_OUTSIDE * world.side:
+            key = "arena.world" if settings.arena.world else "arena.size"
             return (
-                "robots are seen outside the arena; check arena.size, the units and the origin, "
+                f"robots are seen outside the arena; check {key}, the units and the origin, "
                 "and leave out what is no robot with tracker.ignore_ids or tracker.prefix"
             )
         if tracks.cloud:
@@ -124,14 +128,14 @@ def _survey(
     x: Array, y: Array, vx: Array, vy: Array, rate: Array, age: Array, bounds: Fields
 ) -> tuple[int, int, float, bool]:
     """Robots seen; robots more than the margin outside; how far beyond that the furthest seen one is."""
-    width, height, margin, recent = bounds
+    low, high, margin, recent = bounds
     seen = 0
     outside = 0
     furthest = 0.0
     finite = True
     for i in range(len(x)):
         seen += age[i] <= recent
-        beyond = max(-x[i], -y[i], x[i] - width, y[i] - height) - margin
+        beyond = max(low.real - x[i], low.imag - y[i], x[i] - high.real, y[i] - high.imag) - margin
         outside += beyond > 0
         furthest = max(furthest, beyond * (age[i] == 0))
         finite &= abs(vx[i] + vy[i] + rate[i]) < math.inf

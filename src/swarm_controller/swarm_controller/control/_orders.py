@@ -29,6 +29,8 @@ class Order(NamedTuple):
     number: int
     goal: Pose | None = None
     command: Command | None = None
+    push: bool = False
+    """Whether the goal is for the object."""
 
 
 class Receipt(NamedTuple):
@@ -97,7 +99,7 @@ class Orders:
             if order.command is not None:
                 controller.obey(order.command)
             else:
-                controller.set_goal(order.goal)
+                controller.set_goal(order.goal, order.push)
         except BadInput as error:
             controller.set_goal(None)  # whatever the script meant, it was not its last order
             self._active = None

@@ -3,8 +3,7 @@
 import math
 
 from swarm_controller.control._controller import Controller
-
-_BETTER = 0.9  # progress is a distance or a variance below this share of the least so far
+from swarm_controller.control._stall import BETTER
 
 
 class Progress:
@@ -29,8 +28,8 @@ class Progress:
             self._stopped += steady - self._steady if steady > self._steady else 0.0
         elif goal:
             self._stalled += now - self._now if now > self._now else 0.0
-            distance = max(math.dist(goal[:2], (swarm.x, swarm.y)), settings.task.position_tolerance)
-            if distance < _BETTER * self._distance or swarm.variance < _BETTER * self._variance:
+            distance = max(controller.distance, settings.task.position_tolerance)
+            if distance < BETTER * self._distance or swarm.variance < BETTER * self._variance:
                 self._distance = min(distance, self._distance)
                 self._variance = min(swarm.variance, self._variance)
                 self._stalled = 0.0

@@ -2,11 +2,10 @@
 
 import math
 
-from swarm_core.data import Pose
 from swarm_core.settings import Settings
 from swarm_core.world import Moments, variance_limit
 
-_BETTER = 0.9  # progress is a distance or a variance below this share of the least so far
+BETTER = 0.9  # progress is a distance or a variance below this share of the least so far
 _PATIENCE = 20.0  # in units of the time after which a pile counts as jammed
 
 
@@ -20,12 +19,13 @@ class Stall:
         self._variance = math.inf
         self._progress_at = math.inf
 
-    def warning(self, now: float, swarm: Moments, goal: Pose, settings: Settings) -> str:
-        distance = max(math.hypot(swarm.x - goal[0], swarm.y - goal[1]), settings.task.position_tolerance)
-        if distance < _BETTER * self._distance:
+    def warning(self, now: float, swarm: Moments, distance: float, settings: Settings) -> str:
+        """``distance`` is to the goal, m."""
+        distance = max(distance, settings.task.position_tolerance)
+        if distance < BETTER * self._distance:
             self._distance = distance
             self._progress_at = now
-        if swarm.variance < _BETTER * self._variance:
+        if swarm.variance < BETTER * self._variance:
             self._variance = swarm.variance
             self._distance = distance  # gathering leads away from the goal
             self._progress_at = now

@@ -11,8 +11,9 @@ from dataclasses import replace
 import numpy as np
 
 from swarm_controller.control._walls import pile_depth, wall_margin
-from swarm_core.data import Array, Kind, Tracks
+from swarm_core.data import Array, Kind, ObjectTrack, Tracks
 from swarm_core.robots import RobotModel
+from swarm_core.world import world_of
 
 _PERIOD = 0.1  # s between looks
 _SAMPLE = 256  # robots that speak for a larger swarm
@@ -23,6 +24,14 @@ _ALIKE = 0.4  # of the median motion, within which a robot agrees with it
 _QUORUM = 0.55  # of the robots must agree
 _MOST_NAMED = 8
 _MOST_SUSPECTS = 32  # more are taken to be in a pile, without looking
+
+
+def without(tracks: Tracks, ids: Array) -> Tracks:
+    """``tracks`` itself if that would leave all, or none."""
+    if not len(ids) or not (kept := ~np.isin(tracks.id, ids)).any():
+        return tracks
+    arrays = ("id", "x", "y", "yaw", "vx", "vy", "yaw_rate", "age")
+    return replace(tracks, **{name: getattr(tracks, name)[kept] for name in arrays})
 
 
 class _Strikes:
@@ -77,6 +86,7 @@ class Stragglers:
         self._turning = _Strikes(1, max(_TURN, 10 * sensor.yaw_noise), enough)
         self._ids = np.array([-1])
         self._looked_at = -math.inf
+        self._object: ObjectTrack | None = None
         self.left_out = np.empty(0, int)
         """Their ids."""
         self.warning = ""
@@ -89,11 +99,9 @@ class Stragglers:
         """
         if len(tracks.id) > 2 and not 0 <= tracks.stamp - self._looked_at < _PERIOD:
             self._looked_at = tracks.stamp
+            self._object = tracks.object
             self._look(tracks, pressing, together)
-        if not len(self.left_out) or not (kept := ~np.isin(tracks.id, self.left_out)).any():
-            return tracks
-        arrays = ("id", "x", "y", "yaw", "vx", "vy", "yaw_rate", "age")
-        return replace(tracks, **{name: getattr(tracks, name)[kept] for name in arrays})
+        return without(tracks, self.left_out)
 
     def _look(self, tracks: Tracks, pressing: bool, together: bool) -> None:
         order = np.argsort(tracks.id, kind="stable")
@@ -145,10 +153,4 @@ class Stragglers:
 
     def _wall_gaps(self, places: Array, direction: complex) -> Array:
         """To the nearer of the walls that lie in ``direction``, m."""
-        width, height = self._settings.arena.size
-        gaps = np.full(len(places), math.inf)
-        if abs(direction.real) > 0.1 * abs(direction):
-            gaps = np.fmin(gaps, width - places.real if direction.real > 0 else places.real)
-        if abs(direction.imag) > 0.1 * abs(direction):
-            gaps = np.fmin(gaps, height - places.imag if direction.imag > 0 else places.imag)
-        return gaps
+        return world_of(self._settings).clearance_ahead(places, direction, self._object)

@@ -7,6 +7,7 @@ import numpy as np
 from swarm_core.data import Array, Tracks
 from swarm_core.robots import RobotModel
 from swarm_core.settings import Settings
+from swarm_core.world import world_of
 
 _MOST_NEIGHBOURS = 2000  # robots; in a larger swarm each is taken to touch another
 _GRIP = 0.8  # the highest coefficient of friction between a hovercraft and a wall
@@ -15,7 +16,7 @@ _GRIP = 0.8  # the highest coefficient of friction between a hovercraft and a wa
 def wall_margin(settings: Settings) -> float:
     """Within which a robot may be touching a wall, m. Walls are seldom just where the settings say."""
     radius = settings.robots.radius
-    return max(3 * radius, radius + 0.05 * max(settings.arena.size))
+    return max(3 * radius, radius + 0.05 * world_of(settings).side)
 
 
 def pile_depth(settings: Settings, count: int) -> float:
@@ -39,6 +40,12 @@ def free_directions(places: Array, pushes: Array, tracks: Tracks, robot: RobotMo
             axis=1
         ) > 1
 
+    if not (world := world_of(settings)).plain:  # then any wall nearby may have held it, whichever way
+        margin = wall_margin(settings) + 2 * math.sqrt(abs(sum(tracks.cloud[::2])))
+        manned = world.clearance(tracks.x + 1j * tracks.y, tracks.object).min() < margin
+        gaps = world.clearance(places, tracks.object).min(axis=0)
+        return np.where(gaps < margin + pile * touching * manned, 0j, 1 + 1j)
+
     def held(axis: complex, depth: float) -> Array:
         return _held(axis, depth * touching, places, pushes, tracks, settings)
 
@@ -57,7 +64,7 @@ def _held(
 ) -> Array:
     """By either wall across ``axis``. ``depth`` is how far from the wall a pile may hold each robot, m."""
     radius = settings.robots.radius
-    size = settings.arena.size
+    size = world_of(settings).size
     margin = wall_margin(settings)
     if tracks.cloud:
         margin += 2 * math.sqrt(abs(tracks.cloud[0] + tracks.cloud[2]))

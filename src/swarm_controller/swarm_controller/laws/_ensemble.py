@@ -28,6 +28,7 @@ class EnsembleLaw(Law):
     kinds = (Kind.WRENCH,)
     steers_yaw = False
     moves_as_one = False
+    pushes = False
 
     @classmethod
     def check_settings(cls, settings: Settings) -> None:

@@ -15,7 +15,7 @@ import numpy as np
 
 from swarm_core.data import Array, Tracks
 from swarm_core.robots import RobotModel
-from swarm_core.world import State
+from swarm_core.world import State, world_of
 
 _WINDOW = 0.8  # s
 _LEAST_SAMPLES = 4
@@ -85,15 +85,8 @@ class Floor:
 
     def _walls_near(self, tracks: Tracks) -> set[complex]:
         """The inward normal of each wall that a robot may be touching."""
-        width, height = self._settings.arena.size
         margin = 2 * self._settings.robots.radius + 2 * math.sqrt(abs(sum(tracks.cloud[::2])))
-        gaps = {
-            1: tracks.x.min(),
-            -1: width - tracks.x.max(),
-            1j: tracks.y.min(),
-            -1j: height - tracks.y.max(),
-        }
-        return {normal for normal, gap in gaps.items() if gap < margin}
+        return world_of(self._settings).walls_near(tracks.x + 1j * tracks.y, margin, tracks.object)
 
     def _judge(self, walls: set[complex]) -> None:
         settings = self._settings

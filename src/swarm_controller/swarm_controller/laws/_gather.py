@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from swarm_controller.laws._shaking import Shaking
-from swarm_core.data import clip
+from swarm_core.data import Pose, clip
 from swarm_core.settings import Settings
-from swarm_core.world import Moments, variance_limit
+from swarm_core.world import Moments, State, variance_limit, world_of
 
 _LIFT = math.radians(12)  # a push along a wall leans this far away from it, so that a row buckles
 _RELAX_PER_JAM = 0.2  # each jam moves the lower threshold this share of the way to the upper one
@@ -39,9 +39,9 @@ _STILL_GAP = 0.025  # radii between the two averages that count as agreeing
 class Push(NamedTuple):
     """A push along the unit vector ``direction``; places are x + iy.
 
-    ``mode`` is ``gather``, ``unjam`` or ``release``. A ``strength`` of 1 is the usual push, and a negative
-    one pulls. While a locked pile is shaken it is 1 / ``controller.pace``, which stands for all that the
-    robots have.
+    ``mode`` is ``gather``, ``unjam`` or ``release``, and with an object ``push`` or ``hold``. A
+    ``strength`` of 1 is the usual push, and a negative one pulls. It is at most 1 / ``controller.pace``,
+    which stands for all that the robots have.
     """
 
     mode: str
@@ -79,6 +79,8 @@ class Gatherer:
 
     def __init__(self, style: str, patience: float, rams: bool = False) -> None:
         self._rams = rams
+        self.left_behind = np.empty(0, int)
+        """The ids of robots that could not be united with the rest."""
         self._shaking = Shaking()
         self._usual_style = style
         self._usual_patience = patience
@@ -169,6 +171,17 @@ class Gatherer:
             "unjam", self._corner, aim, (-1 if shaking.pulling else 1) / min(1.0, settings.controller.pace)
         )
 
+    def steer(self, state: State, goal: complex, settings: Settings) -> Push | None:
+        return self.update(state.time, state.moments, goal, settings)
+
+    def waypoint(self, state: State, goal: Pose, settings: Settings) -> Pose:
+        """Where the mean should head for now."""
+        return goal
+
+    def way(self, start: complex, end: complex) -> float:
+        """Along the floor, m."""
+        return abs(end - start)
+
     def forget_giving_up(self) -> None:
         self._gave_up = False
 
@@ -195,7 +208,7 @@ class Gatherer:
     def _choose_corner(self, swarm: Moments, goal: complex, settings: Settings) -> None:
         """The corner with the shortest whole way, and an aim that brings in the last robots together."""
         mean = swarm.position
-        width, height = settings.arena.size
+        width, height = world_of(settings).size
         corners = [complex(x, y) for x in (0, width) for y in (0, height)]
         self._corner = min(corners, key=lambda corner: abs(corner - mean) + abs(corner - goal))
         if self._as_published(settings):

@@ -9,7 +9,7 @@ import numpy as np
 from swarm_controller.laws._law import Law, Refusal
 from swarm_core.data import STOP, Array, Command, Kind, Tracks, wrap
 from swarm_core.robots import LAMPS, LEG
-from swarm_core.world import State
+from swarm_core.world import State, world_of
 
 _TURNS = np.linspace(-math.pi, math.pi, 37)
 _LEAST_PROGRESS = 0.25  # of the top speed; when no heading gives the mean this much, the robots spin
@@ -20,7 +20,9 @@ class _KilobotLaw(Law):
         place = complex(*goal[:2])
         if push := self.gather(state, goal):
             self.mode = push.mode
-            return self._go(state, math.copysign(1, push.strength) * push.direction)
+            return (
+                self._go(state, math.copysign(1, push.strength) * push.direction) if push.strength else STOP
+            )
         way = place - state.moments.position
         if abs(way) < (0.8 if self.mode == "hold" else 0.4) * self.settings.task.position_tolerance:
             self.mode = "hold"
@@ -46,7 +48,8 @@ class LightLaw(_KilobotLaw):
     def _go(self, state: State, direction: complex) -> Command:
         step = math.tau / LAMPS
         wanted = cmath.phase(direction)
-        if self.mode in ("gather", "release"):  # only the diagonal lamp presses on both walls
+        if self.mode in ("gather", "release") and world_of(self.settings).plain:
+            # Only the diagonal lamp presses on both walls.
             wanted = math.atan2(math.copysign(1, direction.imag), math.copysign(1, direction.real))
         turned = state.time - self._lit_at > math.pi / 2 / self.robot.top_turn_rate
         if turned and abs(wrap(wanted - self._heading)) > 0.6 * step:
@@ -63,6 +66,7 @@ class TaggedKilobotLaw(_KilobotLaw):
 
     name = "turn-and-walk"
     kinds = (Kind.VELOCITY,)
+    pushes = False
 
     def restart(self) -> None:
         self._turning = 0.0  # 1 for left, -1 for right
@@ -95,9 +99,10 @@ class TaggedKilobotLaw(_KilobotLaw):
 
     def _mean_direction(self, tracks: Tracks, turns: Array) -> Array:
         """The mean velocity, in top speeds, after each of ``turns``. A wall takes away its part of it."""
-        width, height = self.settings.arena.size
-        reach = self.settings.robots.radius + 2 * abs(LEG)
+        world = world_of(self.settings)
+        reach = world.radius + 2 * abs(LEG)
+        places = tracks.x + 1j * tracks.y
         headings = np.nan_to_num(np.exp(1j * np.add.outer(turns, tracks.yaw)))
-        x = headings.real.clip(-1.0 * (tracks.x > reach), 1.0 * (tracks.x < width - reach))
-        y = headings.imag.clip(-1.0 * (tracks.y > reach), 1.0 * (tracks.y < height - reach))
-        return (x + 1j * y).mean(axis=1)
+        for near, normal in world.touching(places, reach):
+            headings -= near * normal * (headings / normal).real.clip(max=0)
+        return headings.mean(axis=1)

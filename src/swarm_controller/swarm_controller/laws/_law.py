@@ -14,7 +14,7 @@ from swarm_core.errors import BadInput
 from swarm_core.plugins import Plugin, plugin_class
 from swarm_core.robots import RobotModel, robot_of
 from swarm_core.settings import Settings
-from swarm_core.world import Moments, State
+from swarm_core.world import Moments, State, world_of
 
 LEAST_COHERENCE = 0.1
 """Below it the mean hardly follows the thrust, and dividing by it would be unwise."""
@@ -43,6 +43,8 @@ class Law(Plugin):
         The ``Sdre``, if the law sets one. Its residual and failures then show in the status and in reports.
     floor
         The ``pull`` of a slope and the dry ``friction``, m/s^2, as learnt while the law calls ``estimate``.
+    pushing
+        Whether the goal is for the object, whose pose is ``state.object``, and not for the mean.
     given_up
         Under ``"yaw"`` or ``"variance"``, why that part of the goal cannot be met. The status then says so,
         and the rest of the goal counts as the whole.
@@ -59,12 +61,15 @@ class Law(Plugin):
     """Whether the goal's yaw must be met too."""
     moves_as_one = True
     """Whether all robots travel alike, so that one that stays behind must be stuck."""
+    pushes = True
+    """Whether it can push an object."""
     gathering = "settled"
     """What ``gather.style=auto`` means for it."""
 
     robot: RobotModel
     sdre: Sdre | None = None
     mode = "idle"
+    pushing = False
     floor: Floor
     given_up: dict[str, str]
     _last_push: Push | None
@@ -85,9 +90,12 @@ class Law(Plugin):
         return state.moments.yaw
 
     def gather(self, state: State, goal: ArrayLike) -> Push | None:
-        """Where to push so that the walls pack the swarm; None when it is tight enough to travel."""
+        """Where to push so that the walls pack the swarm; None when it is tight enough to travel.
+
+        While ``pushing``, it gives the strokes that bring the object to the goal, and is never None.
+        """
         place = complex(*np.asarray(goal)[:2].tolist())
-        self._last_push = self.gatherer.update(state.time, state.moments, place, self.settings)
+        self._last_push = self.gatherer.steer(state, place, self.settings)
         return self._last_push
 
     def estimate(self, state: State) -> MeanState:
@@ -108,11 +116,19 @@ class Law(Plugin):
 
     def _reset_helpers(self) -> None:
         self.mode = type(self).mode
-        self.gatherer = Gatherer(type(self).gathering, self.robot.patience, self.robot.inertial)
+        self.gatherer = self._new_gatherer()
         self.floor = Floor(self.robot)
         self.given_up = {}
         self._last_push = None
         self._mean_observer = None
+
+    def _new_gatherer(self) -> Gatherer:
+        style = type(self).gathering
+        if world_of(self.settings).plain:
+            return Gatherer(style, self.robot.patience, self.robot.inertial)
+        from swarm_controller.laws._herding import Herder, Pusher  # their libraries take long to load
+
+        return (Pusher if self.pushing else Herder)(style, self.robot)
 
 
 def require_aligned(swarm: Moments, settings: Settings, remedy: str) -> None:

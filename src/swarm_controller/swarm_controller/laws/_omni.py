@@ -9,7 +9,7 @@ from swarm_controller.laws._observer import MeanState
 from swarm_controller.laws._profile import Profile, Sprint
 from swarm_controller.sdre import Sdre
 from swarm_core.data import Array, Command, Kind
-from swarm_core.world import State
+from swarm_core.world import State, world_of
 
 
 def _force(force: complex) -> Command:
@@ -39,6 +39,8 @@ class PdLaw(Law):
         if push:
             self.mode = push.mode
             force = push.strength * abs(force) * push.direction if push.mode == "unjam" else force
+            if not world_of(self.settings).plain:  # a planned stroke has a strength of its own
+                force = self.robot.body.mass * self.pace * push.strength * push.direction
         else:
             self.mode = "move" if abs(error) > self.settings.task.position_tolerance else "hold"
         return _force(force)
@@ -64,7 +66,7 @@ class OmniLaw(Law):
         if push := self.gather(state, goal):
             self.mode = push.mode
             self._plan = None
-            haste = max(1.0, self.settings.controller.pace)
+            haste = max(1.0, self.settings.controller.pace) if world_of(self.settings).plain else 1.0
             return _force(
                 self.robot.body.mass
                 * (haste * self.pace + self.floor.friction)

@@ -29,6 +29,7 @@ class PrintedLaw(Law):
     """It has one threshold per axis, which adds a length to an area, and it knows no thruster limits."""
 
     name = "printed"
+    pushes = False
     kinds = (Kind.WRENCH,)
 
     @classmethod

@@ -82,6 +82,13 @@ class Steering:
             self._fresh = True
             self.law._reset_helpers()
 
+    def choose_task(self, pushing: bool) -> None:
+        if pushing != self.law.pushing:
+            self.law.pushing = pushing
+            self._chosen.pushing = pushing
+            self._fresh = False
+            self.rest()
+
     def retune(self, settings: Settings) -> None:
         self.law.settings = settings
         self._chosen.settings = settings
@@ -95,6 +102,10 @@ class Steering:
                 self.law = self._chosen
             self.law.check(state)
         except HeadingsDrifted:
+            if self.law.pushing:
+                raise Refusal(
+                    "the headings have drifted apart; pushing needs robots.sensing=compass"
+                ) from None
             self.rest()
             self._drifted_count = state.count
             self.law = DriftedLaw.create(self.law.settings)
@@ -108,7 +119,7 @@ class Steering:
                 self._fresh = False
                 law.restart()
             law._last_push = None
-            command = law.command(state, np.array(goal))
+            command = law.command(state, np.array(law.gatherer.waypoint(state, goal, law.settings)))
             if self._ours and command.finite:
                 command = law.robot.limit(command)
             elif problem := objection(command, law.robot):

@@ -10,11 +10,12 @@ import numpy as np
 
 from swarm_core.data import Array
 from swarm_core.settings import Settings
+from swarm_core.world import world_of
 
 _ALIKE = 0.11  # rates closer than this share of controller.ensemble_gain cannot be parted by thrust
 _WAIT = 4.5  # before the first detour, in units of 1 / ensemble_gain
 _LONGEST = 4.0  # of each detour, in the same units
-_ALONG = np.linspace(0.05, 0.95, 19)
+_PLACES = 20  # that are tried along the longer side
 
 
 class Detour:
@@ -61,25 +62,18 @@ def _choose(
     error: Array, heading: Array, rate: Array, goal: complex, settings: Settings
 ) -> tuple[int, int, complex, complex] | None:
     """The place on a wall that takes away most of a surplus, and leaves the free twin room."""
-    width, height = settings.arena.size
-    radius = settings.robots.radius
-    sides = (
-        radius + 1j * height * _ALONG,
-        width - radius + 1j * height * _ALONG,
-        width * _ALONG + 1j * radius,
-        width * _ALONG + 1j * (height - radius),
-    )
-    targets = np.concatenate(sides) - goal
-    normals = np.repeat([-1, 1, -1j, 1j], len(_ALONG))
+    world = world_of(settings)
+    radius = world.radius
+    places, inward = world.along_walls(world.side / _PLACES, radius)
+    targets = places - goal
+    normals = -inward
     order = np.argsort(rate)
     best = 3 * radius
     plan = None
     for at in np.flatnonzero(np.diff(rate[order]) < _ALIKE * settings.controller.ensemble_gain)[:8]:
         for held, free in (order[at : at + 2], order[at : at + 2][::-1]):
             image = goal + targets * heading[free] * heading[held].conjugate()
-            room = np.minimum(
-                np.minimum(image.real, width - image.real), np.minimum(image.imag, height - image.imag)
-            )
+            room = world.clearance(image)
             gains = (_surplus(error, heading, held, free) / normals).real - (3 * radius - room).clip(0)
             if gains.max() > best:
                 best = gains.max()

@@ -1,17 +1,18 @@
-"""The ``move_swarm`` action: one goal at a time, ended by arrival, cancellation, a newer goal or a stall."""
+"""The actions ``move_swarm`` and ``push_object``.
 
-import math
+They share one goal, which ends by arrival, cancellation, a newer goal or a stall.
+"""
+
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
-from swarm_msgs.action import MoveSwarm
+from swarm_msgs.action import MoveSwarm, PushObject
 
 from swarm_controller.control import Controller
 from swarm_controller.control._progress import Progress
 from swarm_core.errors import BadInput
-from swarm_core.scenarios import check_goal
 
 
 class _Server(ActionServer):
@@ -25,7 +26,11 @@ class _Server(ActionServer):
             super().notify_execute(goal_handle, execute_callback)
 
 
-class MoveAction:
+def _goal_of(request: Any) -> tuple[float, ...]:
+    return request.x, request.y, getattr(request, "yaw", 0.0)
+
+
+class Actions:
     """``status`` returns the present ``swarm_msgs/Status``; ``began`` is called for each new goal."""
 
     def __init__(
@@ -37,15 +42,19 @@ class MoveAction:
         self._began = began
         self._progress = Progress()
         self._active: Any = None
-        self._server = _Server(
-            node,
-            MoveSwarm,
-            "move_swarm",
-            execute_callback=None,  # ``end`` gives one for each goal
-            goal_callback=self._consider,
-            handle_accepted_callback=self._begin,
-            cancel_callback=lambda _: CancelResponse.ACCEPT,
-        )
+        self._kind: Any = MoveSwarm  # of the active goal
+        self._servers = {
+            kind: _Server(
+                node,
+                kind,
+                name,
+                execute_callback=None,  # ``end`` gives one for each goal
+                goal_callback=partial(self._consider, name),
+                handle_accepted_callback=partial(self._begin, kind),
+                cancel_callback=lambda _: CancelResponse.ACCEPT,
+            )
+            for kind, name in ((MoveSwarm, "move_swarm"), (PushObject, "push_object"))
+        }
 
     def update(self, now: float, steady: float) -> None:
         """Send feedback, or end the goal. The times are the ROS clock's and the steady one's, s."""
@@ -61,28 +70,30 @@ class MoveAction:
             controller.set_goal(None)  # the client is told that it failed, so it must not go on later
             self.end(failure)
         elif controller.goal:
-            distance = math.dist(controller.goal[:2], (controller.swarm.x, controller.swarm.y))
-            self._active.publish_feedback(MoveSwarm.Feedback(distance=distance, status=self._status()))
+            self._active.publish_feedback(
+                self._kind.Feedback(distance=controller.distance, status=self._status())
+            )
 
     def end(self, message: str, reached: bool = False) -> None:
         if self._active is not None:
-            result = MoveSwarm.Result(reached=reached, message=message, status=self._status())
-            self._server.notify_execute(self._active, partial(self._conclude, result))
+            result = self._kind.Result(reached=reached, message=message, status=self._status())
+            self._servers[self._kind].notify_execute(self._active, partial(self._conclude, result))
             self._active = None
 
-    def _consider(self, request: Any) -> GoalResponse:
+    def _consider(self, name: str, request: Any) -> GoalResponse:
         try:
-            check_goal((request.x, request.y, request.yaw), self._controller.settings)
+            self._controller.check_goal(_goal_of(request), name == "push_object")
             if self._controller.latched:
                 raise BadInput("the swarm is stopped; call the resume service first")
         except BadInput as error:
-            self._node.get_logger().warning(f"move_swarm refused: {error}")
+            self._node.get_logger().warning(f"{name} refused: {error}")
             return GoalResponse.REJECT
         return GoalResponse.ACCEPT
 
-    def _begin(self, handle: Any) -> None:
+    def _begin(self, kind: Any, handle: Any) -> None:
         self.end("pre-empted by a newer goal")
-        self._controller.set_goal((handle.request.x, handle.request.y, handle.request.yaw))
+        self._controller.set_goal(_goal_of(handle.request), kind is PushObject)
+        self._kind = kind
         self._began()
         self._active = handle
         self._progress = Progress()

@@ -10,7 +10,7 @@ from geometry_msgs.msg import PoseStamped
 from swarm_core.errors import BadInput, brief
 from swarm_core.ros.node import SwarmNode
 from swarm_core.ros.tf import TfListener
-from swarm_core.world import FrameTree, matrices_of, planar, rows_of, transformed
+from swarm_core.world import FrameTree, planar_pose
 
 _TF_PATIENCE = 4.0  # s; it covers the discovery of TF's publishers
 _NOTICE_TIME = 5.0  # s for which the status shows a refused goal
@@ -55,9 +55,7 @@ class GoalInput:
                     f"its frame is {brief(frame)}, not {brief(arena)}, and TF does not link them; "
                     "give it in that frame"
                 )
-            rows = rows_of([(message.pose.position, message.pose.orientation)])
-            rows[0, 6] += not rows[0, 3:].any()  # an orientation that was left out
-            self._accept(tuple(planar(transformed(transform, matrices_of(rows)))[0].tolist()))
+            self._accept(planar_pose(message, transform))
         except BadInput as error:
             self._notice = f"goal_pose refused: {error}"
             self._notice_until = time.monotonic() + _NOTICE_TIME

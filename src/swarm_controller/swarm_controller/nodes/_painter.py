@@ -11,9 +11,9 @@ from std_msgs.msg import ColorRGBA
 from transforms3d.euler import euler2quat
 from visualization_msgs.msg import Marker, MarkerArray
 
-from swarm_core.data import Array, Tracks
+from swarm_core.data import Array, Pose, Tracks
 from swarm_core.settings import Settings
-from swarm_core.world import covariance_ellipse
+from swarm_core.world import covariance_ellipse, world_of
 
 _MAX_ROBOTS = 10_000  # drawn; a larger swarm is sampled evenly
 _MAX_HEADINGS = 500  # likewise
@@ -23,23 +23,35 @@ _ORANGE = (1.0, 0.55, 0.1)
 _GREEN = (0.2, 0.8, 0.3)
 _WHITE = (1.0, 1.0, 1.0)
 _GREY = (0.7, 0.7, 0.7)
+_YELLOW = (0.95, 0.8, 0.2)
 _RED = (1.0, 0.25, 0.2)
 
 
 class Painter:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._line = 0.005 * max(settings.arena.size)
+        self._world = world = world_of(settings)
+        self._line = 0.005 * world.side
+        outer, *islands = (np.vstack([ring, ring[:1]]) for ring in world.rings)
+        self._walls = [self._lines("arena", Marker.LINE_STRIP, outer, _GREY)]
+        if islands:
+            edges = np.vstack([np.repeat(ring, 2, axis=0)[1:-1] for ring in islands])
+            self._walls.append(self._lines("obstacles", Marker.LINE_LIST, edges, _GREY))
         self._robot_points: list[Point] = []  # kept, as making a Point costs far more than moving one
 
-    def paint(self, tracks: Tracks | None, status: Any, trail: Iterable[tuple[float, float]]) -> MarkerArray:
+    def paint(
+        self,
+        tracks: Tracks | None,
+        status: Any,
+        trail: Iterable[tuple[float, float]],
+        object_pose: Pose | None = None,
+    ) -> MarkerArray:
         """``status`` is a ``swarm_msgs/Status``; ``trail`` holds earlier means, m."""
-        width, height = self._settings.arena.size
-        walls = np.array([(0, 0), (width, 0), (width, height), (0, height), (0, 0)])
         xx, xy, _, yy = status.covariance
         return MarkerArray(
             markers=[
-                self._lines("arena", Marker.LINE_STRIP, walls, _GREY),
+                *self._walls,
+                *self._object(object_pose),
                 *self._robots(tracks),
                 self._arrow("goal", status.goal, _GREEN),
                 self._arrow("mean", status.mean, _ORANGE),
@@ -67,6 +79,12 @@ class Painter:
         if visible:
             marker.points = [Point(x=x, y=y) for x, y in points.astype(float).tolist()]
         return marker
+
+    def _object(self, pose: Pose | None) -> list[Marker]:
+        if not (thing := self._world.object):
+            return []
+        corners = thing.corners_at(pose) if pose else np.empty((0, 2))
+        return [self._lines("object", Marker.LINE_STRIP, np.vstack([corners, corners[:1]]), _YELLOW)]
 
     def _robots(self, tracks: Tracks | None) -> list[Marker]:
         radius = self._settings.robots.radius
@@ -112,8 +130,7 @@ class Painter:
         marker = self._marker(
             "status", Marker.TEXT_VIEW_FACING, _RED if status.mode == "stopped" else _WHITE, True
         )
-        width, height = self._settings.arena.size
-        marker.pose.position = Point(x=width / 2, y=height + 12 * self._line)
+        marker.pose.position = Point(x=self._world.centre.real, y=self._world.high.imag + 12 * self._line)
         marker.scale.z = 7 * self._line
         marker.scale.x = 0.7 * marker.scale.z  # the width of a space; unset, it suits letters 1 m high
         lines = ["reached" if status.reached else status.mode, *textwrap.wrap(status.reason, _CAPTION_WIDTH)]

@@ -1,4 +1,4 @@
-"""The topics by which scripts steer: ``order`` in, ``receipt`` and ``swarm_settings`` out."""
+"""The topics of scripts: ``order`` and ``push_order`` in, ``receipt`` and ``swarm_settings`` out."""
 
 import time
 from collections.abc import Callable
@@ -25,14 +25,15 @@ class ScriptInput:
         self._receipts = node.create_publisher(msg.Receipt, "receipt", 10)
         last = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         self._settings = node.create_publisher(String, "swarm_settings", last)
-        node.create_subscription(msg.Order, "order", self._on_order, NEWEST)
+        node.create_subscription(msg.Order, "order", lambda order: self._take(order, False), NEWEST)
+        node.create_subscription(msg.Order, "push_order", lambda order: self._take(order, True), NEWEST)
         self.announce(node.settings)
 
     def announce(self, settings: Settings) -> None:
         self._settings.publish(String(data=scenario_text(settings)))
 
-    def _on_order(self, message: Any) -> None:
-        order = Order(message.script, message.number)
+    def _take(self, message: Any, push: bool) -> None:
+        order = Order(message.script, message.number, push=push)
         if message.kind == message.GOAL:
             order = order._replace(goal=tuple(message.goal.tolist()))
         elif message.kind == message.COMMAND:

@@ -9,9 +9,10 @@ from std_srvs.srv import Trigger
 from swarm_msgs.msg import Broadcast, Status, Tracks
 
 from swarm_controller.control import NO_POSES_YET, Controller, compile_controller
-from swarm_controller.nodes._action import MoveAction
+from swarm_controller.nodes._action import Actions
 from swarm_controller.nodes._claim import Claim
 from swarm_controller.nodes._goals import GoalInput
+from swarm_controller.nodes._object import ObjectInput
 from swarm_controller.nodes._pacer import Pacer
 from swarm_controller.nodes._peers import Peers
 from swarm_controller.nodes._scripts import ScriptInput
@@ -23,6 +24,7 @@ from swarm_core.ros.messages import in_frame, to_stamp
 from swarm_core.ros.node import ANY_PUBLISHER, ERROR, NEWEST, OK, WARN, SwarmNode
 from swarm_core.ros.rivals import RivalWatch
 from swarm_core.settings import Settings
+from swarm_core.world import world_of
 
 _STATUS_PERIOD = 0.05  # s; a change of mode or reason is sent at once
 
@@ -52,9 +54,10 @@ class ControllerNode(SwarmNode):
         self._goals = GoalInput(self, lambda goal: self._set_goal(goal, "goal_pose"))
         self.create_subscription(Twist, "teleop", self._on_teleop, ANY_PUBLISHER)
         self._peers = Peers(self)
+        self._object = ObjectInput(self, self._controller.object) if world_of(settings).object else None
         self.create_service(Trigger, "stop", self._on_stop)
         self.create_service(Trigger, "resume", self._on_resume)
-        self._action = MoveAction(self, self._controller, self._status, self._goals.forget)
+        self._action = Actions(self, self._controller, self._status, self._goals.forget)
         self._scripts = ScriptInput(self, self._controller, self._script_began)
         self._malformed = ""
         self._told = ("", "")
@@ -72,6 +75,8 @@ class ControllerNode(SwarmNode):
         self._timing = self._pacer.statistics()
         for topic, watch in self._watches.items():
             watch.publishers = self.count_publishers(topic)
+        if self._object:
+            self._object.rivals.publishers = self.count_publishers("object_pose")
 
     def retune(self, settings: Settings, keys: list[str]) -> None:
         self._controller.retune(settings)

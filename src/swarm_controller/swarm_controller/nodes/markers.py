@@ -12,6 +12,8 @@ from swarm_controller.nodes._painter import Painter
 from swarm_core.errors import BadInput
 from swarm_core.ros.cdr import unpack_tracks
 from swarm_core.ros.node import NEWEST, OK, SwarmNode
+from swarm_core.ros.object_pose import LastObjectPose
+from swarm_core.world import world_of
 
 _PERIOD = 0.1  # s, at the least
 _DUTY = 0.05  # share of one core that drawing may take
@@ -25,6 +27,7 @@ class MarkerNode(SwarmNode):
         self._markers = self.create_publisher(MarkerArray, "markers", NEWEST)
         self.create_subscription(Tracks, "tracks", self._on_tracks, NEWEST, raw=True)
         self.create_subscription(Status, "status", self._on_status, NEWEST)
+        self._object = LastObjectPose(self)
         self._tracks = b""
         self._status = Status(mean=[math.nan] * 3, goal=[math.nan] * 3)
         self._status_at = -math.inf
@@ -48,7 +51,7 @@ class MarkerNode(SwarmNode):
         tracks = None
         with suppress(BadInput):  # the controller reports it
             tracks = unpack_tracks(self._tracks) if self._tracks else None
-        self._markers.publish(self._painter.paint(tracks, self._status, self._trail))
+        self._markers.publish(self._painter.paint(tracks, self._status, self._trail, self._object.pose))
 
     def _on_tracks(self, serialized: bytes) -> None:
         self._tracks = serialized
@@ -57,6 +60,6 @@ class MarkerNode(SwarmNode):
         self._status = status
         self._status_at = time.monotonic()
         mean = float(status.mean[0]), float(status.mean[1])
-        step = 0.01 * max(self.settings.arena.size)
+        step = 0.01 * world_of(self.settings).side
         if math.isfinite(sum(mean)) and (not self._trail or math.dist(mean, self._trail[-1]) > step):
             self._trail.append(mean)

@@ -6,6 +6,7 @@ from swarm_core.camera._calibration import (
     read_calibration,
     simulated_calibration,
 )
+from swarm_core.camera._colours import rgb_of
 from swarm_core.camera._lens import Lens, lens_from
 from swarm_core.camera._tags import tag_dictionary, tag_image
 
@@ -15,6 +16,7 @@ __all__ = [
     "apply_homography",
     "lens_from",
     "read_calibration",
+    "rgb_of",
     "simulated_calibration",
     "tag_dictionary",
     "tag_image",

@@ -1,13 +1,15 @@
 """Conversions between the shared values and ROS messages."""
 
 import array
+import math
 from typing import Any
 
 import numpy as np
 from builtin_interfaces.msg import Time
+from geometry_msgs.msg import PoseStamped
 from swarm_msgs import msg
 
-from swarm_core.data import Array, Command, Detections, Frame, Kind
+from swarm_core.data import Array, Command, Detections, Frame, Kind, Pose
 from swarm_core.ros.cdr import split_time
 
 
@@ -54,4 +56,15 @@ def in_frame(name: str, frame: str) -> Any:
     """An empty message of a type in ``swarm_msgs``, to be filled again and again."""
     message = getattr(msg, name)()
     message.header.frame_id = frame
+    return message
+
+
+def to_pose_stamped(pose: Pose, stamp: float, frame: str) -> PoseStamped:
+    message = PoseStamped()
+    message.header.stamp = to_stamp(stamp)
+    message.header.frame_id = frame
+    message.pose.position.x = float(pose[0])
+    message.pose.position.y = float(pose[1])
+    message.pose.orientation.z = math.sin(pose[2] / 2)
+    message.pose.orientation.w = math.cos(pose[2] / 2)
     return message

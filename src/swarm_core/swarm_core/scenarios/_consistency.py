@@ -2,37 +2,87 @@
 
 import math
 
+import shapely
+
 from swarm_core.errors import BadInput
 from swarm_core.settings import Settings
+from swarm_core.world import World, check_object_place, check_place, world_of
+
+_LONGEST_SIDE = 1000  # robot radii, of a world that is planned in
+_FULLEST = 0.6  # of the reachable floor, that robots may cover in such a world
 
 
-def check_goal(goal: tuple[float, ...], settings: Settings) -> None:
-    """Refuse a goal where no robot's centre can be."""
-    width, height = settings.arena.size
-    margin = settings.robots.radius
+def check_goal(goal: tuple[float, ...], settings: Settings, push: bool | None = None) -> None:
+    """Refuse a goal where no robot's centre can be, or that the object cannot reach.
+
+    ``push`` says whether it is for the object. Unset, ``task.kind`` says so.
+    """
     if not all(map(math.isfinite, goal)):
         raise BadInput(f"goal {list(goal)} is not finite; give three numbers")
-    if not (margin <= goal[0] <= width - margin and margin <= goal[1] <= height - margin):
+    if settings.task.kind == "push" if push is None else push:
+        check_object_place(goal[0], goal[1], settings.task.object_tolerance, world_of(settings))
+    else:
+        check_place(goal[0], goal[1], world_of(settings))
+
+
+def check_world(world: World, settings: Settings) -> None:
+    robots = settings.robots
+    if settings.task.kind == "push" and not world.object:
+        raise BadInput("task.kind=push has nothing to push: arena.world must name a world with an object")
+    if world.plain:
+        columns, rows = (int(side / (2.02 * robots.radius)) for side in world.size)
+        most = columns * rows
+        name = f"arena.size {list(world.size)}"
+    else:
+        _check_shapes(world, settings)
+        most = int(_FULLEST * world.reachable.area / (math.pi * robots.radius**2))
+        name = "arena.world"
+    if max(robots.count, not world.plain) > most:
         raise BadInput(
-            f"goal [{goal[0]:g}, {goal[1]:g}] is outside the arena: arena.size is [{width:g}, {height:g}], "
-            f"and robots stay {margin:g} m from the walls; choose a goal further in"
+            f"robots.count is {robots.count}, but at most {most} robots of robots.radius "
+            f"{robots.radius:g} fit in {name}; use fewer, or a larger arena"
+        )
+
+
+def _check_shapes(world: World, settings: Settings) -> None:
+    if world.side > (longest := _LONGEST_SIDE * world.radius):
+        raise BadInput(
+            f"arena.world is {world.side:g} m across, beyond the limit of {longest:g} m, which is "
+            f"{_LONGEST_SIDE} times robots.radius; check its units, or crop it"
+        )
+    if settings.filmed and min(world.low.real, world.low.imag) < -world.radius:
+        raise BadInput("a camera sees only positive x and y; move arena.world, so that it lies there")
+    thing = world.object
+    if thing and not world.floor.buffer(1e-6).contains(shapely.Polygon(thing.corners_at(thing.pose))):
+        raise BadInput("in arena.world, object.pose puts the object in a wall or off the floor")
+
+
+def _check_marks(settings: Settings) -> None:
+    """How the object is to be recognised."""
+    tracker = settings.tracker
+    if (tracker.object or tracker.object_colour) and not world_of(settings).object:
+        raise BadInput("tracker.object and tracker.object_colour need an arena.world that has an object")
+    if tracker.object and tracker.object_colour:
+        raise BadInput("set either tracker.object or tracker.object_colour, not both")
+    if (
+        settings.filmed
+        and tracker.object
+        and not (tracker.object.isdecimal() and tracker.detector != "discs")
+    ):
+        raise BadInput(
+            "with a camera, tracker.object must be a tag's id; otherwise set tracker.object_colour"
         )
 
 
 def check_together(settings: Settings) -> None:
     robots = settings.robots
-    columns, rows = (int(side / (2.02 * robots.radius)) for side in settings.arena.size)
-    if robots.count > columns * rows:
-        raise BadInput(
-            f"robots.count is {robots.count}, but at most {columns * rows} robots of robots.radius "
-            f"{robots.radius:g} fit in arena.size {list(settings.arena.size)}; use fewer, or a larger arena"
-        )
     if robots.count == 0 and settings.simulated:
         raise BadInput("robots.count must be at least 1 in simulation")
     if settings.simulated and settings.sim.dead_robots >= robots.count:
         raise BadInput(f"sim.dead_robots must be below robots.count, {robots.count}")
     if settings.sim.downhill and not any(settings.sim.downhill):
         raise BadInput("sim.downhill has no direction; give one such as [1, 0], or leave it out")
+    _check_marks(settings)
     if settings.goal:
         check_goal(settings.goal, settings)
     if settings.gather.until >= settings.gather.above:

@@ -7,18 +7,19 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import yaml
 
 from swarm_core.errors import BadInput
 from swarm_core.files import config_folder, parse_yaml, read_yaml
 from swarm_core.plugins._references import anchored
-from swarm_core.scenarios._consistency import check_together
+from swarm_core.scenarios._consistency import check_together, check_world
 from swarm_core.scenarios._plugins import check_plugins
 from swarm_core.settings import ROLES, SPECS, Settings, own_role, parse_later, parse_value
-from swarm_core.settings._schema import walk
+from swarm_core.settings._schema import Arena, walk
+from swarm_core.world import drawn_goal, world_of, world_text
 
 _GROUPS = {key.partition(".")[0] for key in SPECS if "." in key} | set(ROLES)  # may be left empty
+_FILES = ("tracker.calibration", "tracker.device", "arena.world")  # may be relative to the scenario
 
 
 def load_settings(scenario: str | Path = "default", changes: Mapping[str, Any] | None = None) -> Settings:
@@ -65,7 +66,7 @@ def scenario_values(document: dict[str, Any], path: Path) -> dict[str, Any]:
             value = parse_later(key, typed)
             if key in SPECS and SPECS[key].role:
                 value = anchored(value, path.parent)
-            if key in ("tracker.calibration", "tracker.device") and os.path.isfile(path.parent / value):
+            if key in _FILES and os.path.isfile(path.parent / value):
                 value = str((path.parent / value).resolve())
             if values.setdefault(key, value) != value:
                 raise BadInput(f"{key} is set twice, differently; all nodes share one set of settings")
@@ -173,18 +174,31 @@ def _flatten(mapping: dict[str, Any], prefix: str = "") -> Iterable[tuple[str, A
 
 
 def _fill_in(settings: Settings) -> Settings:
-    size = settings.arena.size
-    if not size and settings.tracker.calibration:
-        from swarm_core.camera import read_calibration  # OpenCV takes long to load
-
-        size = read_calibration(Path(settings.tracker.calibration)).arena
-    size = size or (max(1.0, 0.2 * math.sqrt(settings.robots.count)),) * 2
+    settings = replace(settings, arena=_arena(settings))
+    check_world(world_of(settings), settings)
     goal = settings.goal
     if not goal and settings.virtual:
-        x, y, turn = np.random.default_rng([settings.seed, 0]).random(3).tolist()
-        goal = (size[0] * (0.35 + 0.3 * x), size[1] * (0.35 + 0.3 * y), math.tau * (turn - 0.5))
+        goal = drawn_goal(settings)
     if settings.driver.kind == "lamps" and settings.robots.sensing == "none":
         settings = replace(settings, robots=replace(settings.robots, sensing="light"))
+    tracker = settings.tracker
+    if world_of(settings).object and not (tracker.object or tracker.object_colour):
+        marks: dict[str, Any] = {"sim_camera": {"object_colour": "red"}, "gazebo": {"object": "object"}}
+        settings = replace(settings, tracker=replace(tracker, **marks.get(tracker.source, {})))
     if len(goal) == 2:
         goal = (*goal, 0.0)
-    return replace(settings, arena=replace(settings.arena, size=size), goal=goal)
+    return replace(settings, goal=goal)
+
+
+def _arena(settings: Settings) -> Arena:
+    """A world is taken into the settings, so that nodes, runs and bags need no file."""
+    if settings.arena.world:
+        arena = Arena(world=world_text(settings))
+        world = world_of(replace(settings, arena=arena))
+        size = world.high - complex(min(world.low.real, 0), min(world.low.imag, 0))
+        return replace(arena, size=(size.real, size.imag))
+    if not settings.arena.size and settings.tracker.calibration:
+        from swarm_core.camera import read_calibration  # OpenCV takes long to load
+
+        return Arena(read_calibration(Path(settings.tracker.calibration)).arena)
+    return Arena(settings.arena.size or (max(1.0, 0.2 * math.sqrt(settings.robots.count)),) * 2)

@@ -23,6 +23,8 @@ class Spec:
     lengths: tuple[int, ...] = ()
     item: type = float
     live: bool = False
+    longest: int = 4096
+    """Characters of a text."""
     role: str = ""
     """Set where a class of the user's may stand in place of ``choices``."""
 
@@ -64,7 +66,9 @@ class Robots:
     radius: float = number(0.025, "m", 0.001, 2, "Radius r of a robot's disc.")
     mass: float = number(0.01, "kg", 1e-5, 100, "Each of the three point masses m; a robot weighs 3 m.")
     arm: float = number(0.02, "m", 1e-4, 2, "Distance L from the centre to each thruster.")
-    max_thrust: float = number(0.01, "N", 1e-6, 1000, "Limit of each thruster, in both directions.")
+    max_thrust: float = number(
+        0.01, "N", 1e-6, 1000, "Limit of each thruster. Other robots push with up to twice this."
+    )
     drag: float = number(0.5, "1/s", 0, 50, "Linear drag.")
     angular_drag: float = number(2.0, "1/s", 0, 50, "Angular drag.")
     torque_spread: float = number(0.0, "", 0, 0.9, "Torque gains are uniform within 1 ± this.")
@@ -80,16 +84,26 @@ class Robots:
 class Arena:
     size: Floats = plain(
         (),
-        "Walls at 0 and at [x, y]. Unset: a square of side max(1, 0.2 √N).",
+        "Walls at 0 and at [x, y]. Unset: a square of side max(1, 0.2 √N). `arena.world` overrides it.",
         unit="m",
         low=0.01,
         high=10_000,
         lengths=(2,),
     )
+    world: str = plain(
+        "",
+        "A [world file or a Nav2 map](../how-to/worlds.md); `maze`, `dish`, `pillars` or `screen`; or "
+        "`random` for a room drawn from the seed. Once loaded, it holds the world itself, in braces.",
+        longest=500_000,
+    )
 
 
 @dataclass(frozen=True)
 class Task:
+    kind: str = choice("move push", "Whether `goal` is for the swarm's mean, or for the world's object.")
+    object_tolerance: float = number(
+        0.1, "m", 1e-3, 100, "Largest error of a pushed object's position.", True
+    )
     position_tolerance: float = number(0.02, "m", 1e-4, 100, "Largest error of the mean position.", True)
     yaw_tolerance: float = number(0.05, "rad", 1e-3, 4, "Largest error of the mean yaw; 4 frees it.", True)
     packing: float = number(
@@ -198,6 +212,8 @@ class Tracker:
     dictionary: str = plain("auto", "The tags' dictionary, such as `4X4_50` or `APRILTAG_36h11`.")
     radius_px: float = number(0.0, "px", 0, 1000, "A robot's radius in the image. 0: from the calibration.")
     colour: str = plain("", "Optional colour of the robots' caps: a name such as `green`, or `#rrggbb`.")
+    object: str = plain("", "The id of the tag, or the name of the mocap body, that marks the object.")
+    object_colour: str = plain("", "The object's colour, if the camera is to find it by that.")
     stamps: str = choice(
         "auto arrival own",
         "`arrival` ignores the source's stamps. `own` says that they come from a clock of its own.",

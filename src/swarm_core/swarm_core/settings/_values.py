@@ -14,7 +14,6 @@ from swarm_core.settings._roles import ROLES
 from swarm_core.settings._schema import SPECS, Spec
 
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+")
-_MAX_TEXT = 4096  # characters of one setting
 _MAX_ITEMS = 50_000  # values of one setting
 _TRUTH = {
     "true": True,
@@ -111,8 +110,10 @@ def _parse_scalar(key: str, spec: Spec, kind: type, value: Any) -> Any:
         if isinstance(value, list | dict):
             raise BadInput(f"{key} must be text, not {brief(value)}")
         text = "" if value is None else str(value).strip()
-        if len(text) > _MAX_TEXT or re.search("[\0\ud800-\udfff]", text):
-            raise BadInput(f"{key} must be valid text of at most {_MAX_TEXT} characters, not {brief(value)}")
+        if len(text) > spec.longest or re.search("[\0\ud800-\udfff]", text):
+            raise BadInput(
+                f"{key} must be valid text of at most {spec.longest} characters, not {brief(value)}"
+            )
         if "true" in spec.choices and text.lower() in _TRUTH:
             return _TRUTH[text.lower()]
         for word in spec.choices:

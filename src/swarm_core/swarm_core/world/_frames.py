@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from swarm_core.data import Array
+from swarm_core.data import Array, Pose
 from swarm_core.errors import BadInput
 
 TF_MESSAGE = "tf2_msgs/msg/TFMessage"
@@ -84,3 +84,12 @@ class FrameTree:
         if top != other_top or not np.isfinite(up + down).all():
             return None
         return transformed(np.linalg.inv(down), up)
+
+
+def planar_pose(message: Any, transform: Array | None = None) -> Pose:
+    """Of a PoseStamped, after a [4, 4] ``transform``. An orientation that was left out is no turn."""
+    rows = rows_of([(message.pose.position, message.pose.orientation)])
+    rows[0, 6] += not rows[0, 3:].any()
+    poses = matrices_of(rows)
+    x, y, yaw = planar(poses if transform is None else transformed(transform, poses))[0].tolist()
+    return x, y, yaw

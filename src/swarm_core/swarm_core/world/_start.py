@@ -1,14 +1,17 @@
 """Where simulated robots start."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
+import shapely
 from scipy.spatial import cKDTree
 
 from swarm_core.data import Array
 from swarm_core.errors import BadInput
 from swarm_core.robots import robot_of
 from swarm_core.settings import Settings
+from swarm_core.world._world import World, world_of
 
 
 def start_poses(settings: Settings) -> Array:
@@ -16,11 +19,14 @@ def start_poses(settings: Settings) -> Array:
     rng = np.random.default_rng([settings.seed, 1])
     count = settings.robots.count
     radius = settings.robots.radius
-    size = np.array(settings.arena.size)
-    if settings.sim.start:
+    world = world_of(settings)
+    size = np.array(world.size)
+    if not world.plain:
+        positions = _in_world(count, world, settings.sim.start, rng)
+    elif settings.sim.start:
         positions = _block(count, radius, size, np.array(settings.sim.start))
     elif count * math.pi * radius**2 < 0.3 * np.prod(size - 2 * radius):
-        positions = _scatter(count, radius, size, rng)
+        positions = _scatter(count, radius, lambda wanted: rng.uniform(radius, size - radius, (wanted, 2)))
     else:
         positions = _crowd(count, radius, size, rng)
     if settings.robots.headings == "random":
@@ -32,10 +38,34 @@ def start_poses(settings: Settings) -> Array:
     return np.column_stack([positions, yaw])
 
 
-def _scatter(count: int, radius: float, size: Array, rng: np.random.Generator) -> Array:
+def _in_world(count: int, world: World, centre: tuple[float, ...], rng: np.random.Generator) -> Array:
+    """Uniform over the floor that robots can reach, or on the free places of a grid nearest to ``centre``."""
+    radius = world.radius
+    free = world.reachable
+    if thing := world.object:
+        free = free.difference(shapely.Polygon(thing.corners_at(thing.pose)).buffer(1.01 * radius))
+    low, high = np.reshape(world.floor.bounds, (2, 2))
+
+    def on_floor(points: Array) -> Array:
+        return points[shapely.contains_xy(free, *points.T)]
+
+    if not centre and count * math.pi * radius**2 < 0.3 * free.area:
+        return _scatter(count, radius, lambda wanted: on_floor(rng.uniform(low, high, (wanted, 2))))
+    x, y = np.meshgrid(*map(np.arange, low + 1.01 * radius, high, np.array([2.04, 1.77]) * radius))
+    x = x + 1.02 * radius * (np.arange(len(x))[:, None] % 2)
+    cells = on_floor(np.column_stack([x.ravel(), y.ravel()]))
+    if len(cells) < count:
+        raise BadInput(f"robots.count is {count}, but only {len(cells)} find a place in arena.world")
+    if centre and not shapely.contains_xy(world.reachable, *centre):
+        raise BadInput(f"sim.start {list(centre)} is not on the floor of arena.world; move it further in")
+    order = np.hypot(*(cells - centre).T).argsort() if centre else rng.permutation(len(cells))
+    return cells[order[:count]]
+
+
+def _scatter(count: int, radius: float, draw: Callable[[int], Array]) -> Array:
     positions = np.empty((0, 2))
     while len(positions) < count:
-        positions = np.vstack([positions, rng.uniform(radius, size - radius, (count - len(positions), 2))])
+        positions = np.vstack([positions, draw(count - len(positions))])
         clashes = cKDTree(positions).query_pairs(2 * radius, output_type="ndarray")
         positions = np.delete(positions, clashes[:, 1], axis=0)
     return positions

@@ -67,6 +67,11 @@ class State:
         moments = self.moments
         return np.array([[moments.xx, moments.xy], [moments.xy, moments.yy]])
 
+    @cached_property
+    def object(self) -> Array | None:
+        """[3]: x, y and yaw of the world's object; None while it is not seen."""
+        return np.array(self.tracks.object.pose) if self.tracks.object else None
+
     @property
     def variance(self) -> float:
         """The trace of ``covariance``."""

@@ -77,9 +77,21 @@ class Arrival:
                 or abs(wrap(yaw - goal[2])) <= task.yaw_tolerance
             )
         )
+        return self._held(now, inside, settings)
+
+    def update_object(self, now: float, place: complex, goal: tuple[float, ...], settings: Settings) -> bool:
+        """The same for an object that is pushed. Only its ``place``, x + iy, counts."""
+        return self._held(now, abs(place - complex(*goal[:2])) <= settings.task.object_tolerance, settings)
+
+    def _held(self, now: float, inside: bool, settings: Settings) -> bool:
         if not inside:
             self.since = None
             return False
         if self.since is None:
             self.since = now
-        return now - self.since >= task.hold - 1e-9
+        return now - self.since >= settings.task.hold - 1e-9
+
+
+def is_pushing(mode: str, before: bool) -> bool:
+    """Whether the goal in a status is for the object. Some modes do not tell, and leave it as ``before``."""
+    return before if mode in ("hold", "stopped", "idle", "align") else mode == "push"

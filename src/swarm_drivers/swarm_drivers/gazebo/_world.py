@@ -9,12 +9,15 @@ import yaml
 from swarm_core.data import Array
 from swarm_core.errors import BadInput
 from swarm_core.files import save_text
-from swarm_core.robots import Body, Hovercraft, robot_of
+from swarm_core.robots import GRAVITY, Body, Hovercraft, robot_of
 from swarm_core.settings import Settings
-from swarm_core.world import start_poses
+from swarm_core.world import Circle, WorldObject, start_poses, world_of
+from swarm_drivers.gazebo._planks import planks
 
 THRUSTER_TOPICS = {"left": "gazebo/left_thrust", "right": "gazebo/right_thrust"}
 _MAX_ROBOTS = 1000
+_GREY = (0.4, 0.4, 0.4, 1)
+_BROWN = (0.7, 0.4, 0.1, 1)
 _NOZZLE = 0.01  # share of the robot's mass in each thruster's link
 
 
@@ -37,10 +40,15 @@ def _system(parent: Any, name: str, **settings: Any) -> None:
 
 
 def _solid(
-    link: Any, name: str, geometry: dict[str, Any], pose: tuple[float, ...], colour: tuple[float, ...]
+    link: Any,
+    name: str,
+    geometry: dict[str, Any],
+    pose: tuple[float, ...],
+    colour: tuple[float, ...],
+    friction: float = 0.0,
 ) -> None:
-    """Smooth, so that the floor is an air table."""
-    smooth = {"friction": {"ode": {"mu": 0, "mu2": 0}}}
+    """Of two surfaces the smoother counts. Robots are quite smooth, so for them the floor is an air table."""
+    smooth = {"friction": {"ode": {"mu": friction, "mu2": friction}}}
     _add(link, "collision", {"pose": pose, "geometry": geometry, "surface": smooth}, name=name)
     _add(
         link,
@@ -55,19 +63,17 @@ def _inertial(mass: float, inertia: float) -> dict[str, Any]:
 
 
 def _arena(world: Any, settings: Settings) -> None:
-    width, height = settings.arena.size
-    thick = 4 * settings.robots.radius
+    arena = world_of(settings)
+    width, height = arena.size
+    thick = 4 * arena.radius
     link = _add(_add(world, "model", {"static": True}, name="arena"), "link", name="table")
-    boxes = {
-        "floor": (width / 2, height / 2, -thick / 2, width + 2 * thick, height + 2 * thick),
-        "west": (-thick / 2, height / 2, 0, thick, height),
-        "east": (width + thick / 2, height / 2, 0, thick, height),
-        "south": (width / 2, -thick / 2, 0, width, thick),
-        "north": (width / 2, height + thick / 2, 0, width, thick),
-    }
-    for name, (x, y, z, *size) in boxes.items():
-        shade = 0.9 if name == "floor" else 0.4
-        _solid(link, name, {"box": {"size": (*size, thick)}}, (x, y, z, 0, 0, 0), (shade, shade, shade, 1))
+    floor = {"box": {"size": (width + 2 * thick, height + 2 * thick, thick)}}
+    pose = arena.centre.real, arena.centre.imag, -thick / 2, 0, 0, 0
+    _solid(link, "floor", floor, pose, (0.9, 0.9, 0.9, 1), _object_friction(arena.object))
+    solid = arena.floor.envelope.buffer(2 * thick).difference(arena.floor)
+    for number, plank in enumerate(planks([ring @ (1, 1j) for ring in arena.rings], thick, solid)):
+        box = {"box": {"size": (plank.length, plank.thickness, thick)}}
+        _solid(link, f"wall_{number}", box, (plank.x, plank.y, 0, 0, 0, plank.yaw), _GREY)
 
 
 def _robot(world: Any, name: str, pose: Array, settings: Settings) -> None:
@@ -110,6 +116,30 @@ def _robot(world: Any, name: str, pose: Array, settings: Settings) -> None:
         disable_coriolis=True,
         disable_added_mass=True,
     )
+    _publish_pose(model, name, settings)
+
+
+def _object(world: Any, thing: WorldObject, settings: Settings) -> None:
+    height = 2 * settings.robots.radius
+    x, y, yaw = thing.pose
+    model = _add(world, "model", {"pose": (x, y, height / 2, 0, 0, yaw)}, name="object")
+    link = _add(model, "link", {"inertial": _inertial(thing.mass, thing.mass * thing.gyration)}, name="body")
+    friction = _object_friction(thing)
+    if isinstance(shape := thing.shape, Circle):
+        cylinder = {"cylinder": {"radius": shape.radius, "length": height}}
+        _solid(link, "hull", cylinder, (shape.x, shape.y, 0, 0, 0, 0), _BROWN, friction)
+    else:
+        for number, plank in enumerate(planks([thing.corners[::-1]], height, thing.polygon)):
+            box = {"box": {"size": (plank.length, plank.thickness, height)}}
+            _solid(link, f"side_{number}", box, (plank.x, plank.y, 0, 0, 0, plank.yaw), _BROWN, friction)
+    _publish_pose(model, "object", settings)
+
+
+def _object_friction(thing: WorldObject | None) -> float:
+    return thing.floor_friction / (thing.mass * GRAVITY) if thing else 0.0
+
+
+def _publish_pose(model: Any, name: str, settings: Settings) -> None:
     # Up to 8.9, and in 9.0, a model's own pose also needs publish_nested_model_pose.
     _system(
         model,
@@ -133,6 +163,12 @@ def _bridge(ros_topic: str, gz_topic: str, ros_type: str, gz_type: str, directio
     }
 
 
+def _pose_bridge(name: str) -> dict[str, str]:
+    return _bridge(
+        f"gazebo/{name}/pose", f"/model/{name}/pose", "geometry_msgs/msg/PoseStamped", "Pose", "GZ_TO_ROS"
+    )
+
+
 def write_world(settings: Settings, folder: Path) -> tuple[Path, Path]:
     """Writes and returns world.sdf and bridge.yaml."""
     if not isinstance(robot_of(settings), Hovercraft) or not 1 <= settings.robots.count <= _MAX_ROBOTS:
@@ -152,20 +188,15 @@ def write_world(settings: Settings, folder: Path) -> tuple[Path, Path]:
     )
     _arena(world, settings)
     bridges = [_bridge("clock", "/world/swarm/clock", "rosgraph_msgs/msg/Clock", "Clock", "GZ_TO_ROS")]
+    if thing := world_of(settings).object:
+        _object(world, thing, settings)
+        bridges.append(_pose_bridge("object"))
     for side, topic in THRUSTER_TOPICS.items():
         bridges.append(_bridge(topic, f"/swarm/{side}", "std_msgs/msg/Float64", "Double", "ROS_TO_GZ"))
     for number, pose in enumerate(start_poses(settings)):
         name = f"robot_{number}"
         _robot(world, name, pose, settings)
-        bridges.append(
-            _bridge(
-                f"gazebo/{name}/pose",
-                f"/model/{name}/pose",
-                "geometry_msgs/msg/PoseStamped",
-                "Pose",
-                "GZ_TO_ROS",
-            )
-        )
+        bridges.append(_pose_bridge(name))
     ElementTree.indent(root)
     save_text(folder / "world.sdf", ElementTree.tostring(root, "utf-8", xml_declaration=True).decode())
     save_text(folder / "bridge.yaml", yaml.safe_dump(bridges, sort_keys=False))

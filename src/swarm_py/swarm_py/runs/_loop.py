@@ -31,6 +31,8 @@ class Loop:
         self.controller = Controller(settings)
         self.goal = settings.goal
         """What ``reached`` is judged by."""
+        self.pushing = settings.task.kind == "push"
+        """Whether that goal is for the object."""
         self.arrival = Arrival(settings)
         self.max_overlap = 0.0
         """The deepest overlap of two robots so far, m."""
@@ -63,6 +65,8 @@ class Loop:
             detections = self._vision.detect(seen) if isinstance(seen, Frame) else seen
             if self.listener:
                 self.listener(detections)
+            if detections.object:
+                self.controller.object.observe(detections.stamp, detections.object)
             if tracks := self.tracker.update(detections):
                 self.controller.observe(tracks)
 
@@ -85,5 +89,8 @@ class Loop:
             state = state[self.simulator.alive]
         self.arrival.waived = self.controller.law.given_up
         self.truth = moments(state[:, 0], state[:, 1], state[:, 2])
-        arrived = self.arrival.update(self.time, self.truth, self.goal, self.settings)
+        if self.pushing and (load := self.simulator.object) is not None:
+            arrived = self.arrival.update_object(self.time, complex(*load[:2]), self.goal, self.settings)
+        else:
+            arrived = self.arrival.update(self.time, self.truth, self.goal, self.settings)
         self.reached = arrived and not self.controller.failure

@@ -21,7 +21,8 @@ from swarm_core.errors import BadInput, brief, one_line
 from swarm_core.files import encoding_of, read_text
 from swarm_core.scenarios import override, read_scenario
 from swarm_core.settings import MAX_ROBOTS, Settings
-from swarm_py.runs._folder import FILES, FORMAT_VERSION
+from swarm_core.world import world_of
+from swarm_py.runs._folder import FILES, WITH_A_WORLD
 
 _KEPT_ROWS = 20_000  # longer runs are thinned evenly
 _KEPT_POSES = 3_000_000  # likewise
@@ -44,7 +45,16 @@ _SUMMARY = {
     "robots": (int,),
     "time": _NUMBER,
 }
-_FIGURES = ("position_error", "variance", "packing", "effort", "work", "full_rank_share", "theorem_1_share")
+_FIGURES = (
+    "position_error",
+    "object_error",
+    "variance",
+    "packing",
+    "effort",
+    "work",
+    "full_rank_share",
+    "theorem_1_share",
+)
 _SETTINGS = ("arena.size", "robots.count", "robots.radius", "controller.law")
 _COLUMNS = (
     *("t", "mode", "count", "x", "y", "yaw", "xx", "xy", "yy", "variance", "coherence"),
@@ -65,6 +75,8 @@ class Run:
         x, y and yaw: the true ones of a simulation, or else the tracked ones, with NaN for a missing robot.
     command : [T, 2]
         The two inputs, as in ``Command.inputs``.
+    object : [T, 3]
+        The pose of the world's object, with NaN while it is not seen; None without one.
     series
         The columns of ``series.csv`` by name, each [R], at the times ``series["t"]``.
     summary
@@ -78,6 +90,7 @@ class Run:
     pose: Array = field(repr=False)
     command: Array = field(repr=False)
     id: Array = field(repr=False)
+    object: Array | None = field(default=None, repr=False)
 
 
 def read_run(folder: Path, whole: bool = False) -> Run:
@@ -95,14 +108,17 @@ def read_run(folder: Path, whole: bool = False) -> Run:
         series = _read_series(path, _MAX_ROWS if whole else _KEPT_ROWS, whole)
         _check_times(series["t"], summary)
     with _reading(folder / "trajectory.npz") as path:
-        t, pose, command = _read_poses(path, summary, whole)
+        t, pose, command, frames = _read_poses(path, summary, whole)
     with _reading(folder / "settings.yaml") as path:
         values = read_scenario(path)
         if missing := [key for key in _SETTINGS if key not in values]:
             raise ValueError(f"{missing[0]} is missing")
-        return Run(
-            override(values, {}, stored=True), summary, series, t, pose, command, np.arange(pose.shape[1])
-        )
+        settings = override(values, {}, stored=True)
+    load = None
+    if world_of(settings).object:
+        with _reading(folder / "trajectory.npz") as path, zipfile.ZipFile(path) as archive:
+            load = _read_table(archive, "object", (frames[-1] + 1, 3), _most_bytes(path))[frames]
+    return Run(settings, summary, series, t, pose, command, np.arange(pose.shape[1]), load)
 
 
 def spread(count: int, most: int) -> Array:
@@ -160,7 +176,7 @@ def _read_summary(path: Path) -> dict[str, Any]:
     summary = json.loads(read_text(path))
     if not isinstance(summary, dict):
         raise ValueError("it must hold keys and values")
-    if isinstance(version := summary.get("format_version"), int) and version > FORMAT_VERSION:
+    if isinstance(version := summary.get("format_version"), int) and version > WITH_A_WORLD:
         raise ValueError(f"format {version} needs a later release")
     for key, kinds in {**dict.fromkeys(_FIGURES, _UNKNOWN), **_SUMMARY}.items():
         value = summary.get(key)
@@ -208,20 +224,27 @@ def _check_times(t: Array, summary: dict[str, Any]) -> None:
         raise ValueError(f"it ends at {t[-1]:g} s, but time in summary.json is {summary['time']:g} s")
 
 
-def _read_poses(path: Path, summary: dict[str, Any], whole: bool) -> tuple[Array, Array, Array]:
+def _most_bytes(path: Path) -> int:
+    return _ALLOWANCE + _RATIO * path.stat().st_size
+
+
+def _read_table(archive: zipfile.ZipFile, name: str, wanted: tuple[int, int], most: int) -> Array:
+    stream, shape, dtype, by_columns = _open_array(archive, name, most)
+    if shape != wanted:
+        raise ValueError(f"{name} must be [{wanted[0]}, {wanted[1]}], not {list(shape)}")
+    return _showable(np.frombuffer(stream.read(), dtype).reshape(shape, order="F" if by_columns else "C"))
+
+
+def _read_poses(path: Path, summary: dict[str, Any], whole: bool) -> tuple[Array, Array, Array, Array]:
+    """Also the numbers of the frames that were kept."""
     with zipfile.ZipFile(path) as archive:
-        most = _ALLOWANCE + _RATIO * path.stat().st_size
+        most = _most_bytes(path)
         stream, shape, dtype, _ = _open_array(archive, "t", most)
         if len(shape) != 1 or not 0 < shape[0] <= _MAX_FRAMES:
             raise ValueError(f"t must be [T], with T from 1 to {_MAX_FRAMES:,}, not {list(shape)}")
         t = _showable(np.frombuffer(stream.read(shape[0] * dtype.itemsize), dtype, shape[0]))
         _check_times(t, summary)
-        stream, shape, dtype, by_columns = _open_array(archive, "command", most)
-        if shape != (len(t), 2):
-            raise ValueError(f"command must be [{len(t)}, 2], not {list(shape)}")
-        command = _showable(
-            np.frombuffer(stream.read(), dtype).reshape(shape, order="F" if by_columns else "C")
-        )
+        command = _read_table(archive, "command", (len(t), 2), most)
 
         stream, shape, dtype, by_columns = _open_array(archive, "pose", most)
         robots = min(summary["robots"], MAX_ROBOTS)
@@ -236,7 +259,7 @@ def _read_poses(path: Path, summary: dict[str, Any], whole: bool) -> tuple[Array
             if len(t) * size > _ALLOWANCE:
                 raise ValueError(f"pose is in Fortran order, for which the limit is {_ALLOWANCE >> 20} MiB")
             pose = np.frombuffer(stream.read(len(t) * size), dtype).reshape(shape, order="F")[wanted]
-            return t[wanted], _showable(pose), command[wanted]
+            return t[wanted], _showable(pose), command[wanted], wanted
         start = stream.tell()
         frames = []
         for frame in wanted.tolist():
@@ -244,7 +267,7 @@ def _read_poses(path: Path, summary: dict[str, Any], whole: bool) -> tuple[Array
                 pass
             frames.append(stream.read(size))
     pose = np.frombuffer(b"".join(frames), dtype).reshape(len(wanted), *shape[1:])
-    return t[wanted], _showable(pose), command[wanted]
+    return t[wanted], _showable(pose), command[wanted], wanted
 
 
 def _open_array(

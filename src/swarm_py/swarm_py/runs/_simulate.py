@@ -40,7 +40,10 @@ class Recording:
                 {**self._sampler.row(loop.time, loop.truth, loop.controller), "work": loop.work}
             )
         if last or self._steps % self._frame_stride == 0:
-            self._writer.add_frame(loop.time, loop.simulator.state[:, :3], loop.controller.command.inputs)
+            load = loop.simulator.object
+            poses = loop.simulator.state[:, :3]
+            inputs = loop.controller.command.inputs
+            self._writer.add_frame(loop.time, poses, inputs, None if load is None else load[:3])
         self._steps += 1
 
     def finish(self, reason: str = "") -> dict[str, Any]:
@@ -92,6 +95,13 @@ def summarise(loop: Loop) -> dict[str, Any]:
         "the swarm is too loose": not truth.variance <= limit,
         "the yaw is off": loop.arrival.with_yaw and not yaw_error <= settings.task.yaw_tolerance,
     }
+    pushed = {}
+    if loop.pushing and (load := loop.simulator.object) is not None:
+        pushed = {"object": load[:3].tolist(), "object_error": math.dist(load[:2], loop.goal[:2])}
+        misses = {
+            "the object is not at the goal": math.dist(load[:2], loop.goal[:2])
+            > settings.task.object_tolerance
+        }
     shortfall = (
         " and ".join(text for text, missed in misses.items() if missed)
         or "the goal was not held for long enough"
@@ -114,6 +124,7 @@ def summarise(loop: Loop) -> dict[str, Any]:
         "work": loop.work,
         "max_overlap": loop.max_overlap,
         "riccati_failures": sdre.failures if isinstance(sdre, Sdre) else 0,
+        **pushed,
         **({"given_up": "; ".join(controller.concessions)} if controller.concessions else {}),
         **({"error": controller.failure} if controller.failure else {}),
     }

@@ -11,7 +11,9 @@ _LANES = 8  # neighbouring pairs share a disc; interleaving distant ones lets th
 
 
 @numba.njit(cache=True, error_model="numpy")
-def sort_into_rows(state: Array, width: float, reach: float) -> tuple[Array, Array, Array, int, int]:
+def sort_into_rows(
+    state: Array, left: float, width: float, reach: float
+) -> tuple[Array, Array, Array, int, int]:
     """Sort the discs of ``state`` [N, 2 or more] by cell, so that cells side by side are contiguous.
 
     Returns the order, each sorted disc's cell, each cell's first disc, and the numbers of columns and cells.
@@ -26,7 +28,7 @@ def sort_into_rows(state: Array, width: float, reach: float) -> tuple[Array, Arr
     cells = np.empty(n, np.uint32)
     start = np.zeros(rows * columns + 1, np.uint32)
     for i in range(n):
-        column = int(min(max(state[i, 0], 0.0), width) * across) + 1
+        column = int(min(max(state[i, 0] - left, 0.0), width) * across) + 1
         cells[i] = (int(state[i, 1] / reach) & (rows - 1)) * columns + column
         start[cells[i]] += 1
     total = 0

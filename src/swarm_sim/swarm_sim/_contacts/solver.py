@@ -1,4 +1,4 @@
-"""Contacts between discs of one size and with the four walls.
+"""Contacts between discs of one size and with the walls. ``solids`` adds any shapes and an object.
 
 A step is cut into substeps. In each, every pair that would overlap gets the impulse that just prevents
 it, and the walls act last, so no disc ever crosses one. Many small steps hold a deep pile far better
@@ -14,6 +14,8 @@ import numpy as np
 
 from swarm_core.data import Array, Fields, fields_of
 from swarm_sim._contacts.neighbours import describe, drop_loners, near_pairs, sort_into_rows
+from swarm_sim._contacts.solids import Body, bounce, hold_apart
+from swarm_sim._contacts.touches import find_touches
 
 _MAX_SUBSTEPS = 64
 _AIM = 0.04  # of a radius: the deepest overlap that the number of substeps is set for
@@ -31,9 +33,13 @@ class Shape(NamedTuple):
 
 
 class Contacts:
-    """``masses`` is [N], or None if all are equal, which compiles to quicker code."""
+    """``masses`` is [N], or None if all are equal, which compiles to quicker code.
 
-    def __init__(self, shape: Shape, masses: Array | None = None) -> None:
+    ``solids``, from ``solids_of``, stand in for the four walls of ``shape``.
+    """
+
+    def __init__(self, shape: Shape, masses: Array | None = None, solids: Fields | None = None) -> None:
+        self._solids = solids
         self._masses = masses
         self._radius = shape.radius
         self._shape = fields_of(shape)
@@ -50,7 +56,7 @@ class Contacts:
         if self._work[0].shape[1] != len(before):  # kept, because fresh memory costs more than the arithmetic
             self._work = np.empty((7, len(before), 2)), np.empty((2, len(before), 3))
         self.overlap = _resolve(
-            before, after, *self._work, dt, round(self._substeps), self._shape, self._masses
+            before, after, *self._work, dt, round(self._substeps), self._shape, self._masses, self._solids
         )
         # Overlap falls with the square of the substeps. They ease off slowly, as each change shakes the pile.
         wanted = self._substeps * math.sqrt(self.overlap / (_AIM * self._radius))
@@ -166,10 +172,10 @@ def _bounce_walls(wall_push: Array, free: Array, velocity: Array, h: float, shap
 
 
 @numba.njit(cache=True, fastmath=True)
-def _passive_share(
+def _energy_gain(
     free: Array, velocity: Array, gyration: float, masses: Array | None, order: Array
-) -> float:
-    """The largest share, up to 1, of the change from ``free`` to ``velocity`` that adds no energy."""
+) -> tuple[float, float]:
+    """a and b, where a share s of the change from ``free`` to ``velocity`` adds (a s + b s^2) / 2."""
     linear = 0.0
     square = 0.0
     for i in range(len(free)):
@@ -180,7 +186,7 @@ def _passive_share(
                 weight *= masses[order[i]]
             linear += 2 * weight * free[i, axis] * change
             square += weight * change * change
-    return 1.0 if linear + square <= 0 else max(0.0, -linear / square)
+    return linear, square
 
 
 @numba.njit(cache=True, error_model="numpy")
@@ -193,6 +199,7 @@ def _resolve(
     substeps: int,
     fields: Fields,
     masses: Array | None,
+    solids: Fields | None,
 ) -> float:
     """Returns the deepest overlap in ``before``. ``planar`` and ``rates`` are room to work in."""
     shape = Shape(*fields)
@@ -202,19 +209,30 @@ def _resolve(
     for i in range(n):
         travel = max(travel, (after[i, 0] - before[i, 0]) ** 2 + (after[i, 1] - before[i, 1]) ** 2)
     travel = math.sqrt(travel)
+    left = 0.0
+    if solids is not None:
+        walls, hull, body_fields, patches, load, robot_mass, pull = solids
+        body = Body(*body_fields)
+        left = walls[4].real
+        load_rates = np.zeros((2, 3))  # the object's without contacts, and with them
+        if len(load):
+            load_rates[0, 0] = load[3] + dt * pull.real
+            load_rates[0, 1] = load[4] + dt * pull.imag
+            load_rates[0, 2] = load[5]
+            travel = max(travel, dt * (math.hypot(load[3], load[4]) + body.reach * abs(load[5])))
     reach = 2.1 * radius + min(2 * travel, 4 * radius)
     substeps = max(substeps, math.ceil(min(travel / (0.024 * radius), _MAX_SUBSTEPS)))
     substeps += substeps % 2
     h = dt / substeps
 
-    order, cells, start, columns, table = sort_into_rows(before, width, reach)
+    order, cells, start, columns, table = sort_into_rows(before, left, width, reach)
     position = planar[0]
     # Scattered reads are slow in a large swarm; a loop that does nothing else lets many run at once.
     for k in range(n):
         position[k, 0] = before[order[k], 0]
         position[k, 1] = before[order[k], 1]
     near = near_pairs(position, cells, start, columns, table, reach)
-    if len(near) < n:
+    if solids is None and len(near) < n:
         n = drop_loners(order, position, near, width, height, 1.1 * radius + 2 * travel)
     low = planar[1, :n]
     high = planar[2, :n]
@@ -239,6 +257,9 @@ def _resolve(
             v = velocity[k, axis]
             low[k, axis] = radius - x
             high[k, axis] = (height if axis else width) - radius - x
+            if solids is not None:
+                low[k, axis] = -math.inf
+                high[k, axis] = math.inf
             gain = (free[k, axis] - v) * (h / substeps)
             # Start so that a disc which touches nothing ends exactly where the free step put it.
             last[k, axis] -= x + v * dt + gain * (substeps * (substeps + 1) / 2)
@@ -246,16 +267,51 @@ def _resolve(
             speed_up[k, axis] = gain
 
     pairs, geometry = describe(near, position, radius)
+    if solids is not None:
+        touches = find_touches(position, radius, 0.1 * radius + 2 * travel, walls, hull, load)
+        sorted_mass = np.empty(n)
+        for k in range(n):
+            sorted_mass[k] = robot_mass[order[k]]
+        moved = np.zeros(3)
+        moved_last = np.zeros(3)
+        yaw = load[2] if len(load) else 0.0
+        friction_left = body.braking * dt * h
+        for axis in range(3):
+            load_rates[1, axis] = load_rates[0, axis]
     for substep in range(substeps):
         _separate(pairs, geometry, shift, substep % 2 == 1, masses, order)
+        if solids is not None:
+            for axis in range(3):
+                moved_last[axis] = moved[axis]
+                moved[axis] += h * load_rates[1, axis]
+            most = friction_left if body.jolted else body.braking * h * h
+            friction_left -= hold_apart(
+                touches, shift, sorted_mass, body, patches, yaw, moved, moved_last, most
+            )
+            for axis in range(3):
+                load_rates[1, axis] = (moved[axis] - moved_last[axis]) / h
         _advance(shift.ravel(), last.ravel(), speed_up.ravel(), low.ravel(), high.ravel(), wall_push.ravel())
     for k in range(n):
         for axis in range(2):
             velocity[k, axis] = (shift[k, axis] - last[k, axis] - speed_up[k, axis]) * (1 / h)
 
     _bounce_pairs(pairs, geometry, free, velocity, h, shape, masses, order)
-    _bounce_walls(wall_push, free, velocity, h, shape)
-    share = _passive_share(free, velocity, gyration, masses, order)
+    if solids is None:
+        _bounce_walls(wall_push, free, velocity, h, shape)
+        linear, square = _energy_gain(free, velocity, gyration, masses, order)
+    else:
+        disc = radius, gyration, shape.friction, shape.restitution
+        bounce(touches, free, velocity, sorted_mass, body, load_rates, h, disc)
+        linear, square = _energy_gain(free, velocity, gyration, robot_mass, order)
+        for axis in range(3):
+            weight = body.mass * (body.gyration if axis == 2 else 1.0)
+            linear += 2 * weight * load_rates[0, axis] * (load_rates[1, axis] - load_rates[0, axis])
+            square += weight * (load_rates[1, axis] - load_rates[0, axis]) ** 2
+    share = 1.0 if linear + square <= 0 else max(0.0, -linear / square)
+    if solids is not None:
+        for axis in range(len(load) // 2):
+            load[axis] += moved[axis]
+            load[3 + axis] = load_rates[0, axis] + share * (load_rates[1, axis] - load_rates[0, axis])
     for k in range(n):
         i = order[k]
         after[i, 0] = position[k, 0] + last[k, 0]

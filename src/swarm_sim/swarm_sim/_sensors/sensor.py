@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numba
 import numpy as np
 
-from swarm_core.data import Array, Detections, Frame
+from swarm_core.data import Array, Detections, Frame, wrap
 from swarm_core.errors import BadInput
 from swarm_core.settings import Settings
 
@@ -33,7 +33,7 @@ class Sensor:
     def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
         sensor = settings.sensor
         _check_queue(settings)
-        self._take: Callable[[float, Array], Detections | Frame] = self._measure
+        self._take: Callable[[float, Array, Array | None], Detections | Frame] = self._measure
         if settings.filmed:
             from swarm_sim._sensors.camera import Camera  # OpenCV takes long to load
 
@@ -43,17 +43,17 @@ class Sensor:
         self._due = 0.0
         self._under_way: deque[Detections | Frame] = deque()
 
-    def poll(self, now: float, state: Array) -> list[Detections | Frame]:
-        """Measure the [N, 6] ``state`` if it is time, and return the measurements that arrive by ``now``."""
+    def poll(self, now: float, state: Array, load: Array | None = None) -> list[Detections | Frame]:
+        """Measure the [N, 6] ``state`` and the object's, if it is time. Returns what arrives by ``now``."""
         if now >= self._due - 1e-9:
             self._due = max(self._due + 1 / self._sensor.rate, now)
-            self._under_way.append(self._take(now, state))
+            self._under_way.append(self._take(now, state, load))
         arrived = []
         while self._under_way and self._under_way[0].stamp + self._sensor.delay <= now + 1e-9:
             arrived.append(self._under_way.popleft())
         return arrived
 
-    def _measure(self, now: float, state: Array) -> Detections:
+    def _measure(self, now: float, state: Array, load: Array | None) -> Detections:
         sensor = self._sensor
         rng = self._rng
         ids = np.arange(len(state), dtype=np.int32)
@@ -62,7 +62,11 @@ class Sensor:
             state = state[ids]
         pose = rng.standard_normal((3, len(ids)), np.float32)
         _add_noise(state, pose, sensor.position_noise, sensor.yaw_noise if sensor.yaw else math.nan)
-        return Detections(now, ids if sensor.ids else np.full_like(ids, -1), pose[0], pose[1], pose[2])
+        seen = Detections(now, ids if sensor.ids else np.full_like(ids, -1), pose[0], pose[1], pose[2])
+        if load is not None and rng.random() >= sensor.dropout:
+            x, y = rng.normal(load[:2], sensor.position_noise).tolist()
+            seen.object = x, y, wrap(rng.normal(load[2], sensor.yaw_noise))
+        return seen
 
 
 @numba.njit(cache=True)

@@ -17,6 +17,7 @@ class DifferentialDynamics(Dynamics):
     """Robots that touch slide along each other, since their wheels slip."""
 
     flaws = ("dead_robots",)
+    sets_velocity = True
 
     def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
         super().__init__(settings, rng)

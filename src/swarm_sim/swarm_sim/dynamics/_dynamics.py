@@ -21,6 +21,9 @@ class Dynamics:
     flaws: tuple[str, ...] = ()
     """The imperfections among the settings ``sim.*`` that it models. The simulator adds the floor's."""
 
+    sets_velocity = False
+    """Whether ``move`` forgets what contacts did to the velocities, as wheels and legs do."""
+
     def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
         self.settings = settings
         self.rng = rng

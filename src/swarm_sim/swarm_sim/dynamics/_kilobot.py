@@ -8,6 +8,7 @@ import numpy as np
 from swarm_core.data import Array, Command, Kind
 from swarm_core.robots import LAMPS, LEG, MESSAGE_PERIOD, Kilobot, Motion, lamp_for
 from swarm_core.settings import Settings
+from swarm_core.world import world_of
 from swarm_sim._flaws import alive
 from swarm_sim.dynamics._dynamics import Dynamics
 
@@ -44,6 +45,7 @@ class KilobotDynamics(Dynamics):
 
     robot: Kilobot
     flaws = ("dead_robots",)
+    sets_velocity = True
 
     def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
         super().__init__(settings, rng)
@@ -88,10 +90,8 @@ class KilobotDynamics(Dynamics):
         """Each robot's reading, 0 to 1023. It is highest when the robot faces the lamp."""
         reading = _AMBIENT + self.settings.sim.light_noise * self.rng.standard_normal(len(state))
         if lamp is not None:
-            size = self.settings.arena.size
-            place = complex(*size) / 2 + cmath.rect(
-                max(_LAMP_DISTANCE, 2 * max(size)), lamp * math.tau / LAMPS
-            )
+            world = world_of(self.settings)
+            place = world.centre + cmath.rect(max(_LAMP_DISTANCE, 2 * world.side), lamp * math.tau / LAMPS)
             bearing = np.angle(place - state[:, 0] - 1j * state[:, 1]) - state[:, 2]
             reading += _GLOW + _BEAM * (1 + np.cos(bearing)) / 2
         return reading.clip(0, 1023).astype(int)

@@ -29,7 +29,7 @@ def execute(args: Namespace) -> int:
             truth = loop.truth
             controller = loop.controller
             figures = np.array(truth[1:3]), np.array(loop.goal), truth.variance, controller.thresholds[0]
-            progress.show(describe(loop.time, controller.mode, truth.size, *figures))
+            progress.show(describe(loop.time, controller.mode, truth.size, *figures, loop.pushing))
 
     def compiling(module: str) -> None:
         if progress.due and module.startswith("swarm_"):

@@ -9,7 +9,7 @@ from swarm_core.errors import BadInput
 from swarm_core.robots import robot_of
 from swarm_core.ros.graph import Member
 from swarm_core.settings import Settings
-from swarm_core.world import Moments
+from swarm_core.world import Moments, world_of
 from swarm_py import Swarm
 from swarm_py.runs import Loop
 from swarm_tools._identify.manoeuvre import REACH, strokes
@@ -24,7 +24,7 @@ _FURTHEST = 2.5  # reaches from the start, beyond which the manoeuvre is given u
 
 
 def drive(settings: Settings, step: Step) -> None:
-    reach = REACH * min(settings.arena.size)
+    reach = REACH * min(world_of(settings).size)
     now, swarm = step(STOP)
     home = swarm.position
     for command, duration in strokes(robot_of(settings), swarm.yaw if math.isfinite(swarm.yaw) else 0.0):

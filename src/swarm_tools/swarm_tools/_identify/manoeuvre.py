@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from swarm_core.data import STOP, Command, Kind
 from swarm_core.robots import RobotModel
+from swarm_core.world import world_of
 
 REACH = 0.2
 """Of the arena's shorter side. A stroke is planned to go no further, and is cut short if it does."""
@@ -27,7 +28,7 @@ class Stroke(NamedTuple):
 
 def strokes(robot: RobotModel, yaw: float) -> Iterator[Stroke]:
     """``yaw`` is the swarm's at the start, rad."""
-    reach = REACH * min(robot.settings.arena.size)
+    reach = REACH * min(world_of(robot.settings).size)
     yield Stroke(STOP, _REST)
     yield from _pushes(robot, reach, yaw) if robot.inertial else _walks(robot, reach)
     yield Stroke(STOP, _REST)

@@ -1,6 +1,7 @@
 """Observations on an even grid of time. Places and pushes are x + iy."""
 
 import math
+from typing import Any
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -11,6 +12,7 @@ from scipy.stats import median_abs_deviation
 from swarm_core.data import Array, Kind
 from swarm_core.errors import BadInput
 from swarm_core.robots import RobotModel
+from swarm_core.world import world_of
 from swarm_tools._identify.observations import Observations
 
 _WIDTH = 0.07  # of the model's response_window: the standard deviation of the smoothing
@@ -96,10 +98,7 @@ class Signals:
     def _held(self, touching: Array) -> Array:
         """At a wall, or in a chain of robots that leads to one."""
         settings = self._robot.settings
-        width, height = settings.arena.size
-        x = self.places.real
-        y = self.places.imag
-        held = np.minimum.reduce([x, y, width - x, height - y]) < 1.5 * settings.robots.radius
+        held: Any = world_of(settings).clearance(self.places) < 1.5 * settings.robots.radius
         for _ in range(6):
             held = (touching & held[:, None, :]).any(axis=2)
         return held

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from swarm_core.data import Array
-from swarm_core.world import covariance_ellipse
+from swarm_core.world import covariance_ellipse, world_of
 from swarm_py.runs import Run
 from swarm_tools._pictures.plots import (
     BLUE,
@@ -22,6 +22,9 @@ from swarm_tools._pictures.plots import (
     plot_variance,
     shade_modes,
 )
+
+_WALL = "#555555"
+_OBJECT = "#b5651d"
 
 
 def stages(run: Run) -> list[tuple[str, int]]:
@@ -41,7 +44,8 @@ def stages(run: Run) -> list[tuple[str, int]]:
 def draw_arena(axes: Any, run: Run, frame: int, title: str) -> None:
     """The robots at one frame, with the goal, the mean's trail and the covariance ellipse."""
     radius = run.settings.robots.radius
-    width, height = run.settings.arena.size
+    world = world_of(run.settings)
+    _draw_world(axes, run, frame)
     pose = run.pose[frame]
     series = run.series
     pose = pose[np.isfinite(pose[:, 0])]
@@ -62,15 +66,32 @@ def draw_arena(axes: Any, run: Run, frame: int, title: str) -> None:
         axes.add_collection(
             LineCollection(list(np.stack([pose[:, :2], tips], axis=1)), color="white", linewidth=1)
         )
-    axes.plot(series["x"][: row + 1], series["y"][: row + 1], color=ORANGE, linewidth=1.2)
-    ellipse = covariance_ellipse(series["xx"][row], series["xy"][row], series["yy"][row])
-    axes.plot(series["x"][row] + ellipse[:, 0], series["y"][row] + ellipse[:, 1], color=ORANGE, linestyle=":")
+    pushing = "push" in series["mode"]
+    if not pushing:
+        axes.plot(series["x"][: row + 1], series["y"][: row + 1], color=ORANGE, linewidth=1.2)
+        ellipse = covariance_ellipse(series["xx"][row], series["xy"][row], series["yy"][row])
+        axes.plot(*(ellipse + np.array([series["x"][row], series["y"][row]])).T, color=ORANGE, linestyle=":")
     goal = np.array([series["goal_x"][row], series["goal_y"][row]])
     if math.isfinite(goal.sum()):
-        axes.plot(*np.stack([goal, goal + 0.08 * width * _unit(series["goal_yaw"][row])]).T, color=GREEN)
+        axes.plot(
+            *np.stack([goal, goal + 0.08 * world.side * (not pushing) * _unit(series["goal_yaw"][row])]).T,
+            color=GREEN,
+        )
         axes.plot(*goal, "o", color=GREEN, markersize=5)
-    axes.set(xlim=(0, width), ylim=(0, height), aspect="equal")
+    axes.set(xlim=(world.low.real, world.high.real), ylim=(world.low.imag, world.high.imag), aspect="equal")
     axes.set_title(f"{title}, {run.t[frame]:.1f} s", parse_math=False)
+
+
+def _draw_world(axes: Any, run: Run, frame: int) -> None:
+    world = world_of(run.settings)
+    if world.plain:
+        return
+    axes.set_facecolor(_WALL)
+    for number, ring in enumerate(world.rings):
+        axes.fill(*ring.T, color=_WALL if number else "white", linewidth=0, zorder=0)
+    if world.object and run.object is not None:
+        axes.plot(*run.object[: frame + 1, :2].T, color=_OBJECT, linewidth=1.2)
+        axes.fill(*world.object.corners_at(tuple(run.object[frame])).T, color=_OBJECT, linewidth=0)
 
 
 def _unit(yaw: Array) -> Array:

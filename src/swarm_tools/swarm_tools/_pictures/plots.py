@@ -18,6 +18,7 @@ MODE_COLOURS = {
     "align": "#e2d9f3",
     "move": "#cfe3f7",
     "face": "#d2f0ee",
+    "push": "#f1e8dc",
     "hold": "#d5efd0",
     "teleop": "#f3d9ea",
     "script": "#e6ecc6",
@@ -69,11 +70,13 @@ def _log_scale(axes: Any, values: Array) -> None:
 
 
 def plot_mean(axes: Any, run: Run) -> None:
-    for name, colour in (("x", BLUE), ("y", ORANGE)):
-        axes.plot(run.series["t"], run.series[name], color=colour, label=name)
+    pushed = run.object if "push" in run.series["mode"] else None
+    for axis, (name, colour) in enumerate((("x", BLUE), ("y", ORANGE))):
+        curve = (run.series["t"], run.series[name]) if pushed is None else (run.t, pushed[:, axis])
+        axes.plot(*curve, color=colour, label=name)
         axes.plot(run.series["t"], run.series[f"goal_{name}"], color=colour, linestyle="--", linewidth=0.8)
-    axes.set_title("mean and goal, m")
-    axes.legend(loc="upper right")
+    axes.set_title(f"{'mean' if pushed is None else 'object'} and goal, m")
+    axes.legend(loc="upper right" if pushed is None else "best")
 
 
 def plot_variance(axes: Any, run: Run) -> None:

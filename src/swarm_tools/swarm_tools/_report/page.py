@@ -9,11 +9,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from swarm_core.scenarios import scenario_text
-from swarm_core.world import covariance_ellipse
+from swarm_core.world import covariance_ellipse, world_of
 from swarm_py.runs import Run, spread
 from swarm_tools._pictures import plots
 from swarm_tools._web import markup
-from swarm_tools._web.scene import numbers, pack_poses
+from swarm_tools._web.scene import numbers, pack_poses, world_scene
 
 _MAX_FRAMES = 600
 _MAX_POSES = 1_500_000
@@ -23,6 +23,7 @@ _FIGURES = {
     "robots": ("Robots", "{}"),
     "law": ("Law", "{}"),
     "position_error": ("Error of the mean", "{:.4f} m"),
+    "object_error": ("Error of the object", "{:.3f} m"),
     "variance": ("Variance", "{:.3g} m²"),
     "packing": ("Variance over 0.55 N r²", "{:.2f}"),
     "effort": ("Effort", "{:.3g} N² s"),
@@ -39,7 +40,7 @@ def run_page(run: Run, name: str) -> str:
     rows += [
         (label, form.format(summary[key]))
         for key, (label, form) in _FIGURES.items()
-        if summary.get(key) is not None
+        if summary.get(key) is not None and not (key == "position_error" and "object_error" in summary)
     ]
     legend = "".join(
         f'<span class="mode" style="background:{plots.MODE_COLOURS[mode]}">{mode}</span>'
@@ -79,18 +80,19 @@ def _plot(run: Run, plot: Any) -> str:
 
 def _animation(run: Run) -> dict[str, Any]:
     count = run.pose.shape[1]
-    size = run.settings.arena.size
+    world = world_of(run.settings)
     frames = spread(len(run.t), max(5, min(_MAX_FRAMES, _MAX_POSES // max(count, 1))))
     rows = np.searchsorted(run.series["t"], run.t[frames] - 1e-9).clip(max=len(run.series["t"]) - 1)
     series = {name: column[rows] for name, column in run.series.items()}
-    poses, unit = pack_poses(run.pose[frames], size)
+    series["goal_yaw"] = np.where("push" in run.series["mode"], np.nan, series["goal_yaw"])
+    poses, unit = pack_poses(run.pose[frames], world)
     mean = np.column_stack([series["x"], series["y"]])
     ellipses = np.array(
         [covariance_ellipse(*c) for c in zip(series["xx"], series["xy"], series["yy"], strict=True)]
     )
     return {
-        "size": size,
-        "radius": run.settings.robots.radius,
+        "world": world_scene(world),
+        "object": [] if run.object is None else numbers(run.object[frames]),
         "count": count,
         "unit": unit,
         "plot": _PLOT_BOX[::2],

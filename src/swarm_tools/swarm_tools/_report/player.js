@@ -11,8 +11,8 @@ let playing = null;
 function draw() {
   const frame = Number(slider.value);
   arena.draw({
-    size: run.size,
-    radius: run.radius,
+    ...run.world,
+    object: run.object[frame],
     unit: run.unit,
     poses: poses.subarray(3 * run.count * frame, 3 * run.count * (frame + 1)),
     trail: run.mean.slice(0, frame + 1),

@@ -1,7 +1,6 @@
 """What a page may ask of the graph. It uses the same topics and services as anyone else."""
 
 import asyncio
-import math
 import time
 from dataclasses import replace
 from typing import Any
@@ -13,6 +12,7 @@ from std_srvs.srv import SetBool, Trigger
 
 from swarm_core.data import Kind, clip
 from swarm_core.errors import BadInput, one_line
+from swarm_core.ros.messages import to_pose_stamped
 from swarm_core.scenarios import check_goal
 from swarm_core.settings import SPECS, Settings, Spec, own_role, parse_value
 from swarm_tools._view.watch import Watch
@@ -44,13 +44,7 @@ class Controls:
         check_goal((x, y, yaw), settings)
         if not self._goals.get_subscription_count():
             raise BadInput("no controller listens to goals; wait until it has started")
-        message = PoseStamped()
-        message.header.frame_id = settings.frame
-        message.pose.position.x = x
-        message.pose.position.y = y
-        message.pose.orientation.z = math.sin(yaw / 2)
-        message.pose.orientation.w = math.cos(yaw / 2)
-        self._goals.publish(message)
+        self._goals.publish(to_pose_stamped((x, y, yaw), 0.0, settings.frame))
         return f"Goal: ({x:.2f}, {y:.2f}) m."
 
     def steer(self, up: float, right: float) -> None:

@@ -5,18 +5,19 @@ import math
 from typing import Any
 
 from swarm_core.errors import one_line
-from swarm_core.world import covariance_ellipse
+from swarm_core.world import World, covariance_ellipse, world_of
 from swarm_tools._view.watch import Watch
 from swarm_tools._view.words import describe_command, explain
-from swarm_tools._web.scene import numbers, pack_poses
+from swarm_tools._web.scene import numbers, pack_poses, world_scene
 
 
 class Frames:
-    """Remembers what its page has had, so that plots and images are sent only once."""
+    """Remembers what its page has had, so that the world, plots and images are sent only once."""
 
     def __init__(self, watch: Watch, namespace: str) -> None:
         self._watch = watch
         self._namespace = namespace
+        self._world: World | None = None
         self._sample = 0
         self._image_came = -math.inf
 
@@ -33,15 +34,20 @@ class Frames:
         poses = b""
         image = b""
         if settings and robot and status:
-            poses, unit = pack_poses(watch.poses(), settings.arena.size)
+            world = world_of(settings)
+            if world is not self._world:
+                self._world = world
+                header["world"] = world_scene(world)
+            poses, unit = pack_poses(watch.poses(), world)
             xx, xy, _, yy = status.covariance.tolist()
             command = watch.command()
             header["scene"] = {
-                "size": settings.arena.size,
-                "radius": settings.robots.radius,
+                "object": watch.object.pose,
                 "unit": unit,
                 "mean": numbers(status.mean),
-                "goal": numbers([*status.goal[:2], status.goal[2] if robot.has_yaw else math.nan]),
+                "goal": numbers(
+                    [*status.goal[:2], status.goal[2] if robot.has_yaw and not watch.pushing else math.nan]
+                ),
                 "ellipse": numbers(status.mean[:2] + covariance_ellipse(xx, xy, yy)),
                 "command": command and describe_command(command, robot, status.mean[2]),
             }
@@ -51,7 +57,9 @@ class Frames:
                 "count": status.count,
                 "rate": numbers([status.rate], 1)[0],
                 "virtual": settings.virtual,
-                "tolerance": settings.task.position_tolerance,
+                "tolerance": settings.task.object_tolerance
+                if watch.pushing
+                else settings.task.position_tolerance,
                 "timeout": max(1.0, 2 * settings.pose_timeout),
             }
             header["ages"] = numbers([watch.status.age, watch.tracks.age, watch.image.age], 1)

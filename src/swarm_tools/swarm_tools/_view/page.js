@@ -16,6 +16,7 @@ const plots = [
 ];
 let socket = null;
 let frame = null;
+let world = null;
 let samples = [];
 let heardAt = performance.now();
 let triedAt = -Infinity;
@@ -66,6 +67,7 @@ function onFrame(buffer) {
   const start = 4 + new DataView(buffer).getUint32(0, true);
   frame = JSON.parse(new TextDecoder().decode(buffer.slice(4, start)));
   heardAt = performance.now();
+  world = frame.world ?? world;
   if (frame.scene) frame.scene.poses = new Int16Array(buffer, start, frame.pose_bytes / 2);
   for (const [time, x, y, error, variance, above, until, effort] of frame.samples ?? []) {
     if (time < samples.at(-1)?.time) samples = [];
@@ -148,7 +150,7 @@ function show() {
   write("armed", driver?.armed ? "The driver is armed: robots can move." : "The driver is disarmed.");
   if (!frame.scene) return;
   const { scene, status } = frame;
-  arena.draw({ ...scene, goal: goals.draft ?? scene.goal, trail: samples.map(({ x, y }) => [x, y]) });
+  arena.draw({ ...world, ...scene, goal: goals.draft ?? scene.goal, trail: samples.map(({ x, y }) => [x, y]) });
   if (frame.samples.length) for (const plot of plots) plot.draw(samples);
   write("command", scene.command?.text ?? "none");
   const drawn = scene.poses.length / 3;

@@ -24,8 +24,10 @@ from swarm_core.robots import RobotModel, robot_of
 from swarm_core.ros.cdr import unpack_tracks
 from swarm_core.ros.messages import read_broadcast
 from swarm_core.ros.node import ANY_PUBLISHER, NEWEST
+from swarm_core.ros.object_pose import LastObjectPose
 from swarm_core.scenarios import settings_in
 from swarm_core.settings import Settings
+from swarm_core.world import is_pushing
 
 MOST_ROBOTS = 10_000
 """That are drawn. A larger swarm is sampled evenly."""
@@ -80,6 +82,9 @@ class Watch:
         self.tracks = _Newest()
         self.broadcast = _Newest()
         self.image = _Newest()
+        self.object = LastObjectPose(node)
+        self.pushing = False
+        """Whether the goal is for the object."""
         self.samples: deque[Sample] = deque(maxlen=_SAMPLES)
         self._numbers = itertools.count(1)
         self._health: dict[str, _Newest] = {}
@@ -147,6 +152,7 @@ class Watch:
             self.problem = str(error)
         else:
             self.robot = robot_of(settings)
+            self.pushing = self.pushing if self.settings else settings.task.kind == "push"
             self.settings = settings
             self.problem = ""
 
@@ -157,7 +163,9 @@ class Watch:
             self.samples.clear()
         if not self.samples or now - self.samples[-1].time >= _SAMPLE_PERIOD - 0.01:
             x, y, _ = status.mean.tolist()
-            error = math.dist((x, y), status.goal[:2])
+            self.pushing = is_pushing(status.mode, self.pushing)
+            place = (self.object.pose or (math.nan,) * 3)[:2] if self.pushing else (x, y)
+            error = math.dist(place, status.goal[:2])
             thresholds = status.gather_above, status.gather_until
             self.samples.append(
                 Sample(next(self._numbers), now, x, y, error, status.variance, *thresholds, status.effort)

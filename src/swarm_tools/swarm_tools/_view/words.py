@@ -12,7 +12,8 @@ from swarm_tools._web.scene import numbers
 _MODES = {
     "stopped": "Stopped",
     "idle": "Waiting for a goal",
-    "gather": "Packing the swarm into a corner",
+    "gather": "Packing the swarm against the walls",
+    "push": "Pushing the object",
     "unjam": "Shaking a jammed pile loose",
     "release": "Letting the pile settle",
     "align": "Turning towards the goal",
@@ -28,6 +29,7 @@ _REMEDIES = {
     "disarmed": "When the table is clear, press Arm.",
     "was shut down": "Start the graph again, with swarm up or ros2 launch.",
     "is not running": "Start that node again, with swarm up SCENARIO --only NODE.",
+    "object": "Check what marks the object, and what hides it. It resumes by itself.",
     "poses": "Check the camera or the motion capture; swarm doctor tells more. It resumes by itself.",
     "": "It resumes by itself once that is mended. swarm doctor tells more.",
 }

@@ -1,7 +1,8 @@
 // Draws a swarm on a canvas, for the report and for the live page. Lengths are in metres, with y up.
 "use strict";
 
-const COLOURS = { robot: "#2f6fba", mean: "#e07b14", goal: "#2b9348", command: "#8e3bb5", faint: "#777777" };
+const COLOURS = { robot: "#2f6fba", mean: "#e07b14", goal: "#2b9348", command: "#8e3bb5", faint: "#777777",
+  wall: "#555555", object: "#b5651d" };
 
 class Arena {
   static UNKNOWN = -32768;
@@ -13,12 +14,17 @@ class Arena {
     this.pen = canvas.getContext("2d");
   }
 
-  // A scene has size [2], radius, and poses: 16-bit x, y and yaw, in its unit and in 1e-4 rad.
-  // It may have trail and ellipse [K, 2], mean and goal [3], and command. An unknown number is null.
+  // A scene has size and low [2], walls [R, K, 2], the object's hull [K, 2], radius, and poses: 16-bit x and
+  // y from low in its unit, and yaw in 1e-4 rad. It may have trail and ellipse [K, 2], mean, goal and
+  // object [3], and command. An unknown number is null.
   draw(scene) {
     this.fit(scene.size);
-    this.pen.setTransform(this.scale, 0, 0, -this.scale, 0, this.canvas.height);
-    this.pen.clearRect(0, 0, ...scene.size);
+    this.low = scene.low;
+    const [left, bottom] = scene.low.map((side) => side * this.scale);
+    this.pen.setTransform(this.scale, 0, 0, -this.scale, -left, this.canvas.height + bottom);
+    this.pen.clearRect(...scene.low, ...scene.size);
+    this.walls(scene);
+    if (scene.object?.[0] != null) this.object(scene.hull, scene.object);
     this.robots(scene);
     this.stroke(scene.trail ?? [], COLOURS.mean, 2.5);
     this.stroke(scene.ellipse ?? [], COLOURS.mean, 1.5);
@@ -35,7 +41,7 @@ class Arena {
     const box = this.canvas.getBoundingClientRect();
     const across = (event.clientX - box.left) / box.width;
     const up = (box.bottom - event.clientY) / box.height;
-    return [across * this.size[0], up * this.size[1]];
+    return [this.low[0] + across * this.size[0], this.low[1] + up * this.size[1]];
   }
 
   fit(size) {
@@ -48,16 +54,39 @@ class Arena {
     }
   }
 
+  // All that is not floor.
+  walls({ walls, low, size }) {
+    if (!walls.length) return;
+    const path = new Path2D();
+    path.rect(...low, ...size);
+    for (const ring of walls) path.addPath(this.polygon(ring));
+    this.pen.fillStyle = COLOURS.wall;
+    this.pen.fill(path, "evenodd");
+  }
+
+  object(hull, [x, y, yaw]) {
+    const [cos, sin] = [Math.cos(yaw), Math.sin(yaw)];
+    this.pen.fillStyle = COLOURS.object;
+    this.pen.fill(this.polygon(hull.map(([u, v]) => [x + cos * u - sin * v, y + sin * u + cos * v])));
+  }
+
+  polygon(corners) {
+    const path = new Path2D();
+    for (const [x, y] of corners) path.lineTo(x, y);
+    path.closePath();
+    return path;
+  }
+
   // Robots of a few pixels are squares: circles would take ten times as long, and look the same.
-  robots({ poses, unit, radius }) {
+  robots({ poses, unit, radius, low }) {
     const pen = this.pen;
     const drawn = Math.max(radius, 1 / this.scale);
     const round = radius * this.scale > 3;
     pen.fillStyle = COLOURS.robot;
     for (let at = 0; at < poses.length; at += 3) {
       if (poses[at] === Arena.UNKNOWN) continue;
-      const x = poses[at] * unit;
-      const y = poses[at + 1] * unit;
+      const x = low[0] + poses[at] * unit;
+      const y = low[1] + poses[at + 1] * unit;
       if (!round) {
         pen.fillRect(x - drawn, y - drawn, 2 * drawn, 2 * drawn);
         continue;

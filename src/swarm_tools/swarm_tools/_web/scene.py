@@ -7,16 +7,30 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swarm_core.data import Array
+from swarm_core.world import World
 
 _UNKNOWN = -32768
 
 
-def pack_poses(poses: Array, size: tuple[float, ...]) -> tuple[bytes, float]:
-    """[..., 3] poses as 16-bit integers, and the unit of x and y, m. Yaw is in 1e-4 rad."""
-    unit = max(size) / 30_000
+def world_scene(world: World) -> dict[str, Any]:
+    """What stays the same throughout."""
+    return {
+        "size": world.size,
+        "low": [world.low.real, world.low.imag],
+        "radius": world.radius,
+        "walls": [] if world.plain else [numbers(ring) for ring in world.rings],
+        "hull": numbers(world.object.corners_at((0.0, 0.0, 0.0))) if world.object else [],
+    }
+
+
+def pack_poses(poses: Array, world: World) -> tuple[bytes, float]:
+    """[..., 3] poses as 16-bit integers, from the world's corner, and their unit, m. Yaw is in 1e-4 rad."""
+    unit = world.side / 30_000
     with np.errstate(all="ignore"):
         yaw = (poses[..., 2:] + math.pi) % math.tau - math.pi
-        scaled = np.concatenate([poses[..., :2] / unit, 1e4 * yaw], axis=-1)
+        scaled = np.concatenate(
+            [(poses[..., :2] - (world.low.real, world.low.imag)) / unit, 1e4 * yaw], axis=-1
+        )
     return np.where(np.isfinite(scaled), scaled.clip(-32767, 32767), _UNKNOWN).round().astype(
         "<i2"
     ).tobytes(), unit

@@ -9,10 +9,10 @@ import math
 
 import cv2
 import numpy as np
-from PIL import ImageColor
 from scipy.ndimage import gaussian_filter
 from scipy.spatial import cKDTree
 
+from swarm_core.camera import rgb_of
 from swarm_core.data import Array
 from swarm_core.errors import BadInput
 
@@ -44,14 +44,11 @@ _FEATURES[10:, 2] = _RING[1:4] * np.cos(_TWICE)
 _FEATURES[10:, 3] = _RING[1:4] * np.sin(_TWICE)
 
 
-def parse_colour(text: str) -> Array | None:
+def parse_colour(text: str, key: str = "tracker.colour") -> Array | None:
     """The colour in OpenCV's 8-bit Lab, or None for no hint."""
     if not text:
         return None
-    try:
-        rgb = ImageColor.getrgb(text)[:3]
-    except ValueError:
-        raise BadInput(f"tracker.colour must be a colour's name or #rrggbb, not '{text}'") from None
+    rgb = rgb_of(key, text)
     return cv2.cvtColor(np.array([[rgb]], np.uint8), cv2.COLOR_RGB2Lab)[0, 0].astype(float)
 
 

@@ -12,6 +12,9 @@ from swarm_core.data import Array, Detections, Frame
 from swarm_core.errors import BadInput, PluginFailure, brief
 from swarm_core.plugins import blaming, place_of, plugin_class
 from swarm_core.settings import Settings
+from swarm_core.world import world_of
+from swarm_tracker._object import is_object, set_object_apart
+from swarm_tracker.camera._object import ColouredObject
 from swarm_tracker.detector import Detector
 
 _ORANGE = (20, 130, 255)
@@ -29,6 +32,9 @@ class Vision:
             self.calibration = read_calibration(Path(settings.tracker.calibration))
         elif settings.tracker.source == "sim_camera":
             self.calibration = simulated_calibration(settings)
+        self._coloured = None
+        if settings.tracker.object_colour and self.calibration and (thing := world_of(settings).object):
+            self._coloured = ColouredObject(thing, settings.tracker.object_colour)
         self._prepare(self.calibration.lens.size if self.calibration else (0, 0))
         self._drawn = np.empty((0, 2, 2))  # each detection's centre and a point ahead of it, px
         self._area = np.empty((0, 2))
@@ -62,8 +68,12 @@ class Vision:
             half = np.array(self.calibration.arena) / 2
             keep &= (np.abs(centres - half) <= half + self._settings.robots.radius).all(axis=1)
             keep &= ~np.isin(ids, self.calibration.corner_tags)
-        self._drawn = marks[keep]
-        return Detections(frame.stamp, ids[keep], centres[keep, 0], centres[keep, 1], yaw[keep])
+        seen = Detections(frame.stamp, ids[keep], centres[keep, 0], centres[keep, 1], yaw[keep])
+        self._drawn = marks[keep & ~is_object(ids, self._settings)]
+        seen = set_object_apart(seen, self._settings, self._settings.tracker.yaw_offset)
+        if self._coloured:
+            seen.object = self._coloured.find(frame.pixels, self._placed)
+        return seen
 
     def _find(self, pixels: Array) -> tuple[Array, Array]:
         """[N] ids, and [N, 2, 2] centres and fronts. A front that is not known lies on its centre."""

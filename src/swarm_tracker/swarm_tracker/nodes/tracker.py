@@ -6,12 +6,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from geometry_msgs.msg import PoseStamped
 from swarm_msgs import msg
 
 from swarm_core.data import Detections, Tracks
 from swarm_core.errors import BadInput
 from swarm_core.ros.cdr import pack_tracks
-from swarm_core.ros.messages import fill_detections, in_frame
+from swarm_core.ros.messages import fill_detections, in_frame, to_pose_stamped
 from swarm_core.ros.node import ERROR, NEWEST, OK, WARN, SwarmNode
 from swarm_core.ros.tf import TfListener
 from swarm_core.world import TF_MESSAGE, miscount, recent
@@ -53,6 +54,9 @@ class TrackerNode(SwarmNode):
         self._detections = None
         if republishes(self.settings):
             self._detections = self.create_publisher(msg.Detections, "detections", NEWEST)
+        self._objects = None
+        if self.settings.tracker.object or self.settings.tracker.object_colour:
+            self._objects = self.create_publisher(PoseStamped, "object_pose", NEWEST)
         self._message = in_frame("Detections", self.settings.frame)
         self._poll_due = 0.0
         self._last_complaint = ""
@@ -130,6 +134,8 @@ class TrackerNode(SwarmNode):
             self._refuse(problem)
 
     def _track(self, detections: Detections) -> None:
+        if detections.object and self._objects:
+            self._objects.publish(to_pose_stamped(detections.object, detections.stamp, self.settings.frame))
         if not (tracks := self._tracker.update(detections)):
             return
         if tracks.problem:

@@ -3,10 +3,12 @@
 import cmath
 
 import numpy as np
+import shapely
 from scipy.spatial import cKDTree
 
 from swarm_core.data import Array, Detections
 from swarm_core.settings import Settings
+from swarm_core.world import world_of
 
 _SAME_PLACE = 0.2  # radii; two robots cannot be this close
 _LIVELY = 30  # measurements in a row that differ, which show that a body's pose has noise
@@ -21,8 +23,7 @@ def is_placeholder(rows: Array, settings: Settings, mocap: bool) -> Array:
     at_origin = np.count_nonzero(rows[:, :3], axis=1) == 0
     x, y, turn = settings.tracker.origin
     origin = -complex(x, y) * cmath.rect(1, -turn)
-    width, height = settings.arena.size
-    if mocap or not (0 < origin.real < width and 0 < origin.imag < height):
+    if mocap or not shapely.contains_xy(world_of(settings).floor, origin.real, origin.imag):
         return at_origin
     return at_origin & ~(np.abs(rows[:, 3:]).max(axis=1) > 0)
 

@@ -10,6 +10,7 @@ import numpy as np
 from swarm_core.data import Array
 from swarm_core.errors import BadInput
 from swarm_core.settings import MAX_ROBOTS
+from swarm_tracker._object import NAMED_OBJECT
 
 _UNNUMBERED = 1_000_000_000  # ids from here up go to names without a number of their own
 
@@ -22,6 +23,11 @@ class Sightings(NamedTuple):
     poses: Array
 
 
+def names_object(name: str, wanted: str) -> bool:
+    """Whether a body's name, or one part of its topic, is that in ``tracker.object``."""
+    return bool(wanted) and f"/{wanted.strip('/')}/" in f"/{name}/"
+
+
 def is_robot(name: str, prefix: str) -> bool:
     return fnmatchcase(name.lstrip("/"), prefix if "*" in prefix else f"{prefix}*")
 
@@ -29,7 +35,8 @@ def is_robot(name: str, prefix: str) -> bool:
 class Roster:
     """Gives each name a lasting id: the last number in the name, where that is free."""
 
-    def __init__(self) -> None:
+    def __init__(self, object_name: str = "") -> None:
+        self._object_name = object_name
         self._ids: dict[str, int] = {}
         self._taken: set[int] = set()
 
@@ -41,6 +48,8 @@ class Roster:
     def _id_of(self, name: str) -> int:
         if not name:
             return -1
+        if name not in self._ids and names_object(name, self._object_name):
+            self._ids[name] = NAMED_OBJECT
         if name not in self._ids:
             numbers = [int(digits) for digits in re.findall(r"[0-9]+", name)[-1:] if len(digits) < 10]
             free = numbers and numbers[0] not in self._taken
@@ -52,8 +61,8 @@ class Roster:
 class Merger:
     """Collects single poses into measurements: one ends when all known robots are in, or one repeats."""
 
-    def __init__(self) -> None:
-        self._roster = Roster()
+    def __init__(self, object_name: str = "") -> None:
+        self._roster = Roster(object_name)
         self._pending: dict[str, tuple[float, Array | None]] = {}
         self._expected: set[str] = set()
         self._sent = math.nan

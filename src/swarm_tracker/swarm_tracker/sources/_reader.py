@@ -21,6 +21,7 @@ from swarm_core.plugins import (
     plugin_class,
 )
 from swarm_core.settings import ROLES, Settings
+from swarm_tracker._object import set_object_apart
 from swarm_tracker.sources._planar import DetectionsSource
 from swarm_tracker.sources._source import Source
 
@@ -29,6 +30,7 @@ class Reader:
     """Messages are rclpy's or rosbags'. Its methods raise ``BadInput`` whatever the source raises."""
 
     def __init__(self, settings: Settings) -> None:
+        self._settings = settings
         self._tuning = settings.tracker
         self.source: Source = plugin_class(settings, "source").create(settings)
         self.tree = self.source.tree
@@ -69,7 +71,7 @@ class Reader:
             seen.x = position.real
             seen.y = position.imag
             seen.yaw = seen.yaw - turn + tuning.yaw_offset
-        return seen
+        return set_object_apart(seen, self._settings, tuning.yaw_offset)
 
 
 def _checked(seen: Any, method: Callable[..., Any]) -> Detections:
@@ -97,6 +99,8 @@ def behind_player(settings: Settings) -> Settings:
         yaw_offset=0.0,
         stamps="auto",
         frames="ignore",
+        object="",
+        object_colour="",
     )
     return replace(settings, tracker=tracker)
 

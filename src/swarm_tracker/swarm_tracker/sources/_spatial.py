@@ -9,7 +9,7 @@ from swarm_core.errors import BadInput
 from swarm_core.ros.cdr import unpack_header, unpack_pose_array
 from swarm_core.world import TF_MESSAGE, matrices_of, rows_of, transformed
 from swarm_tracker.sources import _lost
-from swarm_tracker.sources._named import Merger, Roster, Sightings, is_robot
+from swarm_tracker.sources._named import Merger, Roster, Sightings, is_robot, names_object
 from swarm_tracker.sources._plane import OneFrame, on_floor
 from swarm_tracker.sources._source import Source
 
@@ -18,8 +18,8 @@ class _SpatialSource(Source):
     """Brings poses into one frame and onto the floor, and leaves out bodies that are lost or doubled."""
 
     def __init__(self) -> None:
-        self._roster = Roster()
-        self._merger = Merger()
+        self._roster = Roster(self.settings.tracker.object)
+        self._merger = Merger(self.settings.tracker.object)
         self._repeats = _lost.Repeats(self.settings)
         self._one_frame = OneFrame(self.settings, self.tree)
 
@@ -34,8 +34,13 @@ class _SpatialSource(Source):
             Sightings(stamp, ids[seen], self._in_own_frame(frame, matrices_of(rows[seen])))
         )
 
+    def _is_wanted(self, name: str) -> bool:
+        return is_robot(name, self.settings.tracker.prefix) or names_object(
+            name, self.settings.tracker.object
+        )
+
     def _named(self, header: Any, bodies: list[tuple[str, Any]]) -> Detections:
-        bodies = [(name, pose) for name, pose in bodies if is_robot(name, self.settings.tracker.prefix)]
+        bodies = [(name, pose) for name, pose in bodies if self._is_wanted(name)]
         ids = self._roster.ids([name for name, _ in bodies])
         rows = rows_of((pose.position, pose.orientation) for _, pose in bodies)
         return self._all_robots(seconds(header.stamp), header.frame_id, ids, rows, mocap=True)
@@ -147,6 +152,8 @@ class TfSource(_SpatialSource):
         """A frame below another robot's frame is a part, not a robot."""
         parent = self.tree.parent(frame)
         prefix = self.settings.tracker.prefix
+        if frame == self.settings.tracker.object.lstrip("/"):
+            return True
         if parent is None or not is_robot(frame, prefix):
             return False
         return (

@@ -1,0 +1,103 @@
+"""How long the shortest way is between any two places of a world. Places are x + iy.
+
+The way is the straight distance plus a detour, which is tabled for some hundred landmarks. A shortest way
+bends only at corners, so those are landmarks too, and the table is exact for all of them.
+"""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numba
+import numpy as np
+import shapely
+from scipy.spatial import cKDTree
+
+from swarm_core.data import Array
+from swarm_core.world import World, rings_of, sample
+
+_LANDMARKS = 600  # besides the corners
+_MOST_CORNERS = 250
+_CANDIDATES = 12  # landmarks near a place, of which the first in sight stands for it
+
+
+class Atlas(NamedTuple):
+    """``detours`` is [L, L], m. ``landmark`` has an index into it for each value of the world's ``field``."""
+
+    detours: Array
+    landmark: Array
+    origin: complex
+    cell: float
+
+    def ways(self, places: Array, end: complex) -> Array:
+        """From each of the [N] finite places, m."""
+        return _ways(tuple(self), np.asarray(places, complex), end)
+
+
+@lru_cache(maxsize=4)
+def atlas_of(world: World) -> Atlas:
+    field = world.field
+    corners = _corners(world)
+    stride = max(1, round(math.sqrt(world.reachable.area / _LANDMARKS) / field.cell))
+    places = field.places
+    even = places[::stride, ::stride][field.values[::stride, ::stride] > world.radius]
+    marks = np.concatenate([corners, even])
+    straight = np.abs(np.subtract.outer(marks, marks)).astype(np.float32)
+    everyone = np.broadcast_to(np.arange(len(marks)), straight.shape).copy()
+    ways = np.where(_in_sight(tuple(field), marks, marks, everyone, 0.6 * world.radius), straight, np.inf)
+    for corner in range(len(corners)):  # Floyd and Warshall's method, through corners only
+        np.minimum(ways, ways[:, corner, None] + ways[corner], out=ways)
+    detours = np.minimum(ways - straight, 4 * world.side).astype(np.float32)
+
+    tree = cKDTree(marks[:, None].view(float))
+    near = tree.query(places.reshape(-1, 1).view(float), list(range(1, min(_CANDIDATES, len(marks)) + 1)))[1]
+    first = _in_sight(tuple(field), places.ravel(), marks, near, 0.3 * world.radius).argmax(axis=1)
+    landmark = near[np.arange(len(near)), first].reshape(places.shape).astype(np.uint16)
+    return Atlas(detours, landmark, field.origin, field.cell)
+
+
+def _corners(world: World) -> Array:
+    """Round which a robot's centre turns. Where there are too many, small ones are left out."""
+    tolerance = 0.2 * world.radius
+    while True:
+        rings = [ring @ (1, 1j) for ring in rings_of(shapely.simplify(world.reachable, tolerance))]
+        corners = np.concatenate(
+            [ring[((np.roll(ring, -1) - ring) / (ring - np.roll(ring, 1))).imag < 0] for ring in rings]
+        )
+        if len(corners) <= _MOST_CORNERS or tolerance > world.side:
+            return corners[:_MOST_CORNERS] if len(corners) else rings[0][:1]
+        tolerance *= 1.5
+
+
+@numba.njit(cache=True)
+def _in_sight(field: tuple, starts: Array, marks: Array, ends: Array, clearance: float) -> Array:
+    """Whether the line from each of the [N] starts to the marks ``ends``, [N, K], stays clear of walls."""
+    clear = np.zeros(ends.shape, np.bool_)
+    for i in range(len(starts)):
+        for k in range(ends.shape[1]):
+            line = marks[ends[i, k]] - starts[i]
+            length = abs(line) + 1e-12
+            gone = 0.0
+            while gone < length:
+                gap = sample(field, starts[i] + gone / length * line)[0]
+                if gap < clearance:
+                    break
+                gone += gap
+            clear[i, k] = gone >= length
+    return clear
+
+
+@numba.njit(cache=True, inline="always")
+def landmark_at(atlas: tuple, place: complex) -> int:
+    _, landmark, origin, cell = atlas
+    row = min(max((place.imag - origin.imag) / cell + 0.5, 0.0), landmark.shape[0] - 1.0)
+    column = min(max((place.real - origin.real) / cell + 0.5, 0.0), landmark.shape[1] - 1.0)
+    return landmark[int(row), int(column)]
+
+
+@numba.njit(cache=True)
+def _ways(atlas: tuple, places: Array, end: complex) -> Array:
+    ways = np.empty(len(places))
+    for i in range(len(places)):
+        ways[i] = abs(places[i] - end) + atlas[0][landmark_at(atlas, end), landmark_at(atlas, places[i])]
+    return ways

@@ -1,0 +1,55 @@
+"""The object's pose from a tag, a colour or a mocap body."""
+
+import json
+import math
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from geometry_msgs.msg import PoseStamped
+
+from support.live import pose_of
+from swarm_core.data import Frame
+from swarm_core.scenarios import load_settings
+from swarm_sim._sensors.camera import Camera
+from swarm_tracker.camera import Vision
+from swarm_tracker.sources import Reader
+
+ELL = [[-0.06, -0.06], [0.14, -0.06], [0.14, 0.01], [0.01, 0.01], [0.01, 0.1], [-0.06, 0.1]]
+OBJECT = {"shape": ELL, "pose": [0.5, 0.5], "mass": 0.1, "floor_friction": 0.03}
+WORLD = {"arena.world": json.dumps({"outline": [[0, 0], [1, 0], [1, 1], [0, 1]], "object": OBJECT})}
+ROBOTS = np.array([(0.1, 0.2, 1.0), (0.9, 0.1, -2.0)])
+
+
+@pytest.mark.parametrize("yaw", [0.4, -2.5])
+@pytest.mark.parametrize("mark", [{"tracker.object": 77}, {"tracker.object_colour": "orange"}], ids=str)
+def test_a_camera_finds_the_object_and_takes_it_for_no_robot(mark, yaw):
+    settings = load_settings("camera", {**WORLD, **mark, "robots.count": 2, "tracker.yaw_offset": 0.5})
+    frame = Camera(settings, np.random.default_rng(0)).render(0, ROBOTS, np.array([0.6, 0.45, yaw]))
+    vision = Vision(settings)
+    seen = vision.detect(frame)
+    assert sorted(seen.id) == [0, 1]
+    assert seen.object[:2] == pytest.approx((0.6, 0.45), abs=0.004)
+    assert math.remainder(seen.object[2] - yaw, math.tau) == pytest.approx(0, abs=0.06)
+    frame.pixels[300:700, 700:1000] = 90  # an arm
+    assert vision.detect(Frame(1, frame.pixels)).object is None
+
+
+def test_a_named_body_is_the_object_whatever_the_robots_prefix():
+    changes = {"tracker.object": "crate", "tracker.prefix": "bot", "tracker.origin": [1, 0, 0]}
+    reader = Reader(
+        load_settings("testbed", {**WORLD, **changes, "tracker.source": "motion_capture_tracking"})
+    )
+    bodies = {"bot1": (1.2, 0.2, 0), "crate": (1.5, 0.6, 1.0), "wand": (1.1, 0.9, 0)}
+    poses = [SimpleNamespace(name=name, pose=pose_of(*pose)) for name, pose in bodies.items()]
+    (seen,) = reader.read("poses", SimpleNamespace(header=PoseStamped().header, poses=poses))
+    assert list(seen.id) == [1]
+    assert seen.object == pytest.approx((0.5, 0.6, 1.0))
+
+
+def test_one_of_many_topics_is_the_object():
+    reader = Reader(load_settings("testbed", {**WORLD, "tracker.object": "box", "tracker.source": "topics"}))
+    for _ in range(2):
+        for name, x in (("box2", 0.2), ("box", 0.7)):
+            measurements = reader.read(f"/vrpn_mocap/{name}/pose", PoseStamped(pose=pose_of(x, 0.5, 0)))
+    assert (list(measurements[-1].id), measurements[-1].object) == ([2], (0.7, 0.5, 0))
