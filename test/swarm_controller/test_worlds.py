@@ -1,18 +1,21 @@
 """Moving and pushing among obstacles."""
 
 import json
+import sys
 
 import numpy as np
 import pytest
 import shapely
+from numba.core.dispatcher import Dispatcher
 from rclpy.action import ActionClient
 from swarm_msgs.action import MoveSwarm, PushObject
 from visualization_msgs.msg import MarkerArray
 
+from swarm_controller.control import compile_controller
 from swarm_controller.planning import Route, atlas_of
 from swarm_core.data import Kind
 from swarm_core.errors import BadInput
-from swarm_core.scenarios import load_settings
+from swarm_core.scenarios import change_settings, load_settings
 from swarm_core.world import world_of
 from swarm_py import Swarm, load, sweep
 from swarm_py.runs import Loop, simulate
@@ -120,6 +123,27 @@ def test_robots_that_do_not_respond_are_noticed_among_obstacles():
     while loop.time < 30 and not loop.controller.latched:
         loop.step()
     assert "do not respond" in loop.controller.latch
+
+
+def test_nothing_compiles_while_the_robots_move():
+    settings = load_settings("default", {**COMPASSES, "arena.world": "maze", "sim.start": [1.2, 1.2]})
+    compile_controller(settings)
+    loop = Loop(settings)
+    routines = [
+        routine
+        for name, module in sys.modules.items()
+        if name.startswith(("swarm_controller.planning", "swarm_core.world._field"))
+        for routine in vars(module).values()
+        if isinstance(routine, Dispatcher)
+    ]
+    compiled = [len(routine.signatures) for routine in routines]
+    for goal, push, spread in (((1.7, 2, 0), False, 1), ((1.7, 2, 0), True, 1), ((0.4, 2, 0), False, 0.01)):
+        loop.controller.retune(change_settings(settings, {"task.packing": 2.5 * spread}))
+        loop.controller.set_goal(goal, push)
+        for _ in range(170):
+            loop.step()
+    assert loop.controller.mode == "gather"
+    assert [len(routine.signatures) for routine in routines] == compiled
 
 
 def test_laws_that_cannot_push_are_refused():

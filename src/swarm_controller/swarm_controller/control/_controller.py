@@ -138,8 +138,6 @@ class Controller:
                 f"the law {name_of_law(self.settings)} cannot push an object; use robots with compasses, "
                 "fully actuated ones, or light-steered Kilobots"
             )
-        if push and self.settings.tracker.detector == "cloud":
-            raise BadInput("pushing needs each robot's place, which tracker.detector=cloud does not give")
 
     def obey(self, command: Command) -> None:
         """Drop the goal and send ``command``, limited. Raises ``BadInput`` if these robots cannot take it."""

@@ -24,6 +24,7 @@ class _Planned(Gatherer):
     """Plays the strokes for an aim, and counts the times that they lead nowhere."""
 
     _target: Aim
+    _usual: float
 
     def __init__(self, style: str, robot: RobotModel, strongest: float) -> None:
         super().__init__(style, robot.patience)
@@ -62,12 +63,13 @@ class _Planned(Gatherer):
     def _push(self, state: State, mode: str, share: complex) -> Push:
         """``share`` is of the full force."""
         self._direction = share / abs(share) if share else self._direction
-        strength = abs(share) / _usual_share(self._robot)
+        strength = abs(share) / self._usual
         return Push(mode, state.moments.position + self._world.side * share, self._direction, strength)
 
 
-def _usual_share(robot: RobotModel) -> float:
-    return min(1.0, robot.settings.controller.pace) if robot.inertial else 1.0
+def _usual_share(robot: RobotModel, settings: Settings) -> float:
+    """Of the full force, that a ``Push`` of strength 1 stands for."""
+    return min(1.0, settings.controller.pace) if robot.inertial else 1.0
 
 
 class Herder(_Planned):
@@ -77,7 +79,7 @@ class Herder(_Planned):
     """
 
     def __init__(self, style: str, robot: RobotModel) -> None:
-        super().__init__(style, robot, _usual_share(robot))
+        super().__init__(style, robot, _usual_share(robot, robot.settings))
         self._route: Route | None = None
         self._count = 0
         self._looked_at = -math.inf
@@ -101,6 +103,7 @@ class Herder(_Planned):
             self._goal = place
             self._count = 0
             self._route = None
+            self._begin()
         if self._mode:
             return goal
         mean = state.moments.position
@@ -111,6 +114,7 @@ class Herder(_Planned):
         return target.real, target.imag, goal[2]
 
     def steer(self, state: State, goal: complex, settings: Settings) -> Push | None:
+        self._usual = _usual_share(self._robot, settings)
         now = state.time
         above, until = self.thresholds(settings, state.count)
         if not self._mode:
@@ -154,7 +158,7 @@ class Herder(_Planned):
         variance = max(state.variance, coasted.var()) + (detours**2).mean()
         if self._gave_up or self._may_travel(state, variance, settings):
             pressed = abs(velocities.mean()) * self._strokes.beat < self._world.radius
-            self._letting_go = push.strength * push.direction * _usual_share(self._robot)
+            self._letting_go = push.strength * push.direction * self._usual
             self._fade_time = 1e-9 + pressed * _FADE * self._patience(settings) * min(1.0, state.count / 100)
             self._mode = "release"
             self._since = state.time
@@ -203,6 +207,7 @@ class Pusher(_Planned):
         return "the object is getting no nearer to the goal; look whether it is wedged, or too heavy"
 
     def steer(self, state: State, goal: complex, settings: Settings) -> Push | None:
+        self._usual = _usual_share(self._robot, settings)
         seen = state.tracks.object
         assert seen
         tolerance = settings.task.object_tolerance

@@ -31,7 +31,7 @@ class Atlas(NamedTuple):
 
     def ways(self, places: Array, end: complex) -> Array:
         """From each of the [N] finite places, m."""
-        return _ways(tuple(self), np.asarray(places, complex), end)
+        return _ways(tuple(self), np.ascontiguousarray(places, complex), complex(end))
 
 
 @lru_cache(maxsize=4)

@@ -25,7 +25,7 @@ class Route:
         self._seen = seen
         self._start = complex(places.mean())
         self._size = swarm_radius(len(places), world.radius)
-        some = places[:: 1 + len(places) // 400]
+        some = np.ascontiguousarray(places[:: 1 + len(places) // 400], complex)
         self._offsets = some[spread_out(some, min(_ROBOTS, len(some)))[0]] - self._start
         _, onward = lattice.costs_to(np.array([lattice.nearest(goal)]), self._prices(lattice.places)[:, None])
         nodes = [lattice.nearest(self._start)]

@@ -29,12 +29,13 @@ def check_world(world: World, settings: Settings) -> None:
     robots = settings.robots
     if settings.task.kind == "push" and not world.object:
         raise BadInput("task.kind=push has nothing to push: arena.world must name a world with an object")
+    if settings.arena.world:
+        _check_shapes(world, settings)
     if world.plain:
         columns, rows = (int(side / (2.02 * robots.radius)) for side in world.size)
         most = columns * rows
         name = f"arena.size {list(world.size)}"
     else:
-        _check_shapes(world, settings)
         most = int(_FULLEST * world.reachable.area / (math.pi * robots.radius**2))
         name = "arena.world"
     if max(robots.count, not world.plain) > most:
@@ -52,6 +53,8 @@ def _check_shapes(world: World, settings: Settings) -> None:
         )
     if settings.filmed and min(world.low.real, world.low.imag) < -world.radius:
         raise BadInput("a camera sees only positive x and y; move arena.world, so that it lies there")
+    if settings.tracker.detector == "cloud" and not world.plain:
+        raise BadInput("arena.world needs each robot's place, which tracker.detector=cloud does not give")
     thing = world.object
     if thing and not world.floor.buffer(1e-6).contains(shapely.Polygon(thing.corners_at(thing.pose))):
         raise BadInput("in arena.world, object.pose puts the object in a wall or off the floor")

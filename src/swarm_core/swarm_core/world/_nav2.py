@@ -17,7 +17,7 @@ from swarm_core.world._layout import Layout, layout_from, numbers_of, rings_of
 
 _LARGEST = 4096  # px on each side
 _MOST_RUNS = 50_000  # of free pixels in a row
-_SMOOTHING = 0.75  # px; enough to turn a staircase into a slope
+_SMOOTHING = 0.95  # px; enough to turn a staircase into a slope
 _UNKNOWN = 205  # what map savers write, although their free_thresh of 0.25 would read it back as free
 
 
@@ -48,7 +48,7 @@ def _free_pixels(document: dict[str, Any], path: Path) -> Array:
     if mode == "raw":
         return opaque & (shade / 100 <= threshold)
     occupancy = shade / 255 if parse_truth("negate", document.get("negate", 0)) else 1 - shade / 255
-    return opaque & (occupancy < threshold) & ((shade != _UNKNOWN) | (mode != "trinary"))
+    return opaque & (occupancy <= threshold) & ((shade != _UNKNOWN) | (mode != "trinary"))
 
 
 def _read_image(path: Path) -> tuple[Array, Array]:

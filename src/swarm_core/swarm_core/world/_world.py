@@ -1,5 +1,6 @@
 """The one model of the arena that every part uses. Places are x + iy, in m."""
 
+import json
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -8,7 +9,6 @@ import shapely
 
 from swarm_core.data import Array, ObjectTrack
 from swarm_core.errors import BadInput
-from swarm_core.files import parse_yaml
 from swarm_core.settings import Settings
 from swarm_core.world._field import Field, distance_field
 from swarm_core.world._layout import Layout, layout_from, polygon_of, rings_of
@@ -145,6 +145,6 @@ def world_of(settings: Settings) -> World:
 @lru_cache(maxsize=8)
 def _world(text: str, size: tuple[float, ...], radius: float) -> World:
     if text:
-        return World(layout_from(parse_yaml(text, "arena.world")), radius)
+        return World(layout_from(json.loads(text)), radius)
     width, height = size
     return World(Layout(((0.0, 0.0), (width, 0.0), (width, height), (0.0, height))), radius)
