@@ -63,6 +63,12 @@ def test_a_split_swarm_is_united_and_led_round_a_wall(changes):
         reasons.add(loop.controller.reason)
     assert loop.reached
     assert "obstacles split the swarm, so it is being united" in reasons
+    assert not any("stuck or dead" in reason for reason in reasons)
+
+
+def test_a_dead_robot_is_still_found_among_obstacles():
+    changes = {"arena.world": "dish", "sim.dead_robots": 1, "robots.sensing": "compass"}
+    assert "1 of 8" in simulate(load_settings("default", changes))["given_up"]
 
 
 def test_the_larger_part_goes_on_alone_and_says_so():

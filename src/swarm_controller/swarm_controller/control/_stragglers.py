@@ -22,6 +22,7 @@ _TURN = 0.4  # rad
 _IDLE = 0.25  # of the others' motion
 _ALIKE = 0.4  # of the median motion, within which a robot agrees with it
 _QUORUM = 0.55  # of the robots must agree
+_COASTING = 4.0  # in units of 1 / drag
 _MOST_NAMED = 8
 _MOST_SUSPECTS = 32  # more are taken to be in a pile, without looking
 
@@ -85,6 +86,10 @@ class Stragglers:
         )
         self._turning = _Strikes(1, max(_TURN, 10 * sensor.yaw_noise), enough)
         self._ids = np.array([-1])
+        # An obstacle stops some robots and lets others pass, and their velocities then differ for a while.
+        ricochets = robot.inertial and not world_of(robot.settings).plain
+        self._coasting = ricochets * _COASTING / max(robot.settings.robots.drag, 0.2)
+        self._walled_in_at = np.array([-math.inf])
         self._looked_at = -math.inf
         self._object: ObjectTrack | None = None
         self.left_out = np.empty(0, int)
@@ -108,11 +113,14 @@ class Stragglers:
         self._follow_ids(tracks.id[order])
         places = np.where(tracks.age > 0, math.nan, tracks.x + 1j * tracks.y)[order]
         yaws = np.where(tracks.age > 0, math.nan, tracks.yaw)[order]
+        if self._coasting:
+            self._walled_in_at[self._walled_in(places, 0j)] = tracks.stamp
         if not (together and self._travels_as_one):
             self._travel.out[:] = False
         elif travel := self._travel.usual(places):
             idle = self._travel.idle(places, travel)
             excused = self._touching(places, idle) if pressing else self._walled_in(places, travel)
+            excused |= tracks.stamp - self._walled_in_at < self._coasting
             self._travel.judge(places, travel, idle & ~excused)
         if turn := self._turns_as_one and self._turning.usual(yaws):
             idle = self._turning.idle(yaws, turn)
@@ -132,6 +140,7 @@ class Stragglers:
             rows = np.searchsorted(self._ids, ids).clip(max=len(self._ids) - 1)
             for strikes in (self._travel, self._turning):
                 strikes.carry_over(rows, self._ids[rows] == ids)
+            self._walled_in_at = np.where(self._ids[rows] == ids, self._walled_in_at[rows], -math.inf)
             self._ids = ids
 
     def _touching(self, places: Array, suspects: Array) -> Array:
