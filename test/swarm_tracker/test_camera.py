@@ -56,6 +56,38 @@ def test_every_encoding_gives_the_same_picture(padding):
 
 
 @stock
+@pytest.mark.parametrize("pattern", ["rggb", "bggr", "gbrg", "grbg"])
+def test_a_bayer_mosaic_gives_its_colour(pattern):
+    colour = {"b": 30, "g": 120, "r": 220}
+    mosaic = np.tile(np.reshape([colour[letter] for letter in pattern], (2, 2)), (8, 8))
+    for picture in (mosaic, (mosaic * 16).astype("<u2").view(np.uint8).reshape(16, 16, 2)):
+        message = image_message(f"bayer_{pattern}{8 * (picture.ndim - 1)}", picture)
+        assert (from_message(message) == (30, 120, 220)).all()
+
+
+@stock
+@pytest.mark.parametrize(("order", "bits"), [("<", 16), (">", 16), ("<", 12), ("<", 10)])
+def test_deep_grey_and_plain_matrices_are_read(order, bits):
+    ramp = np.arange(256).reshape(16, 16)
+    message = image_message(
+        "mono16", (ramp << bits - 8).astype(f"{order}u2").view(np.uint8).reshape(16, 16, 2), 3
+    )
+    message.is_bigendian = order == ">"
+    assert np.array_equal(from_message(message), ramp)
+    colours = np.dstack([ramp, ramp.T, 255 - ramp])
+    assert np.array_equal(from_message(image_message("8UC3", colours)), colours)
+
+
+@pytest.mark.parametrize("dictionary", ["auto", "4X4_1000"])
+def test_a_mirrored_image_is_named(dictionary, swarm, tmp_path):
+    frame = Camera(load_settings("camera", {"robots.count": 3}), np.random.default_rng(0)).render(0, POSES)
+    cv2.imwrite(str(tmp_path / "table.png"), frame.pixels[:, ::-1])
+    words = ("--set", f"tracker.dictionary={dictionary}", "--out", tmp_path / "poses.csv")
+    status, output = swarm("track", tmp_path / "table.png", *words)
+    assert (status, "the image is mirrored" in output) == (2, True)
+
+
+@stock
 def test_a_cut_jpeg_is_refused():
     whole = cv2.imencode(".jpg", np.random.default_rng(0).integers(0, 255, (64, 64), np.uint8))[1].tobytes()
     with pytest.raises(BadInput, match="cut short"):

@@ -3,6 +3,7 @@ import csv
 import cv2
 import numpy as np
 import pytest
+from matplotlib.cbook import get_sample_data
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
@@ -53,6 +54,34 @@ def test_they_are_found_in_other_colours_lights_and_sizes(photo, change, data):
     }.get(change, cv2.resize(image, None, fx=2, fy=2))
     found = DiscDetector(scale * PHOTOS[photo]).detect(np.ascontiguousarray(image)) / scale
     assert worse_of_precision_and_recall(found, labels(data, photo), PHOTOS[photo]) >= 0.97
+
+
+@pytest.mark.parametrize("photo", PHOTOS)
+def test_they_are_found_in_grey(photo, data):
+    found = DiscDetector(PHOTOS[photo]).detect(grey_of(cv2.imread(str(data / "kilobot-photos" / photo))))
+    assert worse_of_precision_and_recall(found, labels(data, photo), PHOTOS[photo]) >= 0.9
+
+
+@pytest.mark.parametrize(
+    ("name", "rows"),
+    [
+        ("kilobot-photos/FailImage1.png", slice(760, None)),
+        ("kilobot-photos/Obstacle.jpeg", slice(40, 640)),
+        ("kilobot-photos/test2.png", slice(700, None)),
+        ("aruco/singlemarkersoriginal.jpg", slice(None)),
+        ("aruco/choriginal.jpg", slice(None)),
+    ],
+)
+def test_no_robot_is_invented(name, rows, data):
+    image = cv2.imread(str(data / name))[rows]
+    assert [len(DiscDetector(11.5).detect(pixels)) for pixels in (image, grey_of(image))] == [0, 0]
+
+
+def test_a_portrait_has_no_robots_and_the_advice_says_what_to_check(swarm, tmp_path):
+    portrait = get_sample_data("grace_hopper.jpg", asfileobj=False)
+    settings = ("--set", "tracker.detector=discs", "--set", "tracker.radius_px=11.5")
+    _, output = swarm("track", portrait, *settings, "--out", tmp_path / "a.csv")
+    assert output.startswith("0 detections") and "overhead camera" in output
 
 
 @pytest.mark.parametrize("count", [0, 1, 60])

@@ -76,7 +76,12 @@ def execute(args: Namespace) -> int:
         print(warning)
     if frame + 1 < 0.98 * footage.length:
         print(f"{args.file} claims {footage.length} frames; the rest could not be decoded.")
-    if not count:
+    if not count and settings.tracker.detector == "discs":
+        print(
+            "No robots were found. Check that this is the overhead camera's picture, and that "
+            "tracker.radius_px is a robot's radius in it. tracker.colour helps with a few robots in glare."
+        )
+    elif not count:
         print("Nothing was found. For robots without tags, set tracker.detector=discs and tracker.radius_px.")
     return 0
 

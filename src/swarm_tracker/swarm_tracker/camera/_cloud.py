@@ -4,7 +4,8 @@ import cv2
 import numpy as np
 
 from swarm_core.data import Array
-from swarm_tracker.camera._discs import DiscDetector, parse_colour, resembles, to_lab
+from swarm_tracker.camera._colours import parse_colour, resembles, to_lab
+from swarm_tracker.camera._discs import DiscDetector
 
 _LEAST_CONTRAST = 25.0  # in 8-bit Lab
 _MOST_POINTS = 20_000

@@ -21,13 +21,17 @@ class Tags(Detector):
 
     def detect(self, pixels: Array) -> Marks:
         ids, corners = self._tags.detect(grey_of(pixels))
+        if self._tags.mirrored:
+            raise BadInput(
+                "the image is mirrored, so its tags cannot be read; turn off the camera's flip or mirror"
+            )
         self.finding = self._tags.dictionary and f"{self._tags.dictionary} tags"
         return Marks(corners.mean(axis=1), corners[:, :2].mean(axis=1), ids)
 
 
 class Discs(Detector):
     def __init__(self) -> None:
-        self._discs = DiscDetector(self.radius_px, self.settings.tracker.colour)
+        self._discs = DiscDetector(self.radius_px, self.settings.tracker.colour, self.thorough)
 
     def detect(self, pixels: Array) -> Marks:
         return Marks(self._discs.detect(pixels, self.outline))

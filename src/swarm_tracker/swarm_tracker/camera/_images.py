@@ -15,18 +15,29 @@ from swarm_core.errors import BadInput
 
 MAX_SIDE = 10_000  # px
 _MAX_FILE = 256 * 2**20  # bytes, of one compressed image
-_ENCODINGS = {
-    "mono8": (1, None),
-    "8uc1": (1, None),
-    "bgr8": (3, None),
-    "rgb8": (3, cv2.COLOR_RGB2BGR),
-    "bgra8": (4, cv2.COLOR_BGRA2BGR),
-    "rgba8": (4, cv2.COLOR_RGBA2BGR),
-    "yuv422": (2, cv2.COLOR_YUV2BGR_UYVY),
-    "uyvy": (2, cv2.COLOR_YUV2BGR_UYVY),
-    "yuv422_yuy2": (2, cv2.COLOR_YUV2BGR_YUY2),
-    "yuyv": (2, cv2.COLOR_YUV2BGR_YUY2),
+_COLOURS = {
+    "mono": (1, None),
+    "bgr": (3, None),
+    "rgb": (3, cv2.COLOR_RGB2BGR),
+    "bgra": (4, cv2.COLOR_BGRA2BGR),
+    "rgba": (4, cv2.COLOR_RGBA2BGR),
+    # ROS names a mosaic by its first row, and OpenCV by its second.
+    "bayer_rggb": (1, cv2.COLOR_BayerBG2BGR),
+    "bayer_bggr": (1, cv2.COLOR_BayerRG2BGR),
+    "bayer_gbrg": (1, cv2.COLOR_BayerGR2BGR),
+    "bayer_grbg": (1, cv2.COLOR_BayerGB2BGR),
 }
+_ENCODINGS = {
+    **{f"{name}{8 * size}": (size, *rest) for name, rest in _COLOURS.items() for size in (1, 2)},
+    "8uc1": (1, 1, None),
+    "8uc3": (1, 3, None),
+    "8uc4": (1, 4, cv2.COLOR_BGRA2BGR),
+    "yuv422": (1, 2, cv2.COLOR_YUV2BGR_UYVY),
+    "uyvy": (1, 2, cv2.COLOR_YUV2BGR_UYVY),
+    "yuv422_yuy2": (1, 2, cv2.COLOR_YUV2BGR_YUY2),
+    "yuyv": (1, 2, cv2.COLOR_YUV2BGR_YUY2),
+}
+"""Bytes in a value, values in a pixel, and the conversion."""
 
 
 def _check_size(width: float, height: float) -> None:
@@ -40,22 +51,29 @@ def from_message(message: Any) -> Array:
         return decompress(bytes(message.data))
     if message.encoding.lower() not in _ENCODINGS:
         raise BadInput(f"the image's encoding '{message.encoding}' is not one of {', '.join(_ENCODINGS)}")
-    depth, conversion = _ENCODINGS[message.encoding.lower()]
+    size, depth, conversion = _ENCODINGS[message.encoding.lower()]
     width = message.width
     height = message.height
     step = message.step
     data = np.frombuffer(message.data, np.uint8)
     _check_size(width, height)
-    if step < width * depth or len(data) != step * height or (depth == 2 and width % 2):
+    if step < width * depth * size or len(data) != step * height or (depth == 2 and width % 2):
         raise BadInput(
             f"the image is malformed: its step or its data do not fit {width} x {height} {message.encoding}"
         )
-    pixels = np.ascontiguousarray(data.reshape(height, step)[:, : width * depth]).reshape(
-        height, width, depth
-    )
+    pixels = np.ascontiguousarray(data.reshape(height, step)[:, : width * depth * size])
+    if size == 2:
+        pixels = _eight_bits(pixels.view(">u2" if message.is_bigendian else "<u2"))
+    pixels = pixels.reshape(height, width, depth)
     if conversion is not None:
         return cv2.cvtColor(pixels, conversion)
     return pixels[..., 0] if depth == 1 else pixels
+
+
+def _eight_bits(values: Array) -> Array:
+    """Cameras put 10, 12 or 14 bits at either end of the 16, so the brightest pixel says which are used."""
+    bits = int(values.max()).bit_length()
+    return (values >> max(0, bits + bits % 2 - 8)).astype(np.uint8)
 
 
 def decompress(encoded: bytes) -> Array:

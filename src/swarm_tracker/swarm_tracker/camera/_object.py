@@ -11,7 +11,7 @@ import shapely
 from swarm_core.data import Array, Pose
 from swarm_core.errors import BadInput
 from swarm_core.world import WorldObject
-from swarm_tracker.camera._discs import parse_colour, resembles, to_lab
+from swarm_tracker.camera._colours import parse_colour, resembles, to_lab
 
 _WIDTH = 480  # px, to which an image is thinned out
 _SIZE_TOLERANCE = 0.25  # of its area; a patch that differs more is something else, or half hidden

@@ -24,6 +24,7 @@ _FAMILIES = (
 )
 _SMALLEST = 40  # px, of a tag's perimeter
 _MOST_IDS = 4096  # more than any dictionary has
+_FEW = 4  # tags, which may all be chance matches in the wrong dictionary
 _SWEEP = 30  # frames between searches of the whole image
 _MEMORY = 30  # frames for which a lost tag is still looked for where it was
 
@@ -80,9 +81,13 @@ class TagDetector:
 
     def __init__(self, dictionary: str, thorough: bool = False) -> None:
         self.dictionary = "" if dictionary.lower() == "auto" else dictionary
+        self._named = self.dictionary
         self._search = Search(tag_dictionary(self.dictionary)) if self.dictionary else None
         self._thorough = thorough
         self._frame = -1
+        self._read_rightly = False
+        self.mirrored = False
+        """Whether the tags can be read only in a mirror."""
         # By id: the frame in which a tag was last seen, and there its centre, motion per frame and side, px.
         self._seen_at = np.full(_MOST_IDS, -math.inf)
         self._centres = np.zeros((_MOST_IDS, 2))
@@ -98,6 +103,8 @@ class TagDetector:
         found = sorted(
             self._find(grey, self._search) if self._search else [], key=lambda sighting: sighting[0]
         )
+        if not self._read_rightly and (self._thorough or self._frame % _SWEEP == 0):
+            self._look_in_a_mirror(grey, len(found))
         ids = np.array([tag for tag, _ in found], np.int32)
         corners = np.array([c for _, c in found], float).reshape(-1, 4, 2)
         centres = corners.mean(axis=1)
@@ -106,6 +113,16 @@ class TagDetector:
         self._seen_at[ids] = self._frame
         self._sides[ids] = np.linalg.norm(corners[:, 0] - corners[:, 2], axis=1) / math.sqrt(2)
         return ids, corners
+
+    def _look_in_a_mirror(self, grey: Array, count: int) -> None:
+        """Some codes are also codes when mirrored, so a few may be read either way."""
+        flipped = cv2.flip(grey, 1)
+        family = self._named or (guess_dictionary(flipped) if count < _FEW else self.dictionary)
+        self.mirrored = bool(family) and len(Search(tag_dictionary(family))(flipped)) > 2 * count
+        self._read_rightly = count > 0 and not self.mirrored
+        if self.mirrored and not self._named:
+            self.dictionary = family
+            self._search = Search(tag_dictionary(family))
 
     def _find(self, grey: Array, search: Search) -> list[Sighting]:
         unseen = self._frame - self._seen_at
