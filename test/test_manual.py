@@ -34,6 +34,7 @@ def test_the_scripts_run(tmp_path, monkeypatch, capsys):
     assert "reached=True" in capsys.readouterr().out
 
 
+@pytest.mark.campaign
 def test_the_tutorial_runs_as_printed(ros, tmp_path):
     """A block that starts with a file's name is saved. The page is tested with the other tools."""
     environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}

@@ -21,6 +21,7 @@ from swarm_py import Swarm, load, sweep
 from swarm_py.runs import Loop, simulate
 
 COMPASSES = {"robots.count": 100, "robots.headings": "random", "robots.sensing": "compass", "duration": 300}
+OMNI = {"robots.model": "omni", "robots.sensing": "none"}
 SMALL = {
     "outline": [[-0.6, -0.5], [0.6, -0.5], [0.6, 0.5], [-0.6, 0.5]],
     "obstacles": [{"centre": [0, -0.4], "radius": 0.15}],
@@ -71,6 +72,7 @@ def test_a_dead_robot_is_still_found_among_obstacles():
     assert "1 of 8" in simulate(load_settings("default", changes))["given_up"]
 
 
+@pytest.mark.campaign
 def test_the_larger_part_goes_on_alone_and_says_so():
     cell = [[0.3, -0.5], [0.32, -0.5], [0.32, 0.46], [0.3, 0.46]]
     layout = {"outline": SMALL["outline"], "obstacles": [cell]}
@@ -124,7 +126,7 @@ def test_robots_stop_while_the_object_is_lost_or_misplaced():
 
 
 def test_robots_that_do_not_respond_are_noticed_among_obstacles():
-    loop = Loop(load_settings("maze", {"robots.model": "omni", "robots.sensing": "none"}))
+    loop = Loop(load_settings("maze", OMNI))
     loop.simulator.receive = lambda command: None
     while loop.time < 30 and not loop.controller.latched:
         loop.step()
@@ -175,7 +177,8 @@ def test_the_blind_rival_plays_its_strokes_in_turn():
 
 
 def test_the_action_pushes_over_ros_and_the_bag_holds_it(ros, tmp_path):
-    supervisor = ros.start("sim tracker controller markers", "maze", {**NEAR, "task.kind": "move"})
+    supervisor = ros.start("sim tracker controller markers", "maze", {**NEAR, **OMNI, "task.kind": "move"})
+    ros.driving()
     ros.record(supervisor, tmp_path / "bag")
     pushes, moves = (
         ActionClient(ros.node, PushObject, "push_object"),
@@ -195,7 +198,7 @@ def test_the_action_pushes_over_ros_and_the_bag_holds_it(ros, tmp_path):
     with Swarm.connect(ros.namespace) as robots:
         with pytest.raises(BadInput, match="in a wall"):
             robots.push_to(0, -0.4)
-        assert robots.push_to(*robots.step().object[:2])
+        assert robots.push_to(*ros.until(lambda: robots.step().tracks.object).pose[:2])
     supervisor.end(["recorder"])
     run = load(tmp_path / "bag")
     assert world_of(run.settings).floor.equals(world_of(ros.settings).floor)

@@ -42,14 +42,16 @@ class ShahrokhiBecker(_Rival):
     """
 
     name = "shahrokhi-becker"
-    near_within = setting(2.5, "Within this the mean counts as near the object.", unit="object radii", low=0)
-    far_behind = setting(1.5, "How far behind the object a far swarm aims.", unit="object radii")
-    near_behind = setting(0.1, "The same for a near one.", unit="object radii")
-    kp = setting(4.0, "Share of the full force for each metre.", low=0)
-    kd = setting(1.0, "The same for each m/s.", low=0)
-    gather_above = setting(6.0, "Variance, in units of 0.55 N r².", low=0)
-    gather_until = setting(0.6, "Share of that at which gathering ends.", low=0, high=1)
-    patience = setting(15.0, "After which a gathering is given up, and none begins.", unit="s", low=0)
+    near_within = setting(5.3, "Within this the mean counts as near the object.", unit="object radii", low=0)
+    far_behind = setting(2.5, "How far behind the object a far swarm aims.", unit="object radii")
+    near_behind = setting(
+        -1.8, "The same for a near one; below 0 it aims through the object.", unit="object radii"
+    )
+    kp = setting(9.9, "Share of the full force for each metre.", low=0)
+    kd = setting(0.26, "The same for each m/s.", low=0)
+    gather_above = setting(4.2, "Variance, in units of 0.55 N r².", low=0)
+    gather_until = setting(0.75, "Share of that at which gathering ends.", low=0, high=1)
+    patience = setting(21.0, "After which a gathering is given up, and none begins.", unit="s", low=0)
 
     def restart(self) -> None:
         super().restart()
@@ -101,9 +103,9 @@ class BlindStrokes(_Rival):
     """Six strokes, repeated for ever, whatever happens."""
 
     name = "blind"
-    headings = setting((0.0, 90.0, 180.0, 90.0, 0.0, 270.0), "Of each stroke.", unit="°")
-    durations = setting((5.0,) * 6, "Of each stroke.", unit="s", low=0.01)
-    shares = setting((1.0,) * 6, "Of the full force, in each stroke.", low=0, high=1)
+    headings = setting((-35.0, 212.0, 212.0, 194.0, 11.0, 142.0), "Of each stroke.", unit="°")
+    durations = setting((2.4, 5.5, 2.4, 3.5, 6.0, 1.7), "Of each stroke.", unit="s", low=0.01)
+    shares = setting((1.0, 0.97, 0.96, 0.1, 1.0, 1.0), "Of the full force, in each stroke.", low=0, high=1)
 
     def _stroke(self, state: State, goal: complex) -> tuple[str, complex]:
         ends = np.cumsum(self.durations)
