@@ -34,7 +34,12 @@ class Table:
         self.simulator.robots.walk(state, motions, moved)
 
     def _step(self):
+        known = len(self.receiver.packets)
         self.receiver.feed(self.cable.read())
+        # If this process was held up, a real board has repeated these for a good while meanwhile.
+        for packet in self.receiver.packets[known:]:
+            for robot in self._robots if packet[1] == 2 and packet[11] >= 0x80 else ():
+                robot.hear(packet[11], packet[2:11], time.monotonic() % 1e6)
         self.simulator.step()
         for detections in self.simulator.measure():
             message = fill_detections(Detections(), detections)

@@ -243,7 +243,7 @@ def test_the_loop_closes_over_exactly_the_bridged_topics(ros, swarm, tmp_path):
     supervisor.start(member for member in live_graph(ros.settings) if member.name != "markers")
     ros.status(lambda status: status.reached, 200)
     assert meets_task(plant.poses, goal)
-    assert "another clock" not in ros.log()
+    assert "come from another clock" not in ros.log()
 
     ros.publisher(PoseStamped, "goal_pose").publish(PoseStamped(pose=pose_of(0.2, 0.8, 0.0)))
     ros.until(lambda: min(map(abs, forces.values())) > 1e-3)

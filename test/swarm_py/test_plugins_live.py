@@ -1,5 +1,7 @@
 """Plugins from outside, in the nodes of a graph."""
 
+import re
+
 import numpy as np
 from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
@@ -64,7 +66,9 @@ def test_a_polled_source_is_tracked_and_its_bag_opens_without_it(ros, tmp_path):
     changes = {"tracker.source": f"{write(tmp_path, source)}:Radio", "tracker.origin": [0.1, 0, 0]}
     supervisor = ros.start("tracker controller", "testbed", changes)
     assert np.allclose(ros.status(lambda status: status.count == 2).mean, [0.4, 0.4, 1.0])
-    ros.record(supervisor, tmp_path / "bag", 300)
+    ros.record(supervisor, tmp_path / "bag")
+    recorded = re.compile(r"/detections\n(?:(?!name: )[\s\S])*?message_count: [1-9]\d")
+    ros.until(lambda: recorded.search((tmp_path / "bag/metadata.yaml").read_text()))
     supervisor.close()
     (tmp_path / "mine.py").unlink()
     run = load(tmp_path / "bag")

@@ -130,14 +130,18 @@ class Controls:
         stops = self._stops
         deadline = time.monotonic() + _PATIENCE
         halts = service == "stop" or fields.get("data") is False
-        while time.monotonic() < deadline and (halts or stops == self._stops):
-            future = client.call_async(client.srv_type.Request(**fields))
-            again = time.monotonic() + _AGAIN
-            while not future.done() and time.monotonic() < again:
-                await asyncio.sleep(0.005)
-            if future.done():
-                return future.result()
-            client.remove_pending_request(future)
+        futures: list[Any] = []
+        try:
+            while time.monotonic() < deadline and (halts or stops == self._stops):
+                futures.append(client.call_async(client.srv_type.Request(**fields)))
+                again = time.monotonic() + _AGAIN
+                while time.monotonic() < again:
+                    await asyncio.sleep(0.005)
+                    for future in filter(lambda asked: asked.done(), futures):  # a late answer will do
+                        return future.result()
+        finally:
+            for future in futures:
+                client.remove_pending_request(future)
         raise BadInput(
             f"the service {service} did not answer; see whether its node is running, and try again"
         )
