@@ -240,7 +240,7 @@ def test_a_video_file_is_a_source_and_its_end_stops_the_robots(ros, tmp_path):
         pytest.param({}, 5, marks=pytest.mark.campaign),
         ({"sensor.rate": 2}, 5),
         pytest.param({"tracker.detector": "discs", **COMPASS}, 1, marks=pytest.mark.campaign),
-        ({"tracker.detector": "cloud", **COMPASS}, 1),
+        pytest.param({"tracker.detector": "cloud", **COMPASS}, 1, marks=pytest.mark.campaign),
     ],
     ids=["tags", "tags on five seeds", "tags twice a second", "discs", "cloud"],
 )
