@@ -4,9 +4,12 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from swarm_core.ros._transport import udp_profile
+
 # Each test process keeps its traffic on this machine, in a domain of its own.
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ["ROS_DOMAIN_ID"] = str(21 + os.getpid() % 80)
+os.environ.update(udp_profile())  # whatever the machine's socket buffers: the tests' messages are small
 os.environ["PYTHONPATH"] = os.pathsep.join(
     filter(None, [str(Path(__file__).parent), os.environ.get("PYTHONPATH")])
 )

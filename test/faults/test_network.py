@@ -27,7 +27,6 @@ def test_a_cut_link_stops_the_robots_until_it_is_restored(seed, tmp_path, record
         **os.environ,
         "PYTHONPATH": str(Path(__file__).parents[1]),
         "ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET",  # the only subnet there is the test's own
-        "FASTDDS_BUILTIN_TRANSPORTS": "UDPv4",  # shared memory would go round the link
     }
     command = [*_ISOLATE, sys.executable, __file__, str(seed), str(tmp_path)]
     result = subprocess.run(command, env=environment, capture_output=True, text=True)

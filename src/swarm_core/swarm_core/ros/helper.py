@@ -10,6 +10,7 @@ import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
+from swarm_core.ros._transport import prefer_udp
 from swarm_core.ros.graph import absolute_namespace
 
 _numbers = itertools.count()
@@ -19,6 +20,7 @@ _numbers = itertools.count()
 def helper_node(purpose: str, namespace: str = "") -> Iterator[tuple[Any, Any]]:
     """Yields the node and its executor. Their context is their own, so the program may run rclpy as well."""
     namespace = absolute_namespace(namespace)
+    prefer_udp()
     context = rclpy.Context()
     rclpy.init(args=[], context=context, signal_handler_options=SignalHandlerOptions.NO)
     with ExitStack() as stack:

@@ -45,6 +45,9 @@ def main(name: str = "") -> int:
     from rclpy.executors import SingleThreadedExecutor
     from rclpy.signals import SignalHandlerOptions
 
+    from swarm_core.ros._transport import prefer_udp
+
+    prefer_udp()
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
         module, _, class_name = NODE_CLASSES[name].rpartition(".")
