@@ -4,6 +4,8 @@ PIP := $(BIN)/pip install --disable-pip-version-check --progress-bar off
 
 # The wheels bring their own ROS, so a sourced installation must stay out of the way.
 unexport PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH LD_LIBRARY_PATH RMW_IMPLEMENTATION
+# Without cached bytecode, each of the tests' many processes would compile its libraries anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run install test lint campaigns colcon faults docs site
 
@@ -44,6 +46,7 @@ colcon:  ## build and start the ament packages on the ROS wheels, with Jazzy's N
 	@echo "[2/3] Fetching ROS and the libraries, and building the messages: about two minutes"
 	@sh packaging/with_progress.sh $(PIP) --editable .
 	@echo "[3/3] Compiling the numerical code: about 15 s"
+	@$(BIN)/python -m compileall -q src
 	@$(BIN)/python -m swarm_tools._compile
 	@touch $@
 
