@@ -71,14 +71,17 @@ def _try(changes: dict[str, Any], level: float, seeds: int) -> Margin | None:
     return Margin(level, misses + without_yaw > allowed)
 
 
-def table(margins: Mapping[tuple[str, str], Margin]) -> str:
-    """In Markdown, from margins by law and key."""
+def table(margins: Mapping[tuple[str, str], Margin | None]) -> str:
+    """In Markdown, from margins by law and key. One that is not known yet is None."""
     laws = [law for law in LAWS if any(law == name for name, _ in margins)]
     lines = [["Setting", "Levels tried", *laws], ["---"] * (len(laws) + 2)]
     for key in (key for key in LEVELS if (laws[0], key) in margins):
-        cells = [
-            "none" if level is None else f"{level:g}" + " †" * without_yaw
-            for level, without_yaw in (margins[law, key] for law in laws)
-        ]
+        cells = [_cell(margins[law, key]) for law in laws]
         lines.append([f"`{key}`", ", ".join(f"{level:g}" for level in LEVELS[key]), *cells])
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def _cell(margin: Margin | None) -> str:
+    if margin is None:
+        return "not run"
+    return "none" if margin.level is None else f"{margin.level:g}" + " †" * margin.without_yaw

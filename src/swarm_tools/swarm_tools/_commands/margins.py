@@ -9,7 +9,7 @@ from swarm_core.errors import BadInput
 from swarm_core.files import save_text
 from swarm_py.sweeps import on_cores
 from swarm_tools import _options
-from swarm_tools._margins import LAWS, LEVELS, margin, table
+from swarm_tools._margins import LAWS, LEVELS, Margin, margin, table
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -30,12 +30,12 @@ def execute(args: Namespace) -> int:
     jobs = {
         (law, key): (law, key, args.seeds, changes) for law in args.law or LAWS for key in args.flaw or LEVELS
     }
-    margins = {}
+    margins: dict[tuple[str, str], Margin | None] = dict.fromkeys(jobs)
     for cell, outcome in tqdm(on_cores(margin, jobs), total=len(jobs), unit="cell"):
         if isinstance(outcome, BaseException):
             raise outcome
         margins[cell] = outcome
-    text = table(margins) + "\n† The goal's yaw was given up.\n"
-    save_text(args.out / "margins.md", text)
+        text = table(margins) + "\n† The goal's yaw was given up.\n"
+        save_text(args.out / "margins.md", text)  # after each cell, so that Ctrl-C loses little
     print(f"{text}Wrote {args.out / 'margins.md'}.")
     return 0
