@@ -12,6 +12,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Receipt.msg
   msg/Status.msg
   msg/Tracks.msg
+  srv/Teach.srv
   action/MoveSwarm.action
   action/PushObject.action
   DEPENDENCIES std_msgs)

@@ -4,12 +4,19 @@ import math
 import signal
 from urllib.parse import urlsplit
 
+import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from geometry_msgs.msg import PoseArray, Twist
 from rcl_interfaces.srv import GetParameters
+from sensor_msgs.msg import Image
 
 from support.live import OPEN_LOOP, SPREAD, is_zero, pose_array
+from swarm_core.camera import simulated_calibration
+from swarm_core.ros.messages import fill_image
+from swarm_core.scenarios import load_settings
+from swarm_sim._sensors.camera import Camera
+from swarm_tracker.camera._lesson import read_lesson
 
 MARKUP = "<img src=x onerror=alert(1)><b>bold</b>"
 GOAL_GREEN = [0x2B, 0x93, 0x48, 255]
@@ -129,6 +136,29 @@ def test_arming_needs_a_confirmation_and_old_data_show_as_old(ros, page):
     page.says("answer", "has NOT reached the robots")
     ros.view("--port", urlsplit(link).port)
     page.says("staleness", "Open the link")
+
+
+def test_clicks_in_the_cameras_picture_teach_the_detector(ros, page, tmp_path):
+    rendered = {"tracker.detector": "discs", "robots.count": 4, "robots.sensing": "compass"}
+    settings = load_settings("camera", {**rendered, "sim.image_size": [640, 480]})
+    calibration, frame = (
+        simulated_calibration(settings),
+        Camera(settings, np.random.default_rng(0)).render(0, SPREAD),
+    )
+    (tmp_path / "table.yaml").write_text(calibration.text())
+    ros.repeat(Image, "image_raw", lambda: fill_image(Image(), frame), 3, qos=1)
+    camera = {"tracker.source": "camera", "tracker.calibration": tmp_path / "table.yaml", "sensor.rate": 3}
+    ros.start("tracker controller", "testbed", {**rendered, **camera, "sensor.position_noise": 0})
+    show(ros, page)
+    ros.until(page["teach"].is_displayed)
+    page["teach"].click()
+    robots, size = calibration.to_pixels(SPREAD[:3, :2]), page["camera"].size
+    for offset in (robots / (640, 480) - 0.5) * (size["width"], size["height"]):
+        page.keys().move_to_element_with_offset(page["camera"], *offset).click().perform()
+    page["learn"].click()
+    page.says("taught", "4 robots are found")
+    assert read_lesson(tmp_path / "table.lesson").centres == pytest.approx(robots, abs=2.5)
+    ros.status(lambda status: status.count == 4)
 
 
 def test_a_phone_shows_the_camera_and_strangers_are_refused(ros, page):

@@ -15,6 +15,7 @@ from swarm_core.scenarios import load_settings
 from swarm_py.runs import simulate
 from swarm_sim._sensors.camera import Camera
 from swarm_tracker.camera import TagDetector, from_message
+from swarm_tracker.camera._device import Mode
 from swarm_tracker.camera._feed import Feed
 
 stock = pytest.mark.stock
@@ -206,7 +207,7 @@ def write_video(path, pixels, frames, rate):
 def test_a_video_plays_once_and_then_says_that_it_has_ended(ros, tmp_path):
     write_video(tmp_path / "v.avi", np.zeros((48, 64), np.uint8), 7, 100)
     frames = []
-    feed = Feed(str(tmp_path / "v.avi"), (64, 48), lambda: frames.append(1))
+    feed = Feed(str(tmp_path / "v.avi"), Mode((64, 48)), lambda: frames.append(1))
     assert "v.avi gives no more frames" in ros.until(lambda: feed.complaint)
     feed.close()
     assert len(frames) == 7

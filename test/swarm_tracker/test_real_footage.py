@@ -1,33 +1,18 @@
-import csv
-
 import cv2
 import numpy as np
 import pytest
 from matplotlib.cbook import get_sample_data
-from scipy.optimize import linear_sum_assignment
-from scipy.spatial.distance import cdist
 
+from support.photos import PHOTOS, labels, worse_of_precision_and_recall
 from swarm_core.data import Detections
 from swarm_core.scenarios import load_settings
 from swarm_tracker.camera import Footage, TagDetector, grey_of
 from swarm_tracker.camera._discs import DiscDetector
 from swarm_tracker.tracking import Tracker
 
-PHOTOS = {"test2.png": 12, "colortest.png": 5, "Obstacle.jpeg": 11.5, "FailImage1.png": 11.5}
-
 
 def table(path):
     return np.loadtxt(path, delimiter=",", skiprows=1, ndmin=2)
-
-
-def labels(data, photo):
-    rows = csv.DictReader((data / "kilobot-photos/centres.csv").read_text().splitlines())
-    return np.array([(row["x_px"], row["y_px"]) for row in rows if row["image"] == photo], float)
-
-
-def worse_of_precision_and_recall(found, truth, radius):
-    far = cdist(found, truth) > radius
-    return (~far[linear_sum_assignment(far)]).sum() / max(len(found), len(truth))
 
 
 @pytest.mark.stock

@@ -84,6 +84,11 @@ def settings_for(bag: Bag, scenario: str, changes: Mapping[str, Any]) -> Setting
         if _topics_of(bag, sources[source], pattern):
             if not issubclass(sources[source], CameraSource):
                 forced["tracker.detector"] = "tags"
+            elif original.camera_count > 1:
+                raise BadInput(
+                    f"{bag.path}: the images of several cameras cannot be replayed together; "
+                    "leave tracker.source unset, to replay the poses that were found in them"
+                )
             # A simulation stays one, so that what is refused for hardware can still be replayed.
             forced["tracker.source"] = "sim" if source == "detections" and original.simulated else source
             return _with(original, {**forced, "tracker.topic": pattern})

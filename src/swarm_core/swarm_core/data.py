@@ -136,6 +136,8 @@ class Frame:
 
     stamp: float
     pixels: Array
+    camera: int = 0
+    """Which of several took it, from 0."""
 
 
 class ObjectTrack(NamedTuple):
@@ -169,6 +171,8 @@ class Tracks:
     problem: str = ""
     object: ObjectTrack | None = None
     """Whoever receives both adds it."""
+    yaw_from_motion: tuple[int, ...] = ()
+    """The ids whose yaw was not measured, but is the way that they go. It travels on a topic of its own."""
 
     @classmethod
     def refusal(cls, stamp: float, problem: str) -> "Tracks":

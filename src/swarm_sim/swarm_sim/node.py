@@ -20,6 +20,7 @@ from swarm_core.ros.messages import (
     to_stamp,
 )
 from swarm_core.ros.node import NEWEST, OK, WARN, SwarmNode
+from swarm_core.settings import camera_settings
 from swarm_sim.simulator import Simulator, compile_simulator
 
 _MAX_BACKLOG = 0.2  # s of simulated time to catch up on; the rest is given up
@@ -35,7 +36,9 @@ class SimNode(SwarmNode):
         self._simulator = Simulator(self.settings)
         self._message = in_frame("Detections", self.settings.frame)
         kind, topic = (Image, "image_raw") if self.settings.filmed else (Detections, "detections")
-        self._measurements = self.create_publisher(kind, topic, NEWEST)
+        cameras = camera_settings(self.settings)
+        topics = [camera.tracker.topic for camera in cameras] if len(cameras) > 1 else [topic]
+        self._measurements = [self.create_publisher(kind, topic, NEWEST) for topic in topics]
         self._objects = None
         if self._simulator.object is not None and not self.settings.filmed:
             self._objects = self.create_publisher(PoseStamped, "object_pose", NEWEST)
@@ -74,7 +77,7 @@ class SimNode(SwarmNode):
             )
             if not isinstance(seen, Frame) and seen.object and self._objects:
                 self._objects.publish(to_pose_stamped(seen.object, seen.stamp, self.settings.frame))
-            self._measurements.publish(message)
+            self._measurements[seen.camera if isinstance(seen, Frame) else 0].publish(message)
         simulator.step()
         self._due += self.settings.sim.step
         if not simulator.starved:

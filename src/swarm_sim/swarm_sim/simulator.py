@@ -9,7 +9,7 @@ from swarm_core.data import STOP, Array, Command, Detections, Frame, Kind
 from swarm_core.errors import PluginFailure
 from swarm_core.plugins import blaming, class_at, files_of, is_ours
 from swarm_core.robots import Body, robot_of
-from swarm_core.settings import Settings
+from swarm_core.settings import Settings, camera_settings
 from swarm_core.world import start_poses, world_of
 from swarm_sim._contacts.solids import solids_of
 from swarm_sim._contacts.solver import Contacts, Shape
@@ -59,7 +59,8 @@ class Simulator:
             masses if sim.mass_spread else None,
             solids,
         )
-        self._sensor = Sensor(settings, np.random.default_rng([settings.seed, 3]))
+        noise = np.random.default_rng([settings.seed, 3])
+        self._sensors = [Sensor(own, noise, index) for index, own in enumerate(camera_settings(settings))]
         self.state = np.zeros((robots.count, 6))
         self.state[:, :3] = start_poses(settings)
         self._spare = np.empty_like(self.state)
@@ -86,7 +87,7 @@ class Simulator:
         self._commanded_at = self.time
 
     def measure(self) -> list[Detections | Frame]:
-        return self._sensor.poll(self.time, self.state, self.object)
+        return [seen for sensor in self._sensors for seen in sensor.poll(self.time, self.state, self.object)]
 
     def step(self) -> None:
         command = STOP if self.starved else self._command

@@ -21,8 +21,10 @@ _GROUPS = {
         "mend": "copy a damaged, packed or split bag into one whole MCAP bag",
     },
     "Set up a testbed": {
-        "tags": "write a sheet of tags to print",
+        "tags": "write a sheet of tags to print, or the board for `swarm lens`",
+        "lens": "measure a camera's lens from pictures of a printed board",
         "calibrate": "find out how an overhead camera sees the arena",
+        "teach": "show the detector a few unmarked robots, or the empty table",
         "track": "track the robots in a photo or a video",
         "doctor": "say why nothing moves",
         "identify": "measure the robots' thrust, drag, friction and delay, and write a scenario",

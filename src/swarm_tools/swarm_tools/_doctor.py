@@ -24,8 +24,9 @@ from swarm_core.plugins import plugin_class
 from swarm_core.ros.cdr import unpack_header
 from swarm_core.ros.node import ANY_PUBLISHER
 from swarm_core.ros.topics import topic_pattern
-from swarm_core.settings import SPECS, Settings
+from swarm_core.settings import SPECS, Settings, camera_settings
 from swarm_core.world import miscount
+from swarm_tools._devices import list_cameras
 from swarm_tracker.nodes.subscriptions import Subscriptions
 from swarm_tracker.sources import odd_delay, our_sources, same_clock
 
@@ -47,10 +48,12 @@ class Doctor:
         self._discovered_at = time.monotonic() + max(_DISCOVERY, listening)
         self._prefix = f"{node.get_namespace().rstrip('/')}/"
         self._health: dict[str, Any] = {}
-        self._arrivals: dict[str, list[tuple[float, float]]] = {}  # by topic: the time now, and the stamp
+        # By source and topic: the time now, and the stamp.
+        self._arrivals: dict[int, dict[str, list[tuple[float, float]]]] = {}
+        self._last: dict[int, Any] = {}  # each source's message
         self._sim_time = False
         self._clocks = {"clock": list[float](), "/clock": list[float]()}
-        self._source: Subscriptions | None = None
+        self._sources: list[Subscriptions] = []  # one for each camera
         self._raw = False
         node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 50)
 
@@ -84,18 +87,26 @@ class Doctor:
             self._node.create_subscription(
                 Clock, topic, lambda tick, ticks=ticks: ticks.append(seconds(tick.clock)), ANY_PUBLISHER
             )
-        if settings.filmed:
-            yield self._calibration(settings)
+        cameras = camera_settings(settings)
+        if (plugged := list_cameras()) or cameras[0].tracker.device:
+            yield True, "video devices", ", ".join(plugged) or "none"
         try:
             source = plugin_class(settings, "source")
             self._raw = source.raw
-            if source.types and not (settings.filmed and settings.tracker.device):
-                self._source = Subscriptions(self._node, self._on_source)
+            if source.types and not (settings.filmed and cameras[0].tracker.device):
+                self._sources = [
+                    Subscriptions(self._node, partial(self._on_source, index), own)
+                    for index, own in enumerate(cameras)
+                ]
         except BadInput as error:
             yield False, "source", str(error)
         self._listen(settings)
-        if self._source:
-            yield from self._judge_source(self._source, settings)
+        if settings.filmed:
+            from swarm_tools._camera_checks import check_cameras  # OpenCV takes long to load
+
+            yield from check_cameras(settings, self._last, self._word("picture"), "tracker" in self._health)
+        for index, subscriptions in enumerate(self._sources):
+            yield from self._judge_source(subscriptions, self._arrivals.get(index, {}), cameras[index])
         if self._sim_time:
             advancing = len(set(self._clock)) > 1
             yield (
@@ -123,13 +134,18 @@ class Doctor:
         deadline = time.monotonic() + _PATIENCE
         while not done() and time.monotonic() < (deadline if expected() else self._discovered_at):
             self._spin(_LOOK)
-            if self._source:
-                self._source.refresh()
+            self._refresh()
+
+    def _refresh(self) -> None:
+        for source in self._sources:
+            source.refresh()
 
     def _listen(self, settings: Settings) -> None:
-        source = self._source
-        if source:
-            self._await(lambda: self._arrivals, lambda: not source.complaint and self._tracker_hears_poses())
+        sources = self._sources
+        self._await(
+            lambda: len(self._arrivals) == len(sources),
+            lambda: not any(source.complaint for source in sources) and self._tracker_hears_poses(),
+        )
         for name in ("tracker", "controller", *["driver"] * (settings.driver.kind != "none")):
             self._await(partial(self._health.get, name), partial(self._is_listed, name))
         if self._sim_time:
@@ -138,21 +154,24 @@ class Doctor:
         self._arrivals.clear()
         for _ in range(round(max(self._listening, 2.5 / settings.sensor.rate) / _LOOK)):
             self._spin(_LOOK)
-            if source:
-                source.refresh()
+            self._refresh()
 
     def _tracker_hears_poses(self) -> bool:
         return "tracker" not in self._health or self._figure("rate") > 0
 
     def _figure(self, key: str) -> float:
-        """Of the tracker."""
+        return float(self._word(key) or math.nan)
+
+    def _word(self, key: str) -> str | None:
+        """A value in the tracker's diagnostics."""
         values = self._health["tracker"].values if "tracker" in self._health else ()
-        return next((float(pair.value) for pair in values if pair.key == key), math.nan)
+        return next((pair.value for pair in values if pair.key == key), None)
 
     def _on_diagnostics(self, message: Any) -> None:
         self._health |= {status.name.removeprefix(self._prefix): status for status in message.status}
 
-    def _on_source(self, topic: str, message: Any) -> None:
+    def _on_source(self, index: int, topic: str, message: Any) -> None:
+        self._last[index] = message
         stamp = 0.0
         if self._raw:
             with suppress(BadInput):
@@ -161,19 +180,11 @@ class Doctor:
             stamp = seconds(stamped[0].header.stamp)
         now = (self._clock or [math.nan])[-1] if self._sim_time else time.time()
         if not (math.isnan(now) or topic.endswith("tf_static")):
-            self._arrivals.setdefault(topic, []).append((now, stamp))
+            self._arrivals.setdefault(index, {}).setdefault(topic, []).append((now, stamp))
 
-    @staticmethod
-    def _calibration(settings: Settings) -> Finding:
-        from swarm_tracker.camera import calibrated_vision  # OpenCV takes long to load
-
-        try:
-            calibrated_vision(settings)
-        except BadInput as error:
-            return False, "calibration", str(error)
-        return True, "calibration", "it can be read"
-
-    def _judge_source(self, source: Subscriptions, settings: Settings) -> Iterator[Finding]:
+    def _judge_source(
+        self, source: Subscriptions, heard: dict[str, list[tuple[float, float]]], settings: Settings
+    ) -> Iterator[Finding]:
         if source.complaint:
             types = {name for kind in our_sources().values() for name in kind.types}
             others = [
@@ -189,7 +200,7 @@ class Doctor:
             yield False, "publisher", f"{source.complaint}; {hint}"
             return
         yield True, "publisher", f"found on {source.pattern}"
-        arrivals = max(self._arrivals.values(), key=len, default=[])
+        arrivals = max(heard.values(), key=len, default=[])
         span = arrivals[-1][0] - arrivals[0][0] if arrivals else 0.0
         rate = (len(arrivals) - 1) / span if span > 0 else len(arrivals) / self._listening
         needed = 1.5 / settings.pose_timeout

@@ -4,9 +4,9 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from swarm_core.errors import BadInput
+from swarm_core.errors import BadInput, brief
 from swarm_core.scenarios import load_settings, parse_assignments
-from swarm_core.settings import Settings
+from swarm_core.settings import Settings, parse_number
 
 
 def add_changes(parser: ArgumentParser) -> None:
@@ -68,6 +68,13 @@ def changes_of(args: Namespace) -> dict[str, Any]:
 
 def settings_of(args: Namespace) -> Settings:
     return load_settings(args.scenario, changes_of(args))
+
+
+def numbers(flag: str, text: str, *counts: int) -> list[float]:
+    if len(words := text.strip("[] ").split(",")) not in counts:
+        wanted = " or ".join(map(str, counts))
+        raise BadInput(f"{flag} needs {wanted} numbers with commas between them, not {brief(text)}")
+    return [parse_number(flag, word) for word in words]
 
 
 def refuse_overwriting(output: Path | None, *inputs: Path) -> None:

@@ -15,6 +15,7 @@ from swarm_core.plugins import plugin_class
 from swarm_core.ros.node import ERROR, OK, SwarmNode
 from swarm_core.ros.topics import message_class, topic_pattern
 from swarm_core.scenarios import scenario_text
+from swarm_core.settings import camera_settings
 from swarm_core.world import TF_MESSAGE
 from swarm_tracker.sources import republishes
 
@@ -41,7 +42,9 @@ class RecorderNode(SwarmNode):
             *["detections"] * republishes(settings),
         ]
         if source.types and (not settings.filmed or settings.record.images):
-            topics += [source.topic, *[f"{source.topic}_static"] * (TF_MESSAGE in source.types)]
+            topics += [own.tracker.topic or source.topic for own in camera_settings(settings)]
+            topics += [f"{source.topic}_static"] * (TF_MESSAGE in source.types)
+        topics += ["yaw_from_motion"] * settings.tracker.yaw_from_motion
         if not (settings.simulated or settings.filmed):
             topics += _TF  # a replay may need it to bring the poses into one frame
         self._patterns = [topic_pattern(self, topic) for topic in topics]

@@ -8,7 +8,7 @@ from swarm_core.camera._calibration import (
 )
 from swarm_core.camera._colours import rgb_of
 from swarm_core.camera._lens import Lens, lens_from
-from swarm_core.camera._tags import tag_dictionary, tag_image
+from swarm_core.camera._tags import rendered_dictionary, tag_dictionary, tag_image
 
 __all__ = [
     "Calibration",
@@ -16,6 +16,7 @@ __all__ = [
     "apply_homography",
     "lens_from",
     "read_calibration",
+    "rendered_dictionary",
     "rgb_of",
     "simulated_calibration",
     "tag_dictionary",

@@ -1,18 +1,23 @@
 """How an overhead camera sees the arena, and the file that stores it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+import shapely
 import yaml
 
 from swarm_core.camera._lens import Lens, lens_from, numbers_in
+from swarm_core.camera._tags import rendered_dictionary, tag_dictionary
 from swarm_core.data import Array
 from swarm_core.errors import BadInput
 from swarm_core.files import read_yaml
 from swarm_core.settings import Settings, parse_value
 
-_FORMAT_VERSION = 1
+_FORMAT_VERSION = 2
+_OVERLAP = 6  # robot radii by which rendered cameras overlap
+_TAGS_OUT = 2  # robot radii from the floor that a rendered camera covers to its corner tags
 
 
 def apply_homography(matrix: Array, points: Array) -> Array:
@@ -22,7 +27,11 @@ def apply_homography(matrix: Array, points: Array) -> Array:
 
 @dataclass(frozen=True)
 class Calibration:
-    """``homography`` takes the lens's rays to the floor. ``camera`` is its (x, y, z) in the arena, m."""
+    """``homography`` takes the lens's rays to the floor. ``camera`` is its (x, y, z) in the arena, m.
+
+    ``corner_places`` is the x and y of each corner tag, m, and ``dictionary`` is theirs. Format 1 has
+    neither.
+    """
 
     lens: Lens
     homography: Array
@@ -30,6 +39,8 @@ class Calibration:
     arena: tuple[float, ...]
     robot_height: float = 0.0
     corner_tags: tuple[int, ...] = ()
+    corner_places: tuple[float, ...] = ()
+    dictionary: str = ""
 
     @property
     def _shrink(self) -> float:
@@ -40,21 +51,42 @@ class Calibration:
         """[N, 2] positions, m, of robots whose tops are seen at ``pixels``, [N, 2]."""
         if not len(pixels):
             return np.empty((0, 2))
-        floor = apply_homography(self.homography, self.lens.to_rays(pixels))
-        return self.camera[:2] + self._shrink * (floor - self.camera[:2])
+        return self.camera[:2] + self._shrink * (self.to_floor(pixels) - self.camera[:2])
+
+    def to_floor(self, pixels: Array) -> Array:
+        """The same for what lies flat on the floor."""
+        return apply_homography(self.homography, self.lens.to_rays(pixels))
 
     def to_pixels(self, positions: Array) -> Array:
         floor = self.camera[:2] + (positions - self.camera[:2]) / self._shrink
         return self.lens.to_pixels(apply_homography(np.linalg.inv(self.homography), floor))
 
+    def for_image(self, size: tuple[int, int]) -> "Calibration":
+        """The same at another resolution of the same shape."""
+        return replace(self, lens=self.lens.for_image(size))
+
+    @cached_property
+    def field(self) -> shapely.Polygon:
+        """Where robots can be seen, m. It may reach beyond the arena."""
+        width, height = self.lens.size
+        field = shapely.Polygon(self.to_arena(_ring(shapely.box(0, 0, width - 1, height - 1))))
+        # The rim of a view that is tilted far, or of a wide lens's model, has no place on the floor.
+        return field if field.is_valid else shapely.box(*-np.array(self.arena), *2 * np.array(self.arena))
+
+    def _covered(self) -> shapely.Polygon:
+        arena = shapely.box(0, 0, *self.arena)
+        covered = (arena & self.field).convex_hull
+        return covered if 0 < covered.area < 0.9 * arena.area else arena
+
     def outline(self) -> Array:
-        """The walls in the image, [64, 2]."""
-        corners = np.array([(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)]) * self.arena
-        return self.to_pixels(np.vstack([np.linspace(corners[i], corners[i + 1], 16) for i in range(4)]))
+        """The walls in the image, or its rim where they lie beyond that, [K, 2]."""
+        return self.to_pixels(_ring(self._covered()))
 
     def radius_px(self, radius: float) -> float:
-        """The size in the image of ``radius``, m, midway between the arena's middle and a corner."""
-        centre, right, up = self.to_pixels(np.array(self.arena) / 4 + [(0, 0), (radius, 0), (0, radius)])
+        """The size in the image of ``radius``, m, midway between the middle of what it sees and a corner."""
+        low, high = np.reshape(self._covered().bounds, (2, 2))
+        place = low + (high - low) / 4
+        centre, right, up = self.to_pixels(place + np.array([(0, 0), (radius, 0), (0, radius)]))
         return float(np.linalg.norm(right - centre) + np.linalg.norm(up - centre)) / 2
 
     def text(self) -> str:
@@ -63,6 +95,8 @@ class Calibration:
             "arena_size": list(self.arena),
             "robot_height": self.robot_height,
             "corner_tags": list(self.corner_tags),
+            "corner_places": list(self.corner_places),
+            "dictionary": self.dictionary,
             "camera_position": self.camera.tolist(),
             "homography": self.homography.ravel().tolist(),
             **self.lens.document(),
@@ -70,12 +104,17 @@ class Calibration:
         return yaml.safe_dump(document, sort_keys=False, default_flow_style=None, width=1000)
 
 
+def _ring(shape: shapely.Polygon) -> Array:
+    """[K, 2] points along its rim, with its corners among them."""
+    return shapely.get_coordinates(shape.segmentize(shape.length / 64))
+
+
 def read_calibration(path: Path) -> Calibration:
     document = read_yaml(path)
     try:
         if "homography" not in document and "camera_matrix" in document:
             raise BadInput("this is a lens file, with no floor in it; give it to swarm calibrate --lens")
-        if numbers_in(document, "format_version")[0] > _FORMAT_VERSION:
+        if (version := numbers_in(document, "format_version")[0]) > _FORMAT_VERSION:
             raise BadInput("its format_version needs a later release; update the suite")
         calibration = Calibration(
             lens_from(document),
@@ -85,6 +124,12 @@ def read_calibration(path: Path) -> Calibration:
             float(numbers_in(document, "robot_height")[0]),
             tuple(map(int, numbers_in(document, "corner_tags", lengths=(0, 4)))),
         )
+        if version > 1 and calibration.corner_tags:
+            places = tuple(numbers_in(document, "corner_places", lengths=(0, 8)).tolist())
+            dictionary = parse_value("tracker.dictionary", document.get("dictionary"))
+            if dictionary:
+                tag_dictionary(dictionary, "dictionary")
+            calibration = replace(calibration, corner_places=places, dictionary=dictionary)
         if np.linalg.matrix_rank(calibration.homography) < 3:
             raise BadInput("homography is singular; run swarm calibrate again")
         if not 0 <= calibration.robot_height < calibration.camera[2] or min(calibration.arena) <= 0:
@@ -97,11 +142,30 @@ def read_calibration(path: Path) -> Calibration:
     return calibration
 
 
-def simulated_calibration(settings: Settings) -> Calibration:
-    """The rendered camera. It hangs over the arena's middle, and sees it with a margin."""
+def simulated_calibration(settings: Settings, camera: int = 0) -> Calibration:
+    """A rendered camera. It hangs over the middle of its strip of the arena, and sees that with a margin."""
     width, height = settings.sim.image_size
-    arena = np.array(settings.arena.size)
+    radius = settings.robots.radius
+    count = settings.sim.cameras
+    arena_x, arena_y = settings.arena.size
+    overlap = _OVERLAP * radius
+    strip = np.array([(arena_x + (count - 1) * overlap) / count, arena_y])
+    middle = strip / 2 + (camera * (strip[0] - overlap), 0)
     lens = Lens.pinhole(1.1 * max(width, height), (width, height), settings.sim.lens_distortion)
-    z = 1.1 * lens.matrix[0, 0] * ((arena + 4 * settings.robots.radius) / (width, height)).max()
-    homography = np.array([[z, 0, arena[0] / 2], [0, -z, arena[1] / 2], [0, 0, 1]])
-    return Calibration(lens, homography, np.append(arena / 2, z), settings.arena.size, settings.robots.radius)
+    margin = radius * (_TAGS_OUT + 1 if settings.sim.corner_tags else 2)
+    z = 1.1 * lens.matrix[0, 0] * ((strip + 2 * margin) / (width, height)).max()
+    homography = np.array([[z, 0, middle[0]], [0, -z, middle[1]], [0, 0, 1]])
+    calibration = Calibration(lens, homography, np.append(middle, z), settings.arena.size, radius)
+    if not settings.sim.corner_tags:
+        return calibration
+    dictionary = rendered_dictionary(settings)
+    first = len(tag_dictionary(dictionary).bytesList) - 4 * (camera + 1)
+    if first < settings.robots.count:
+        raise BadInput("tracker.dictionary has no ids left for sim.corner_tags; choose a larger one")
+    places = middle + np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * (strip / 2 + _TAGS_OUT * radius)
+    return replace(
+        calibration,
+        corner_tags=tuple(range(first, first + 4)),
+        corner_places=tuple(places.ravel().tolist()),
+        dictionary=dictionary,
+    )

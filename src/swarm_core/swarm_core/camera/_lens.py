@@ -78,6 +78,20 @@ class Lens:
             "distortion_coefficients": self.distortion.tolist(),
         }
 
+    def ros_document(self) -> dict[str, Any]:
+        """As ROS's camera drivers read it from ``camera_info_url``."""
+        matrices = {
+            "camera_matrix": self.matrix,
+            "distortion_coefficients": self.distortion[None],
+            "rectification_matrix": np.eye(3),
+            "projection_matrix": np.column_stack([self.matrix, np.zeros(3)]),
+        }
+        tables = {
+            name: {"rows": len(matrix), "cols": matrix.shape[1], "data": matrix.ravel().tolist()}
+            for name, matrix in matrices.items()
+        }
+        return {**self.document(), "camera_name": "camera", **tables}
+
 
 def _flat(value: Any) -> list[Any]:
     if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):

@@ -5,15 +5,22 @@ from typing import Any
 import cv2
 
 from swarm_core.data import Array
-from swarm_core.errors import BadInput
+from swarm_core.errors import BadInput, brief
+from swarm_core.settings import Settings
 
 
-def tag_dictionary(name: str) -> Any:
+def tag_dictionary(name: str, key: str = "tracker.dictionary") -> Any:
+    """``key`` is where the name is from, for the error."""
     names = {key[5:].upper(): key for key in dir(cv2.aruco) if key.startswith("DICT_")}
-    key = names.get(name.upper().removeprefix("DICT_"))
-    if key is None:
-        raise BadInput(f"tracker.dictionary must be auto or one of {', '.join(names)}, not '{name}'")
-    return cv2.aruco.getPredefinedDictionary(getattr(cv2.aruco, key))
+    constant = names.get(name.upper().removeprefix("DICT_"))
+    if constant is None:
+        raise BadInput(f"{key} must be auto or one of {', '.join(names)}, not {brief(name)}")
+    return cv2.aruco.getPredefinedDictionary(getattr(cv2.aruco, constant))
+
+
+def rendered_dictionary(settings: Settings) -> str:
+    name = settings.tracker.dictionary
+    return "4X4_1000" if name.lower() == "auto" else name
 
 
 def tag_image(dictionary: Any, tag_id: int, cell: int) -> Array:

@@ -77,6 +77,28 @@ def _check_marks(settings: Settings) -> None:
         )
 
 
+def _check_cameras(settings: Settings) -> None:
+    count = settings.camera_count
+    camera = settings.camera
+    if settings.filmed:
+        for name in ("calibrations", "devices", "topics", "rates", "delays"):
+            if len(values := getattr(camera, name)) not in (0, count):
+                counter = "sim.cameras" if settings.simulated else "camera.calibrations"
+                raise BadInput(f"camera.{name} has {len(values)} values, but {counter} counts {count}")
+    if count == 1:
+        return
+    for name in ("calibration", "device", "topic", "lesson"):
+        if getattr(settings.tracker, name):
+            raise BadInput(f"tracker.{name} is for one camera; with several, leave it out, and see camera.*")
+    for name in ("calibrations", "devices", "topics"):
+        if "" in (values := getattr(camera, name)) or len(set(values)) < len(values):
+            raise BadInput(f"camera.{name} must name another one for each camera")
+    if camera.devices and camera.topics:
+        raise BadInput("set either camera.devices or camera.topics, not both")
+    if settings.tracker.detector == "cloud":
+        raise BadInput("tracker.detector=cloud cannot tell what two cameras both see; use discs or tags")
+
+
 def check_together(settings: Settings) -> None:
     robots = settings.robots
     if robots.count == 0 and settings.simulated:
@@ -85,6 +107,11 @@ def check_together(settings: Settings) -> None:
         raise BadInput(f"sim.dead_robots must be below robots.count, {robots.count}")
     if settings.sim.downhill and not any(settings.sim.downhill):
         raise BadInput("sim.downhill has no direction; give one such as [1, 0], or leave it out")
+    if settings.tracker.yaw_from_motion and settings.model in ("hovercraft", "omni", "printed"):
+        raise BadInput(
+            f"tracker.yaw_from_motion is for robots that go where they face, not for {settings.model}"
+        )
+    _check_cameras(settings)
     _check_marks(settings)
     if settings.goal:
         check_goal(settings.goal, settings)

@@ -19,7 +19,8 @@ from swarm_core.settings._schema import Arena, walk
 from swarm_core.world import drawn_goal, world_of, world_text
 
 _GROUPS = {key.partition(".")[0] for key in SPECS if "." in key} | set(ROLES)  # may be left empty
-_FILES = ("tracker.calibration", "tracker.device", "arena.world")  # may be relative to the scenario
+# These may be relative to the scenario.
+_FILES = ("tracker.calibration", "tracker.device", "arena.world", "camera.calibrations", "camera.devices")
 
 
 def load_settings(scenario: str | Path = "default", changes: Mapping[str, Any] | None = None) -> Settings:
@@ -66,13 +67,22 @@ def scenario_values(document: dict[str, Any], path: Path) -> dict[str, Any]:
             value = parse_later(key, typed)
             if key in SPECS and SPECS[key].role:
                 value = anchored(value, path.parent)
-            if key in _FILES and os.path.isfile(path.parent / value):
+            if key in _FILES:
+                value = _beside(path, value)
+            if key == "tracker.lesson" and value and os.path.isdir(path.parent / value):
                 value = str((path.parent / value).resolve())
             if values.setdefault(key, value) != value:
                 raise BadInput(f"{key} is set twice, differently; all nodes share one set of settings")
     except BadInput as error:
         raise BadInput(f"{path}: {error}") from None
     return values
+
+
+def _beside(scenario: Path, name: Any) -> Any:
+    """The full name of a file that lies beside the scenario, or those of several."""
+    if isinstance(name, tuple):
+        return tuple(_beside(scenario, each) for each in name)
+    return str((scenario.parent / name).resolve()) if os.path.isfile(scenario.parent / name) else name
 
 
 def settings_in(text: str, origin: Path) -> Settings:
@@ -185,6 +195,10 @@ def _fill_in(settings: Settings) -> Settings:
     if world_of(settings).object and not (tracker.object or tracker.object_colour):
         marks: dict[str, Any] = {"sim_camera": {"object_colour": "red"}, "gazebo": {"object": "object"}}
         settings = replace(settings, tracker=replace(tracker, **marks.get(tracker.source, {})))
+    if settings.camera_count > 1:
+        rate = min(settings.camera.rates, default=settings.sensor.rate)
+        delay = max(settings.camera.delays, default=settings.sensor.delay)
+        settings = replace(settings, sensor=replace(settings.sensor, rate=rate, delay=delay))
     if len(goal) == 2:
         goal = (*goal, 0.0)
     return replace(settings, goal=goal)
@@ -197,8 +211,9 @@ def _arena(settings: Settings) -> Arena:
         world = world_of(replace(settings, arena=arena))
         size = world.high - complex(min(world.low.real, 0), min(world.low.imag, 0))
         return replace(arena, size=(size.real, size.imag))
-    if not settings.arena.size and settings.tracker.calibration:
+    calibration = settings.tracker.calibration or next(iter(settings.camera.calibrations), "")
+    if not settings.arena.size and calibration:
         from swarm_core.camera import read_calibration  # OpenCV takes long to load
 
-        return Arena(read_calibration(Path(settings.tracker.calibration)).arena)
+        return Arena(read_calibration(Path(calibration)).arena)
     return Arena(settings.arena.size or (max(1.0, 0.2 * math.sqrt(settings.robots.count)),) * 2)

@@ -27,8 +27,13 @@ def _unrelated_source(settings: Settings) -> str:
     tracker = settings.tracker
     if settings.simulated:
         return f"the simulator (tracker.source={tracker.source})"
-    if settings.filmed and not tracker.device.isdigit() and os.path.isfile(tracker.device):
-        return f"the file {tracker.device} (tracker.device)"
+    for key, devices in {
+        "tracker.device": (tracker.device,),
+        "camera.devices": settings.camera.devices,
+    }.items():
+        for device in devices:
+            if settings.filmed and not device.isdigit() and os.path.isfile(device):
+                return f"the file {device} ({key})"
     if settings.virtual and not plugin_class(settings, "driver").over_ros:
         return "Gazebo (tracker.source=gazebo)"
     return ""

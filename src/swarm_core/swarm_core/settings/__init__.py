@@ -1,5 +1,6 @@
 """Every setting, with its type, range and meaning."""
 
+from swarm_core.settings._cameras import camera_settings
 from swarm_core.settings._roles import ROLES
 from swarm_core.settings._schema import MAX_ROBOTS, SPECS, Robots, Settings, Spec
 from swarm_core.settings._values import own_role, parse_later, parse_number, parse_truth, parse_value
@@ -11,6 +12,7 @@ __all__ = [
     "Robots",
     "Settings",
     "Spec",
+    "camera_settings",
     "own_role",
     "parse_later",
     "parse_number",

@@ -7,6 +7,7 @@ from typing import Any
 from swarm_core.settings._roles import IMPLIED_MODELS, ROLES
 
 MAX_ROBOTS = 1_000_000
+MAX_CAMERAS = 8
 Floats = tuple[float, ...]
 
 
@@ -153,6 +154,16 @@ class Sim:
         (1280, 960), "Of the rendered camera.", unit="px", low=64, high=8192, lengths=(2,), item=int
     )
     lens_distortion: float = number(-0.2, "", -0.3, 0.3, "Radial coefficient k1 of the rendered camera.")
+    cameras: int = number(1, "", 1, MAX_CAMERAS, "Rendered cameras, side by side along x. They overlap.")
+    corner_tags: bool = plain(False, "Whether each rendered camera sees four tags beside the arena.")
+    knock: Floats = plain(
+        (),
+        "At this time the first rendered camera is turned by these angles about the arena's x, y and z.",
+        unit="s, °, °, °",
+        low=-1e7,
+        high=1e7,
+        lengths=(4,),
+    )
     network: bool = plain(False, "Let other machines discover a simulation or a replay.")
     bias: float = number(
         0.15, "", 0, 0.5, "Each Kilobot's speed and turn rates are within 1 ± this; a tenth of it for wheels."
@@ -212,6 +223,12 @@ class Tracker:
     dictionary: str = plain("auto", "The tags' dictionary, such as `4X4_50` or `APRILTAG_36h11`.")
     radius_px: float = number(0.0, "px", 0, 1000, "A robot's radius in the image. 0: from the calibration.")
     colour: str = plain("", "Optional colour of the robots' caps: a name such as `green`, or `#rrggbb`.")
+    lesson: str = plain(
+        "", "The folder that `swarm teach` wrote. Unset: any that lies beside the calibration."
+    )
+    yaw_from_motion: bool = plain(
+        False, "Whether a robot whose yaw is not measured is taken to face the way that it goes."
+    )
     object: str = plain("", "The id of the tag, or the name of the mocap body, that marks the object.")
     object_colour: str = plain("", "The object's colour, if the camera is to find it by that.")
     stamps: str = choice(
@@ -222,6 +239,43 @@ class Tracker:
     gate: float = number(4.0, "radii", 0.5, 100, "How far from its prediction a robot is looked for.")
     agility: float = number(0.1, "m/s/√s", 1e-5, 100, "Filter: how fast velocities may change.")
     turn_agility: float = number(5.0, "rad/s/√s", 1e-4, 1000, "Filter: how fast turn rates may change.")
+
+
+_EACH = tuple(range(2, MAX_CAMERAS + 1))
+
+
+@dataclass(frozen=True)
+class Camera:
+    calibrations: tuple[str, ...] = plain(
+        (), "For several cameras: each one's, in place of `tracker.calibration`.", item=str, lengths=_EACH
+    )
+    devices: tuple[str, ...] = plain((), "Each one's video device or file.", item=str, lengths=_EACH)
+    topics: tuple[str, ...] = plain(
+        (), "Or each one's topic. Unset: `camera1/image_raw` and so on.", item=str, lengths=_EACH
+    )
+    rates: Floats = plain(
+        (), "Each one's rate. The lowest becomes `sensor.rate`.", unit="Hz", low=0.1, high=1000, lengths=_EACH
+    )
+    delays: Floats = plain(
+        (), "Each one's delay. The longest becomes `sensor.delay`.", unit="s", low=0, high=5, lengths=_EACH
+    )
+    resolution: tuple[int, ...] = plain(
+        (),
+        "To ask of a device. Unset: the calibration's.",
+        unit="px",
+        low=16,
+        high=10_000,
+        lengths=(2,),
+        item=int,
+    )
+    format: str = choice(
+        "auto MJPG YUYV UYVY GREY", "The pixel format to ask of a device. `auto` is MJPG if it has that."
+    )
+    exposure: float = number(0.0, "s", 0, 1, "A fixed exposure to ask of a device. 0 leaves it as it is.")
+    focus: int = number(-1, "", -1, 65535, "A fixed focus, in the device's own steps. -1 leaves it as it is.")
+    watch_corners: bool = plain(
+        True, "Whether the robots stop when the corner tags show that a camera has moved."
+    )
 
 
 @dataclass(frozen=True)
@@ -343,6 +397,7 @@ class Settings:
     sim: Sim = Sim()
     sensor: Sensor = Sensor()
     tracker: Tracker = Tracker()
+    camera: Camera = Camera()
     controller: Controller = Controller()
     gather: Gather = Gather()
     safety: Safety = Safety()
@@ -373,6 +428,12 @@ class Settings:
     def filmed(self) -> bool:
         """Whether the poses come from images."""
         return self.tracker.source in ("camera", "sim_camera")
+
+    @property
+    def camera_count(self) -> int:
+        if self.tracker.source == "sim_camera":
+            return self.sim.cameras
+        return len(self.camera.calibrations) if self.filmed and self.camera.calibrations else 1
 
     @property
     def model(self) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from swarm_controller.control import Controller
-from swarm_core.data import Detections, Frame
+from swarm_core.data import Detections, Frame, Tracks
 from swarm_core.errors import BadInput
 from swarm_core.settings import Settings
 from swarm_core.world import Arrival, moments
@@ -25,9 +25,9 @@ class Loop:
         self.simulator = Simulator(settings)
         self.tracker = Tracker(settings)
         if settings.filmed:
-            from swarm_tracker.camera import Vision  # OpenCV takes long to load
+            from swarm_tracker.camera import Cameras  # OpenCV takes long to load
 
-            self._vision = Vision(settings)
+            self._cameras = Cameras(settings)
         self.controller = Controller(settings)
         self.goal = settings.goal
         """What ``reached`` is judged by."""
@@ -62,13 +62,24 @@ class Loop:
             return
         self._sensed = True
         for seen in self.simulator.measure():
-            detections = self._vision.detect(seen) if isinstance(seen, Frame) else seen
+            detections = self._look(seen) if isinstance(seen, Frame) else seen
+            if detections is None:
+                continue
             if self.listener:
                 self.listener(detections)
             if detections.object:
                 self.controller.object.observe(detections.stamp, detections.object)
             if tracks := self.tracker.update(detections):
                 self.controller.observe(tracks)
+
+    def _look(self, frame: Frame) -> Detections | None:
+        from swarm_tracker.camera import Untrusted
+
+        try:
+            return self._cameras.join(frame.camera, self._cameras.see(frame))
+        except Untrusted as error:
+            self.controller.observe(Tracks.refusal(self.time, str(error)))
+            return None
 
     def step(self) -> None:
         """Advance by one physics step."""

@@ -21,9 +21,11 @@ def fingerprint(settings: Settings) -> str:
     digest = hashlib.sha256(_code() + scenario_text(settings).encode())
     named = [
         Path(value)
-        for value in (settings.tracker.calibration, *settings.own.values())
+        for value in (settings.tracker.calibration, *settings.camera.calibrations, *settings.own.values())
         if isinstance(value, str)
     ]
+    lessons = [Path(settings.tracker.lesson), *(path.with_suffix(".lesson") for path in named if path.name)]
+    named += [file for folder in lessons if folder.name for file in sorted(folder.glob("*"))]
     foreign = [cls for cls in settings.classes.values() if not is_ours(cls)]
     for file in [*filter(os.path.isfile, named), *_modules_beside(foreign)]:
         digest.update(_digest(file, file.stat().st_mtime_ns, file.stat().st_size))

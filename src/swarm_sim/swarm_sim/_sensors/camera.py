@@ -1,9 +1,20 @@
 """Render what an overhead camera sees."""
 
+from dataclasses import replace
+from itertools import compress
+
 import cv2
 import numpy as np
+import shapely
 
-from swarm_core.camera import rgb_of, simulated_calibration, tag_dictionary, tag_image
+from swarm_core.camera import (
+    Calibration,
+    rendered_dictionary,
+    rgb_of,
+    simulated_calibration,
+    tag_dictionary,
+    tag_image,
+)
 from swarm_core.data import Array, Frame
 from swarm_core.settings import Settings
 from swarm_core.world import world_of
@@ -19,8 +30,10 @@ class Camera:
     The object has its colour or its tag. Walls are not drawn.
     """
 
-    def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
-        self._calibration = simulated_calibration(settings)
+    def __init__(self, settings: Settings, rng: np.random.Generator, index: int = 0) -> None:
+        self._index = index
+        self._calibration = simulated_calibration(settings, index)
+        self._knock = settings.sim.knock if index == 0 else ()
         self._radius = settings.robots.radius
         self._rng = rng
         tracker = settings.tracker
@@ -32,30 +45,56 @@ class Camera:
         count = settings.robots.count
         side = max(4, round(2 * self._calibration.radius_px(self._radius)))
         if settings.tracker.detector == "tags":
-            name = settings.tracker.dictionary
-            dictionary = tag_dictionary("4X4_1000" if name.lower() == "auto" else name)
+            dictionary = tag_dictionary(rendered_dictionary(settings))
             ids = [*range(count), *[int(tracker.object or 0)] * bool(tracker.object)]
             self._sprites = [_shrunk(_tagged(np.rot90(tag_image(dictionary, i, 16), -1)), side) for i in ids]
         else:
             self._sprites = [_shrunk(_capped(), side)] * count
         self._mask = _shrunk(_disc(np.zeros((_SIZE, _SIZE), np.float32), 1.0, 1.0), side)
-        floor = np.full((height, width, *self._sprites[0].shape[2:]), _FLOOR, np.uint8)
-        # A few noisy floors are reused, as fresh noise would cost more than all the rest.
-        self._floors = [
-            (floor + _GRAIN * rng.standard_normal(floor.shape, np.float32)).astype(np.uint8) for _ in range(3)
-        ]
+        self._floors = self._draw_floors((height, width, *self._sprites[0].shape[2:]))
+
+    def _draw_floors(self, shape: tuple[int, ...]) -> list[Array]:
+        """A few noisy floors are reused, as fresh noise would cost more than all the rest."""
+        floor = np.full(shape, _FLOOR, np.uint8)
+        flat = replace(self._calibration, robot_height=0.0)
+        if flat.corner_tags:
+            tags = [tag_image(tag_dictionary(flat.dictionary), tag, 16) for tag in flat.corner_tags]
+            sprites = [_shrunk(_tagged(np.rot90(tag, -1)), len(self._mask)) for tag in tags]
+            sprites = [np.dstack([sprite] * 3) for sprite in sprites] if floor.ndim == 3 else sprites
+            self._stamp(
+                floor, sprites, np.column_stack([np.reshape(flat.corner_places, (4, 2)), [0] * 4]), flat
+            )
+        noises = (_GRAIN * self._rng.standard_normal(shape, np.float32) for _ in range(3))
+        return [(floor + noise).astype(np.uint8) for noise in noises]
 
     def render(self, now: float, state: Array, load: Array | None = None) -> Frame:
         """``state`` is [N, 3 or more]: x, y and yaw. ``load`` is the same for the object."""
+        if self._knock and now >= self._knock[0]:
+            turn = cv2.Rodrigues(np.radians(self._knock[1:]) * (1, -1, -1))[0]  # in the camera's own axes
+            self._calibration = replace(self._calibration, homography=self._calibration.homography @ turn)
+            self._floors = self._draw_floors(self._floors[0].shape)
+            self._knock = ()
         image = self._floors[self._rng.integers(3)].copy()
         if load is not None and not self._colour:
             self._paint(image, load, (240,) * 3)
             state = np.vstack([state[:, :3], load[:3]])
+        self._stamp(image, self._sprites, state, self._calibration)
+        if load is not None and self._colour:
+            image = image if image.ndim == 3 else cv2.cvtColor(image, cv2.COLOR_GRAY2BGR)
+            self._paint(image, load, self._colour)
+        return Frame(now, image, self._index)
+
+    def _stamp(self, image: Array, sprites: list[Array], state: Array, calibration: Calibration) -> None:
+        """Draw each of ``sprites`` at its row of ``state``, if the camera sees that."""
         side = len(self._mask)
         ahead = self._radius * np.column_stack([np.cos(state[:, 2]), np.sin(state[:, 2])])
         points = np.vstack([state[:, :2], state[:, :2] + ahead, state[:, :2] + ahead[:, ::-1] * (1, -1)])
-        centres, fronts, rights = np.split(self._calibration.to_pixels(points), 3)
-        for sprite, centre, front, right in zip(self._sprites, centres, fronts, rights, strict=True):
+        centres, fronts, rights = np.split(calibration.to_pixels(points), 3)
+        # Far outside the picture, the lens's model folds back into it.
+        near = shapely.contains_xy(calibration.field.buffer(2 * self._radius), state[:, 0], state[:, 1])
+        for sprite, centre, front, right in compress(
+            zip(sprites, centres, fronts, rights, strict=True), near
+        ):
             linear = np.column_stack([front - centre, right - centre]) / (side / 2)
             left, top = np.maximum(centre - 0.7 * side, 0).astype(int)
             patch = image[top : top + int(1.4 * side) + 2, left : left + int(1.4 * side) + 2]
@@ -67,14 +106,13 @@ class Camera:
                 patch[:] = (colour + patch * (1 - alpha.reshape(*alpha.shape, *[1] * (patch.ndim - 2)))).clip(
                     0, 255
                 )
-        if load is not None and self._colour:
-            image = image if image.ndim == 3 else cv2.cvtColor(image, cv2.COLOR_GRAY2BGR)
-            self._paint(image, load, self._colour)
-        return Frame(now, image)
 
     def _paint(self, image: Array, pose: Array, colour: tuple[int, ...]) -> None:
         assert self._object
-        corners = self._calibration.to_pixels(self._object.corners_at(tuple(pose[:3])))
+        outline = shapely.Polygon(self._object.corners_at(tuple(pose[:3])))
+        if (seen := outline & self._calibration.field.buffer(self._radius)).is_empty:
+            return
+        corners = self._calibration.to_pixels(shapely.get_coordinates(seen))
         cv2.fillPoly(image, [np.rint(16 * corners).astype(np.int32)], colour, cv2.LINE_AA, shift=4)
 
 

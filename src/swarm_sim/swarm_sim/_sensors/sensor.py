@@ -18,7 +18,7 @@ def _check_queue(settings: Settings) -> None:
     under_way = settings.sensor.delay * min(settings.sensor.rate, 1 / settings.sim.step)
     if settings.filmed:
         key = "sim.image_size"
-        size = 3 * math.prod(settings.sim.image_size)
+        size = 3 * settings.camera_count * math.prod(settings.sim.image_size)
     else:
         key = "robots.count"
         size = 16 * settings.robots.count
@@ -30,14 +30,14 @@ def _check_queue(settings: Settings) -> None:
 
 
 class Sensor:
-    def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
+    def __init__(self, settings: Settings, rng: np.random.Generator, camera: int = 0) -> None:
         sensor = settings.sensor
         _check_queue(settings)
         self._take: Callable[[float, Array, Array | None], Detections | Frame] = self._measure
         if settings.filmed:
             from swarm_sim._sensors.camera import Camera  # OpenCV takes long to load
 
-            self._take = Camera(settings, rng).render
+            self._take = Camera(settings, rng, camera).render
         self._sensor = sensor
         self._rng = rng
         self._due = 0.0

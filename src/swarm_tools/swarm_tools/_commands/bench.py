@@ -8,7 +8,7 @@ from typing import Any
 
 from swarm_core.errors import BadInput
 from swarm_py.runs import FORMAT_VERSION, write_json
-from swarm_tools._bench import growth, latency, physics, riccati, tags
+from swarm_tools._bench import discs, growth, latency, physics, riccati, tags
 
 _ROWS: dict[str, Callable[[], dict[str, Any]]] = {
     "riccati": riccati.measure,
@@ -16,6 +16,7 @@ _ROWS: dict[str, Callable[[], dict[str, Any]]] = {
     "sim_10000": lambda: physics.measure(10_000),
     "latency": latency.measure,
     "tags": tags.measure,
+    "discs": discs.measure,
     "growth": growth.measure,
 }
 

@@ -14,7 +14,7 @@ import cv2
 import numpy as np
 from tqdm import tqdm
 
-from swarm_core.data import Array, Detections, Frame, wrap
+from swarm_core.data import Array, Detections, Frame, Tracks, wrap
 from swarm_core.errors import BadInput
 from swarm_core.files import replacing
 from swarm_core.scenarios import load_settings
@@ -39,6 +39,8 @@ def execute(args: Namespace) -> int:
     settings = load_settings(args.scenario, {**_options.changes_of(args), "tracker.source": "poses"})
     vision = Vision(settings, thorough=True)
     counts = []
+    doubts: dict[str, str] = {}  # the first of each kind
+    moving = settings.tracker.yaw_from_motion
     tracker = Tracker(settings if vision.calibration else _in_pixels(settings), sightings_to_confirm=1)
     for output in filter(None, (args.out, args.annotated)):
         _options.refuse_overwriting(output, Path(args.file))
@@ -53,11 +55,25 @@ def execute(args: Namespace) -> int:
         save = _saver(args.annotated, footage, first[0], stack) if args.annotated else None
         draft = stack.enter_context(replacing(args.out))
         rows = csv.writer(stack.enter_context(draft.open("w", newline="", encoding="utf-8")))
-        rows.writerow(["frame", "id", "x", "y", "yaw", *["xx", "xy", "yy"] * vision.detector.finds_cloud])
+        rows.writerow(
+            [
+                "frame",
+                "id",
+                "x",
+                "y",
+                "yaw",
+                *["xx", "xy", "yy"] * vision.detector.finds_cloud,
+                *["yaw_from"] * moving,
+            ]
+        )
         progress = tqdm(itertools.chain([first], frames), total=footage.length, unit="frame", disable=None)
         for frame, (pixels, detections) in enumerate(progress):
-            tracker.update(detections)
-            rows.writerows(_rows(frame, detections, tracker.matched_ids))
+            tracks = tracker.update(detections)
+            rows.writerows(_rows(frame, detections, tracker.matched_ids, tracks if moving else None))
+            if frame == 0:
+                doubts |= {fault: f"The picture is poor: {fault}." for fault in vision.faults(pixels)}
+            if vision.problem:
+                doubts.setdefault("camera", f"In frame {frame}, {vision.problem}.")
             counts.append(len(detections.x))
             if save:
                 save(vision.annotate(pixels, tracker.matched_ids))
@@ -70,6 +86,8 @@ def execute(args: Namespace) -> int:
         f"{count} detections{f' of {family}' * bool(family)} in {frame + 1} frames. "
         f"Wrote {args.out}, in {unit}."
     )
+    for doubt in doubts.values():
+        print(doubt)
     if interrupted.is_set():
         return INTERRUPTED
     if not vision.detector.finds_cloud and (warning := _miscounts(counts, settings.robots.count)):
@@ -79,7 +97,7 @@ def execute(args: Namespace) -> int:
     if not count and settings.tracker.detector == "discs":
         print(
             "No robots were found. Check that this is the overhead camera's picture, and that "
-            "tracker.radius_px is a robot's radius in it. tracker.colour helps with a few robots in glare."
+            "tracker.radius_px is a robot's radius in it. swarm teach helps with a few robots in glare."
         )
     elif not count:
         print("Nothing was found. For robots without tags, set tracker.detector=discs and tracker.radius_px.")
@@ -116,12 +134,21 @@ def _in_pixels(settings: Settings) -> Settings:
     )
 
 
-def _rows(frame: int, seen: Detections, ids: Array) -> Iterator[list[Any]]:
-    """Only what was detected in this frame, never a prediction. An unknown yaw is nan."""
+def _rows(frame: int, seen: Detections, ids: Array, tracks: Tracks | None) -> Iterator[list[Any]]:
+    """Only what was detected in this frame, never a prediction. An unknown yaw is nan.
+
+    With ``tracks``, their yaw from motion fills in, and a last cell says where the yaw is from.
+    """
+    yaws = dict(zip(tracks.id.tolist(), tracks.yaw.tolist(), strict=True)) if tracks else {}
     for i in np.argsort(ids):
         yaw = wrap(seen.yaw[i]) if math.isfinite(seen.yaw[i]) else math.nan
         label = seen.id[i] if seen.id[i] >= 0 else ids[i]
-        yield [frame, label, *(f"{value:.7g}" for value in (seen.x[i], seen.y[i], yaw, *seen.cloud))]
+        origin = "picture" if math.isfinite(yaw) else ""
+        if tracks and not origin and ids[i] in tracks.yaw_from_motion:
+            yaw = yaws[ids[i]]
+            origin = "motion"
+        values = (seen.x[i], seen.y[i], yaw, *seen.cloud)
+        yield [frame, label, *(f"{value:.7g}" for value in values), *[origin] * bool(tracks)]
 
 
 def _saver(path: Path, footage: Footage, first: Array, stack: ExitStack) -> Any:

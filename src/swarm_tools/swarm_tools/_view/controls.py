@@ -1,6 +1,7 @@
 """What a page may ask of the graph. It uses the same topics and services as anyone else."""
 
 import asyncio
+import math
 import time
 from dataclasses import replace
 from typing import Any
@@ -9,20 +10,24 @@ from geometry_msgs.msg import PoseStamped, Twist
 from rcl_interfaces.srv import DescribeParameters, GetParameters, SetParameters
 from rclpy.parameter import Parameter, parameter_value_to_python
 from std_srvs.srv import SetBool, Trigger
+from swarm_msgs.srv import Teach
 
 from swarm_core.data import Kind, clip
 from swarm_core.errors import BadInput, one_line
 from swarm_core.ros.messages import to_pose_stamped
 from swarm_core.scenarios import check_goal
 from swarm_core.settings import SPECS, Settings, Spec, own_role, parse_value
+from swarm_tools._options import numbers
 from swarm_tools._view.watch import Watch
 
 _PATIENCE = 4.0  # s for an answer
 _AGAIN = 0.5  # s; a server drops its answer to a client that it has not discovered yet
+_LEARNING = 60.0  # s for a lesson, which must not be given twice
 _SERVICES = {
     "stop": Trigger,
     "resume": Trigger,
     "driver/arm": SetBool,
+    "tracker/teach": Teach,
     "controller/describe_parameters": DescribeParameters,
     "controller/get_parameters": GetParameters,
     "controller/set_parameters": SetParameters,
@@ -81,6 +86,17 @@ class Controls:
             raise BadInput(answer.message)
         return "The driver is armed." if armed else "The driver is disarmed."
 
+    async def teach(self, marks: str) -> str:
+        """``marks`` has a word for each robot: u,v and perhaps its front's, as in ``swarm_msgs/Teach``."""
+        rows = [[*numbers("a mark", word, 2, 4), math.nan, math.nan][:4] for word in marks.split()]
+        if any(abs(value) > 2 for row in rows for value in row):
+            raise BadInput("a mark lies outside the picture")
+        columns = {name: [row[i] for row in rows] for i, name in enumerate(("u", "v", "front_u", "front_v"))}
+        answer = await self._call("tracker/teach", _LEARNING, **columns)
+        if not answer.success:
+            raise BadInput(answer.message)
+        return answer.message
+
     async def change(self, key: str, text: str) -> str:
         specs = {name: spec for name, (spec, _) in (await self._live()).items()}
         value = parse_value(key, text, specs)
@@ -124,8 +140,11 @@ class Controls:
                 live[key] = replace(spec, text=one_line(descriptor.description).replace("`", "")), value
         return live
 
-    async def _call(self, service: str, **fields: Any) -> Any:
-        """A call that could move robots is not repeated once someone has asked to stop or to disarm."""
+    async def _call(self, service: str, period: float = _AGAIN, **fields: Any) -> Any:
+        """It is repeated each ``period``, s.
+
+        One that could move robots ends when someone asks to stop or disarm.
+        """
         client = self._clients[service]
         stops = self._stops
         deadline = time.monotonic() + _PATIENCE
@@ -134,8 +153,8 @@ class Controls:
         try:
             while time.monotonic() < deadline and (halts or stops == self._stops):
                 futures.append(client.call_async(client.srv_type.Request(**fields)))
-                again = time.monotonic() + _AGAIN
-                while time.monotonic() < again:
+                again = time.monotonic() + (period if client.service_is_ready() else _AGAIN)
+                while time.monotonic() < again and (halts or stops == self._stops):
                     await asyncio.sleep(0.005)
                     for future in filter(lambda asked: asked.done(), futures):  # a late answer will do
                         return future.result()

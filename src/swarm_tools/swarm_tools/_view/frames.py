@@ -56,6 +56,7 @@ class Frames:
                 "stopped": status.mode == "stopped",
                 "count": status.count,
                 "rate": numbers([status.rate], 1)[0],
+                "teachable": settings.filmed and settings.tracker.detector == "discs",
                 "virtual": settings.virtual,
                 "tolerance": settings.task.object_tolerance
                 if watch.pushing

@@ -82,9 +82,7 @@ function onFrame(buffer) {
 }
 
 async function showImage(jpeg) {
-  const image = await createImageBitmap(new Blob([jpeg]));
-  Object.assign($("camera"), { width: image.width, height: image.height }).getContext("2d").drawImage(image, 0, 0);
-  image.close();
+  teacher.show(await createImageBitmap(new Blob([jpeg])));
   $("view").hidden = false;
 }
 
@@ -93,6 +91,10 @@ function onAnswer({ did, result, error }) {
   if (error) answer(`${error[0].toUpperCase()}${error.slice(1)}.`, true);
   else if (did === "settings") showSettings(result);
   else answer(result);
+  if (did === "teach") {
+    write("taught", $("answer").textContent);
+    teacher.open(Boolean(error));
+  }
   if (did === "change") {
     $("settings").querySelector(".changing small").textContent = error ?? result;
     $("settings").querySelector(".changing small").classList.toggle("failed", Boolean(error));
@@ -157,6 +159,7 @@ function show() {
   const thinned = status.count > 10000 ? ` (${drawn} drawn)` : "";
   const rate = status.rate === null ? "" : `; control at ${status.rate.toFixed(0)} Hz`;
   write("figures", `${status.count} ${status.virtual ? "simulated " : ""}robots${thinned}${rate}`);
+  $("teaching").hidden = !status.teachable;
   $("camera").classList.toggle("old", !(frame.ages[2] <= status.timeout));
 }
 
@@ -169,6 +172,7 @@ function stop() {
 }
 
 const hands = new HandSteering($("pad"), send);
+const teacher = new Teacher($("camera"), send);
 const goals = new GoalTool(arena, () => frame?.scene?.goal[2] ?? frame?.scene?.mean[2] ?? 0, send);
 
 // Space stops wherever the focus is, and must not also press the button that has it.

@@ -25,7 +25,7 @@ _MOST_CONNECTIONS = 64
 _LARGEST_REQUEST = 4096  # bytes
 _KNOCK = 3.0  # s for which a connection may stay without a valid request
 _HEARTBEAT = 10.0  # s; a page that has vanished is noticed within about this
-_SCRIPTS = ("_web/arena.js", "_view/plots.js", "_view/steering.js", "_view/page.js")
+_SCRIPTS = ("_web/arena.js", "_view/plots.js", "_view/steering.js", "_view/teaching.js", "_view/page.js")
 
 
 def listen(host: str, port: int | None) -> socket.socket:

@@ -26,6 +26,7 @@ _FIELDS: dict[str, dict[str, type]] = {
     "arm": {"armed": bool},
     "settings": {},
     "change": {"key": str, "text": str},
+    "teach": {"marks": str},
 }
 
 

@@ -7,6 +7,7 @@ from swarm_core.errors import BadInput
 from swarm_core.settings import Settings
 from swarm_tracker.camera._cloud import CloudDetector
 from swarm_tracker.camera._discs import DiscDetector
+from swarm_tracker.camera._lesson import stored_lesson
 from swarm_tracker.camera._tags import TagDetector
 from swarm_tracker.detector import Detector, Marks
 
@@ -17,7 +18,9 @@ def grey_of(pixels: Array) -> Array:
 
 class Tags(Detector):
     def __init__(self) -> None:
-        self._tags = TagDetector(self.settings.tracker.dictionary, self.thorough)
+        self._tags = TagDetector(
+            self.settings.tracker.dictionary, self.thorough, self.settings.camera_count > 1
+        )
 
     def detect(self, pixels: Array) -> Marks:
         ids, corners = self._tags.detect(grey_of(pixels))
@@ -31,10 +34,15 @@ class Tags(Detector):
 
 class Discs(Detector):
     def __init__(self) -> None:
-        self._discs = DiscDetector(self.radius_px, self.settings.tracker.colour, self.thorough)
+        lesson = stored_lesson(self.settings)
+        radius_px = self.radius_px or (lesson.radius_px if lesson else 0.0)
+        self._discs = DiscDetector(
+            radius_px, self.settings.tracker.colour, self.thorough, lesson, self.settings.camera_count > 1
+        )
 
     def detect(self, pixels: Array) -> Marks:
-        return Marks(self._discs.detect(pixels, self.outline))
+        centres = self._discs.detect(pixels, self.outline)
+        return Marks(centres, self._discs.fronts(pixels, centres))
 
 
 class Cloud(Detector):

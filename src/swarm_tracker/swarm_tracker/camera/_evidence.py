@@ -17,6 +17,7 @@ _PERFECT = 0.8  # roundness
 _MANY = 10
 _ROUNDISH = 0.3
 _PURE = 0.92
+_SAME_PATTERN = 0.85  # correlation
 
 
 class Rims(NamedTuple):
@@ -80,6 +81,19 @@ def purity(points: Array, likeness: Array, allowed: Array) -> float:
     """The share of the pixels with a robot's colour that lie on the robots. ``likeness`` is [H, W]."""
     like = allowed & (likeness > 0.5)
     return float(discs_at(points, 1.2 * R, allowed.shape)[like].mean()) if like.any() else 0.0
+
+
+def unchanged(points: Array, lab: Array, empty: Array) -> Array:
+    """[N]: whether the pattern of light about each point is that of the ``empty`` table, however bright."""
+    side = (2 * round(R) + 3,) * 2
+    now, before = (
+        np.array([cv2.getRectSubPix(lightness, side, point).ravel() for point in points.tolist()], float)
+        for lightness in (cv2.extractChannel(lab, 0), cv2.extractChannel(empty, 0))
+    )
+    now -= now.mean(axis=1, keepdims=True)
+    before -= before.mean(axis=1, keepdims=True)
+    sizes = np.linalg.norm(now, axis=1) * np.linalg.norm(before, axis=1)
+    return (now * before).sum(axis=1) > _SAME_PATTERN * sizes
 
 
 def discs_at(points: Array, radius: float, shape: tuple[int, ...]) -> Array:

@@ -3,9 +3,11 @@
 import threading
 import time
 from collections.abc import Callable
+from contextlib import ExitStack
 
 from swarm_core.data import Array
 from swarm_core.errors import BadInput
+from swarm_tracker.camera._device import Mode
 from swarm_tracker.camera._images import Footage
 
 _RETRY = 1.0  # s
@@ -14,14 +16,16 @@ _RETRY = 1.0  # s
 class Feed:
     """A file plays once at its own rate; a photo repeats. ``wake`` runs in the thread at each frame."""
 
-    def __init__(self, source: str, size: tuple[int, int], wake: Callable[[], None]) -> None:
+    def __init__(self, source: str, mode: Mode, wake: Callable[[], None]) -> None:
         self._source = source
-        self._size = size
+        self._mode = mode
         self._wake = wake
         self._newest: list[tuple[float, Array]] = []
         self._closing = threading.Event()
         self.complaint = ""
-        self._thread = threading.Thread(target=self._run, args=(Footage(source),), daemon=True)
+        self.warning = ""
+        """What the device gives in place of what was asked."""
+        self._thread = threading.Thread(target=self._run, args=(self._open(),), daemon=True)
         self._thread.start()
 
     def take(self) -> tuple[float, Array] | None:
@@ -32,17 +36,23 @@ class Feed:
         self._closing.set()
         self._thread.join(1.0)
 
+    def _open(self) -> Footage:
+        with ExitStack() as stack:
+            footage = stack.enter_context(Footage(self._source))
+            self.warning = footage.set_up(self._mode)
+            stack.pop_all()
+        return footage
+
     def _run(self, footage: Footage) -> None:
         self._play(footage)
         while footage.live and not self._closing.wait(_RETRY):
             try:
-                self._play(Footage(self._source))
+                self._play(self._open())
             except BadInput as error:
                 self.complaint = str(error)
 
     def _play(self, footage: Footage) -> None:
         with footage:
-            footage.ask_for(self._size)
             due = time.monotonic()
             again = True
             while again:
@@ -54,4 +64,4 @@ class Feed:
                     self.complaint = ""
                     self._wake()
                 again = footage.is_photo
-        self.complaint = f"{footage.name} gives no more frames"
+        self.complaint = f"{footage.name} gives no more frames" + "; is it unplugged?" * footage.live

@@ -12,6 +12,7 @@ from PIL import Image, UnidentifiedImageError
 
 from swarm_core.data import Array
 from swarm_core.errors import BadInput
+from swarm_tracker.camera._device import Mode, newest_frames, set_up
 
 MAX_SIDE = 10_000  # px
 _MAX_FILE = 256 * 2**20  # bytes, of one compressed image
@@ -136,15 +137,22 @@ class Footage:
 
     def ask_for(self, size: tuple[int, int]) -> None:
         """A device starts at a small resolution unless it is asked for another."""
-        if self.live:
-            self._capture.set(cv2.CAP_PROP_FOURCC, int.from_bytes(b"MJPG", "little"))
-            self._capture.set(cv2.CAP_PROP_FRAME_WIDTH, size[0])
-            self._capture.set(cv2.CAP_PROP_FRAME_HEIGHT, size[1])
+        self.set_up(Mode(size))
+
+    def set_up(self, mode: Mode) -> str:
+        """Of a device. Returns a warning, or raises ``BadInput``, if it grants something else."""
+        try:
+            warning = set_up(self._capture, mode) if self.live else ""
+        except BadInput as error:
+            raise BadInput(f"{self.name}: {error}") from None
+        return warning and f"{self.name}: {warning}"
 
     def __iter__(self) -> Iterator[Array]:
         if self._photo is not None:
             yield self._photo
-        while self._capture and (pixels := self._capture.read()[1]) is not None:
+        elif self.live:
+            yield from newest_frames(self._capture)
+        while self._capture and not self.live and (pixels := self._capture.read()[1]) is not None:
             yield pixels
 
     def __enter__(self) -> "Footage":

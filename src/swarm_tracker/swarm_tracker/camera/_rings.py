@@ -6,6 +6,7 @@ flat, so all this is worked out only in the blocks of pixels that are near an ed
 """
 
 import math
+from functools import cached_property
 
 import cv2
 import numba
@@ -21,9 +22,12 @@ _RINGS = ((0, 0.35), (0.35, 0.6), (0.6, 0.85), (0.85, 1.1), (1.1, 1.5))  # in ra
 _SPACING = 1.45 * R  # closer peaks are one robot
 _CHANNELS = 8
 _BLOCK = 4  # px
+_PLAY = 2  # px by which a tile reaches further than the filter
+TILE = 2 * (REACH + 1 + _PLAY) + 1  # px
 _LEAST_STEP = 6  # levels between neighbouring pixels that make a block busy
 
 _Y, _X = np.mgrid[-REACH : REACH + 1, -REACH : REACH + 1]
+_TOP_Y, _TOP_X = 2 * np.mgrid[-1:2, -1:2].reshape(2, -1) + REACH + 1
 _DISTANCE = np.hypot(_X, _Y)
 _ANGLE = np.arctan2(_Y, _X)
 _RING = np.array(
@@ -60,11 +64,13 @@ class Rings:
         self._candidates = cv2.dilate(busy, np.ones((3, 3), np.uint8))
         self._needed = cv2.dilate(self._candidates, np.ones((9, 9), np.uint8))
 
+    @cached_property
     def faint(self) -> float:
         """The squared slope below which an edge counts less, in this picture."""
-        dx, dy = self.slopes()
+        dx, dy = self.slopes
         return max(4.0, 0.05 * float(np.percentile((dx * dx + dy * dy)[::2, ::2].sum(axis=2), 99.9)))
 
+    @cached_property
     def slopes(self) -> tuple[Array, Array]:
         """[H, W, 3] each: of the colours along x and y, levels a pixel."""
         inner = (slice(REACH + 1, -REACH - 1),) * 2
@@ -84,21 +90,67 @@ class Rings:
 
     def tops(self, points: Array) -> Array:
         """[N, 2]: how much of a robot's top has its colours, and has edges. A round gap may lack either."""
-        y, x = 2 * np.mgrid[-1:2, -1:2].reshape(2, -1) + REACH + 1
-        return self.channels[points[:, 1:] + y, points[:, :1] + x][..., [0, 6]].mean(axis=1)
+        return _tops(self.channels, points)
 
-    def peaks(self, kernel: Array, threshold: float, least_top: Array, allowed: Array) -> Array:
+    def peaks(
+        self, kernel: Array, threshold: float, least_top: Array, allowed: Array, slack: float = 1e9
+    ) -> Array:
         """[N, 2] places, px, where ``kernel`` answers most. The best come first.
 
-        No two are closer than robots can be. Places whose ``tops`` are well below ``least_top`` are skipped.
+        No two are closer than robots can be. Places whose ``tops`` are well below ``least_top`` are skipped,
+        and so are those that answer less than ``slack`` below ``threshold`` at a first, coarse look.
         """
-        rows = np.ascontiguousarray(kernel, np.float32).reshape(len(kernel), -1)
-        found = _climb(self.channels, rows, self._candidates, allowed, float(threshold), 0.7 * least_top)
+        rows = _rows_of(kernel)
+        found = _climb(
+            self.channels, rows, self._candidates, allowed, float(threshold), slack, 0.7 * least_top
+        )
         found = found[np.argsort(-found[:, 2])]
         keep = np.ones(len(found), bool)
         for better, worse in sorted(cKDTree(found[:, :2]).query_pairs(_SPACING)):
             keep[worse] &= not keep[better]
         return found[keep, :2]
+
+
+class Tiles:
+    """The same for a row of square tiles in Lab, each about the place where a robot should be."""
+
+    def __init__(self) -> None:
+        self._room = np.empty(0, np.float32)  # kept, since fresh memory costs as much as filling it
+
+    def fill(self, lab: Array, likeness: Array, faint: float) -> None:
+        size = lab.shape[0] * lab.shape[1] * _CHANNELS
+        self._room = self._room if len(self._room) >= size else np.zeros(size, np.float32)
+        self._channels = self._room[:size].reshape(*lab.shape[:2], _CHANNELS)
+        everywhere = np.ones((TILE // _BLOCK + 1, lab.shape[1] // _BLOCK + 1), np.uint8)
+        _fill(self._channels, lab, cv2.GaussianBlur(lab, (3, 3), 0.6), everywhere, likeness, faint)
+
+    def peaks(self, kernel: Array, threshold: float, least_top: Array) -> Array:
+        """[N, 2] offsets from the tiles' middles, px.
+
+        NaN where there is no robot within a pixel and a half.
+        """
+        found = _summits(self._channels, _rows_of(kernel))
+        middles = np.column_stack([TILE * np.arange(len(found)), np.zeros(len(found), int)]) + _PLAY
+        good = found[:, 2] > threshold
+        points = middles + np.rint(found[:, :2]).astype(int) * good[:, None]
+        good &= (_tops(self._channels, points) >= least_top).all(axis=1)
+        return np.where(good[:, None], found[:, :2], math.nan)
+
+
+def _rows_of(kernel: Array) -> Array:
+    """With a column of zeros, so that a row is a whole number of vector instructions."""
+    rows = np.zeros((len(kernel), len(kernel) + 1, _CHANNELS), np.float32)
+    rows[:, :-1] = kernel
+    return rows.reshape(len(kernel), -1)
+
+
+def _tops(channels: Array, points: Array) -> Array:
+    return channels[points[:, 1:] + _TOP_Y, points[:, :1] + _TOP_X][..., [0, 6]].mean(axis=1)
+
+
+def are_apart(points: Array) -> bool:
+    """Whether no two are closer than robots can be."""
+    return not cKDTree(points).query_pairs(_SPACING)
 
 
 def bins_of(lab: Array) -> Array:
@@ -129,42 +181,63 @@ def _busy_blocks(smooth: Array) -> Array:
 
 @numba.njit(cache=True, fastmath=True, error_model="numpy")
 def _fill(channels: Array, lab: Array, smooth: Array, needed: Array, likeness: Array, faint: float) -> None:
-    """Likeness, lightness, the edges' doubled direction (2), the slope (2), and how edged and lined it is."""
-    for y in range(1, lab.shape[0] - 1):
-        above = smooth[y - 1]
-        level = smooth[y]
-        below = smooth[y + 1]
-        for x in range(1, lab.shape[1] - 1):
-            if not needed[y // _BLOCK, x // _BLOCK]:
-                continue
-            xx = 0.0
-            yy = 0.0
-            xy = 0.0
-            for c in range(2, -1, -1):  # the lightness last
-                rising = np.int32(above[x + 1, c]) - np.int32(below[x - 1, c])
-                falling = np.int32(below[x + 1, c]) - np.int32(above[x - 1, c])
-                dx = (falling + rising + 2 * (np.int32(level[x + 1, c]) - np.int32(level[x - 1, c]))) / 8
-                dy = (falling - rising + 2 * (np.int32(below[x, c]) - np.int32(above[x, c]))) / 8
-                xx += dx * dx
-                yy += dy * dy
-                xy += dx * dy
-            weak = 1 / (xx + yy + faint)
-            colour = _bin(np.int32(lab[y, x, 0]), np.int32(lab[y, x, 1]), np.int32(lab[y, x, 2]))
-            channels[y, x, 0] = likeness[colour]
-            channels[y, x, 1] = level[x, 0] / 255
-            channels[y, x, 2] = (xx - yy) * weak
-            channels[y, x, 3] = 2 * xy * weak
-            channels[y, x, 4] = dx * math.sqrt(weak)
-            channels[y, x, 5] = dy * math.sqrt(weak)
-            channels[y, x, 6] = 1 - faint * weak
-            around = (
-                np.int32(above[x, 0])
-                + np.int32(below[x, 0])
-                + np.int32(level[x - 1, 0])
-                + np.int32(level[x + 1, 0])
-            )
-            bend = around - 4 * np.int32(level[x, 0])
-            channels[y, x, 7] = bend * bend / (bend * bend + 4 * faint)
+    """It goes through each row in runs of blocks that are needed."""
+    rows = smooth.reshape(len(smooth), -1)
+    scratch = np.empty((2, rows.shape[1]), np.float32)
+    last = lab.shape[1] - 1
+    for y in range(1, len(lab) - 1):
+        blocks = needed[y // _BLOCK]
+        start = 0
+        for block in range(len(blocks) + 1):
+            if block == len(blocks) or not blocks[block]:
+                low = max(_BLOCK * start, 1)
+                high = min(_BLOCK * block, last)
+                if low < high:
+                    above = rows[y - 1, 3 * low - 3 : 3 * high + 3]
+                    level = rows[y, 3 * low - 3 : 3 * high + 3]
+                    below = rows[y + 1, 3 * low - 3 : 3 * high + 3]
+                    out = channels[y, low:high].reshape(-1)
+                    _fill_edges(out, above, level, below, scratch[0], scratch[1], np.float32(faint))
+                    for x in range(low, high):
+                        colour = _bin(np.int32(lab[y, x, 0]), np.int32(lab[y, x, 1]), np.int32(lab[y, x, 2]))
+                        channels[y, x, 0] = likeness[np.uint32(colour)]
+                start = block + 1
+
+
+@numba.njit(cache=True, fastmath=True, error_model="numpy")
+def _fill_edges(
+    out: Array, above: Array, level: Array, below: Array, dx: Array, dy: Array, faint: float
+) -> None:
+    """Channels 1 to 7: lightness, the edges' doubled direction (2), the slope (2), how edged and lined it is.
+
+    The rows have three values for each pixel, and one pixel more at either end. All is in single precision,
+    so that the loops become vector instructions.
+    """
+    real = np.float32
+    for i in range(len(level) - 6):
+        rising = real(above[i + 6]) - real(below[i])
+        falling = real(below[i + 6]) - real(above[i])
+        dx[i] = (falling + rising + real(2) * (real(level[i + 6]) - real(level[i]))) / real(8)
+        dy[i] = (falling - rising + real(2) * (real(below[i + 3]) - real(above[i + 3]))) / real(8)
+    for x in range(len(level) // 3 - 2):
+        i = 3 * x
+        xx = dx[i] * dx[i] + dx[i + 1] * dx[i + 1] + dx[i + 2] * dx[i + 2]
+        yy = dy[i] * dy[i] + dy[i + 1] * dy[i + 1] + dy[i + 2] * dy[i + 2]
+        xy = dx[i] * dy[i] + dx[i + 1] * dy[i + 1] + dx[i + 2] * dy[i + 2]
+        weak = real(1) / (xx + yy + faint)
+        root = np.sqrt(weak)
+        middle = real(level[i + 3])
+        bend = (
+            real(above[i + 3]) + real(below[i + 3]) + real(level[i]) + real(level[i + 6]) - real(4) * middle
+        )
+        out[_CHANNELS * x] = 0
+        out[_CHANNELS * x + 1] = middle / real(255)
+        out[_CHANNELS * x + 2] = (xx - yy) * weak
+        out[_CHANNELS * x + 3] = real(2) * xy * weak
+        out[_CHANNELS * x + 4] = dx[i] * root
+        out[_CHANNELS * x + 5] = dy[i] * root
+        out[_CHANNELS * x + 6] = real(1) - faint * weak
+        out[_CHANNELS * x + 7] = bend * bend / (bend * bend + real(4) * faint)
 
 
 @numba.njit(cache=True, fastmath=True)
@@ -173,14 +246,59 @@ def _answer(flat: Array, kernel: Array, x: int, y: int) -> float:
     start = np.uint64(_CHANNELS * (x + 1))
     for row in range(2 * REACH + 1):
         line = np.uint64(y + 1 + row)
-        for k in range(_CHANNELS * (2 * REACH + 1)):
+        for k in range(_CHANNELS * (2 * REACH + 2)):
             total += kernel[row, k] * flat[line, start + np.uint64(k)]
     return float(total)
 
 
 @numba.njit(cache=True, fastmath=True, error_model="numpy")
+def _summit(
+    flat: Array, kernel: Array, x: int, y: int, width: int, height: int
+) -> tuple[float, float, float]:
+    """Place and height of the peak within four steps of (x, y). The height is very low if there is none."""
+    here = _answer(flat, kernel, x, y)
+    for _ in range(5):
+        left = _answer(flat, kernel, max(x - 1, 0), y)
+        right = _answer(flat, kernel, min(x + 1, width - 1), y)
+        up = _answer(flat, kernel, x, max(y - 1, 0))
+        down = _answer(flat, kernel, x, min(y + 1, height - 1))
+        best = max(left, right, up, down)
+        if best <= here:  # the top of a parabola through its neighbours
+            across = (right - left) / max(2 * (2 * here - left - right), 1e-9)
+            return x + across, y + (down - up) / max(2 * (2 * here - up - down), 1e-9), here
+        if best == max(left, right):
+            x += 1 if right == best else -1
+        else:
+            y += 1 if down == best else -1
+        here = best
+    return float(x), float(y), -1e30
+
+
+@numba.njit(cache=True)
+def _summits(channels: Array, kernel: Array) -> Array:
+    """[N, 3] for a row of tiles: the peak's offset from the middle of each, and its height."""
+    flat = channels.reshape(len(channels), -1)
+    found = np.empty((channels.shape[1] // TILE, 3))
+    for tile in range(len(found)):
+        middle = tile * TILE + _PLAY
+        x, y, height = _summit(flat, kernel, middle, _PLAY, channels.shape[1] - 2 * REACH - 2, 2 * _PLAY + 1)
+        found[tile] = (
+            x - middle,
+            y - _PLAY,
+            height if max(abs(x - middle), abs(y - _PLAY)) < _PLAY - 0.5 else -1e30,
+        )
+    return found
+
+
+@numba.njit(cache=True, fastmath=True, error_model="numpy")
 def _climb(
-    channels: Array, kernel: Array, candidates: Array, allowed: Array, threshold: float, least_top: Array
+    channels: Array,
+    kernel: Array,
+    candidates: Array,
+    allowed: Array,
+    threshold: float,
+    slack: float,
+    least_top: Array,
 ) -> Array:
     """[N, 3]: x, y and height of the peaks. They are looked for at every other pixel, and then climbed."""
     flat = channels.reshape(len(channels), -1)
@@ -199,33 +317,16 @@ def _climb(
                 if colour >= 9 * least_top[0] and edges >= 9 * least_top[1]:
                     coarse[y // 2 + 1, x // 2 + 1] = _answer(flat, kernel, x, y)
     found = np.empty((coarse.size // 3, 3))
-    near = np.empty(9)
     count = 0
     for row in range(1, len(coarse) - 1):
         for column in range(1, coarse.shape[1] - 1):
-            top = coarse[row, column] > -1e30
+            if coarse[row, column] < threshold - slack:
+                continue
+            top = True
             for k in range(9):
                 top = top and coarse[row, column] >= coarse[row + k // 3 - 1, column + k % 3 - 1]
             if not top or count == len(found):
                 continue
-            x = 2 * (column - 1)
-            y = 2 * (row - 1)
-            for _ in range(3):
-                for k in range(9):
-                    near[k] = _answer(
-                        flat,
-                        kernel,
-                        min(max(x + k % 3 - 1, 0), width - 1),
-                        min(max(y + k // 3 - 1, 0), height - 1),
-                    )
-                best = int(near.argmax())
-                if near[best] <= near[4]:
-                    break
-                x = min(max(x + best % 3 - 1, 0), width - 1)
-                y = min(max(y + best // 3 - 1, 0), height - 1)
-            if near[4] > threshold and near[best] <= near[4]:  # the top of a parabola through its neighbours
-                found[count, 0] = x + (near[5] - near[3]) / max(2 * (2 * near[4] - near[3] - near[5]), 1e-9)
-                found[count, 1] = y + (near[7] - near[1]) / max(2 * (2 * near[4] - near[1] - near[7]), 1e-9)
-                found[count, 2] = near[4]
-                count += 1
+            found[count] = _summit(flat, kernel, 2 * (column - 1), 2 * (row - 1), width, height)
+            count += found[count, 2] > threshold
     return found[:count]

@@ -22,9 +22,14 @@ class Survey(NamedTuple):
     robot_height: float = 0.0
     camera_height: float = 0.0
     corner_tags: tuple[int, ...] = ()
+    places: tuple[float, ...] = ()
+    """The x and y of each mark, if they are not in the arena's corners."""
+    dictionary: str = ""
 
     @property
     def floor(self) -> Array:
+        if self.places:
+            return np.reshape(self.places, (4, 2))
         return self.inset + np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) * (
             np.array(self.arena) - 2 * self.inset
         )
@@ -36,9 +41,9 @@ def fit(survey: Survey, lens: Lens | None) -> tuple[Calibration, float]:
     A homography passes through any four points exactly, so it cannot show an error. The error is how far
     the points are from where a rigid camera would see them, which a wrong size, lens or mark does change.
     """
-    edges = np.roll(survey.pixels, -1, axis=0) - survey.pixels
-    turns = edges[:, 0] * np.roll(edges[:, 1], -1) - edges[:, 1] * np.roll(edges[:, 0], -1)
-    if not (turns < -100).all():
+    if not (_turns(survey.floor) > 0).all():
+        raise BadInput("--places must go anticlockwise round a four-sided area")
+    if not (_turns(survey.pixels) < -100).all():
         raise BadInput(
             "the four marks must go anticlockwise round the arena, as the image shows it, from its origin"
         )
@@ -55,9 +60,15 @@ def fit(survey: Survey, lens: Lens | None) -> tuple[Calibration, float]:
         )
     homography = cv2.getPerspectiveTransform(rays.astype(np.float32), survey.floor.astype(np.float32))
     fitted = lens.for_image(survey.image_size)
-    return Calibration(
-        fitted, homography, camera, survey.arena, survey.robot_height, survey.corner_tags
-    ), error
+    places = tuple(survey.floor.ravel().tolist()) if survey.corner_tags else ()
+    marks = survey.corner_tags, places, survey.dictionary
+    return Calibration(fitted, homography, camera, survey.arena, survey.robot_height, *marks), error
+
+
+def _turns(points: Array) -> Array:
+    """At each corner of a polygon: positive where it turns from x towards y."""
+    edges = np.roll(points, -1, axis=0) - points
+    return edges[:, 0] * np.roll(edges[:, 1], -1) - edges[:, 1] * np.roll(edges[:, 0], -1)
 
 
 def _locate(rays: Array, floor: Array) -> tuple[Array, float]:

@@ -26,6 +26,7 @@ _SMALLEST = 40  # px, of a tag's perimeter
 _MOST_IDS = 4096  # more than any dictionary has
 _FEW = 4  # tags, which may all be chance matches in the wrong dictionary
 _SWEEP = 30  # frames between searches of the whole image
+_QUICK_SWEEP = 3  # the same where robots may come into view
 _MEMORY = 30  # frames for which a lost tag is still looked for where it was
 
 
@@ -77,9 +78,13 @@ def guess_dictionary(grey: Array) -> str:
 
 
 class TagDetector:
-    """With ``thorough``, every frame is searched whole, so a new tag is found at once."""
+    """With ``thorough``, every frame is searched whole, so a new tag is found at once.
 
-    def __init__(self, dictionary: str, thorough: bool = False) -> None:
+    ``partial`` says that robots come and go, because the camera sees only a part of the arena.
+    """
+
+    def __init__(self, dictionary: str, thorough: bool = False, partial: bool = False) -> None:
+        self._sweep = _QUICK_SWEEP if partial else _SWEEP
         self.dictionary = "" if dictionary.lower() == "auto" else dictionary
         self._named = self.dictionary
         self._search = Search(tag_dictionary(self.dictionary)) if self.dictionary else None
@@ -127,7 +132,7 @@ class TagDetector:
     def _find(self, grey: Array, search: Search) -> list[Sighting]:
         unseen = self._frame - self._seen_at
         wanted = unseen < _MEMORY
-        sweep = self._thorough or self._frame % _SWEEP == 0 or not wanted.any()
+        sweep = self._thorough or self._frame % self._sweep == 0 or not wanted.any()
         found = search(grey) if sweep else []
         for careful in (False, True):
             wanted[[tag for tag, _ in found]] = False

@@ -1,7 +1,7 @@
 """From a frame to detections: in metres with a calibration, and otherwise in pixels."""
 
 import math
-from dataclasses import replace
+from itertools import repeat
 from pathlib import Path
 
 import cv2
@@ -14,7 +14,10 @@ from swarm_core.plugins import blaming, place_of, plugin_class
 from swarm_core.settings import Settings
 from swarm_core.world import world_of
 from swarm_tracker._object import is_object, set_object_apart
+from swarm_tracker.camera._corners import CornerWatch
+from swarm_tracker.camera._detectors import Tags
 from swarm_tracker.camera._object import ColouredObject
+from swarm_tracker.camera._quality import picture_faults
 from swarm_tracker.detector import Detector
 
 _ORANGE = (20, 130, 255)
@@ -22,16 +25,19 @@ _MAGENTA = (255, 0, 255)
 
 
 class Vision:
-    """Pixel coordinates have x to the right and y down, and yaw turns from x towards y."""
+    """Pixel coordinates have x to the right and y down, and yaw turns from x towards y.
 
-    def __init__(self, settings: Settings, thorough: bool = False) -> None:
+    For one of several cameras, give its ``camera_settings`` and its index.
+    """
+
+    def __init__(self, settings: Settings, thorough: bool = False, camera: int = 0) -> None:
         self._settings = settings
         self._thorough = thorough
         self.calibration: Calibration | None = None
         if settings.tracker.calibration:
             self.calibration = read_calibration(Path(settings.tracker.calibration))
         elif settings.tracker.source == "sim_camera":
-            self.calibration = simulated_calibration(settings)
+            self.calibration = simulated_calibration(settings, camera)
         self._coloured = None
         if settings.tracker.object_colour and self.calibration and (thing := world_of(settings).object):
             self._coloured = ColouredObject(thing, settings.tracker.object_colour)
@@ -41,20 +47,59 @@ class Vision:
 
     def _prepare(self, size: tuple[int, int]) -> None:
         tuning = self._settings.tracker
-        self._outline = None
+        self.outline = None
+        self._corners: CornerWatch | None = None
         self.radius_px = tuning.radius_px
         if self.calibration:
-            self._view = replace(self.calibration, lens=self.calibration.lens.for_image(size))
-            self._outline = self._view.outline()
+            self._view = self.calibration.for_image(size)
+            self.outline = self._view.outline()
             self.radius_px = self.radius_px or self._view.radius_px(self._settings.robots.radius)
+            if self._view.corner_tags and self._settings.camera.watch_corners:
+                self._corners = CornerWatch(self._view, self._settings)
         self._size = size
         self.detector: Detector = plugin_class(self._settings, "detector").create(
-            self._settings, radius_px=self.radius_px, outline=self._outline, thorough=self._thorough
+            self._settings, radius_px=self.radius_px, outline=self.outline, thorough=self._thorough
         )
+
+    @property
+    def problem(self) -> str:
+        """Why the last frame's detections must not be steered by."""
+        corners = self._corners
+        if not corners:
+            return ""
+        if corners.has_seen_tags or not corners.warning:
+            return corners.problem
+        if self._settings.camera_count > 1:
+            return (
+                "its corner tags are not in its picture; check the order of the cameras, or calibrate again"
+            )
+        if not (len(self._drawn) or len(self._area)):
+            return (
+                "neither corner tags nor robots are in the picture; check that this is the calibrated camera"
+            )
+        return ""
+
+    @property
+    def warning(self) -> str:
+        return self._corners.warning if self._corners else ""
+
+    def faults(self, pixels: Array) -> list[str]:
+        """What is wrong with the last frame as a picture."""
+        side = None
+        if isinstance(self.detector, Tags):
+            halves = np.linalg.norm(self._drawn[:, 1] - self._drawn[:, 0], axis=1)
+            side = 2 * float(np.median(halves)) if len(halves) else math.nan
+        return picture_faults(pixels, self.outline, self.radius_px, side)
+
+    def reload(self) -> None:
+        """Make the detector anew, so that it reads its lesson again."""
+        self._prepare(self._size)
 
     def detect(self, frame: Frame) -> Detections:
         if frame.pixels.shape[1::-1] != self._size:
             self._prepare((frame.pixels.shape[1], frame.pixels.shape[0]))
+        if self._corners:
+            self._corners.look(frame)
         ids, marks = self._find(frame.pixels)
         if self.detector.finds_cloud:
             return self._cloud(frame.stamp, marks[:, 0])
@@ -115,14 +160,14 @@ class Vision:
             stamp, np.zeros(1, np.int32), np.array([x]), np.array([y]), np.array([math.nan]), cloud
         )
 
-    def annotate(self, pixels: Array, ids: Array) -> Array:
-        """A colour copy of the last frame, with its detections drawn in and labelled with ``ids``."""
+    def annotate(self, pixels: Array, ids: Array | None = None) -> Array:
+        """A colour copy of the last frame, with its detections drawn in and labelled with any ``ids``."""
         image = cv2.cvtColor(pixels, cv2.COLOR_GRAY2BGR) if pixels.ndim == 2 else pixels.copy()
-        if self._outline is not None:
-            cv2.polylines(image, [np.rint(self._outline).astype(np.int32)], True, _ORANGE, 1, cv2.LINE_AA)
+        if self.outline is not None:
+            cv2.polylines(image, [np.rint(self.outline).astype(np.int32)], True, _ORANGE, 1, cv2.LINE_AA)
         x, y = np.rint(self._area).astype(int).T
         image[y.clip(0, len(image) - 1), x.clip(0, image.shape[1] - 1)] = _MAGENTA
-        for (centre, front), label in zip(self._drawn, ids, strict=False):
+        for (centre, front), label in zip(self._drawn, repeat(-1) if ids is None else ids, strict=False):
             radius = max(self.radius_px, 1.5 * float(np.linalg.norm(front - centre)))
             at, tip = (
                 tuple(np.rint(point).astype(int).tolist()) for point in (centre, 3 * front - 2 * centre)
@@ -137,8 +182,8 @@ class Vision:
         return image
 
 
-def calibrated_vision(settings: Settings) -> Vision:
+def calibrated_vision(settings: Settings, camera: int = 0) -> Vision:
     """For steering, which needs metres."""
     if not settings.tracker.calibration and not settings.simulated:
         raise BadInput("tracker.source=camera needs tracker.calibration; make the file with swarm calibrate")
-    return Vision(settings)
+    return Vision(settings, camera=camera)

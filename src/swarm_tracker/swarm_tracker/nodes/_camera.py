@@ -5,34 +5,51 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+import cv2
+import numpy as np
 from sensor_msgs.msg import Image
+from swarm_msgs.srv import Teach
 
 from swarm_core.data import Array, Frame
+from swarm_core.errors import BadInput
 from swarm_core.ros.messages import fill_image
 from swarm_core.ros.node import NEWEST, SwarmNode
+from swarm_core.settings import Settings, camera_settings
 from swarm_tracker.camera import Vision
+from swarm_tracker.camera._device import Mode
 from swarm_tracker.camera._feed import Feed
+from swarm_tracker.camera._teaching import teach
 from swarm_tracker.sources import CameraSource
 
 _ANNOTATION_PERIOD = 0.2  # s
+_TILE_HEIGHT = 720  # px, of each of several cameras in the annotated image
 
 
 class DeviceInput:
-    """Delivers the frames of ``tracker.device`` as ``Subscriptions`` delivers messages."""
+    """Delivers the frames of a device as ``Subscriptions`` delivers messages.
 
-    def __init__(self, node: SwarmNode, vision: Vision, deliver: Callable[[str, Any], None]) -> None:
+    ``settings`` are that camera's.
+    """
+
+    def __init__(
+        self, node: SwarmNode, deliver: Callable[[str, Any], None], settings: Settings, vision: Vision
+    ) -> None:
         assert vision.calibration
         self._node = node
         self._deliver = deliver
-        self.pattern = node.settings.tracker.device
+        self._delay = settings.sensor.delay
+        self.pattern = settings.tracker.device
         self.complaint = ""
-        self._feed = Feed(
-            self.pattern, vision.calibration.lens.size, node.create_guard_condition(self._take).trigger
-        )
+        mode = Mode.of(settings, vision.calibration.lens.size)
+        self._feed = Feed(self.pattern, mode, node.create_guard_condition(self._take).trigger)
+
+    @property
+    def warning(self) -> str:
+        return self._feed.warning
 
     def _take(self) -> None:
         if taken := self._feed.take():
-            age = time.monotonic() - taken[0] + self._node.settings.sensor.delay
+            age = time.monotonic() - taken[0] + self._delay
             self._deliver(self.pattern, Frame(self._node.now() - age, taken[1]))
 
     def refresh(self) -> None:
@@ -45,22 +62,93 @@ class DeviceInput:
         self._feed.close()
 
 
-class AnnotatedImages:
-    """What was found in the images, for people."""
+class Pictures:
+    """Shows people what was found in the images, and takes their lessons.
 
-    def __init__(self, node: SwarmNode, camera: CameraSource) -> None:
-        self._camera = camera
-        self._frame = node.settings.frame
+    Several cameras lie side by side.
+    """
+
+    def __init__(self, node: SwarmNode, source: CameraSource) -> None:
+        self._source = source
+        self._settings = node.settings
         self._images = node.create_publisher(Image, "image_annotated", NEWEST)
         self._annotated_at = -math.inf
+        node.create_service(Teach, "~/teach", self._on_teach)
 
-    def publish(self, stamp: float, ids: Array) -> None:
-        if (
-            time.monotonic() - self._annotated_at > _ANNOTATION_PERIOD
-            and self._images.get_subscription_count()
-        ):
-            self._annotated_at = time.monotonic()
-            image = Image()
-            image.header.frame_id = self._frame
-            pixels = self._camera.vision.annotate(self._camera.frame.pixels, ids)
-            self._images.publish(fill_image(image, Frame(stamp, pixels)))
+    def faults(self) -> str:
+        cameras = self._source.cameras
+        return "; ".join(
+            cameras.about(index, fault)
+            for index, frame in sorted(self._source.frames.items())
+            for fault in cameras.visions[index].faults(frame.pixels)
+        )
+
+    def publish(self, stamp: float, ids: Array | None) -> None:
+        """``ids`` are the labels of a single camera's detections."""
+        due = time.monotonic() - self._annotated_at > _ANNOTATION_PERIOD
+        if not (due and self._source.frames and self._images.get_subscription_count()):
+            return
+        self._annotated_at = time.monotonic()
+        visions = self._source.cameras.visions
+        if len(visions) == 1:
+            pixels = visions[0].annotate(self._source.frame.pixels, ids)
+        else:
+            pixels = np.hstack(
+                [
+                    cv2.resize(
+                        visions[frame.camera].annotate(frame.pixels), size, interpolation=cv2.INTER_AREA
+                    )
+                    for frame, size in self._tiles()
+                ]
+            )
+        image = Image()
+        image.header.frame_id = self._settings.frame
+        self._images.publish(fill_image(image, Frame(stamp, pixels)))
+
+    def _tiles(self) -> list[tuple[Frame, tuple[int, int]]]:
+        """Each camera's last frame, and its size among several."""
+        frames = [frame for _, frame in sorted(self._source.frames.items())]
+        widths = [round(_TILE_HEIGHT * frame.pixels.shape[1] / len(frame.pixels)) for frame in frames]
+        return [(frame, (width, _TILE_HEIGHT)) for frame, width in zip(frames, widths, strict=True)]
+
+    def _on_teach(self, request: Any, response: Any) -> Any:
+        try:
+            response.message = " ".join(self._teach(_shares(request)))
+            response.success = True
+        except (BadInput, OSError) as error:
+            response.message = str(error)
+        return response
+
+    def _teach(self, shares: Array) -> list[str]:
+        """Each camera learns from the marks on its own tile."""
+        if self._settings.tracker.detector != "discs":
+            raise BadInput("only tracker.detector=discs takes lessons")
+        if not (tiles := self._tiles()):
+            raise BadInput("no picture has come yet")
+        cameras = self._source.cameras
+        widths = np.array([size[0] for _, size in tiles])
+        outcomes = []
+        for (frame, _), width, right in zip(tiles, widths, widths.cumsum(), strict=True):
+            own = shares.copy()
+            own[:, ::2] = (shares[:, ::2] * widths.sum() - (right - width)) / width
+            marks = own[(own[:, 0] >= 0) & (own[:, 0] < 1)] * np.tile(frame.pixels.shape[1::-1], 2) - 0.5
+            if len(marks) or not len(shares):
+                vision = cameras.visions[frame.camera]
+                settings = camera_settings(self._settings)[frame.camera]
+                outcome = teach(settings, frame.pixels, marks, vision.radius_px, vision.outline)
+                outcomes.append(cameras.about(frame.camera, outcome))
+                vision.reload()
+        return outcomes
+
+
+def _shares(request: Any) -> Array:
+    """[N, 4] centres and fronts."""
+    count = len(request.u)
+    fronts = (request.front_u, request.front_v) if request.front_u else np.full((2, count), math.nan)
+    if any(len(column) != count for column in (request.v, *fronts)):
+        raise BadInput("u, v and any fronts must be equally many")
+    shares = np.column_stack([request.u, request.v, *fronts]).astype(float)
+    if not ((shares[:, :2] >= 0) & (shares[:, :2] < 1)).all() or np.isinf(shares).any():
+        raise BadInput("u and v must be from 0 to 1")
+    shares[np.isnan(shares).any(axis=1), 2:] = math.nan
+    return shares

@@ -20,13 +20,17 @@ _LARGE_SWARM = 1000  # from here a message spans several datagrams, and best eff
 
 
 class Subscriptions:
-    """``deliver`` gets the topic and the message."""
+    """``deliver`` gets the topic and the message. ``settings`` is for one of several cameras."""
 
-    def __init__(self, node: SwarmNode, deliver: Callable[[str, Any], None]) -> None:
+    warning = ""
+
+    def __init__(
+        self, node: SwarmNode, deliver: Callable[[str, Any], None], settings: Settings | None = None
+    ) -> None:
         self._node = node
         self._deliver = deliver
         source = plugin_class(node.settings, "source")
-        self._source = source.channel(node.settings)
+        self._source = source.channel(settings or node.settings)
         self._raw = source.raw
         self.pattern = topic_pattern(node, self._source.topic)
         self._open: dict[str, tuple[tuple[str, bool], Any]] = {}

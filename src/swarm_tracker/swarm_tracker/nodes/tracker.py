@@ -3,18 +3,21 @@
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from geometry_msgs.msg import PoseStamped
+from std_msgs.msg import Int32MultiArray
 from swarm_msgs import msg
 
-from swarm_core.data import Detections, Tracks
+from swarm_core.data import Detections, Frame, Tracks
 from swarm_core.errors import BadInput
 from swarm_core.ros.cdr import pack_tracks
 from swarm_core.ros.messages import fill_detections, in_frame, to_pose_stamped
 from swarm_core.ros.node import ERROR, NEWEST, OK, WARN, SwarmNode
 from swarm_core.ros.tf import TfListener
+from swarm_core.settings import camera_settings
 from swarm_core.world import TF_MESSAGE, miscount, recent
 from swarm_tracker.nodes.subscriptions import Subscriptions
 from swarm_tracker.sources import CameraSource, Reader, UnknownFrame, republishes
@@ -23,10 +26,11 @@ from swarm_tracker.sources._stamps import Stamps
 from swarm_tracker.tracking import Tracker, compile_tracker
 
 if TYPE_CHECKING:
-    from swarm_tracker.nodes._camera import AnnotatedImages, DeviceInput
+    from swarm_tracker.nodes._camera import DeviceInput, Pictures
 
 _POLLS = 4  # for each measurement that sensor.rate promises, of a source without a topic
 _SIMULATOR_START = 30.0  # s; it may have to compile first
+_NO_ROBOTS = "check that this is the overhead camera, and that tracker.detector suits the robots"
 _DISCOVERY_TIME = 5.0  # s before a missing publisher is worth a warning
 
 
@@ -40,17 +44,22 @@ class TrackerNode(SwarmNode):
         with self.compiling():
             compile_tracker(self.settings)
         self._reader = Reader(self.settings)
-        self._stamps = Stamps(self.settings)
+        self._stamps = [Stamps(own) for own in camera_settings(self.settings)]
         self._tracker = Tracker(self.settings)
         self._count = 0
         self._tracks = self.create_publisher(msg.Tracks, "tracks", NEWEST)
         self._tf = TfListener(self, self._reader.tree)
-        self._device: DeviceInput | None = None
-        self._images: AnnotatedImages | None = None
-        if isinstance(self._reader.source, CameraSource):
-            self._open_camera(self._reader.source)
         self._listens = self._reader.source.channel(self.settings).types
-        self._inputs = self._device or (Subscriptions(self, self._on_message) if self._listens else None)
+        self._inputs: list[Subscriptions | DeviceInput] = []  # one for each camera
+        self._pictures: Pictures | None = None
+        self._film = self._reader.source if isinstance(self._reader.source, CameraSource) else None
+        if self._film:
+            self._open_cameras(self._film)
+        elif self._listens:
+            self._inputs.append(Subscriptions(self, self._on_message))
+        self._courses = None
+        if self.settings.tracker.yaw_from_motion:
+            self._courses = self.create_publisher(Int32MultiArray, "yaw_from_motion", NEWEST)
         self._detections = None
         if republishes(self.settings):
             self._detections = self.create_publisher(msg.Detections, "detections", NEWEST)
@@ -59,7 +68,8 @@ class TrackerNode(SwarmNode):
             self._objects = self.create_publisher(PoseStamped, "object_pose", NEWEST)
         self._message = in_frame("Detections", self.settings.frame)
         self._poll_due = 0.0
-        self._last_complaint = ""
+        self._complaint = ""
+        self._faults = ""
         self._silent_from = time.monotonic() + (
             _SIMULATOR_START if self.settings.simulated else _DISCOVERY_TIME
         )
@@ -67,12 +77,16 @@ class TrackerNode(SwarmNode):
         self._counted_at = time.monotonic()
         self._rate = math.nan
 
-    def _open_camera(self, camera: CameraSource) -> None:
-        from swarm_tracker.nodes._camera import AnnotatedImages, DeviceInput  # OpenCV takes long to load
+    def _open_cameras(self, film: CameraSource) -> None:
+        from swarm_tracker.nodes._camera import DeviceInput, Pictures  # OpenCV takes long to load
 
-        self._images = AnnotatedImages(self, camera)
-        if self.settings.tracker.device:
-            self._device = DeviceInput(self, camera.vision, self._on_message)
+        self._pictures = Pictures(self, film)
+        for index, own in enumerate(camera_settings(self.settings)):
+            deliver = partial(self._on_image, film, index)
+            if own.tracker.device:
+                self._inputs.append(DeviceInput(self, deliver, own, film.cameras.visions[index]))
+            else:
+                self._inputs.append(Subscriptions(self, deliver, own))
 
     def poll(self, steady: float) -> float:
         if self._inputs:
@@ -87,51 +101,68 @@ class TrackerNode(SwarmNode):
         self._rate = self._measurements / max(steady - self._counted_at, 1.0)
         self._measurements = 0
         self._counted_at = steady
-        silence = (
-            f"no poses come from {self._inputs.pattern if self._inputs else self.settings.tracker.source}"
-        )
-        if not self.now():
-            silence = "use_sim_time is set, but no /clock has come"
-        if self._inputs:
-            self._inputs.refresh()
-            # A publisher that has only just turned up is not called silent before the next check.
-            silence = self._inputs.complaint or self._last_complaint or silence
-            self._last_complaint = self._inputs.complaint
+        self._faults = self._pictures.faults() if self._pictures else ""
+        for link in self._inputs:
+            link.refresh()
+        # A publisher that has only just turned up is not called silent before the next check.
+        earlier = self._complaint
+        self._complaint = next((link.complaint for link in self._inputs if link.complaint), "")
         if steady > self._silent_from:
-            self._refuse(f"poses are stale or missing: {silence}")
+            names = " or ".join(link.pattern for link in self._inputs) or self.settings.tracker.source
+            silence = (
+                f"no poses come from {names}" if self.now() else "use_sim_time is set, but no /clock has come"
+            )
+            self._refuse(f"poses are stale or missing: {self._complaint or earlier or silence}")
 
     def halt(self, reason: str) -> None:
         self._refuse(f"poses are stale or missing: {reason}")
-        if self._device:
-            self._device.close()
+        for link in self._inputs:
+            if not isinstance(link, Subscriptions):
+                link.close()
         self._reader.close()
 
     def figures(self) -> dict[str, Any]:
-        return {
+        figures = {
             "robots": self._count,
             "rate": f"{self._rate:.1f}",
-            "delay": f"{self._stamps.delay:.3f}",
+            "delay": f"{max(stamps.delay for stamps in self._stamps):.3f}",
         }
+        return {**figures, "picture": self._faults} if self._film and self._film.frames else figures
 
     def _on_message(self, topic: str, message: Any) -> None:
         self._take(partial(self._reader.read, topic, message), topic)
 
-    def _take(self, read: Callable[[], list[Detections]], topic: str) -> None:
+    def _on_image(self, film: CameraSource, camera: int, topic: str, message: Any) -> None:
+        def read() -> list[Detections]:
+            frame = (
+                replace(message, camera=camera)
+                if isinstance(message, Frame)
+                else film.decode(message, camera)
+            )
+            return self._reader.read(topic, frame)
+
+        self._take(read, topic, camera)
+
+    def _take(self, read: Callable[[], list[Detections]], topic: str, camera: int = 0) -> None:
         arrival = self.now()
         try:
             measurements = read()
-            for detections in measurements if arrival else ():  # until /clock has come, poses have no age
+            for seen in measurements if arrival else ():  # until /clock has come, poses have no age
                 self._heard()
                 if self._inputs:
-                    self._inputs.check_rivals()
-                detections.stamp = self._stamps.convert(detections.stamp, arrival)
-                self._track(detections)
+                    self._inputs[camera].check_rivals()
+                seen.stamp = self._stamps[camera].convert(seen.stamp, arrival)
+                topic = topic if len(self._inputs) < 2 else ""  # what fails from here is not this camera's
+                if detections := self._film.cameras.join(camera, seen) if self._film else seen:
+                    self._track(detections)
         except BadInput as error:
             self._heard()
             problem = str(error) if topic in str(error) else f"topic {topic}: {error}"
             if isinstance(error, UnknownFrame) and TF_MESSAGE not in self._listens and not self._tf.start():
                 problem += "; TF cannot be heard, because tf2_msgs is not installed"
-            self._refuse(problem)
+            self._refuse(f"{problem}; {self._complaint}" if self._complaint and not topic else problem)
+            if self._pictures:
+                self._pictures.publish(arrival, None)
 
     def _track(self, detections: Detections) -> None:
         if detections.object and self._objects:
@@ -145,14 +176,24 @@ class TrackerNode(SwarmNode):
         self._measurements += 1
         if self._detections:
             self._detections.publish(fill_detections(self._message, detections))
-        if self._images:
-            self._images.publish(detections.stamp, self._tracker.matched_ids)
-        if self._stamps.warning:
-            self.report(WARN, self._stamps.warning)
-        elif not tracks.cloud and (warning := miscount(self._count, self.settings)):
+        if self._courses:
+            self._courses.publish(Int32MultiArray(data=tracks.yaw_from_motion))
+        if self._pictures:
+            self._pictures.publish(detections.stamp, self._tracker.matched_ids)
+        if warning := self._warning(tracks):
             self.report(WARN, warning)
         else:
             self.report(OK, "tracking")
+
+    def _warning(self, tracks: Tracks) -> str:
+        warnings = [stamps.warning for stamps in self._stamps]
+        if self._film and not self._count:
+            warnings.append(f"no robot is found; {self._faults or _NO_ROBOTS}")
+        if not tracks.cloud:
+            warnings.append(miscount(self._count, self.settings))
+        if self._film:
+            warnings += [self._film.cameras.warning, *(link.warning for link in self._inputs)]
+        return next(filter(None, warnings), "")
 
     def _heard(self) -> None:
         self._silent_from = time.monotonic() + 2 * self.settings.pose_timeout

@@ -51,24 +51,28 @@ class CameraSource(Source):
         return Channel(topic, cls.types[::-1] if topic.endswith("compressed") else cls.types)
 
     def __init__(self) -> None:
-        from swarm_tracker.camera import calibrated_vision
+        from swarm_tracker.camera import Cameras
 
-        self.vision = calibrated_vision(self.settings)
-        self._camera = ""
+        self.cameras = Cameras(self.settings)
+        self.vision = self.cameras.visions[0]
+        self.frames: dict[int, Frame] = {}
+        """The last image of each camera."""
+        self._names: dict[int, str] = {}
 
     def read(self, message: Any, topic: str) -> Detections:
-        """``message`` may also be a ``Frame``."""
-        self.frame = message if isinstance(message, Frame) else self._decode(message)
-        return self.vision.detect(self.frame)
+        """``message`` may also be a ``Frame``. Of several cameras, it returns what one sees."""
+        self.frame = message if isinstance(message, Frame) else self.decode(message)
+        self.frames[self.frame.camera] = self.frame
+        return self.cameras.see(self.frame)
 
-    def _decode(self, message: Any) -> Frame:
+    def decode(self, message: Any, camera: int = 0) -> Frame:
         from swarm_tracker.camera import from_message
 
-        camera = message.header.frame_id.lstrip("/")
-        self._camera = self._camera or camera
-        if camera not in ("", self._camera) and self.settings.tracker.frames == "check":
+        name = message.header.frame_id.lstrip("/")
+        first = self._names[camera] = self._names.get(camera) or name
+        if name not in ("", first) and self.settings.tracker.frames == "check":
             raise BadInput(
-                f"the images' frame changed from {brief(self._camera)} to {brief(camera)}, "
+                f"the images' frame changed from {brief(first)} to {brief(name)}, "
                 "but the calibration is for one camera"
             )
-        return Frame(seconds(message.header.stamp), from_message(message))
+        return Frame(seconds(message.header.stamp), from_message(message), camera)

@@ -18,7 +18,7 @@ def associate(predicted: Array, x: Array, y: Array, radius: float, gate: float) 
     Discs do not overlap, so a detection well within one radius of a prediction is that robot. The rest
     are assigned together, by least total squared distance within ``gate`` (m).
     """
-    match, taken = _match_obvious(predicted, x, y, 0.5 * radius)
+    match, taken = _match_obvious(np.ascontiguousarray(predicted), x, y, 0.5 * radius)
     open_detections = np.flatnonzero(match < 0)
     open_tracks = np.flatnonzero(~taken)
     if len(open_detections) and len(open_tracks):

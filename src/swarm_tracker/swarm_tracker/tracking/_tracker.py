@@ -10,6 +10,7 @@ from swarm_core.errors import BadInput
 from swarm_core.settings import MAX_ROBOTS, Settings
 from swarm_tracker.tracking import _filter
 from swarm_tracker.tracking._association import associate
+from swarm_tracker.tracking._course import Courses
 from swarm_tracker.tracking._filter import AGE, HITS, PP, RATE, VX, X, Y
 from swarm_tracker.tracking._freeze import FreezeWatch
 
@@ -51,6 +52,7 @@ class Tracker:
         self._confirmed = np.empty(0, bool)
         self._familiar: set[int] = set()  # the source's ids of dropped tracks
         self._freeze = FreezeWatch(self._settings)
+        self._courses = Courses(self._settings) if self._settings.tracker.yaw_from_motion else None
         self._next_id = 0
         self._known: tuple[bytes, Array] | None = None  # the last ids received, and their rows
         self._stamp = -math.inf
@@ -99,7 +101,10 @@ class Tracker:
             table = table[self._confirmed]
             ids = ids[self._confirmed]
         (x, y, vx, vy, rate, age), yaw = _filter.columns(table)
-        return Tracks(detections.stamp, ids.copy(), x, y, yaw, vx, vy, rate, age, detections.cloud)
+        tracks = Tracks(detections.stamp, ids.copy(), x, y, yaw, vx, vy, rate, age, detections.cloud)
+        if self._courses:
+            self._courses.fill_in(tracks)
+        return tracks
 
     def _match(self, ids: Array, x: Array, y: Array) -> Array:
         """The row of each detection, after adding rows for newcomers."""
