@@ -95,6 +95,8 @@ class Gatherer:
         self._fade_from = math.inf
         self._fade_time = _FADE_TIME
         self._jams = 0
+        self._strict = 0  # jams that do not relax the threshold, since a pile so relaxed has come apart
+        self._relaxed = False
         self._gave_up = False
         self._hard_won = False  # a pile that had to be shaken is not gathered again while the task accepts it
 
@@ -109,7 +111,7 @@ class Gatherer:
         limit = variance_limit(settings, count)
         above = settings.gather.above * limit
         until = settings.gather.until * limit
-        until = above - (above - until) * max(_LEAST_GAP, 1 - _RELAX_PER_JAM * self._jams)
+        until = above - (above - until) * max(_LEAST_GAP, 1 - _RELAX_PER_JAM * max(0, self._jams - self._strict))
         return max(above, limit * self._hard_won), until
 
     def wait(self, now: float, dt: float) -> None:
@@ -135,6 +137,7 @@ class Gatherer:
                     "release", self._corner, self._aim, share * max(_LEAST_RELEASE, self._strength(swarm))
                 )
             if swarm.variance <= (above + until) / 2 or self._gave_up:
+                self._relaxed = self._jams > self._strict
                 self._mode = ""
                 self._jams = 0
                 return None
@@ -183,6 +186,8 @@ class Gatherer:
         return abs(end - start)
 
     def forget_giving_up(self) -> None:
+        self._strict = 0
+        self._relaxed = False
         self._gave_up = False
 
     def _patience(self, settings: Settings) -> float:
@@ -218,6 +223,7 @@ class Gatherer:
         way = self._corner - mean + _LEAD * complex(right * math.sqrt(swarm.xx), up * math.sqrt(swarm.yy))
         self._diagonal = complex(right, up) / math.sqrt(2)
         self._first_variance = swarm.variance
+        self._strict = min(self._strict + _GENTLE_JAMS * self._relaxed, settings.gather.attempts // 2)
         self._jams = _GENTLE_JAMS * self._hard_won
         self._hard_won = False
         self._aim = self._pressing(way)
