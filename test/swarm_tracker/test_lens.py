@@ -29,7 +29,7 @@ def photograph(folder, count, tilt):
         picture = cv2.remap(
             cv2.GaussianBlur(board, (0, 0), 1), places, None, cv2.INTER_LINEAR, borderValue=255
         )
-        cv2.imwrite(str(folder / f"{index}.png"), 0.8 * picture + rng.normal(20, 2, picture.shape))
+        cv2.imwrite(str(folder / f"{index}.png"), rng.normal(0.8 * picture + 20, 2).astype(np.uint8))
     return [folder / f"{index}.png" for index in range(count)]
 
 

@@ -111,7 +111,9 @@ class Gatherer:
         limit = variance_limit(settings, count)
         above = settings.gather.above * limit
         until = settings.gather.until * limit
-        until = above - (above - until) * max(_LEAST_GAP, 1 - _RELAX_PER_JAM * max(0, self._jams - self._strict))
+        until = above - (above - until) * max(
+            _LEAST_GAP, 1 - _RELAX_PER_JAM * max(0, self._jams - self._strict)
+        )
         return max(above, limit * self._hard_won), until
 
     def wait(self, now: float, dt: float) -> None:

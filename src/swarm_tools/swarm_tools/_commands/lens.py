@@ -52,7 +52,7 @@ def execute(args: Namespace) -> int:
         residual_figure(pixels, np.vstack(residuals), size).savefig(draft, format="png")
     print(
         f"Error: {error:.2f} px over {len(views)} views. The focal length is {lens.matrix[0, 0]:.0f} px "
-        f"± {focal_doubt:.1%}. Wrote {args.out}; look at {picture}."
+        f"± {focal_doubt:.2%}. Wrote {args.out}; look at {picture}."
     )
     if error > 1:
         print("That is large. The board must be flat, sharp and still, and the lens no fisheye.")

@@ -23,12 +23,16 @@ class Cameras:
 
     def see(self, frame: Frame) -> Detections:
         """What one camera sees. Raises ``Untrusted`` if it is not where it was calibrated."""
-        vision = self.visions[frame.camera]
-        seen = vision.detect(frame)
-        if vision.problem:
-            raise Untrusted(self.about(frame.camera, vision.problem))
+        seen = self.visions[frame.camera].detect(frame)
+        self._check(frame.camera)
         return seen
 
     def join(self, camera: int, seen: Detections) -> Detections | None:
         """The measurement that this completes, if any. Its stamp must be on the clock that all share."""
+        for index in range(len(self.visions)):
+            self._check(index)
         return self._fusion.add(camera, seen) if self._fusion else seen
+
+    def _check(self, camera: int) -> None:
+        if problem := self.visions[camera].problem:
+            raise Untrusted(self.about(camera, problem))

@@ -70,6 +70,7 @@ class TrackerNode(SwarmNode):
         self._poll_due = 0.0
         self._complaint = ""
         self._faults = ""
+        self._problems: dict[int, str] = {}  # by camera: what was wrong with its last message
         self._silent_from = time.monotonic() + (
             _SIMULATOR_START if self.settings.simulated else _DISCOVERY_TIME
         )
@@ -147,22 +148,34 @@ class TrackerNode(SwarmNode):
         arrival = self.now()
         try:
             measurements = read()
+            self._problems.pop(camera, "")
             for seen in measurements if arrival else ():  # until /clock has come, poses have no age
                 self._heard()
                 if self._inputs:
                     self._inputs[camera].check_rivals()
                 seen.stamp = self._stamps[camera].convert(seen.stamp, arrival)
-                topic = topic if len(self._inputs) < 2 else ""  # what fails from here is not this camera's
-                if detections := self._film.cameras.join(camera, seen) if self._film else seen:
-                    self._track(detections)
+                if self._film and len(self._inputs) > 1:
+                    self._join(self._film, camera, seen)
+                else:
+                    self._track(seen)
         except BadInput as error:
             self._heard()
             problem = str(error) if topic in str(error) else f"topic {topic}: {error}"
             if isinstance(error, UnknownFrame) and TF_MESSAGE not in self._listens and not self._tf.start():
                 problem += "; TF cannot be heard, because tf2_msgs is not installed"
-            self._refuse(f"{problem}; {self._complaint}" if self._complaint and not topic else problem)
+            self._problems[camera] = problem
+            self._refuse(self._problems[min(self._problems)])
             if self._pictures:
                 self._pictures.publish(arrival, None)
+
+    def _join(self, film: CameraSource, camera: int, seen: Detections) -> None:
+        """A camera that is lost has usually said why."""
+        try:
+            if detections := film.cameras.join(camera, seen):
+                self._track(detections)
+        except BadInput as error:
+            lost = "; ".join(filter(None, (str(error), self._complaint)))
+            self._refuse(self._problems[min(self._problems)] if self._problems else lost)
 
     def _track(self, detections: Detections) -> None:
         if detections.object and self._objects:
