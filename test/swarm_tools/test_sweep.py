@@ -1,9 +1,11 @@
 import csv
+import os
 import shutil
 import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -17,7 +19,9 @@ def table(folder):
     return list(csv.DictReader((folder / "results.csv").read_text().splitlines()))
 
 
-def test_an_interrupted_sweep_resumes_and_dask_gives_the_same_table(swarm, tmp_path):
+def test_an_interrupted_sweep_resumes_and_dask_gives_the_same_table_though_a_worker_is_killed(
+    swarm, tmp_path
+):
     local = tmp_path / "local"
     process = subprocess.Popen(
         [sys.executable, "-m", "swarm_tools._cli", "sweep", *map(str, GRID), "--out", local],
@@ -33,8 +37,19 @@ def test_an_interrupted_sweep_resumes_and_dask_gives_the_same_table(swarm, tmp_p
     assert [row["reached"] for row in table(local)] == ["True"] * 8
 
     distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
-        assert swarm("sweep", *GRID, "--out", tmp_path, "--scheduler", cluster.scheduler_address)[0] == 0
+    places = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with (
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **places) as cluster,
+        ThreadPoolExecutor() as pool,
+    ):
+        words = ("sweep", *GRID, "--out", tmp_path, "--scheduler", cluster.scheduler_address)
+        sweeping = pool.submit(swarm, *words)
+        victim = cluster.workers[0]
+        while not (sweeping.done() or cluster.scheduler.workers[victim.worker_address].processing):
+            time.sleep(0.01)
+        assert not sweeping.done()
+        os.kill(victim.pid, signal.SIGKILL)  # in the middle of a run
+        assert sweeping.result()[0] == 0
     assert table(tmp_path) == table(local)
 
 

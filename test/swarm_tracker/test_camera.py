@@ -14,7 +14,7 @@ from swarm_core.ros.messages import fill_image
 from swarm_core.scenarios import load_settings
 from swarm_py.runs import simulate
 from swarm_sim._sensors.camera import Camera
-from swarm_tracker.camera import TagDetector, from_message
+from swarm_tracker.camera import TagDetector, Vision, from_message
 from swarm_tracker.camera._device import Mode
 from swarm_tracker.camera._feed import Feed
 
@@ -86,6 +86,20 @@ def test_a_mirrored_image_is_named(dictionary, swarm, tmp_path):
     words = ("--set", f"tracker.dictionary={dictionary}", "--out", tmp_path / "poses.csv")
     status, output = swarm("track", tmp_path / "table.png", *words)
     assert (status, "the image is mirrored" in output) == (2, True)
+
+
+@stock
+def test_followed_tags_are_exact_and_one_that_is_covered_or_swapped_is_not_invented():
+    settings = load_settings("camera", {"robots.count": 3})
+    camera, vision = Camera(settings, np.random.default_rng(0)), Vision(settings)
+    for frame in range(8):
+        poses = POSES + frame * np.array([0.004, -0.002, 0.15])
+        seen = vision.detect(camera.render(0, poses))
+        assert np.column_stack([seen.x, seen.y]) == pytest.approx(poses[:, :2], abs=3e-4)
+        assert np.abs(np.angle(np.exp(1j * (seen.yaw - poses[:, 2])))).max() < 0.03
+    swapped = vision.detect(camera.render(0, poses[[1, 0, 2]]))
+    assert swapped.x == pytest.approx(poses[[1, 0, 2], 0], abs=0.002)
+    assert not len(vision.detect(Frame(0, np.full((960, 1280), 205, np.uint8))).id)
 
 
 @stock

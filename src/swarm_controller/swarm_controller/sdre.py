@@ -92,7 +92,7 @@ class Sdre:
             self.p = self._solver.p.copy()
             self.residual = self._solver.residual
             self._failures_in_a_row = 0
-            return -self._gain @ x
+            return -self._gain.dot(x)
         self.residual = float("nan")
         self.failures += 1
         self._failures_in_a_row += 1

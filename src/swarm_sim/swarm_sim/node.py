@@ -1,6 +1,8 @@
 """The ``sim`` node: steps the simulator in real time."""
 
+import math
 import time
+from collections import deque
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped
@@ -24,6 +26,7 @@ from swarm_core.settings import camera_settings
 from swarm_sim.simulator import Simulator, compile_simulator
 
 _MAX_BACKLOG = 0.2  # s of simulated time to catch up on; the rest is given up
+_OVERLOADED = 5.0  # s within which that must not happen three times
 
 
 class SimNode(SwarmNode):
@@ -53,6 +56,7 @@ class SimNode(SwarmNode):
         self._paused = False
         self._earlier_runs = 0.0  # s simulated before the last reset; /clock never steps back
         self._lost = 0.0
+        self._lapses = deque([-math.inf] * 3, 3)  # when time was last given up
         self._due = time.monotonic()
 
     def poll(self, steady: float) -> float:
@@ -63,6 +67,7 @@ class SimNode(SwarmNode):
         if steady - self._due > _MAX_BACKLOG:
             self._lost = self._lost + steady - self._due
             self._due = steady
+            self._lapses.append(steady)
         simulator = self._simulator
         if self._clocks:
             stamp = self._earlier_runs + simulator.time
@@ -80,7 +85,9 @@ class SimNode(SwarmNode):
             self._measurements[seen.camera if isinstance(seen, Frame) else 0].publish(message)
         simulator.step()
         self._due += self.settings.sim.step
-        if not simulator.starved:
+        if steady - self._lapses[0] < _OVERLOADED and not self._clocks:
+            self.report(WARN, "it cannot keep up with the clock, so the robots seem too slow; use --sim-time")
+        elif not simulator.starved:
             self.report(OK, "running")
         elif simulator.commanded:
             self.report(WARN, "no command on topic broadcast; the robots' actuators are off")

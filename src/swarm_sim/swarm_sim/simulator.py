@@ -14,6 +14,7 @@ from swarm_core.world import start_poses, world_of
 from swarm_sim._contacts.solids import solids_of
 from swarm_sim._contacts.solver import Contacts, Shape
 from swarm_sim._flaws import OF_THE_FLOOR, Floor, alive, check_flaws, flaws_in, mass_factors
+from swarm_sim._noise import compile_noise
 from swarm_sim._sensors.sensor import Sensor
 from swarm_sim.dynamics import Dynamics
 
@@ -119,3 +120,4 @@ def compile_simulator(settings: Settings) -> None:
     simulator.receive(Command(Kind.COMPASS))
     simulator.step()
     simulator.measure()
+    compile_noise()

@@ -8,8 +8,7 @@ from swarm_core.data import Array, Frame
 from swarm_core.errors import BadInput
 from swarm_core.settings import Settings, camera_settings
 from swarm_tools._doctor import Finding
-from swarm_tracker.camera import Cameras, Footage, Vision, from_message
-from swarm_tracker.camera._device import Mode
+from swarm_tracker.camera import Cameras, Footage, Mode, Vision, from_message
 
 _SETTLING = 10  # frames, for a device's exposure
 

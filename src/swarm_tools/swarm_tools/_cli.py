@@ -2,6 +2,7 @@
 
 import argparse
 import errno
+import gc
 import importlib
 import os
 import sys
@@ -38,6 +39,7 @@ _GROUPS = {
     },
 }
 _COMMANDS = {name: purpose for group in _GROUPS.values() for name, purpose in group.items()}
+_ALLOCATIONS = 100_000  # between collections; with the usual 700, those take a sixth of the time to start
 _REMEDIES = {
     errno.ENOENT: "check the name",
     errno.EACCES: "choose a place that you may use",
@@ -56,6 +58,7 @@ def _overview() -> str:
 def main(argv: list[str] | None = None) -> int:
     argv = sys.argv[1:] if argv is None else argv
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are tiny, and sweeps use every core
+    gc.set_threshold(_ALLOCATIONS)
     parser = argparse.ArgumentParser(
         prog="swarm",
         usage="swarm COMMAND ...",

@@ -7,8 +7,7 @@ from typing import Any
 from swarm_core.camera import Lens, lens_from
 from swarm_core.data import Array
 from swarm_core.errors import BadInput
-from swarm_tracker.camera import Footage, from_message
-from swarm_tracker.camera._device import Mode
+from swarm_tracker.camera import Footage, Mode, from_message
 
 _FRAMES = 10  # a device needs some to settle its exposure
 _PATIENCE = 10.0  # s to wait for a topic

@@ -123,7 +123,7 @@ class Guard:
                 self._more_since = math.inf
 
 
-@numba.njit(cache=True)
+@numba.njit(cache=True, fastmath={"reassoc"})
 def _survey(
     x: Array, y: Array, vx: Array, vy: Array, rate: Array, age: Array, bounds: Fields
 ) -> tuple[int, int, float, bool]:
@@ -131,12 +131,17 @@ def _survey(
     low, high, margin, recent = bounds
     seen = 0
     outside = 0
-    furthest = 0.0
-    finite = True
+    total = 0.0
     for i in range(len(x)):
         seen += age[i] <= recent
-        beyond = max(low.real - x[i], low.imag - y[i], x[i] - high.real, y[i] - high.imag) - margin
-        outside += beyond > 0
-        furthest = max(furthest, beyond * (age[i] == 0))
-        finite &= abs(vx[i] + vy[i] + rate[i]) < math.inf
-    return seen, outside, furthest, finite
+        outside += _beyond(x[i], y[i], low, high) > margin
+        total += vx[i] + vy[i] + rate[i]
+    furthest = 0.0
+    for i in range(len(x) * (outside > 0)):
+        furthest = max(furthest, (_beyond(x[i], y[i], low, high) - margin) * (age[i] == 0))
+    return seen, outside, furthest, abs(total) < math.inf
+
+
+@numba.njit(cache=True, inline="always")
+def _beyond(x: float, y: float, low: complex, high: complex) -> float:
+    return max(low.real - x, low.imag - y, x - high.real, y - high.imag)

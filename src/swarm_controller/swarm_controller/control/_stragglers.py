@@ -109,10 +109,15 @@ class Stragglers:
         return without(tracks, self.left_out)
 
     def _look(self, tracks: Tracks, pressing: bool, together: bool) -> None:
-        order = np.argsort(tracks.id, kind="stable")
-        self._follow_ids(tracks.id[order])
-        places = np.where(tracks.age > 0, math.nan, tracks.x + 1j * tracks.y)[order]
-        yaws = np.where(tracks.age > 0, math.nan, tracks.yaw)[order]
+        order: Array | slice = slice(None)
+        if not np.array_equal(tracks.id, self._ids):
+            order = np.argsort(tracks.id, kind="stable")
+            self._follow_ids(tracks.id[order])
+        places = (tracks.x + 1j * tracks.y)[order]
+        yaws = tracks.yaw[order]
+        if (unseen := tracks.age[order] > 0).any():
+            places = np.where(unseen, math.nan, places)
+            yaws = np.where(unseen, math.nan, yaws)
         if self._coasting:
             self._walled_in_at[self._walled_in(places, 0j)] = tracks.stamp
         if not (together and self._travels_as_one):

@@ -25,7 +25,7 @@ class MarkerNode(SwarmNode):
         super().__init__("markers")
         self._painter = Painter(self.settings)
         self._markers = self.create_publisher(MarkerArray, "markers", NEWEST)
-        self.create_subscription(Tracks, "tracks", self._on_tracks, NEWEST, raw=True)
+        self._subscription = None  # to the tracks, which are large: only while someone looks
         self.create_subscription(Status, "status", self._on_status, NEWEST)
         self._object = LastObjectPose(self)
         self._tracks = b""
@@ -39,7 +39,14 @@ class MarkerNode(SwarmNode):
         if steady >= self._due:
             started = time.process_time()
             if self._markers.get_subscription_count():
+                self._subscription = self._subscription or self.create_subscription(
+                    Tracks, "tracks", self._on_tracks, NEWEST, raw=True
+                )
                 self._draw(steady)
+            elif self._subscription:
+                self.destroy_subscription(self._subscription)
+                self._subscription = None
+                self._tracks = b""
             self._due = steady + max(_PERIOD, (time.process_time() - started) / _DUTY)
         return self._due
 

@@ -65,7 +65,8 @@ def pack_tracks(tracks: Tracks, frame: str) -> bytes:
     for values, kind in zip(columns, _TRACKS, strict=True):
         packed += bytes(-len(packed) % 4) + len(values).to_bytes(4, "little")
         if len(values):
-            packed += bytes(-len(packed) % kind.itemsize) + np.asarray(values, kind).tobytes()
+            packed += bytes(-len(packed) % kind.itemsize)
+            packed += np.ascontiguousarray(values, kind).data
     return _LITTLE_ENDIAN + packed
 
 

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 import shapely
-from scipy.spatial import cKDTree
 
 from swarm_core.data import Array
 
@@ -34,6 +33,8 @@ def distance_field(area: Any, cell: float, margin: float) -> Field:
     """Positive within the polygon ``area``, and negative outside. The grid reaches ``margin`` beyond it."""
     left, bottom, right, top = area.bounds
     shape = [math.ceil((side + 2 * margin) / cell) + 2 for side in (top - bottom, right - left)]
+    from scipy.spatial import cKDTree  # it takes long to load, and a plain arena has no field
+
     field = Field(np.empty(shape, np.float32), complex(left - margin, bottom - margin), cell)
     places = field.places.ravel()
     rim = shapely.get_coordinates(shapely.segmentize(area.boundary, cell / 3))

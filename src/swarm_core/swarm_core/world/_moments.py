@@ -68,7 +68,7 @@ def covariance_ellipse(xx: float, xy: float, yy: float) -> Array:
     return 2 * np.column_stack([np.cos(angle), np.sin(angle)]) * np.sqrt(variances.clip(0)) @ axes.T
 
 
-@numba.njit(cache=True)
+@numba.njit(cache=True, fastmath={"contract", "reassoc"})
 def _accumulate(x: Array, y: Array, yaw: Array) -> tuple[float, float, float, float, float, float, float]:
     n = len(x)
     mean_x = 0.0
@@ -82,11 +82,11 @@ def _accumulate(x: Array, y: Array, yaw: Array) -> tuple[float, float, float, fl
     for i in range(n):
         mean_x += x[i]
         mean_y += y[i]
-        if math.isfinite(yaw[i]):
-            along, across = cos_sin(yaw[i])
-            cos += along
-            sin += across
-            known += 1
+        finite = abs(yaw[i]) < math.inf
+        along, across = cos_sin(yaw[i] if finite else 0.0)
+        cos += along * finite
+        sin += across * finite
+        known += finite
     mean_x = mean_x / n
     mean_y = mean_y / n
     for i in range(n):

@@ -5,13 +5,14 @@ from collections.abc import Callable
 
 import numpy as np
 import shapely
-from scipy.spatial import cKDTree
 
 from swarm_core.data import Array
 from swarm_core.errors import BadInput
 from swarm_core.robots import robot_of
 from swarm_core.settings import Settings
 from swarm_core.world._world import World, world_of
+
+_FEW = 300  # robots, of which all pairs are simply tried
 
 
 def start_poses(settings: Settings) -> Array:
@@ -66,9 +67,17 @@ def _scatter(count: int, radius: float, draw: Callable[[int], Array]) -> Array:
     positions = np.empty((0, 2))
     while len(positions) < count:
         positions = np.vstack([positions, draw(count - len(positions))])
-        clashes = cKDTree(positions).query_pairs(2 * radius, output_type="ndarray")
-        positions = np.delete(positions, clashes[:, 1], axis=0)
+        positions = np.delete(positions, _latecomers(positions, 2 * radius), axis=0)
     return positions
+
+
+def _latecomers(positions: Array, distance: float) -> Array:
+    """The rows that lie within ``distance`` of an earlier one."""
+    if len(positions) <= _FEW:
+        return np.triu(np.linalg.norm(positions[:, None] - positions, axis=2) <= distance, 1).nonzero()[1]
+    from scipy.spatial import cKDTree  # it takes long to load
+
+    return cKDTree(positions).query_pairs(distance, output_type="ndarray")[:, 1]
 
 
 def _crowd(count: int, radius: float, size: Array, rng: np.random.Generator) -> Array:

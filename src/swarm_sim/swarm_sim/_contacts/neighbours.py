@@ -1,12 +1,15 @@
 """Find the pairs of discs that are near each other, in time linear in their number."""
 
 import math
+from typing import NamedTuple
 
 import numba
 import numpy as np
 
-from swarm_core.data import Array
+from swarm_core.data import Array, Fields
 
+_WORTH_KEEPING = 200  # discs; fewer are sorted anew as quickly
+_ROOM = 6  # pairs for each disc
 _LANES = 8  # neighbouring pairs share a disc; interleaving distant ones lets the processor overlap them
 
 
@@ -66,6 +69,100 @@ def near_pairs(position: Array, cells: Array, start: Array, columns: int, table:
         if count <= capacity:
             return pairs[:count]
         capacity = count
+
+
+class Listing(NamedTuple):
+    """The pairs that were near at some earlier step, which hold all that are near now.
+
+    ``order`` [N] is that of ``sort_into_rows`` then, ``places`` [N, 2] the sorted discs' places then, and
+    ``pairs`` has room for the pairs. ``extent`` holds how many there are, and how near they were.
+    """
+
+    order: Array
+    places: Array
+    pairs: Array
+    extent: Array
+
+    @classmethod
+    def empty(cls, count: int) -> "Listing":
+        room = _ROOM * count * (count >= _WORTH_KEEPING)
+        return cls(
+            np.arange(count, dtype=np.uint32),
+            np.zeros((count, 2)),
+            np.empty((room, 2), np.uint32),
+            np.zeros(2),
+        )
+
+
+@numba.njit(cache=True, error_model="numpy")
+def find_pairs(
+    state: Array, position: Array, listing: Fields, left: float, width: float, reach: float, skin: float
+) -> tuple[Array, Array]:
+    """An order of the discs, and index pairs [K, 2] in that order of those closer than ``reach``.
+
+    It fills ``position`` [N, 2] in that order. The ``Listing`` is made ``skin`` wider than is needed, and is
+    kept until some discs have moved against others by that much.
+    """
+    order, places, listed, extent = listing
+    keeps = len(listed) > 0
+    if not (keeps and extent[1] > 0 and reach + _gather(state, order, position, places) <= extent[1]):
+        wide = reach + skin * keeps
+        fresh, cells, start, columns, table = sort_into_rows(state, left, width, wide)
+        _gather(state, fresh, position, places)
+        pairs = near_pairs(position, cells, start, columns, table, wide)
+        if not keeps:
+            return fresh, pairs
+        extent[0] = len(pairs)
+        extent[1] = wide * (len(pairs) <= len(listed))
+        _copy(fresh, order)
+        _copy(position.ravel(), places.ravel())
+        if not extent[1]:
+            return fresh, _within(pairs, position, reach)
+        _copy(pairs.ravel(), listed.ravel())
+    return order.copy(), _within(listed[: int(extent[0])], position, reach)
+
+
+@numba.njit(cache=True)
+def _copy(source: Array, target: Array) -> None:
+    """Assigning to a slice takes seconds to compile."""
+    for k in range(len(source)):
+        target[k] = source[k]
+
+
+@numba.njit(cache=True, fastmath=True)
+def _gather(state: Array, order: Array, position: Array, places: Array) -> float:
+    """Fills ``position``.
+
+    Returns how far any two discs can have moved against each other since ``places``.
+    """
+    # Scattered reads are slow in a large swarm; a loop that does nothing else lets many run at once.
+    for k in range(len(order)):
+        position[k, 0] = state[order[k], 0]
+        position[k, 1] = state[order[k], 1]
+    least_x = most_x = position[0, 0] - places[0, 0]
+    least_y = most_y = position[0, 1] - places[0, 1]
+    for k in range(len(order)):
+        least_x = min(least_x, position[k, 0] - places[k, 0])
+        most_x = max(most_x, position[k, 0] - places[k, 0])
+        least_y = min(least_y, position[k, 1] - places[k, 1])
+        most_y = max(most_y, position[k, 1] - places[k, 1])
+    return math.hypot(most_x - least_x, most_y - least_y)
+
+
+@numba.njit(cache=True, fastmath=True)
+def _within(pairs: Array, position: Array, reach: float) -> Array:
+    close = np.empty(len(pairs), np.uint8)
+    for k in range(len(pairs)):
+        i = pairs[k, 0]
+        j = pairs[k, 1]
+        close[k] = (position[j, 0] - position[i, 0]) ** 2 + (position[j, 1] - position[i, 1]) ** 2 < reach**2
+    near = np.empty((len(pairs) + 1, 2), np.uint32)
+    count = np.uint64(0)
+    for k in range(len(pairs)):
+        near[count, 0] = pairs[k, 0]
+        near[count, 1] = pairs[k, 1]
+        count += close[k]
+    return near[:count]
 
 
 @numba.njit(cache=True)

@@ -13,11 +13,12 @@ import numba
 import numpy as np
 
 from swarm_core.data import Array, Fields, fields_of
-from swarm_sim._contacts.neighbours import describe, drop_loners, near_pairs, sort_into_rows
+from swarm_sim._contacts.neighbours import Listing, describe, drop_loners, find_pairs
 from swarm_sim._contacts.solids import Body, bounce, hold_apart
 from swarm_sim._contacts.touches import find_touches
 
 _MAX_SUBSTEPS = 64
+_SKIN = 1.0  # radii by which neighbours are listed beyond need, so that the list lasts
 _AIM = 0.04  # of a radius: the deepest overlap that the number of substeps is set for
 
 
@@ -44,7 +45,7 @@ class Contacts:
         self._radius = shape.radius
         self._shape = fields_of(shape)
         self._substeps = 4.0
-        self._work = np.empty((7, 0, 2)), np.empty((2, 0, 3))
+        self._work = np.empty((7, 0, 2)), np.empty((2, 0, 3)), tuple(Listing.empty(0))
         self.overlap = 0.0
         """The deepest overlap at the start of the last step, m."""
 
@@ -54,7 +55,11 @@ class Contacts:
         Both are [N, 6]: x, y, yaw, vx, vy, yaw rate.
         """
         if self._work[0].shape[1] != len(before):  # kept, because fresh memory costs more than the arithmetic
-            self._work = np.empty((7, len(before), 2)), np.empty((2, len(before), 3))
+            self._work = (
+                np.empty((7, len(before), 2)),
+                np.empty((2, len(before), 3)),
+                tuple(Listing.empty(len(before))),
+            )
         self.overlap = _resolve(
             before, after, *self._work, dt, round(self._substeps), self._shape, self._masses, self._solids
         )
@@ -195,6 +200,7 @@ def _resolve(
     after: Array,
     planar: Array,
     rates: Array,
+    listing: Fields,
     dt: float,
     substeps: int,
     fields: Fields,
@@ -225,13 +231,8 @@ def _resolve(
     substeps += substeps % 2
     h = dt / substeps
 
-    order, cells, start, columns, table = sort_into_rows(before, left, width, reach)
     position = planar[0]
-    # Scattered reads are slow in a large swarm; a loop that does nothing else lets many run at once.
-    for k in range(n):
-        position[k, 0] = before[order[k], 0]
-        position[k, 1] = before[order[k], 1]
-    near = near_pairs(position, cells, start, columns, table, reach)
+    order, near = find_pairs(before, position, listing, left, width, reach, _SKIN * radius)
     if solids is None and len(near) < n:
         n = drop_loners(order, position, near, width, height, 1.1 * radius + 2 * travel)
     low = planar[1, :n]

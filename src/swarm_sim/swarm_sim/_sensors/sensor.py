@@ -10,6 +10,8 @@ import numpy as np
 from swarm_core.data import Array, Detections, Frame, wrap
 from swarm_core.errors import BadInput
 from swarm_core.settings import Settings
+from swarm_core.threads import in_parts
+from swarm_sim._noise import Noise
 
 _MAX_QUEUE = 2**30  # bytes of measurements that are under way at once
 
@@ -40,6 +42,7 @@ class Sensor:
             self._take = Camera(settings, rng, camera).render
         self._sensor = sensor
         self._rng = rng
+        self._noise = Noise(rng)
         self._due = 0.0
         self._under_way: deque[Detections | Frame] = deque()
 
@@ -60,8 +63,9 @@ class Sensor:
         if sensor.dropout or not sensor.ids:
             ids = rng.permutation(ids[rng.random(len(ids)) >= sensor.dropout])
             state = state[ids]
-        pose = rng.standard_normal((3, len(ids)), np.float32)
-        _add_noise(state, pose, sensor.position_noise, sensor.yaw_noise if sensor.yaw else math.nan)
+        pose = self._noise.normal(3, len(ids))
+        yaw_noise = sensor.yaw_noise if sensor.yaw else math.nan
+        in_parts(_add_noise, len(ids), state, pose, sensor.position_noise, yaw_noise)
         seen = Detections(now, ids if sensor.ids else np.full_like(ids, -1), pose[0], pose[1], pose[2])
         if load is not None and rng.random() >= sensor.dropout:
             x, y = rng.normal(load[:2], sensor.position_noise).tolist()
@@ -69,10 +73,12 @@ class Sensor:
         return seen
 
 
-@numba.njit(cache=True)
-def _add_noise(state: Array, pose: Array, position_noise: float, yaw_noise: float) -> None:
+@numba.njit(cache=True, nogil=True)
+def _add_noise(
+    first: int, end: int, state: Array, pose: Array, position_noise: float, yaw_noise: float
+) -> None:
     """Turns ``pose``, [3, N], from standard normal values into noisy x, y and wrapped yaw."""
-    for i in range(len(state)):
+    for i in range(np.uint64(first), np.uint64(end)):
         yaw = state[i, 2] + yaw_noise * pose[2, i]
         pose[0, i] = state[i, 0] + position_noise * pose[0, i]
         pose[1, i] = state[i, 1] + position_noise * pose[1, i]

@@ -15,8 +15,10 @@ import numpy as np
 from swarm_core.data import Array, Command, Fields, Kind, clip, fields_of
 from swarm_core.robots import COMPASS_BANDWIDTH, Body, drag_response
 from swarm_core.settings import Settings
+from swarm_core.threads import in_parts
 from swarm_core.world import cos_sin
 from swarm_sim._flaws import OF_THRUSTERS, flaws_in, mass_factors
+from swarm_sim._noise import Noise, bell
 from swarm_sim.dynamics._dynamics import Dynamics
 from swarm_sim.dynamics._thrusters import Lag, Thrusters
 
@@ -90,7 +92,9 @@ class HovercraftDynamics(Dynamics):
         robots = settings.robots
         self._torque_gain = 1 + robots.torque_spread * rng.uniform(-1, 1, robots.count)
         self._step = fields_of(_step_of(settings))
+        self._noise = Noise(rng)
         self._no_torque = np.zeros(robots.count)
+        self._own_torque = np.zeros(robots.count)
         self._lightness = 1 / mass_factors(settings)
         self._thrusters = None
         if flaws_in(settings) & set(OF_THRUSTERS):
@@ -100,20 +104,17 @@ class HovercraftDynamics(Dynamics):
     def move(self, state: Array, command: Command, moved: Array) -> None:
         own_torque = self._no_torque
         if command.kind is Kind.COMPASS and Kind.COMPASS in self.robot.kinds:
-            noise = self.settings.sim.compass_noise
-            own_torque = _steer(
-                state,
-                float(command.heading),
-                float(command.turn_rate),
-                self.robot.body.inertia,
-                noise,
-                self._bits(len(state)),
-            )
+            own_torque = self._own_torque
+            aim = float(command.heading), float(command.turn_rate)
+            compass = self.robot.body.inertia, self.settings.sim.compass_noise, self._noise.bits(len(state))
+            in_parts(_steer, len(state), state, own_torque, *aim, *compass)
         drive = self._drive(command)
         forces = (
             self._thrusters.forces(drive.thrust, drive.torque + own_torque) if self._thrusters else _IDEAL
         )
-        self.work += _move(
+        works = in_parts(
+            _move,
+            len(state),
             state.reshape(-1),
             moved.reshape(-1),
             tuple(drive),
@@ -122,16 +123,14 @@ class HovercraftDynamics(Dynamics):
             own_torque,
             self._torque_gain,
             self._step,
-            self._bits(3 * len(state)),
+            self._noise.bits(3 * len(state)),
         )
+        self.work += sum(works)
 
     def _drive(self, command: Command) -> _Drive:
         if command.kind in (Kind.WRENCH, Kind.COMPASS):
             return _Drive(float(command.thrust), float(command.torque), heading=0.0, swivel=1.0)
         return _Drive(0.0, 0.0, heading=0.0, swivel=1.0)
-
-    def _bits(self, count: int) -> Array:
-        return self.rng.bit_generator.random_raw(count).view(np.int64)
 
 
 class OmniDynamics(HovercraftDynamics):
@@ -152,29 +151,29 @@ class OmniDynamics(HovercraftDynamics):
         return _Drive(0.0, 0.0, heading=0.0, swivel=0.0)
 
 
-@numba.njit(cache=True, inline="always")
-def _bell(bits: int) -> float:
-    """Zero mean and unit variance, from the sum of eight random bytes. Over a few steps it is Gaussian."""
-    pairs = (bits & 0x00FF00FF00FF00FF) + ((bits >> 8) & 0x00FF00FF00FF00FF)
-    quads = pairs + (pairs >> 32)
-    return (((quads + (quads >> 16)) & 0xFFFF) - 1020) * (1 / math.sqrt(8 * (256**2 - 1) / 12))
-
-
-@numba.njit(cache=True, fastmath=True)
+@numba.njit(cache=True, fastmath=True, nogil=True)
 def _steer(
-    state: Array, heading: float, turn_rate: float, inertia: float, noise: float, bits: Array
-) -> Array:
-    """The torque that each robot adds from its own compass and gyroscope."""
-    torque = np.empty(len(state))
-    for i in range(len(state)):
-        error = heading - state[i, 2] - noise * _bell(bits[i])
+    first: int,
+    end: int,
+    state: Array,
+    torque: Array,
+    heading: float,
+    turn_rate: float,
+    inertia: float,
+    noise: float,
+    bits: Array,
+) -> None:
+    """Fills in the ``torque`` that each robot adds from its own compass and gyroscope."""
+    for i in range(np.uint64(first), np.uint64(end)):
+        error = heading - state[i, 2] - noise * bell(bits[i])
         error -= math.tau * np.rint(error / math.tau)
         torque[i] = inertia * COMPASS_BANDWIDTH * (COMPASS_BANDWIDTH * error + 2 * (turn_rate - state[i, 5]))
-    return torque
 
 
-@numba.njit(cache=True, fastmath=True, error_model="numpy")
+@numba.njit(cache=True, fastmath=True, error_model="numpy", nogil=True)
 def _move(
+    first: int,
+    end: int,
     state: Array,
     moved: Array,
     drive: Fields,
@@ -193,8 +192,16 @@ def _move(
     mass, inertia, arm, limit, linear, angular, early_node, late_node, velocity_kick, turn_kick = step
     early = _Node(*early_node)
     late = _Node(*late_node)
+    state = state[6 * first :]
+    moved = moved[6 * first :]
+    bits = bits[3 * first :]
+    lefts = forces[0, first:] if len(forces) else lightness
+    rights = forces[1, first:] if len(forces) else lightness
+    lightness = lightness[first:]
+    own_torque = own_torque[first:]
+    torque_gain = torque_gain[first:]
     work = 0.0
-    for i in range(len(own_torque)):
+    for i in range(end - first):
         yaw = state[6 * i + 2]
         vx = state[6 * i + 3]
         vy = state[6 * i + 4]
@@ -204,8 +211,8 @@ def _move(
         right = min(limit, max(-limit, (thrust + couple) / 2))
         scale = 1.0
         if len(forces):
-            left = forces[0, i]
-            right = forces[1, i]
+            left = lefts[i]
+            right = rights[i]
             scale = lightness[i]
         push = scale * (left + right) / mass
         spin = scale * (right - left) * arm * torque_gain[i] / inertia
@@ -224,12 +231,12 @@ def _move(
         moved[6 * i + 3] = (
             linear[0] * vx
             + push * (cos0 * early.in_velocity + cos1 * late.in_velocity)
-            + velocity_kick * _bell(bits[3 * i])
+            + velocity_kick * bell(bits[3 * i])
         )
         moved[6 * i + 4] = (
             linear[0] * vy
             + push * (sin0 * early.in_velocity + sin1 * late.in_velocity)
-            + velocity_kick * _bell(bits[3 * i + 1])
+            + velocity_kick * bell(bits[3 * i + 1])
         )
-        moved[6 * i + 5] = angular[0] * rate + angular[1] * spin + turn_kick * _bell(bits[3 * i + 2])
+        moved[6 * i + 5] = angular[0] * rate + angular[1] * spin + turn_kick * bell(bits[3 * i + 2])
     return work

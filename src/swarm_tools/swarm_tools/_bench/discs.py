@@ -15,8 +15,7 @@ from swarm_core.camera import simulated_calibration
 from swarm_core.data import Array, Command, Frame
 from swarm_core.scenarios import load_settings
 from swarm_sim.simulator import Simulator
-from swarm_tracker.camera import grey_of
-from swarm_tracker.camera._discs import DiscDetector
+from swarm_tracker.camera import DiscDetector, grey_of
 
 Shot = tuple[Array, Array]
 """A picture, and the true centres in it."""

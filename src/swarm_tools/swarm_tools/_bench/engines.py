@@ -49,8 +49,8 @@ class Pymunk:
             space.use_spatial_hash(2.0, 10 * len(positions))
         corners = [(-5, -5), (side + 5, -5), (side + 5, side + 5), (-5, side + 5)]
         space.add(*(pymunk.Segment(space.static_body, corners[i - 1], corners[i], 5) for i in range(4)))
-        self._bodies = [pymunk.Body(1, 0.5) for _ in positions]
-        for body, position in zip(self._bodies, (positions / self._radius).tolist(), strict=True):
+        self.bodies = [pymunk.Body(1, 0.5) for _ in positions]
+        for body, position in zip(self.bodies, (positions / self._radius).tolist(), strict=True):
             body.position = position
             space.add(body, pymunk.Circle(body, 1))
 
@@ -58,7 +58,7 @@ class Pymunk:
         self._space.step(self._dt)
 
     def positions(self) -> Array:
-        return self._radius * np.array([body.position for body in self._bodies])
+        return self._radius * np.array([body.position for body in self.bodies])
 
 
 class Box2D:
@@ -68,15 +68,15 @@ class Box2D:
         self._world = box2d.b2World(gravity=(-push / self._radius / math.sqrt(2),) * 2, doSleep=False)
         side = settings.arena.size[0] / self._radius
         self._world.CreateStaticBody().CreateEdgeChain([(0, 0), (side, 0), (side, side), (0, side), (0, 0)])
-        self._bodies = [
+        self.bodies = [
             self._world.CreateDynamicBody(position=position, linearDamping=settings.robots.drag)
             for position in (positions / self._radius).tolist()
         ]
-        for body in self._bodies:
+        for body in self.bodies:
             body.CreateCircleFixture(radius=1, density=1, friction=0)
 
     def step(self) -> None:
         self._world.Step(self._dt, 8, 3)  # the iterations that its manual suggests
 
     def positions(self) -> Array:
-        return self._radius * np.array([tuple(body.position) for body in self._bodies])
+        return self._radius * np.array([tuple(body.position) for body in self.bodies])

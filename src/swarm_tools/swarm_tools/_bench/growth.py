@@ -10,6 +10,7 @@ from swarm_core.scenarios import load_settings
 from swarm_core.settings import Settings
 from swarm_py.runs import Loop
 
+_REAL_TIME = 0.01  # s, of a step
 _SIZES = (10_000, 100_000)
 
 
@@ -70,6 +71,7 @@ def measure() -> dict[str, Any]:
     steps = sorted(_timed_step(nameless)[1] for _ in range(300))
     return {
         "growth_10x": sum(parts[large].values()) / sum(parts[small].values()),
+        "step_100000": statistics.fmean(map(sum, samples[large])) / _REAL_TIME,
         "growth_10x_memory": memory[large] / memory[small],
         "growth": {"milliseconds": parts, "mebibytes": memory},
         "association_10000_milliseconds": 1e3 * statistics.median(steps[-90:]),

@@ -24,12 +24,16 @@ from swarm_tools._supervisor import Supervisor
 
 _COUNT = 1000
 _PERIOD = 0.01
+_PATIENCE = 0.2  # s; an answer that never comes counts as so late
 _WARM_UP = 200
 _SAMPLES = 300
 
 
 def _ring(namespace: str, simulator: Simulator, real: bool) -> list[float]:
-    """Round trips, s. At this rate the controller steps as poses arrive, so the next command is theirs."""
+    """Round trips, s. At this rate the controller steps as poses arrive, so the next command is theirs.
+
+    From the first answer on, every one counts.
+    """
     commands: list[tuple[float, Any]] = []
     with helper_node("bench", namespace) as (node, executor):
         publisher = node.create_publisher(Detections, "detections", 1)
@@ -53,9 +57,11 @@ def _ring(namespace: str, simulator: Simulator, real: bool) -> list[float]:
             message.header.stamp = to_stamp(time.time())
             sent = time.monotonic()
             publisher.publish(message)
-            while not commands and time.monotonic() < sent + _PERIOD:
+            while not commands and time.monotonic() < sent + (_PATIENCE if trips else _PERIOD):
                 executor.spin_once(timeout_sec=_PERIOD)
-            if commands and (commands[0][1].kind or not real):
+            if trips and not commands:
+                trips.append(_PATIENCE)
+            elif trips or (commands and (commands[0][1].kind or not real)):
                 trips.append(commands[0][0] - sent)
                 simulator.receive(read_broadcast(commands[0][1]))
     return trips[_WARM_UP:]
@@ -83,7 +89,9 @@ def measure() -> dict[str, Any]:
                 samples += _ring(namespace, Simulator(settings), name == "ours")
     medians = {name: 1e3 * statistics.median(samples) for name, samples in trips.items()}
     tenths = {name: 1e3 * statistics.quantiles(samples, n=10)[0] for name, samples in trips.items()}
+    slowest = {name: 1e3 * statistics.quantiles(samples, n=100)[-1] for name, samples in trips.items()}
     return {
         "latency_vs_echo": medians["ours"] / medians["echo"],
-        "latency": {"milliseconds": medians, "fastest_tenth": tenths},
+        "latency_p99_vs_echo": slowest["ours"] / slowest["echo"],
+        "latency": {"milliseconds": medians, "fastest_tenth": tenths, "p99": slowest},
     }

@@ -1,4 +1,7 @@
-"""Every Riccati equation of one run of the standard task, in order."""
+"""Every Riccati equation of one run of the standard task, in order.
+
+Ours starts from the last solution, which its rivals cannot. Started cold, it calls SciPy and verifies that.
+"""
 
 from typing import Any
 
@@ -25,10 +28,18 @@ def measure() -> dict[str, Any]:
         for a, b, q in problems:
             solver.solve(a, b, q)
 
-    contenders = {"ours": ours, "scipy": lambda: [solve_continuous_are(*problem, r) for problem in problems]}
+    def cold() -> None:
+        for problem in problems:
+            RiccatiSolver(6, r).solve(*problem)
+
+    contenders = {
+        "ours": ours,
+        "ours_cold": cold,
+        "scipy": lambda: [solve_continuous_are(*problem, r) for problem in problems],
+    }
     if (control := peer("control")) and peer("slycot"):
         contenders["slycot"] = lambda: [control.care(*problem, r, method="slycot") for problem in problems]
-    seconds = race(contenders, 5)
+    seconds = race(contenders, 3)
 
     solver = RiccatiSolver(6, r)
     worst = 0.0
@@ -39,6 +50,8 @@ def measure() -> dict[str, Any]:
     return {
         "riccati_vs_scipy": seconds["scipy"] / seconds["ours"],
         "riccati_vs_slycot": seconds["slycot"] / seconds["ours"] if "slycot" in seconds else None,
+        "riccati_cold_vs_scipy": seconds["scipy"] / seconds["ours_cold"],
+        "riccati_cold_vs_slycot": seconds["slycot"] / seconds["ours_cold"] if "slycot" in seconds else None,
         "riccati": {
             "solves": len(problems),
             "worst_residual": worst,

@@ -8,6 +8,7 @@ import cv2
 from swarm_core.camera import tag_dictionary
 from swarm_core.data import Command, Frame, Kind
 from swarm_core.scenarios import load_settings
+from swarm_py.runs import Loop
 from swarm_sim.simulator import Simulator
 from swarm_tracker.camera import Vision
 
@@ -32,6 +33,9 @@ def measure() -> dict[str, Any]:
     }
     settings = load_settings("camera", {**scene, "tracker.dictionary": _DICTIONARY})
     simulator = Simulator(settings)
+    warm_up = Loop(settings)
+    while not warm_up.controller.tracks:  # so that compiling is not timed
+        warm_up.step()
     vision = Vision(settings)
     opencv = _whole_frame(tag_dictionary(_DICTIONARY))
     detectors = {

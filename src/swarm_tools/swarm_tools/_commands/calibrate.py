@@ -13,8 +13,7 @@ from swarm_core.files import read_yaml, save_text
 from swarm_core.settings import parse_number, parse_value
 from swarm_tools import _options
 from swarm_tools._frames import from_footage, from_topic
-from swarm_tracker.camera import Survey, TagDetector, fit, grey_of
-from swarm_tracker.camera._device import Mode
+from swarm_tracker.camera import Mode, Survey, TagDetector, fit, grey_of
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -15,9 +15,7 @@ from swarm_core.scenarios import load_settings
 from swarm_tools import _options
 from swarm_tools._interrupt import interruptible
 from swarm_tools._pictures.lens import residual_figure
-from swarm_tracker.camera import Footage, grey_of
-from swarm_tracker.camera._board import Board, View, is_new
-from swarm_tracker.camera._device import Mode
+from swarm_tracker.camera import Board, Footage, Mode, View, grey_of, is_new
 
 _ENOUGH = 30  # views from a device
 _MOST = 80  # views that are fitted

@@ -10,7 +10,6 @@ from swarm_core.compilation import COMPILING, announcing_compilation
 from swarm_py.runs import Loop, read_run, simulate
 from swarm_tools import _options
 from swarm_tools._interrupt import INTERRUPTED, interruptible
-from swarm_tools._pictures.arena import draw_run
 from swarm_tools._progress import Progress, describe
 
 
@@ -37,6 +36,8 @@ def execute(args: Namespace) -> int:
 
     with interruptible() as interrupted, announcing_compilation(compiling):
         summary = simulate(settings, args.out, watch, interrupted)
+        from swarm_tools._pictures.arena import draw_run  # Matplotlib takes long to load, and so comes last
+
         draw_run(read_run(args.out)).savefig(args.out / "run.png")
     if summary["reached"]:
         progress.say(f"Goal reached after {summary['time']:.1f} simulated s. Results are in {args.out}.")

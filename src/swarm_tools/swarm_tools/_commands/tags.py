@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from swarm_core.camera import tag_dictionary, tag_image
 from swarm_core.errors import BadInput
 from swarm_core.files import replacing
-from swarm_tracker.camera._board import Board
+from swarm_tracker.camera import Board
 
 _PAGE = (210.0, 279.0)  # mm; it fits both A4 and Letter
 _MARGIN = 12.0  # mm

@@ -14,10 +14,7 @@ from swarm_core.scenarios import load_settings
 from swarm_core.settings import Settings, camera_settings
 from swarm_tools import _options
 from swarm_tools._frames import from_footage
-from swarm_tracker.camera import Vision
-from swarm_tracker.camera._device import Mode
-from swarm_tracker.camera._lesson import lesson_folder, marks_of
-from swarm_tracker.camera._teaching import teach
+from swarm_tracker.camera import Mode, Vision, lesson_folder, marks_of, teach
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -1,25 +1,38 @@
 """Find robots in the images of an overhead camera. Importing it loads OpenCV."""
 
+from swarm_tracker.camera._board import Board, View, is_new
 from swarm_tracker.camera._cameras import Cameras
 from swarm_tracker.camera._detectors import Cloud, Discs, Tags, grey_of
+from swarm_tracker.camera._device import Mode
+from swarm_tracker.camera._discs import DiscDetector
 from swarm_tracker.camera._fusion import Untrusted
 from swarm_tracker.camera._images import Footage, from_message
+from swarm_tracker.camera._lesson import lesson_folder, marks_of
 from swarm_tracker.camera._survey import Survey, fit
 from swarm_tracker.camera._tags import TagDetector
+from swarm_tracker.camera._teaching import teach
 from swarm_tracker.camera._vision import Vision, calibrated_vision
 
 __all__ = [
+    "Board",
     "Cameras",
     "Cloud",
+    "DiscDetector",
     "Discs",
     "Footage",
+    "Mode",
     "Survey",
     "TagDetector",
     "Tags",
     "Untrusted",
+    "View",
     "Vision",
     "calibrated_vision",
     "fit",
     "from_message",
     "grey_of",
+    "is_new",
+    "lesson_folder",
+    "marks_of",
+    "teach",
 ]

@@ -6,8 +6,9 @@ from typing import Any
 import cv2
 import numpy as np
 
-from swarm_core.camera import tag_dictionary
+from swarm_core.camera import tag_dictionary, tag_image
 from swarm_core.data import Array
+from swarm_tracker.camera._quads import refine_quads
 
 Sighting = tuple[int, Array]
 """A tag's id and its [4, 2] corners, clockwise from its top left."""
@@ -26,6 +27,7 @@ _SMALLEST = 40  # px, of a tag's perimeter
 _MOST_IDS = 4096  # more than any dictionary has
 _FEW = 4  # tags, which may all be chance matches in the wrong dictionary
 _SWEEP = 30  # frames between searches of the whole image
+_FULL_SWEEP = 120  # frames between those that also look for tags of other sizes
 _QUICK_SWEEP = 3  # the same where robots may come into view
 _MEMORY = 30  # frames for which a lost tag is still looked for where it was
 
@@ -43,6 +45,14 @@ class Search:
         self._parameters.perspectiveRemoveIgnoredMarginPerCell = 0.2
         self._parameters.polygonalApproxAccuracyRate = 0.05
         self._parameters.minMarkerDistanceRate = 0.05
+        self._patterns = np.zeros((len(dictionary.bytesList), *[dictionary.markerSize + 2] * 2), bool)
+
+    def confirm(self, grey: Array, ids: Array, quads: Array) -> tuple[Array, Array]:
+        """Which of the [N] tags lie about at ``quads``, [N, 4] corners as x + iy; and their exact corners."""
+        for tag in ids[~self._patterns[ids].any(axis=(1, 2))].tolist():
+            self._patterns[tag] = tag_image(self._dictionary, tag, 1) > 0
+        exact = quads.copy()
+        return refine_quads(np.ascontiguousarray(grey), exact, self._patterns[ids]), exact
 
     def __call__(
         self,
@@ -69,6 +79,12 @@ class Search:
         )
 
 
+def _arrays(sightings: list[Sighting]) -> tuple[Array, Array]:
+    """[N] ids, and [N, 4] corners as x + iy."""
+    corners = np.array([quad for _, quad in sightings], float).reshape(-1, 4, 2)
+    return np.array([tag for tag, _ in sightings], np.int32), corners @ np.array([1, 1j])
+
+
 def guess_dictionary(grey: Array) -> str:
     """The family that explains most tags. Codes with few bits also match by chance, so they count less."""
     dictionaries = {name: tag_dictionary(name) for name in _FAMILIES}
@@ -93,10 +109,12 @@ class TagDetector:
         self._read_rightly = False
         self.mirrored = False
         """Whether the tags can be read only in a mirror."""
-        # By id: the frame in which a tag was last seen, and there its centre, motion per frame and side, px.
+        # By id: the frame in which a tag was last seen, and there its corners as x + iy, its motion
+        # and its turn in a frame, and its side, px.
         self._seen_at = np.full(_MOST_IDS, -math.inf)
-        self._centres = np.zeros((_MOST_IDS, 2))
-        self._motions = np.zeros((_MOST_IDS, 2))
+        self._quads = np.zeros((_MOST_IDS, 4), complex)
+        self._motions = np.zeros(_MOST_IDS, complex)
+        self._turns = np.zeros(_MOST_IDS)
         self._sides = np.zeros(_MOST_IDS)
 
     def detect(self, grey: Array) -> tuple[Array, Array]:
@@ -105,19 +123,19 @@ class TagDetector:
         if self._search is None and (self._thorough or self._frame % _SWEEP == 0):
             self.dictionary = guess_dictionary(grey)
             self._search = Search(tag_dictionary(self.dictionary)) if self.dictionary else None
-        found = sorted(
-            self._find(grey, self._search) if self._search else [], key=lambda sighting: sighting[0]
-        )
+        ids, quads = self._find(grey, self._search) if self._search else _arrays([])
         if not self._read_rightly and (self._thorough or self._frame % _SWEEP == 0):
-            self._look_in_a_mirror(grey, len(found))
-        ids = np.array([tag for tag, _ in found], np.int32)
-        corners = np.array([c for _, c in found], float).reshape(-1, 4, 2)
-        centres = corners.mean(axis=1)
-        self._motions[ids] = (centres - self._centres[ids]) / (self._frame - self._seen_at[ids])[:, None]
-        self._centres[ids] = centres
+            self._look_in_a_mirror(grey, len(ids))
+        frames = self._frame - self._seen_at[ids]
+        before = self._quads[ids]
+        diagonals = quads[:, 2] - quads[:, 0]
+        self._motions[ids] = (quads - before).mean(axis=1) * (1 / frames)
+        self._turns[ids] = np.angle(diagonals * (before[:, 2] - before[:, 0]).conj()) / frames
+        self._quads[ids] = quads
         self._seen_at[ids] = self._frame
-        self._sides[ids] = np.linalg.norm(corners[:, 0] - corners[:, 2], axis=1) / math.sqrt(2)
-        return ids, corners
+        self._sides[ids] = np.abs(diagonals) / math.sqrt(2)
+        order = np.argsort(ids, kind="stable")
+        return ids[order], quads[order].view(float).reshape(-1, 4, 2)
 
     def _look_in_a_mirror(self, grey: Array, count: int) -> None:
         """Some codes are also codes when mirrored, so a few may be read either way."""
@@ -129,19 +147,46 @@ class TagDetector:
             self.dictionary = family
             self._search = Search(tag_dictionary(family))
 
-    def _find(self, grey: Array, search: Search) -> list[Sighting]:
+    def _find(self, grey: Array, search: Search) -> tuple[Array, Array]:
+        """Ids, and [N, 4] corners as x + iy. Each way of looking is slower than the one before."""
         unseen = self._frame - self._seen_at
         wanted = unseen < _MEMORY
         sweep = self._thorough or self._frame % self._sweep == 0 or not wanted.any()
-        found = search(grey) if sweep else []
+        found = self._search_all(grey, search, self._sides[wanted]) if sweep else []
+        wanted[[tag for tag, _ in found]] = False
+        followed, quads = self._follow(grey, search, np.flatnonzero(wanted & (not self._thorough)))
+        wanted[followed] = False
         for careful in (False, True):
-            wanted[[tag for tag, _ in found]] = False
             if wanted.any():
                 found += self._look_near(grey, search, np.flatnonzero(wanted), careful)
-        have = {tag for tag, _ in found}
-        if not sweep and any(unseen[tag] in (1, 4) for tag in set(np.flatnonzero(wanted).tolist()) - have):
+                wanted[[tag for tag, _ in found]] = False
+        if not sweep and any(age in (1, 4) for age in unseen[wanted]):
+            have = {*followed.tolist(), *(tag for tag, _ in found)}
             found += [sighting for sighting in search(grey) if sighting[0] not in have]
-        return found
+        if not found:
+            return followed, quads
+        ids, rough = _arrays(found)
+        if not self._thorough:  # so that a tag's corners do not jump with the way that it was found
+            good, exact = search.confirm(grey, ids, rough)
+            rough[good] = exact[good]
+        return np.append(followed, ids), np.vstack([quads, rough])
+
+    def _search_all(self, grey: Array, search: Search, sides: Array) -> list[Sighting]:
+        """``sides`` are those of the known tags, px."""
+        if self._thorough or not len(sides) or self._frame % _FULL_SWEEP == 0:
+            return search(grey)
+        window = int(np.median(sides) / 2) | 3
+        return search(grey, (window, window), (2 * sides.min(), 8 * sides.max()))
+
+    def _follow(self, grey: Array, search: Search, tags: Array) -> tuple[Array, Array]:
+        """Those of ``tags`` that have gone on as they went."""
+        if not len(tags):
+            return _arrays([])
+        quads = self._quads[tags]
+        centres = quads.mean(axis=1, keepdims=True)
+        quads = centres + self._motions[tags, None] + (quads - centres) * np.exp(1j * self._turns[tags, None])
+        good, exact = search.confirm(grey, tags, quads)
+        return tags[good].astype(np.int32), exact[good]
 
     def _look_near(self, grey: Array, search: Search, tags: Array, careful: bool) -> list[Sighting]:
         """Search a mosaic of patches where the tags should be: first quickly, then wider and enlarged."""
@@ -150,7 +195,8 @@ class TagDetector:
         tile = int(sides.max() * (3.0 if careful else 1.5)) + 10
         zoom = 2 if careful and sides.max() < 60 else 1
         mosaic = np.full((tile * math.ceil(len(tags) / columns), tile * columns), 255, np.uint8)
-        corner = self._centres[tags] + self._motions[tags] - tile / 2
+        centres = self._quads[tags].mean(axis=1) + self._motions[tags]
+        corner = np.column_stack([centres.real, centres.imag]) - tile / 2
         origins = corner.clip(0, np.maximum(np.array(grey.shape[::-1]) - tile, 0)).astype(int)
         places = tile * np.column_stack(np.divmod(np.arange(len(tags)), columns))[:, ::-1]
         for (x, y), (left, top) in zip(origins.tolist(), places.tolist(), strict=True):

@@ -2,9 +2,6 @@
 
 import numba
 import numpy as np
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import min_weight_full_bipartite_matching
-from scipy.spatial import cKDTree
 
 from swarm_core.data import Array
 from swarm_tracker.tracking._grid import cell_of, slot_of, sort_into_cells
@@ -29,6 +26,10 @@ def associate(predicted: Array, x: Array, y: Array, radius: float, gate: float) 
 
 
 def _assign(points: Array, predicted: Array, gate: float) -> tuple[Array, Array]:
+    from scipy.sparse import csr_matrix  # these take long to load, and robots with ids never need them
+    from scipy.sparse.csgraph import min_weight_full_bipartite_matching
+    from scipy.spatial import cKDTree
+
     n = len(points)
     m = len(predicted)
     distance, nearest = cKDTree(predicted).query(points, _CANDIDATES, distance_upper_bound=gate)

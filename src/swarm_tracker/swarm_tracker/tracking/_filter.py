@@ -11,11 +11,13 @@ import numba
 import numpy as np
 
 from swarm_core.data import Array, Fields
+from swarm_core.threads import in_parts
 
 # Columns: the state; the covariance (position, cross, velocity) that x and y share; that of yaw;
 # seconds since last seen; times seen.
 X, Y, YAW, VX, VY, RATE, PP, PV, VV, AA, AW, WW, AGE, HITS = range(14)
 COLUMNS = 14
+_BLOCK = 128  # rows
 _SURPRISE = 12.0  # squared innovation, in variances, beyond which the model is taken to have failed
 
 
@@ -62,10 +64,10 @@ def _gains(row: Array, at: int, square: float, noise: float) -> tuple[float, flo
     return position_gain, velocity_gain
 
 
-@numba.njit(cache=True, error_model="numpy")
-def predict(table: Array, dt: float, agility: float, turn_agility: float) -> None:
-    """Move every row ``dt`` seconds on."""
-    for i in range(len(table)):
+@numba.njit(cache=True, error_model="numpy", nogil=True)
+def predict(first: int, end: int, table: Array, dt: float, agility: float, turn_agility: float) -> None:
+    """Move these rows ``dt`` seconds on."""
+    for i in range(np.uint64(first), np.uint64(end)):
         row = table[i]
         row[X] += dt * row[VX]
         row[Y] += dt * row[VY]
@@ -75,11 +77,13 @@ def predict(table: Array, dt: float, agility: float, turn_agility: float) -> Non
         _spread(row, AA, dt, turn_agility**2)
 
 
-@numba.njit(cache=True, error_model="numpy")
-def correct(table: Array, match: Array, x: Array, y: Array, yaw: Array, trust: Fields) -> None:
+@numba.njit(cache=True, error_model="numpy", nogil=True)
+def correct(
+    first: int, end: int, table: Array, match: Array, x: Array, y: Array, yaw: Array, trust: Fields
+) -> None:
     """Fold detection i into row ``match[i]``. ``trust`` is a ``Trust``."""
     noise, yaw_noise, jump, doubt = trust
-    for i in range(len(match)):
+    for i in range(np.uint64(first), np.uint64(end)):
         row = table[match[i]]
         dx = x[i] - row[X]
         dy = y[i] - row[Y]
@@ -123,12 +127,17 @@ def correct(table: Array, match: Array, x: Array, y: Array, yaw: Array, trust: F
             row[RATE] += velocity_gain * turn
 
 
-@numba.njit(cache=True)
 def columns(table: Array) -> tuple[Array, Array]:
     """(x, y, vx, vy, yaw rate, age) as float32 [6, N], and yaw as float64 [N]."""
     out = np.empty((6, len(table)), np.float32)
     yaw = np.empty(len(table))
-    for i in range(len(table)):
+    in_parts(_copy_columns, len(table), table, out, yaw)
+    return out, yaw
+
+
+@numba.njit(cache=True, nogil=True)
+def _copy_columns(first: int, end: int, table: Array, out: Array, yaw: Array) -> None:
+    for i in range(np.uint64(first), np.uint64(end)):
         row = table[i]
         out[0, i] = row[X]
         out[1, i] = row[Y]
@@ -137,4 +146,39 @@ def columns(table: Array) -> tuple[Array, Array]:
         out[4, i] = row[RATE]
         out[5, i] = row[AGE]
         yaw[i] = row[YAW]
+
+
+def step_in_order(
+    table: Array, match: Array, poses: tuple[Array, ...], motion: tuple[float, ...], trust: Fields
+) -> tuple[Array, Array]:
+    """``predict``, ``correct`` and ``columns`` for detections that come row by row.
+
+    It goes through the table once, in blocks that stay in the processor's cache.
+    """
+    out = np.empty((6, len(table)), np.float32)
+    yaw = np.empty(len(table))
+    in_parts(_step_blocks, len(table), table, match, *poses, *motion, trust, out, yaw)
     return out, yaw
+
+
+@numba.njit(cache=True, nogil=True)
+def _step_blocks(
+    first: int,
+    end: int,
+    table: Array,
+    match: Array,
+    x: Array,
+    y: Array,
+    yaw: Array,
+    dt: float,
+    agility: float,
+    turn_agility: float,
+    trust: Fields,
+    out: Array,
+    out_yaw: Array,
+) -> None:
+    for start in range(first, end, _BLOCK):
+        stop = min(start + _BLOCK, end)
+        predict(start, stop, table, dt, agility, turn_agility)
+        correct(start, stop, table, match, x, y, yaw, trust)
+        _copy_columns(start, stop, table, out, out_yaw)

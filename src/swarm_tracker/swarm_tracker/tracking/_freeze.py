@@ -54,7 +54,7 @@ class FreezeWatch:
         return _GAPS * longest_gap if noisy and steady else math.inf
 
 
-@numba.njit(cache=True)
+@numba.njit(cache=True, fastmath={"reassoc"})
 def _digest(x: Array, y: Array, yaw: Array) -> tuple[float, float, float, float]:
     """Mean position, spread and yaw, whatever the order of the robots."""
     n = max(len(x), 1)

@@ -5,9 +5,10 @@ import math
 import numba
 import numpy as np
 
-from swarm_core.data import Array, Detections, Tracks
+from swarm_core.data import Array, Detections, Tracks, fields_of
 from swarm_core.errors import BadInput
 from swarm_core.settings import MAX_ROBOTS, Settings
+from swarm_core.threads import in_parts
 from swarm_tracker.tracking import _filter
 from swarm_tracker.tracking._association import associate
 from swarm_tracker.tracking._course import Courses
@@ -37,12 +38,13 @@ class Tracker:
         self._sightings_to_confirm = sightings_to_confirm or min(max(round(0.2 * settings.sensor.rate), 3), 7)
         self._gate = settings.tracker.gate * settings.robots.radius
         self._coast = max(settings.tracker.coast, settings.pose_timeout)
-        self._trust = _filter.Trust(
+        trust = _filter.Trust(
             max(settings.sensor.position_noise, 1e-6),
             max(settings.sensor.yaw_noise, 1e-6),
             self._gate,
             _DOUBT,
         )
+        self._trust = fields_of(trust)
         self.reset()
 
     def reset(self) -> None:
@@ -55,6 +57,7 @@ class Tracker:
         self._courses = Courses(self._settings) if self._settings.tracker.yaw_from_motion else None
         self._next_id = 0
         self._known: tuple[bytes, Array] | None = None  # the last ids received, and their rows
+        self._in_order = False  # whether those are all rows, in their order
         self._stamp = -math.inf
         self.matched_ids = np.empty(0, np.int32)
         """The id of each finite detection of the last update; -1 while it has none."""
@@ -70,38 +73,37 @@ class Tracker:
             dt = 0.0
         self._stamp = detections.stamp
         tuning = self._settings.tracker
-        _filter.predict(self._table, dt, tuning.agility, tuning.turn_agility)
-
-        unchanged = self._known is not None and self._known[0] == ids.tobytes()
-        match = self._known[1] if self._known and unchanged else self._match(ids, x, y)
-        settled = bool(self._confirmed.all())
-        if not settled:
-            self._restart_strays(match, x, y)
-        _filter.correct(self._table, match, x, y, yaw, self._trust)
+        motion = float(dt), float(tuning.agility), float(tuning.turn_agility)
         self._freeze.see(detections.stamp, x, y, yaw)
+        unchanged = self._known is not None and self._known[0] == ids.tobytes()
+        settled = unchanged and bool(self._confirmed.all())
+        if self._known and settled and self._in_order and self._freeze.still_for <= _STILL:
+            self.matched_ids = ids
+            columns = _filter.step_in_order(self._table, self._known[1], (x, y, yaw), motion, self._trust)
+            return self._tracks(detections, self._ids.copy(), *columns)
+
+        in_parts(_filter.predict, len(self._table), self._table, *motion)
+        match = self._known[1] if self._known and unchanged else self._match(ids, x, y)
+        if not self._confirmed.all():
+            self._restart_strays(match, x, y)
+        in_parts(_filter.correct, len(match), self._table, match, x, y, yaw, self._trust)
         if self._freeze.still_for > _STILL:
             # So that the tracks repeat exactly too, for the controller to see.
             self._table[match, X] = x
             self._table[match, Y] = y
             self._table[match, VX : RATE + 1] = 0.0
-        if settled and unchanged and len(match) == len(self._ids):
+        if settled and len(match) == len(self._ids):
             self.matched_ids = ids
         else:
             self._review(match)
-        return (
-            Tracks.refusal(detections.stamp, _FROZEN)
-            if self._freeze.frozen
-            else self._tracks(detections, settled)
-        )
+        if self._freeze.frozen:
+            return Tracks.refusal(detections.stamp, _FROZEN)
+        table = self._table if self._confirmed.all() else self._table[self._confirmed]
+        return self._tracks(detections, self._ids[self._confirmed], *_filter.columns(table))
 
-    def _tracks(self, detections: Detections, settled: bool) -> Tracks:
-        table = self._table
-        ids = self._ids
-        if not settled:
-            table = table[self._confirmed]
-            ids = ids[self._confirmed]
-        (x, y, vx, vy, rate, age), yaw = _filter.columns(table)
-        tracks = Tracks(detections.stamp, ids.copy(), x, y, yaw, vx, vy, rate, age, detections.cloud)
+    def _tracks(self, detections: Detections, ids: Array, columns: Array, yaw: Array) -> Tracks:
+        x, y, vx, vy, rate, age = (columns[k] for k in range(6))  # quicker than unpacking it
+        tracks = Tracks(detections.stamp, ids, x, y, yaw, vx, vy, rate, age, detections.cloud)
         if self._courses:
             self._courses.fill_in(tracks)
         return tracks
@@ -136,6 +138,7 @@ class Tracker:
             self._confirmed = np.append(self._confirmed, familiar)
             self._next_id = max(self._next_id, int(self._ids.max()) + 1)
         self._known = (ids.tobytes(), match) if labelled.all() else None
+        self._in_order = bool(self._known) and np.array_equal(match, np.arange(len(self._ids)))
         return match
 
     @staticmethod
@@ -225,7 +228,8 @@ def _all_near(x: Array, y: Array) -> bool:
 
 def compile_tracker(settings: Settings) -> None:
     """Run every compiled routine once, so that none compiles while robots move."""
-    tracker = Tracker(settings)
-    for stamp, offset in ((0.0, 0.0), (0.01, settings.robots.radius)):
-        where = np.full(1, offset)
-        tracker.update(Detections(stamp, np.full(1, -1), where, where, where))
+    for label in (-1, 0):
+        tracker = Tracker(settings)
+        for stamp, offset in ((0.0, 0.0), (0.01, settings.robots.radius)):
+            where = np.full(1, offset)
+            tracker.update(Detections(stamp, np.full(1, label), where, where, where))
