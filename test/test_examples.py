@@ -44,6 +44,7 @@ def test_so_does_the_command_in_it(name, swarm, tmp_path, monkeypatch):
     assert swarm(*command_in(name))[0] == 0
 
 
+@pytest.mark.campaign
 def test_the_sweep_draws_its_plot(tmp_path):
     output = subprocess.check_output(
         [sys.executable, EXAMPLES / "sweep_and_plot.py"], cwd=tmp_path, text=True

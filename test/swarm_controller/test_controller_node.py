@@ -47,7 +47,7 @@ def test_missing_stale_and_non_finite_poses_and_stop_each_end_in_zero(ros):
     assert all(any(words in error for error in errors) for words in ("stale", "non-finite", "stop service"))
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("how", [signal.SIGINT, pytest.param(signal.SIGTERM, marks=pytest.mark.campaign)])
 def test_a_signal_ends_in_a_zero_command_with_its_reason(ros, how):
     wrenches = ros.listen(WrenchStamped, "cmd_wrench")
     ros.repeat(PoseArray, "poses", lambda: pose_array(SPREAD))

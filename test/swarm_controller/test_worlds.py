@@ -67,6 +67,7 @@ def test_a_split_swarm_is_united_and_led_round_a_wall(changes):
     assert not any("stuck or dead" in reason for reason in reasons)
 
 
+@pytest.mark.campaign
 def test_a_dead_robot_is_still_found_among_obstacles():
     changes = {"arena.world": "dish", "sim.dead_robots": 1, "robots.sensing": "compass"}
     assert "1 of 8" in simulate(load_settings("default", changes))["given_up"]
@@ -176,6 +177,7 @@ def test_the_blind_rival_plays_its_strokes_in_turn():
     assert rival_mean_after(6, "BlindStrokes", changes) == pytest.approx([-0.575, 0.475], abs=0.1)
 
 
+@pytest.mark.campaign
 def test_the_action_pushes_over_ros_and_the_bag_holds_it(ros, tmp_path):
     supervisor = ros.start("sim tracker controller markers", "maze", {**NEAR, **OMNI, "task.kind": "move"})
     ros.driving()

@@ -32,6 +32,7 @@ Swarm.connect(sys.argv[1]).move_to(0.1, 0.9, timeout=100)
 """
 
 
+@pytest.mark.campaign
 def test_one_script_runs_in_simulation_and_against_swarm_up(ros, tmp_path):
     (tmp_path / "mine.py").write_text(SCRIPT)
     ros.command_line("up", "--set", "robots.count=1")

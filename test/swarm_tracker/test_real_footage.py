@@ -112,6 +112,7 @@ def test_the_aruco_photos_give_their_ids(photo, ids, data, swarm, tmp_path):
     assert list(table(tmp_path / "a.csv")[:, 1]) == list(ids)
 
 
+@pytest.mark.campaign
 def test_both_robots_are_detected_in_every_frame_of_the_video(data, swarm, tmp_path):
     swarm("track", data / "tagged-robots/video.mp4", "--out", tmp_path / "a.csv")
     ours, reference = table(tmp_path / "a.csv"), table(data / "tagged-robots/video-tracks.csv")

@@ -94,4 +94,4 @@ class Arrival:
 
 def is_pushing(mode: str, before: bool) -> bool:
     """Whether the goal in a status is for the object. Some modes do not tell, and leave it as ``before``."""
-    return before if mode in ("hold", "stopped", "idle", "align") else mode == "push"
+    return mode == "push" or (before and mode not in ("move", "face", "gather", "unjam", "release"))

@@ -1,7 +1,9 @@
 """Our values of ``tracker.detector``."""
 
 import cv2
+import numpy as np
 
+from swarm_core.camera import tag_dictionary, tag_image
 from swarm_core.data import Array
 from swarm_core.errors import BadInput
 from swarm_core.settings import Settings
@@ -60,3 +62,15 @@ class Cloud(Detector):
 
     def detect(self, pixels: Array) -> Marks:
         return Marks(self._cloud.detect(pixels, self.outline))
+
+
+def compile_detector(settings: Settings) -> None:
+    """Run every compiled routine once, so that none compiles while robots move."""
+    if settings.tracker.detector == "tags":
+        tag = np.pad(tag_image(tag_dictionary("4X4_50"), 0, 8), 16, constant_values=255)
+        TagDetector("4X4_50").detect(tag)
+    elif settings.tracker.detector in ("discs", "cloud"):
+        robot = cv2.circle(np.full((80, 80, 3), 200, np.uint8), (40, 40), 10, (40, 120, 40), -1)
+        detector = DiscDetector(10)
+        for _ in range(2):  # to search, and to follow
+            detector.detect(robot)

@@ -55,7 +55,9 @@ class Follower:
 
     def _look(self, image: Array, model: Model, expected: Array) -> Array:
         middles = np.rint(expected)
-        tiles = _cut(np.ascontiguousarray(image).reshape(*image.shape[:2], -1), middles, self._scale)
+        tiles = _cut(
+            np.require(image, requirements=("C", "W")).reshape(*image.shape[:2], -1), middles, self._scale
+        )
         self._tiles.fill(to_lab(tiles), model.likeness, model.faint)
         return middles + self._tiles.peaks(
             model.kernel, model.threshold - _LENIENCE * model.span, model.least_top

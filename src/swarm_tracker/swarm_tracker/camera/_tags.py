@@ -1,6 +1,7 @@
 """ArUco and AprilTag detection. Known tags are looked for only near where they were."""
 
 import math
+from itertools import compress
 from typing import Any
 
 import cv2
@@ -52,7 +53,7 @@ class Search:
         for tag in ids[~self._patterns[ids].any(axis=(1, 2))].tolist():
             self._patterns[tag] = tag_image(self._dictionary, tag, 1) > 0
         exact = quads.copy()
-        return refine_quads(np.ascontiguousarray(grey), exact, self._patterns[ids]), exact
+        return refine_quads(np.require(grey, requirements=("C", "W")), exact, self._patterns[ids]), exact
 
     def __call__(
         self,
@@ -176,7 +177,10 @@ class TagDetector:
         if self._thorough or not len(sides) or self._frame % _FULL_SWEEP == 0:
             return search(grey)
         window = int(np.median(sides) / 2) | 3
-        return search(grey, (window, window), (2 * sides.min(), 8 * sides.max()))
+        found = search(grey, (window, window), (2 * sides.min(), 8 * sides.max()))
+        return list(
+            compress(found, search.confirm(grey, *_arrays(found))[0])
+        )  # so quick a search misreads some
 
     def _follow(self, grey: Array, search: Search, tags: Array) -> tuple[Array, Array]:
         """Those of ``tags`` that have gone on as they went."""

@@ -79,8 +79,11 @@ class TrackerNode(SwarmNode):
         self._rate = math.nan
 
     def _open_cameras(self, film: CameraSource) -> None:
-        from swarm_tracker.nodes._camera import DeviceInput, Pictures  # OpenCV takes long to load
+        from swarm_tracker.camera._detectors import compile_detector  # OpenCV takes long to load
+        from swarm_tracker.nodes._camera import DeviceInput, Pictures
 
+        with self.compiling():
+            compile_detector(self.settings)
         self._pictures = Pictures(self, film)
         for index, own in enumerate(camera_settings(self.settings)):
             deliver = partial(self._on_image, film, index)
