@@ -15,7 +15,7 @@ run: install  ## the live graph, until the goal is reached and no one watches it
 install: .venv/installed
 
 test: lint
-	$(BIN)/pytest -n 3 --dist worksteal -m "not campaign"
+	$(BIN)/pytest -n 3 --maxschedchunk 1 -m "not campaign"
 
 campaigns: .venv/test-tools  ## many seeds, the paper, and one round of faults; the faults are timed, so they run alone
 	$(BIN)/pytest -n 2 --dist worksteal -m campaign --ignore test/faults

@@ -47,6 +47,14 @@ def swarm(capsys):
     return call
 
 
+def pytest_collection_modifyitems(items):
+    """Live tests go first.
+
+    They mostly wait, so they share the cores well, and none is left alone at the end.
+    """
+    items.sort(key=lambda item: "ros" not in item.fixturenames)
+
+
 def pytest_terminal_summary(terminalreporter):
     """Prints the fault campaign's table, with the worst figure over the seeds."""
     cases = {}
