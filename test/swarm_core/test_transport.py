@@ -15,20 +15,24 @@ def unchosen(monkeypatch, tmp_path):
     Path("rmem_max").write_text("4194304\n")
 
 
+def profiles():
+    return [value for name, value in os.environ.items() if name.endswith("_PROFILES_FILE")]
+
+
 def test_udp_is_preferred_where_sockets_have_room(unchosen):
     Path("rmem_max").write_text("212992\n")
     _transport.prefer_udp()
-    assert "FASTRTPS_DEFAULT_PROFILES_FILE" not in os.environ
+    assert not profiles()
     Path("rmem_max").write_text("4194304\n")
     _transport.prefer_udp()
-    assert Path(os.environ["FASTRTPS_DEFAULT_PROFILES_FILE"]).is_file()
+    assert [Path(name).is_file() for name in profiles()] == [True]
 
 
 @pytest.mark.parametrize("variable", ["FASTDDS_DEFAULT_PROFILES_FILE", "FASTDDS_BUILTIN_TRANSPORTS"])
 def test_a_users_own_transport_stands(unchosen, variable):
     os.environ[variable] = "theirs"
     _transport.prefer_udp()
-    assert (os.environ[variable], "FASTRTPS_DEFAULT_PROFILES_FILE" in os.environ) == ("theirs", False)
+    assert os.environ[variable] == "theirs" and set(profiles()) <= {"theirs"}
 
 
 def test_no_node_opens_a_port_in_shared_memory(ros):

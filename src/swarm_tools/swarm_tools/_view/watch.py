@@ -5,6 +5,7 @@ import itertools
 import math
 import time
 from collections import deque
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -35,6 +36,7 @@ _SAMPLE_PERIOD = 0.1  # s, of the plots
 _SAMPLES = 600
 _MOST_NODES = 32
 _IMAGE_SIDE = 960  # px
+_LONGEST_REFUSAL = 20_000  # bytes
 _SILENCE = 3.0  # s; nodes report once a second
 
 
@@ -98,7 +100,7 @@ class Watch:
         node = self._node
         if watched and not self._large:
             self._large = [
-                node.create_subscription(Tracks, "tracks", self.tracks.keep, NEWEST, raw=True),
+                node.create_subscription(Tracks, "tracks", self._on_tracks, NEWEST, raw=True),
                 node.create_subscription(
                     Broadcast, "broadcast", self.broadcast.keep, ANY_PUBLISHER, raw=True
                 ),
@@ -144,6 +146,12 @@ class Watch:
             armed = any(pair.key == "armed" and pair.value == "True" for pair in status.values)
             rows.append({"name": name, "level": level, "text": text, "armed": armed})
         return rows
+
+    def _on_tracks(self, serialized: bytes) -> None:
+        """The tracker's refusals are no poses. They are short, so a long message need not be read."""
+        with suppress(BadInput):
+            if len(serialized) > _LONGEST_REFUSAL or not unpack_tracks(serialized).problem:
+                self.tracks.keep(serialized)
 
     def _on_settings(self, message: String) -> None:
         try:
