@@ -31,11 +31,14 @@ def execute(args: Namespace) -> int:
         (law, key): (law, key, args.seeds, changes) for law in args.law or LAWS for key in args.flaw or LEVELS
     }
     margins: dict[tuple[str, str], Margin | None] = dict.fromkeys(jobs)
-    for cell, outcome in tqdm(on_cores(margin, jobs), total=len(jobs), unit="cell"):
-        if isinstance(outcome, BaseException):
-            raise outcome
-        margins[cell] = outcome
+    try:
+        for cell, outcome in tqdm(on_cores(margin, jobs), total=len(jobs), unit="cell"):
+            if isinstance(outcome, BaseException):
+                raise outcome
+            margins[cell] = outcome
+    finally:  # Ctrl-C keeps the cells that are done
         text = table(margins) + "\n† The goal's yaw was given up.\n"
-        save_text(args.out / "margins.md", text)  # after each cell, so that Ctrl-C loses little
+        if any(found is not None for found in margins.values()):
+            save_text(args.out / "margins.md", text)
     print(f"{text}Wrote {args.out / 'margins.md'}.")
     return 0

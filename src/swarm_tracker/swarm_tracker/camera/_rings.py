@@ -98,7 +98,7 @@ class Rings:
         """[N, 2] places, px, where ``kernel`` answers most. The best come first.
 
         No two are closer than robots can be. Places whose ``tops`` are well below ``least_top`` are skipped,
-        and so are those that answer less than ``slack`` below ``threshold`` at a first, coarse look.
+        and so are those that answer more than ``slack`` below ``threshold`` at a first, coarse look.
         """
         rows = _rows_of(kernel)
         found = _climb(
