@@ -7,10 +7,10 @@ Solving with SciPy every time is a hundred times slower; see the row ``riccati``
 
 import math
 
-import numba
 import numpy as np
 from scipy.linalg import solve_continuous_are
 
+from swarm_core.compilation import compiled
 from swarm_core.data import Array
 
 TOLERANCE = 1e-9
@@ -59,7 +59,7 @@ class RiccatiSolver:
 _FAST = {"contract", "reassoc"}  # vectorise sums, but keep NaN meaningful
 
 
-@numba.njit(cache=True, fastmath=_FAST, error_model="numpy", inline="always")
+@compiled(fastmath=_FAST, error_model="numpy", inline="always")
 def _residual(a: Array, b: Array, q: Array, r_inverse: Array, work: Array, gain: Array) -> float:
     """Fills ``gain`` and the residual matrix, work[1]; returns its squared norm."""
     n, m = b.shape
@@ -88,12 +88,12 @@ def _residual(a: Array, b: Array, q: Array, r_inverse: Array, work: Array, gain:
     return square
 
 
-@numba.njit(cache=True, inline="always")
+@compiled(inline="always")
 def _packed(i: int, j: int) -> int:
     return max(i, j) * (max(i, j) + 1) // 2 + min(i, j)
 
 
-@numba.njit(cache=True, fastmath=_FAST, error_model="numpy")
+@compiled(fastmath=_FAST, error_model="numpy")
 def _factorise(a: Array, b: Array, gain: Array, newton: Array) -> None:
     """LU factors of the map X -> (A - BK)' X + X (A - BK) on the lower triangle of symmetric X."""
     n, m = b.shape
@@ -125,7 +125,7 @@ def _factorise(a: Array, b: Array, gain: Array, newton: Array) -> None:
     newton[size + 2, 0] = 1
 
 
-@numba.njit(cache=True, fastmath=_FAST, error_model="numpy", inline="always")
+@compiled(fastmath=_FAST, error_model="numpy", inline="always")
 def _newton_step(work: Array, newton: Array) -> None:
     n = work.shape[1]
     size = newton.shape[1]
@@ -152,7 +152,7 @@ def _newton_step(work: Array, newton: Array) -> None:
             work[0, j, i] = work[0, i, j]
 
 
-@numba.njit(cache=True, error_model="numpy", inline="always")
+@compiled(error_model="numpy", inline="always")
 def _is_positive(work: Array, at: int) -> bool:
     """Whether the lower triangle of ``work[at]`` is that of a positive definite matrix. Overwrites it."""
     n = work.shape[1]
@@ -166,7 +166,7 @@ def _is_positive(work: Array, at: int) -> bool:
     return True
 
 
-@numba.njit(cache=True, fastmath=_FAST, error_model="numpy")
+@compiled(fastmath=_FAST, error_model="numpy")
 def _refine(
     a: Array, b: Array, q: Array, r_inverse: Array, work: Array, newton: Array, gain: Array
 ) -> tuple[float, bool]:

@@ -3,9 +3,9 @@
 import cmath
 import math
 
-import numba
 import numpy as np
 
+from swarm_core.compilation import compiled
 from swarm_core.data import Array
 from swarm_core.errors import BadInput
 from swarm_core.robots import GRAVITY, drag_response
@@ -56,7 +56,7 @@ class Floor:
         _slide(state, moved, self.pull, self._braking, self._dt, self._first, self._second)
 
 
-@numba.njit(cache=True)
+@compiled()
 def _slide(
     state: Array, moved: Array, pull: complex, braking: Array, dt: float, first: float, second: float
 ) -> None:

@@ -2,9 +2,9 @@
 
 import math
 
-import numba
 import numpy as np
 
+from swarm_core.compilation import compiled
 from swarm_core.data import Array
 
 _MANY = 1000
@@ -40,7 +40,7 @@ def compile_noise() -> None:
     Noise(np.random.default_rng(0)).normal(1, _MANY)
 
 
-@numba.njit(cache=True, inline="always")
+@compiled(inline="always")
 def bell(bits: int) -> float:
     """Zero mean and unit variance, from the sum of eight random bytes.
 
@@ -51,7 +51,7 @@ def bell(bits: int) -> float:
     return np.int32(((quads + (quads >> 16)) & 0xFFFF) - 1020) * (1 / math.sqrt(8 * (256**2 - 1) / 12))
 
 
-@numba.njit(cache=True)
+@compiled()
 def _bells(bits: Array) -> Array:
     values = np.empty(len(bits), np.float32)
     for i in range(len(bits)):
@@ -59,7 +59,7 @@ def _bells(bits: Array) -> Array:
     return values
 
 
-@numba.njit(cache=True)
+@compiled()
 def _split_mix(seed: np.uint64, out: Array) -> None:
     """The generator SplitMix64."""
     for i in range(len(out)):

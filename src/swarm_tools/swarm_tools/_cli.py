@@ -39,7 +39,7 @@ _GROUPS = {
     },
 }
 _COMMANDS = {name: purpose for group in _GROUPS.values() for name, purpose in group.items()}
-_ALLOCATIONS = 100_000  # between collections; with the usual 700, those take a sixth of the time to start
+_ALLOCATIONS = 100_000  # between collections; the usual 700 slow the start, whose imports leave no garbage
 _REMEDIES = {
     errno.ENOENT: "check the name",
     errno.EACCES: "choose a place that you may use",

@@ -3,8 +3,7 @@
 import math
 from typing import NamedTuple
 
-import numba
-
+from swarm_core.compilation import compiled
 from swarm_core.data import Array, Fields, Tracks, fields_of
 from swarm_core.settings import MAX_ROBOTS, Settings
 from swarm_core.world import Moments, miscount, recent, world_of
@@ -123,7 +122,7 @@ class Guard:
                 self._more_since = math.inf
 
 
-@numba.njit(cache=True, fastmath={"reassoc"})
+@compiled(fastmath={"reassoc"})
 def _survey(
     x: Array, y: Array, vx: Array, vy: Array, rate: Array, age: Array, bounds: Fields
 ) -> tuple[int, int, float, bool]:
@@ -142,6 +141,6 @@ def _survey(
     return seen, outside, furthest, abs(total) < math.inf
 
 
-@numba.njit(cache=True, inline="always")
+@compiled(inline="always")
 def _beyond(x: float, y: float, low: complex, high: complex) -> float:
     return max(low.real - x, low.imag - y, x - high.real, y - high.imag)

@@ -11,12 +11,12 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from swarm_controller.planning._atlas import landmark_at
 from swarm_controller.planning._lattice import STEPS, lattice_of
 from swarm_controller.planning._model import OBJECT_PLACE, square
+from swarm_core.compilation import compiled
 from swarm_core.data import Array
 from swarm_core.world import World, sample, swarm_radius
 
@@ -103,7 +103,7 @@ def _prices(world: World, half_width: float) -> Array:
     return 1 + _NO_ROOM * cramped + (_NEAR_WALL * hugging + _TOO_NARROW * too_narrow)[:, None]
 
 
-@numba.njit(cache=True, fastmath=True, error_model="numpy")
+@compiled(fastmath=True, error_model="numpy")
 def cost_of(state: Array, weights: Array, fields: tuple, atlas: tuple) -> float:
     aim = Aim(*fields)
     count = len(weights)

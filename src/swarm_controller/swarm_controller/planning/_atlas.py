@@ -8,11 +8,11 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
-import numba
 import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
+from swarm_core.compilation import compiled
 from swarm_core.data import Array
 from swarm_core.world import World, rings_of, sample
 
@@ -69,7 +69,7 @@ def _corners(world: World) -> Array:
         tolerance *= 1.5
 
 
-@numba.njit(cache=True)
+@compiled()
 def _in_sight(field: tuple, starts: Array, marks: Array, ends: Array, clearance: float) -> Array:
     """Whether the line from each of the [N] starts to the marks ``ends``, [N, K], stays clear of walls."""
     clear = np.zeros(ends.shape, np.bool_)
@@ -87,7 +87,7 @@ def _in_sight(field: tuple, starts: Array, marks: Array, ends: Array, clearance:
     return clear
 
 
-@numba.njit(cache=True, inline="always")
+@compiled(inline="always")
 def landmark_at(atlas: tuple, place: complex) -> int:
     _, landmark, origin, cell = atlas
     row = min(max((place.imag - origin.imag) / cell + 0.5, 0.0), landmark.shape[0] - 1.0)
@@ -95,7 +95,7 @@ def landmark_at(atlas: tuple, place: complex) -> int:
     return landmark[int(row), int(column)]
 
 
-@numba.njit(cache=True)
+@compiled()
 def _ways(atlas: tuple, places: Array, end: complex) -> Array:
     ways = np.empty(len(places))
     for i in range(len(places)):

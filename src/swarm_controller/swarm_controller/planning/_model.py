@@ -12,10 +12,10 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
-import numba
 import numpy as np
 import shapely
 
+from swarm_core.compilation import compiled
 from swarm_core.data import Array, Kind, Tracks
 from swarm_core.robots import RobotModel
 from swarm_core.world import World, distance_field, sample
@@ -120,7 +120,7 @@ def coarse_state(
     return np.concatenate([places[chosen], velocity, [*rest, line]]), members * (count / members.sum())
 
 
-@numba.njit(cache=True)
+@compiled()
 def spread_out(places: Array, count: int) -> tuple[Array, Array]:
     """Each next one is the furthest from those before, so that stragglers get a particle of their own."""
     chosen = np.zeros(count, np.int64)
@@ -138,29 +138,29 @@ def spread_out(places: Array, count: int) -> tuple[Array, Array]:
     return chosen, owner
 
 
-@numba.njit(cache=True, fastmath=True)
+@compiled(fastmath=True)
 def square(z: complex) -> float:
     return z.real * z.real + z.imag * z.imag
 
 
-@numba.njit(cache=True, fastmath=True, error_model="numpy")
+@compiled(fastmath=True, error_model="numpy")
 def _unit(z: complex) -> complex:
     return z * (1 / math.sqrt(square(z) + 1e-9))
 
 
-@numba.njit(cache=True, fastmath=True)
+@compiled(fastmath=True)
 def _cross(first: complex, second: complex) -> float:
     return first.real * second.imag - first.imag * second.real
 
 
-@numba.njit(cache=True, fastmath=True)
+@compiled(fastmath=True)
 def _correction(depth: float, normal: complex, slip: complex) -> complex:
     """The move out of an overlap, with as much against the ``slip`` as friction gives."""
     sideways = _cross(slip, normal)
     return normal * complex(depth, min(_GRIP * depth, max(-_GRIP * depth, sideways)))
 
 
-@numba.njit(cache=True, fastmath=True, error_model="numpy")
+@compiled(fastmath=True, error_model="numpy")
 def advance(state: Array, weights: Array, push: complex, steps: int, fields: tuple, shapes: tuple) -> None:
     """``push`` is a share of the full force. With ``steps`` below 0, only part the particles that overlap."""
     physics = Physics(*fields)
@@ -192,7 +192,7 @@ def advance(state: Array, weights: Array, push: complex, steps: int, fields: tup
             state[i] = moved[i]
 
 
-@numba.njit(cache=True, fastmath=True, error_model="numpy")
+@compiled(fastmath=True, error_model="numpy")
 def _part(places: Array, sizes: Array, weights: Array) -> None:
     """Move each overlapping pair apart."""
     for i in range(len(places)):
@@ -208,7 +208,7 @@ def _part(places: Array, sizes: Array, weights: Array) -> None:
         places[i] = place
 
 
-@numba.njit(cache=True, fastmath=True, error_model="numpy")
+@compiled(fastmath=True, error_model="numpy")
 def _turned(state: Array, direction: complex, turn: complex) -> complex:
     """Turn the line of thrust towards ``direction``, and return the share of the push that there is."""
     off = direction * state[LINE].conjugate()
@@ -219,7 +219,7 @@ def _turned(state: Array, direction: complex, turn: complex) -> complex:
     return state[LINE] * off.real**3
 
 
-@numba.njit(cache=True, fastmath=True, error_model="numpy")
+@compiled(fastmath=True, error_model="numpy")
 def _shove(
     state: Array, moved: Array, weights: Array, physics: Physics, hull: tuple
 ) -> tuple[complex, float]:
@@ -259,7 +259,7 @@ def _shove(
     return way + impulse * (kept / (1 + along + _GRIP * (mass - along))), turn + kept * moment / inertia
 
 
-@numba.njit(cache=True, fastmath=True, error_model="numpy", inline="always")
+@compiled(fastmath=True, error_model="numpy", inline="always")
 def _overlap(
     arm: complex, frame: complex, weight: float, physics: Physics, hull: tuple
 ) -> tuple[float, complex]:
@@ -271,7 +271,7 @@ def _overlap(
     return depth + size, -_unit(slope) * frame
 
 
-@numba.njit(cache=True, fastmath=True, error_model="numpy")
+@compiled(fastmath=True, error_model="numpy")
 def _move_object(state: Array, moved: Array, weights: Array, physics: Physics, shapes: tuple) -> None:
     """One step of the object, which the walls stop and which then stops the particles."""
     walls, hull, rim = shapes

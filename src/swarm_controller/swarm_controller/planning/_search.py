@@ -9,13 +9,13 @@ import cmath
 import math
 from typing import NamedTuple
 
-import numba
 import numpy as np
 from scipy.optimize import brentq
 
 from swarm_controller.planning._aims import Aim, cost_of, pushing, uniting
 from swarm_controller.planning._atlas import atlas_of
 from swarm_controller.planning._model import advance, coarse_state, free_motion, physics_of, shapes_of
+from swarm_core.compilation import compiled
 from swarm_core.data import Array, Kind
 from swarm_core.robots import LAMPS, RobotModel, drag_response
 from swarm_core.world import State, World, swarm_radius, world_of
@@ -186,7 +186,7 @@ def _crossing_time(robot: RobotModel, world: World, strength: float) -> float:
     return brentq(lambda time: strength * acceleration * drag_response(drag, time)[2] - way, 0, 1e9)
 
 
-@numba.njit(cache=True)
+@compiled()
 def _roll_out(
     states: Array,
     costs: Array,

@@ -3,10 +3,10 @@
 import math
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 import shapely
 
+from swarm_core.compilation import compiled
 from swarm_core.data import Array
 
 
@@ -44,7 +44,7 @@ def distance_field(area: Any, cell: float, margin: float) -> Field:
     return field
 
 
-@numba.njit(cache=True, inline="always")
+@compiled(inline="always")
 def sample(field: tuple[Array, complex, float], place: complex) -> tuple[float, complex]:
     """The value and its slope at a finite place, interpolated. Beyond the grid, those at its edge."""
     values, origin, cell = field
@@ -63,7 +63,7 @@ def sample(field: tuple[Array, complex, float], place: complex) -> tuple[float, 
     return low + v * (high - low), complex(across * (1 / cell), (high - low) * (1 / cell))
 
 
-@numba.njit(cache=True)
+@compiled()
 def _sample_all(field: tuple[Array, complex, float], places: Array) -> tuple[Array, Array]:
     values = np.full(len(places), np.nan)
     slopes = np.zeros(len(places), np.complex128)

@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
+from swarm_core.compilation import compiled
 from swarm_core.data import Array, Tracks
 from swarm_core.world._trig import cos_sin
 
@@ -68,7 +68,7 @@ def covariance_ellipse(xx: float, xy: float, yy: float) -> Array:
     return 2 * np.column_stack([np.cos(angle), np.sin(angle)]) * np.sqrt(variances.clip(0)) @ axes.T
 
 
-@numba.njit(cache=True, fastmath={"contract", "reassoc"})
+@compiled(fastmath={"contract", "reassoc"})
 def _accumulate(x: Array, y: Array, yaw: Array) -> tuple[float, float, float, float, float, float, float]:
     n = len(x)
     mean_x = 0.0

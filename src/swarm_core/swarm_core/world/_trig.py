@@ -6,14 +6,15 @@ With the C library's, which do not vectorise, those loops spend most of their ti
 
 import math
 
-import numba
 import numpy as np
+
+from swarm_core.compilation import compiled
 
 _COS = tuple((-1) ** k / math.factorial(2 * k) for k in range(7, -1, -1))
 _SIN = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(7, -1, -1))
 
 
-@numba.njit(cache=True, fastmath={"contract"}, inline="always")
+@compiled(fastmath={"contract"}, inline="always")
 def cos_sin(angle: float) -> tuple[float, float]:
     """Taylor's series for a quarter of the wrapped angle, doubled twice. The error is about 1e-14."""
     quarter = 0.25 * (angle - math.tau * np.rint(angle * (1 / math.tau)))

@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
+from swarm_core.compilation import compiled
 from swarm_core.data import Array, Fields
 
 _WORTH_KEEPING = 200  # discs; fewer are sorted anew as quickly
@@ -13,7 +13,7 @@ _ROOM = 6  # pairs for each disc
 _LANES = 8  # neighbouring pairs share a disc; interleaving distant ones lets the processor overlap them
 
 
-@numba.njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def sort_into_rows(
     state: Array, left: float, width: float, reach: float
 ) -> tuple[Array, Array, Array, int, int]:
@@ -47,7 +47,7 @@ def sort_into_rows(
     return order, sorted_cells, start, columns, rows * columns
 
 
-@numba.njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def near_pairs(position: Array, cells: Array, start: Array, columns: int, table: int, reach: float) -> Array:
     """Index pairs [K, 2] of the sorted ``position`` that are closer than ``reach``."""
     capacity = 4 * len(position) + 64
@@ -94,7 +94,7 @@ class Listing(NamedTuple):
         )
 
 
-@numba.njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def find_pairs(
     state: Array, position: Array, listing: Fields, left: float, width: float, reach: float, skin: float
 ) -> tuple[Array, Array]:
@@ -122,14 +122,14 @@ def find_pairs(
     return order.copy(), _within(listed[: int(extent[0])], position, reach)
 
 
-@numba.njit(cache=True)
+@compiled()
 def _copy(source: Array, target: Array) -> None:
     """Assigning to a slice takes seconds to compile."""
     for k in range(len(source)):
         target[k] = source[k]
 
 
-@numba.njit(cache=True, fastmath=True)
+@compiled(fastmath=True)
 def _gather(state: Array, order: Array, position: Array, places: Array) -> float:
     """Fills ``position``.
 
@@ -149,7 +149,7 @@ def _gather(state: Array, order: Array, position: Array, places: Array) -> float
     return math.hypot(most_x - least_x, most_y - least_y)
 
 
-@numba.njit(cache=True, fastmath=True)
+@compiled(fastmath=True)
 def _within(pairs: Array, position: Array, reach: float) -> Array:
     close = np.empty(len(pairs), np.uint8)
     for k in range(len(pairs)):
@@ -165,7 +165,7 @@ def _within(pairs: Array, position: Array, reach: float) -> Array:
     return near[:count]
 
 
-@numba.njit(cache=True)
+@compiled()
 def drop_loners(
     order: Array, position: Array, near: Array, width: float, height: float, margin: float
 ) -> int:
@@ -193,7 +193,7 @@ def drop_loners(
     return int(kept)
 
 
-@numba.njit(cache=True, fastmath=True, error_model="numpy")
+@compiled(fastmath=True, error_model="numpy")
 def describe(near: Array, position: Array, radius: float) -> tuple[Array, Array]:
     """The pairs interleaved, and for each the normal, the gap and a zeroed total push: [4, K]."""
     count = len(near)

@@ -8,9 +8,9 @@ distance from its centre of mass.
 import math
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
+from swarm_core.compilation import compiled
 from swarm_core.data import Array, Fields, fields_of
 from swarm_core.world import World
 from swarm_sim._contacts.touches import rim_of
@@ -64,12 +64,12 @@ def _patches(samples: Array) -> Array:
     return np.column_stack([x, y, counts / len(samples)])
 
 
-@numba.njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _lever(arm: complex, direction: complex) -> float:
     return arm.real * direction.imag - arm.imag * direction.real
 
 
-@numba.njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def hold_apart(
     touches: Array,
     shift: Array,
@@ -124,7 +124,7 @@ def hold_apart(
     return taken
 
 
-@numba.njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _brake(body: Body, patches: Array, yaw: float, moved: Array, last: Array, most: float) -> float:
     """An object that friction can stop sticks."""
     way = complex(moved[0] - last[0], moved[1] - last[1])
@@ -155,7 +155,7 @@ def _brake(body: Body, patches: Array, yaw: float, moved: Array, last: Array, mo
     return most
 
 
-@numba.njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def bounce(
     touches: Array,
     free: Array,

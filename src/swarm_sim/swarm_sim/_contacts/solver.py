@@ -9,9 +9,9 @@ would spring back, so the step's impulses are finally scaled down if they raised
 import math
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
+from swarm_core.compilation import compiled
 from swarm_core.data import Array, Fields, fields_of
 from swarm_sim._contacts.neighbours import Listing, describe, drop_loners, find_pairs
 from swarm_sim._contacts.solids import Body, bounce, hold_apart
@@ -68,7 +68,7 @@ class Contacts:
         self._substeps = min(max(min(wanted, self._substeps + 4), 0.985 * self._substeps, 4), _MAX_SUBSTEPS)
 
 
-@numba.njit(cache=True)
+@compiled()
 def _shares(masses: Array | None, order: Array, i: int, j: int) -> tuple[float, float]:
     """Of an impulse between two discs: the change of each one's velocity, over the mean of both."""
     if masses is None:
@@ -77,7 +77,7 @@ def _shares(masses: Array | None, order: Array, i: int, j: int) -> tuple[float, 
     return first, 2 - first
 
 
-@numba.njit(cache=True, fastmath=True)
+@compiled(fastmath=True)
 def _separate(
     pairs: Array, geometry: Array, shift: Array, backwards: bool, masses: Array | None, order: Array
 ) -> None:
@@ -104,7 +104,7 @@ def _separate(
         shift[j, 1] = jy + second * push * ny
 
 
-@numba.njit(cache=True, fastmath=True)
+@compiled(fastmath=True)
 def _advance(shift: Array, last: Array, speed_up: Array, low: Array, high: Array, wall_push: Array) -> None:
     """End a substep at the walls, and carry its velocity into the next. All arrays are flat."""
     for k in range(len(shift)):
@@ -114,7 +114,7 @@ def _advance(shift: Array, last: Array, speed_up: Array, low: Array, high: Array
         last[k] = held
 
 
-@numba.njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _bounce_pairs(
     pairs: Array,
     geometry: Array,
@@ -157,7 +157,7 @@ def _bounce_pairs(
         velocity[j, 2] -= second * tangent * radius / gyration
 
 
-@numba.njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _bounce_walls(wall_push: Array, free: Array, velocity: Array, h: float, shape: Shape) -> None:
     radius, _, _, gyration, friction, restitution = shape
     for i in range(len(velocity)):
@@ -176,7 +176,7 @@ def _bounce_walls(wall_push: Array, free: Array, velocity: Array, h: float, shap
             velocity[i, 2] += tangent * lever / gyration
 
 
-@numba.njit(cache=True, fastmath=True)
+@compiled(fastmath=True)
 def _energy_gain(
     free: Array, velocity: Array, gyration: float, masses: Array | None, order: Array
 ) -> tuple[float, float]:
@@ -194,7 +194,7 @@ def _energy_gain(
     return linear, square
 
 
-@numba.njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _resolve(
     before: Array,
     after: Array,

@@ -7,10 +7,10 @@ gives, so nothing can tunnel, however thin the wall or fast the robot.
 import math
 from typing import NamedTuple
 
-import numba
 import numpy as np
 import shapely
 
+from swarm_core.compilation import compiled
 from swarm_core.data import Array
 
 TOUCH = np.dtype(
@@ -69,7 +69,7 @@ def rim_of(rings: list[Array], reach: float) -> Rim:
     )
 
 
-@numba.njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _touch_rim(
     touches: Array, count: int, rim: tuple, place: complex, radius: float, leeway: float, depth: float
 ) -> int:
@@ -114,7 +114,7 @@ def _touch_rim(
     return count
 
 
-@numba.njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def find_touches(
     position: Array, radius: float, leeway: float, walls: tuple, hull: tuple, pose: Array
 ) -> Array:
@@ -137,7 +137,7 @@ def find_touches(
         touches = np.empty(count, TOUCH)
 
 
-@numba.njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _touch_object(
     touches: Array, position: Array, radius: float, leeway: float, walls: tuple, hull: tuple, pose: Array
 ) -> int:

@@ -4,9 +4,9 @@ import math
 from collections import deque
 from collections.abc import Callable
 
-import numba
 import numpy as np
 
+from swarm_core.compilation import compiled
 from swarm_core.data import Array, Detections, Frame, wrap
 from swarm_core.errors import BadInput
 from swarm_core.settings import Settings
@@ -73,7 +73,7 @@ class Sensor:
         return seen
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _add_noise(
     first: int, end: int, state: Array, pose: Array, position_noise: float, yaw_noise: float
 ) -> None:

@@ -9,9 +9,9 @@ import cmath
 import math
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
+from swarm_core.compilation import compiled
 from swarm_core.data import Array, Command, Fields, Kind, clip, fields_of
 from swarm_core.robots import COMPASS_BANDWIDTH, Body, drag_response
 from swarm_core.settings import Settings
@@ -151,7 +151,7 @@ class OmniDynamics(HovercraftDynamics):
         return _Drive(0.0, 0.0, heading=0.0, swivel=0.0)
 
 
-@numba.njit(cache=True, fastmath=True, nogil=True)
+@compiled(fastmath=True, nogil=True)
 def _steer(
     first: int,
     end: int,
@@ -170,7 +170,7 @@ def _steer(
         torque[i] = inertia * COMPASS_BANDWIDTH * (COMPASS_BANDWIDTH * error + 2 * (turn_rate - state[i, 5]))
 
 
-@numba.njit(cache=True, fastmath=True, error_model="numpy", nogil=True)
+@compiled(fastmath=True, error_model="numpy", nogil=True)
 def _move(
     first: int,
     end: int,

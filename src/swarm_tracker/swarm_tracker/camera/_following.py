@@ -1,9 +1,9 @@
 """Look for each robot only where it should be, which is several times quicker than searching the picture."""
 
-import numba
 import numpy as np
 from scipy.spatial import cKDTree
 
+from swarm_core.compilation import compiled
 from swarm_core.data import Array
 from swarm_tracker.camera._colours import to_lab
 from swarm_tracker.camera._learning import Model
@@ -64,7 +64,7 @@ class Follower:
         )
 
 
-@numba.njit(cache=True)
+@compiled()
 def _cut(image: Array, middles: Array, scale: float) -> Array:
     """A row of scaled tiles, in colour.
 

@@ -3,9 +3,9 @@
 It takes a tenth of the time of OpenCV's search.
 """
 
-import numba
 import numpy as np
 
+from swarm_core.compilation import compiled
 from swarm_core.data import Array
 
 _PROBES = 5  # across each side
@@ -15,7 +15,7 @@ _LEAST_CONTRAST = 20.0  # levels between white and black cells
 _CLEAR = 0.1  # of that contrast, by which each cell must be on its own side of the middle
 
 
-@numba.njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def refine_quads(grey: Array, quads: Array, patterns: Array) -> Array:
     """Move ``quads``, [N, 4] corners as x + iy, onto the tags' edges. Returns which then show their pattern.
 
@@ -41,7 +41,7 @@ def refine_quads(grey: Array, quads: Array, patterns: Array) -> Array:
     return good
 
 
-@numba.njit(cache=True, inline="always")
+@compiled(inline="always")
 def _level(grey: Array, place: complex) -> float:
     """Between pixels; NaN outside the picture."""
     if not (0 <= place.real < grey.shape[1] - 1 and 0 <= place.imag < grey.shape[0] - 1):
@@ -54,7 +54,7 @@ def _level(grey: Array, place: complex) -> float:
     return upper + (place.imag - y) * (lower - upper)
 
 
-@numba.njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _fit_side(
     grey: Array, start: complex, end: complex, cells: int, slopes: Array
 ) -> tuple[complex, complex]:
@@ -83,7 +83,7 @@ def _fit_side(
     return start + along * 0.5 + mean * step, along + tilt / spread * step
 
 
-@numba.njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _shows(grey: Array, quad: Array, pattern: Array, levels: Array) -> bool:
     cells = len(pattern)
     white = 0.0

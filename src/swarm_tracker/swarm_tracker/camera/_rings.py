@@ -9,10 +9,10 @@ import math
 from functools import cached_property
 
 import cv2
-import numba
 import numpy as np
 from scipy.spatial import cKDTree
 
+from swarm_core.compilation import compiled
 from swarm_core.data import Array
 
 R = 6.0  # px
@@ -158,14 +158,14 @@ def bins_of(lab: Array) -> Array:
     return _bin.py_func(*lab.astype(np.int32).transpose(2, 0, 1))
 
 
-@numba.njit(cache=True)
+@compiled()
 def _bin(lightness: Array, a: Array, b: Array) -> Array:
     a = np.minimum(np.maximum((a - 64) >> 2, 0), BINS - 1)
     b = np.minimum(np.maximum((b - 64) >> 2, 0), BINS - 1)
     return ((lightness >> 3) * BINS + a) * BINS + b
 
 
-@numba.njit(cache=True)
+@compiled()
 def _busy_blocks(smooth: Array) -> Array:
     busy = np.zeros((smooth.shape[0] // _BLOCK + 1, smooth.shape[1] // _BLOCK + 1), np.uint8)
     for y in range(0, smooth.shape[0] - 2, 2):
@@ -179,7 +179,7 @@ def _busy_blocks(smooth: Array) -> Array:
     return busy
 
 
-@numba.njit(cache=True, fastmath=True, error_model="numpy")
+@compiled(fastmath=True, error_model="numpy")
 def _fill(channels: Array, lab: Array, smooth: Array, needed: Array, likeness: Array, faint: float) -> None:
     """It goes through each row in runs of blocks that are needed."""
     rows = smooth.reshape(len(smooth), -1)
@@ -204,7 +204,7 @@ def _fill(channels: Array, lab: Array, smooth: Array, needed: Array, likeness: A
                 start = block + 1
 
 
-@numba.njit(cache=True, fastmath=True, error_model="numpy")
+@compiled(fastmath=True, error_model="numpy")
 def _fill_edges(
     out: Array, above: Array, level: Array, below: Array, dx: Array, dy: Array, faint: float
 ) -> None:
@@ -240,7 +240,7 @@ def _fill_edges(
         out[_CHANNELS * x + 7] = bend * bend / (bend * bend + real(4) * faint)
 
 
-@numba.njit(cache=True, fastmath=True)
+@compiled(fastmath=True)
 def _answer(flat: Array, kernel: Array, x: int, y: int) -> float:
     total = np.float32(0)
     start = np.uint64(_CHANNELS * (x + 1))
@@ -251,7 +251,7 @@ def _answer(flat: Array, kernel: Array, x: int, y: int) -> float:
     return float(total)
 
 
-@numba.njit(cache=True, fastmath=True, error_model="numpy")
+@compiled(fastmath=True, error_model="numpy")
 def _summit(
     flat: Array, kernel: Array, x: int, y: int, width: int, height: int
 ) -> tuple[float, float, float]:
@@ -274,7 +274,7 @@ def _summit(
     return float(x), float(y), -1e30
 
 
-@numba.njit(cache=True)
+@compiled()
 def _summits(channels: Array, kernel: Array) -> Array:
     """[N, 3] for a row of tiles: the peak's offset from the middle of each, and its height."""
     flat = channels.reshape(len(channels), -1)
@@ -290,7 +290,7 @@ def _summits(channels: Array, kernel: Array) -> Array:
     return found
 
 
-@numba.njit(cache=True, fastmath=True, error_model="numpy")
+@compiled(fastmath=True, error_model="numpy")
 def _climb(
     channels: Array,
     kernel: Array,

@@ -4,7 +4,6 @@ import cmath
 
 import numpy as np
 import shapely
-from scipy.spatial import cKDTree
 
 from swarm_core.data import Array, Detections
 from swarm_core.settings import Settings
@@ -30,6 +29,8 @@ def is_placeholder(rows: Array, settings: Settings, mocap: bool) -> Array:
 
 def doubles(seen: Detections, radius: float) -> Array:
     """Which detections repeat an earlier one, as when two bodies are fitted to the same markers."""
+    from scipy.spatial import cKDTree  # it takes long to load, and a simulation does not need it
+
     points = np.column_stack([seen.x, seen.y])
     double = np.zeros(len(seen.x), bool)
     near = np.flatnonzero((np.abs(points) < 1e6).all(axis=1))

@@ -1,8 +1,8 @@
 """Match detections to tracks when robots carry no ids. Nothing here is N by N."""
 
-import numba
 import numpy as np
 
+from swarm_core.compilation import compiled
 from swarm_core.data import Array
 from swarm_tracker.tracking._grid import cell_of, slot_of, sort_into_cells
 
@@ -44,7 +44,7 @@ def _assign(points: Array, predicted: Array, gate: float) -> tuple[Array, Array]
     return rows[columns < m], columns[columns < m]
 
 
-@numba.njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _match_obvious(predicted: Array, x: Array, y: Array, reach: float) -> tuple[Array, Array]:
     cell = 4 * reach
     order, start, side = sort_into_cells(predicted[:, 0], predicted[:, 1], cell)

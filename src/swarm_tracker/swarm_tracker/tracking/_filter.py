@@ -7,9 +7,9 @@ covariance, so estimates follow it at once.
 import math
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
+from swarm_core.compilation import compiled
 from swarm_core.data import Array, Fields
 from swarm_core.threads import in_parts
 
@@ -41,14 +41,14 @@ def blank_rows(count: int) -> Array:
     return rows
 
 
-@numba.njit(cache=True, inline="always")
+@compiled(inline="always")
 def _spread(row: Array, at: int, dt: float, density: float) -> None:
     row[at] += dt * (2 * row[at + 1] + dt * row[at + 2]) + density * dt**3 / 3
     row[at + 1] += dt * row[at + 2] + density * dt**2 / 2
     row[at + 2] += density * dt
 
 
-@numba.njit(cache=True, inline="always", error_model="numpy")
+@compiled(inline="always", error_model="numpy")
 def _gains(row: Array, at: int, square: float, noise: float) -> tuple[float, float]:
     """Gains for position and velocity, given the squared innovation. Updates the covariance."""
     if square > _SURPRISE * (row[at] + noise):
@@ -64,7 +64,7 @@ def _gains(row: Array, at: int, square: float, noise: float) -> tuple[float, flo
     return position_gain, velocity_gain
 
 
-@numba.njit(cache=True, error_model="numpy", nogil=True)
+@compiled(error_model="numpy", nogil=True)
 def predict(first: int, end: int, table: Array, dt: float, agility: float, turn_agility: float) -> None:
     """Move these rows ``dt`` seconds on."""
     for i in range(np.uint64(first), np.uint64(end)):
@@ -77,7 +77,7 @@ def predict(first: int, end: int, table: Array, dt: float, agility: float, turn_
         _spread(row, AA, dt, turn_agility**2)
 
 
-@numba.njit(cache=True, error_model="numpy", nogil=True)
+@compiled(error_model="numpy", nogil=True)
 def correct(
     first: int, end: int, table: Array, match: Array, x: Array, y: Array, yaw: Array, trust: Fields
 ) -> None:
@@ -135,7 +135,7 @@ def columns(table: Array) -> tuple[Array, Array]:
     return out, yaw
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _copy_columns(first: int, end: int, table: Array, out: Array, yaw: Array) -> None:
     for i in range(np.uint64(first), np.uint64(end)):
         row = table[i]
@@ -161,7 +161,7 @@ def step_in_order(
     return out, yaw
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _step_blocks(
     first: int,
     end: int,

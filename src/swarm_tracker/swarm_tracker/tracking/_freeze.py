@@ -3,9 +3,9 @@
 import math
 from collections import deque
 
-import numba
 import numpy as np
 
+from swarm_core.compilation import compiled
 from swarm_core.data import Array
 from swarm_core.settings import Settings
 
@@ -54,7 +54,7 @@ class FreezeWatch:
         return _GAPS * longest_gap if noisy and steady else math.inf
 
 
-@numba.njit(cache=True, fastmath={"reassoc"})
+@compiled(fastmath={"reassoc"})
 def _digest(x: Array, y: Array, yaw: Array) -> tuple[float, float, float, float]:
     """Mean position, spread and yaw, whatever the order of the robots."""
     n = max(len(x), 1)

@@ -6,24 +6,24 @@ SciPy's k-d tree, built anew for each measurement, would take most of the time t
 
 import math
 
-import numba
 import numpy as np
 
+from swarm_core.compilation import compiled
 from swarm_core.data import Array
 
 
-@numba.njit(cache=True, inline="always")
+@compiled(inline="always")
 def cell_of(coordinate: float, cell_size: float) -> int:
     return math.floor(coordinate / cell_size)
 
 
-@numba.njit(cache=True, inline="always")
+@compiled(inline="always")
 def slot_of(column: int, row: int, side: int) -> int:
     """The table wraps at ``side`` cells, so its size follows the points and not the arena."""
     return (row & (side - 1)) * side + (column & (side - 1))
 
 
-@numba.njit(cache=True)
+@compiled()
 def sort_into_cells(x: Array, y: Array, cell_size: float) -> tuple[Array, Array, int]:
     """Returns (order, start, side): the points in slot s are ``order[start[s]:start[s + 1]]``."""
     n = len(x)

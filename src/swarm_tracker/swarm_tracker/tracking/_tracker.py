@@ -2,9 +2,9 @@
 
 import math
 
-import numba
 import numpy as np
 
+from swarm_core.compilation import compiled
 from swarm_core.data import Array, Detections, Tracks, fields_of
 from swarm_core.errors import BadInput
 from swarm_core.settings import MAX_ROBOTS, Settings
@@ -218,7 +218,7 @@ def _as(kind: type, values: Array) -> Array:
         return np.array(values, kind)
 
 
-@numba.njit(cache=True)
+@compiled()
 def _all_near(x: Array, y: Array) -> bool:
     near = True
     for i in range(len(x)):
