@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 from rcl_interfaces.srv import ListParameters
-from swarm_msgs import action, msg
+from swarm_msgs import action, msg, srv
 
 from support import offered
 from swarm_core.scenarios import load_settings
@@ -35,7 +35,8 @@ def test_every_flag_means_what_it_meant_and_no_new_one_is_required(release):
 def test_every_setting_takes_the_values_that_it_took(release):
     for key, old in release["settings"].items():
         for value in [old["default"], *old["choices"]]:
-            assert parse_value(key, value) == (tuple(value) if isinstance(value, list) else value)
+            meant = {"true": True, "false": False}.get(value, value) if isinstance(value, str) else value
+            assert parse_value(key, value) == (tuple(meant) if isinstance(meant, list) else meant)
         new = SPECS[key]
         assert new.low is None or new.low <= (-BEYOND_USE if old["low"] is None else old["low"]), key
         assert new.high is None or new.high >= (BEYOND_USE if old["high"] is None else old["high"]), key
@@ -52,7 +53,7 @@ def test_no_message_has_changed_by_a_byte(release):
     for name, digest in release["interfaces"].items():
         path = ROOT / "src/swarm_msgs" / name
         assert hashlib.sha256(path.read_bytes()).hexdigest() == digest, name
-        assert hasattr(msg if path.suffix == ".msg" else action, path.stem)
+        assert hasattr({".msg": msg, ".srv": srv, ".action": action}[path.suffix], path.stem)
 
 
 def test_every_call_in_python_is_still_valid(release):
