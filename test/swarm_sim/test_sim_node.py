@@ -18,3 +18,10 @@ def test_clock_pause_and_reset(ros):
     ros.next(detections, lambda seen: np.abs(seen.x - start).max() < 0.05)
     ros.driving()
     assert (np.diff([seconds(tick.clock) for tick in clock]) > 0).all()
+
+
+def test_a_simulator_that_falls_behind_is_named_as_the_cause(ros):
+    overloaded = {"robots.count": 1000, "arena.size": [30, 30], "sim.step": 1e-4}
+    ros.start("sim tracker controller", changes={**overloaded, "sim.mass_factor": 10})  # surely too slow
+    ros.status(lambda status: status.mode == "stopped" and "the simulator cannot keep up" in status.reason)
+    assert not [status for status in ros.statuses if "respond" in status.reason]

@@ -21,7 +21,7 @@ from swarm_core.ros.messages import (
     to_pose_stamped,
     to_stamp,
 )
-from swarm_core.ros.node import NEWEST, OK, WARN, SwarmNode
+from swarm_core.ros.node import NEWEST, OK, TOO_SLOW, WARN, SwarmNode
 from swarm_core.settings import camera_settings
 from swarm_sim.simulator import Simulator, compile_simulator
 
@@ -86,7 +86,7 @@ class SimNode(SwarmNode):
         simulator.step()
         self._due += self.settings.sim.step
         if steady - self._lapses[0] < _OVERLOADED and not self._clocks:
-            self.report(WARN, "it cannot keep up with the clock, so the robots seem too slow; use --sim-time")
+            self.report(WARN, TOO_SLOW)
         elif not simulator.starved:
             self.report(OK, "running")
         elif simulator.commanded:

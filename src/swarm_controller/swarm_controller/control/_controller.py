@@ -167,6 +167,11 @@ class Controller:
     def latched(self) -> bool:
         return bool(self.latch)
 
+    @property
+    def misresponds(self) -> bool:
+        """Whether the robots were seen not to do as they are told. The next ``step`` then latches."""
+        return bool(self._response and self._response.fault)
+
     def stop(self, reason: str) -> None:
         """Stop until ``resume``."""
         self.latch = reason

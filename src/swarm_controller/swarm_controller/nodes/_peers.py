@@ -8,7 +8,7 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray
 
 from swarm_core.errors import one_line
-from swarm_core.ros.node import OK, WARN, SwarmNode
+from swarm_core.ros.node import OK, TOO_SLOW, WARN, SwarmNode
 
 _SILENCE = 3.0  # s; nodes report once a second
 _RECORDER_PATIENCE = 5.0  # s from the first poses; a recorder is no reason to stand still for longer
@@ -25,11 +25,11 @@ class Peers:
         self._heard_at = -math.inf
         self._warned_at = -math.inf
         self._warning = ""
+        self._too_slow_at = -math.inf
         self._introduced_at = time.monotonic() + _DISCOVERY * _reaches_other_machines()
         self.complaint = ""
         """What the driver says against moving."""
-        if not node.settings.simulated or self._recorder_due > 0:
-            node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 20)
+        node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 20)
 
     def doubt(self, steady: float, has_poses: bool) -> str:
         if steady < self._introduced_at:
@@ -42,8 +42,13 @@ class Peers:
                 return "waiting for the recorder"
         return self.complaint
 
+    def simulator_lags(self, steady: float) -> bool:
+        return steady - self._too_slow_at < _SILENCE
+
     def warning(self, steady: float) -> str:
-        """What the tracker says about the stamps."""
+        """What the simulator says about its pace, or the tracker about the stamps."""
+        if self.simulator_lags(steady):
+            return TOO_SLOW
         return self._warning if steady - self._warned_at < _SILENCE else ""
 
     def _on_diagnostics(self, message: Any) -> None:
@@ -56,6 +61,8 @@ class Peers:
                 about_stamps = status.level == WARN and status.message.startswith("stamps")
                 self._warning = one_line(status.message) * about_stamps
                 self._warned_at = time.monotonic()
+            elif name == "sim" and status.message == TOO_SLOW:
+                self._too_slow_at = time.monotonic()
             elif name == "recorder" and status.message == "recording":
                 self._recorder_due = -math.inf
 

@@ -21,7 +21,7 @@ from swarm_core.data import Command, Kind
 from swarm_core.errors import BadInput
 from swarm_core.ros.cdr import pack_broadcast, unpack_tracks
 from swarm_core.ros.messages import in_frame, to_stamp
-from swarm_core.ros.node import ANY_PUBLISHER, ERROR, NEWEST, OK, WARN, SwarmNode
+from swarm_core.ros.node import ANY_PUBLISHER, ERROR, NEWEST, OK, TOO_SLOW, WARN, SwarmNode
 from swarm_core.ros.rivals import RivalWatch
 from swarm_core.settings import Settings
 from swarm_core.world import world_of
@@ -114,6 +114,8 @@ class ControllerNode(SwarmNode):
                 doubt = f"two {rivals} publish on topic {topic}; end one, or give each swarm a namespace"
         if steady - self._time_moved_at > self.settings.pose_timeout:
             doubt = "the clock is paused: use_sim_time is set and /clock does not advance"
+        if controller.misresponds and not controller.latched and self._peers.simulator_lags(steady):
+            controller.stop(TOO_SLOW)
         if now:
             self._send(controller.step(now, doubt), now)
         else:  # no time has passed before /clock begins, wherever it begins

@@ -28,6 +28,11 @@ ANY_PUBLISHER = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 OK = DiagnosticStatus.OK
 WARN = DiagnosticStatus.WARN
 ERROR = DiagnosticStatus.ERROR
+TOO_SLOW = (
+    "the simulator cannot keep up with the clock, so its robots seem too slow; "
+    "start with --sim-time, or use_sim_time:=true"
+)
+"""The simulator reports it, and the controller repeats it."""
 
 _ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")
 _QUIET = 10.0  # s during which the same text is not logged again
