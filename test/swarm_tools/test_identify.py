@@ -59,3 +59,10 @@ def test_margins_tell_a_law_that_cancels_friction_from_one_that_does_not():
     assert margins["omni", "sim.floor_friction"] == Margin(0.006)
     assert (margins["pd", "sim.floor_friction"].level or 0) < 0.006
     assert "| `sim.floor_friction` | 0.0005, 0.002, 0.006 | 0.006 |" in table(margins)
+
+
+def test_margins_leave_one_table(swarm, tmp_path):
+    cells = "--law", "omni", "--law", "pd", "--flaw", "sim.floor_friction"
+    short = "--seeds", 1, "--set", "duration=0.1"
+    assert swarm("margins", *cells, *short, "--out", tmp_path)[0] == 0
+    assert [path.name for path in tmp_path.iterdir()] == ["margins.md"]

@@ -12,7 +12,7 @@ from swarm_core.settings import Settings
 from swarm_core.world import start_poses, variance_limit
 from swarm_py.runs import Loop
 from swarm_tools._bench.engines import Pymunk
-from swarm_tools._bench.timing import peer, race
+from swarm_tools._bench.timing import advance, peer, race
 
 _BATCH = 50  # steps
 _BATCHES = 20  # ten seconds, in which a swarm gathers
@@ -44,11 +44,6 @@ class Script:
         self._engine.step()
 
 
-def _advance(stepper: Any) -> None:
-    for _ in range(_BATCH):
-        stepper.step()
-
-
 def measure() -> dict[str, Any]:
     pymunk = peer("pymunk")
     figures: dict[str, Any] = {}
@@ -56,7 +51,9 @@ def measure() -> dict[str, Any]:
     for count in (8, 100):
         settings = load_settings("default", {"robots.count": count})
         steppers = {"ours": Loop(settings), **({"script": Script(pymunk, settings)} if pymunk else {})}
-        seconds = race({name: partial(_advance, stepper) for name, stepper in steppers.items()}, _BATCHES)
+        seconds = race(
+            {name: partial(advance, stepper, _BATCH) for name, stepper in steppers.items()}, _BATCHES
+        )
         figures[f"loop_vs_script_{count}"] = seconds["script"] / seconds["ours"] if pymunk else None
         microseconds[str(count)] = {name: 1e6 * batch / _BATCH for name, batch in seconds.items()}
     return {**figures, "loop": {"microseconds": microseconds}}

@@ -12,7 +12,7 @@ from swarm_core.robots import Body
 from swarm_core.scenarios import load_settings
 from swarm_core.world import start_poses
 from swarm_tools._bench.engines import Box2D, Ours, Pymunk
-from swarm_tools._bench.timing import peer, race
+from swarm_tools._bench.timing import advance, peer, race
 
 _ALLOWED_OVERLAP = 0.1  # of a radius
 _ITERATIONS = (3, 5, 10, 20)
@@ -34,15 +34,10 @@ def _overlap(engine: Any, radius: float) -> float:
     return max(0.0, 2 - float(cKDTree(positions).query(positions, 2)[0][:, 1].min()) / radius)
 
 
-def _advance(engine: Any, steps: int) -> None:
-    for _ in range(steps):
-        engine.step()
-
-
 def _compete(engines: dict[str, Any], radius: float, settle: int, batch: int) -> dict[str, dict[str, float]]:
     for engine in engines.values():
-        _advance(engine, settle)
-    seconds = race({name: partial(_advance, engine, batch) for name, engine in engines.items()}, 15)
+        advance(engine, settle)
+    seconds = race({name: partial(advance, engine, batch) for name, engine in engines.items()}, 15)
     return {
         name: {"milliseconds": 1e3 * seconds[name] / batch, "overlap": _overlap(engine, radius)}
         for name, engine in engines.items()

@@ -18,6 +18,11 @@ def race(contenders: Mapping[str, Callable[[], Any]], rounds: int) -> dict[str, 
     return {name: statistics.median(samples) for name, samples in times.items()}
 
 
+def advance(stepper: Any, steps: int) -> None:
+    for _ in range(steps):
+        stepper.step()
+
+
 def peer(module: str) -> Any:
     """The module, or None if it is not installed."""
     try:

@@ -13,7 +13,7 @@ from swarm_core.files import read_yaml, save_text
 from swarm_core.settings import parse_number, parse_value
 from swarm_tools import _options
 from swarm_tools._frames import from_footage, from_topic
-from swarm_tracker.camera import Mode, Survey, TagDetector, fit, grey_of
+from swarm_tracker.camera import MIRRORED, Mode, Survey, TagDetector, fit, grey_of
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -106,9 +106,7 @@ def _find(tags: tuple[int, ...], frames: list[Array], dictionary: str) -> tuple[
         for tag, corners in zip(*detector.detect(grey_of(frame)), strict=True):
             seen.setdefault(int(tag), []).append(corners.mean(axis=0))
     if detector.mirrored:
-        raise BadInput(
-            "the image is mirrored, so its tags cannot be read; turn off the camera's flip or mirror"
-        )
+        raise BadInput(MIRRORED)
     if missing := [tag for tag in tags if tag not in seen]:
         raise BadInput(f"corner tag {missing[0]} is not in the image; the tags seen are {sorted(seen)}")
     return np.array([np.median(seen[tag], axis=0) for tag in tags]), detector.dictionary

@@ -84,7 +84,8 @@ def _collect(sources: list[str], board: Board, mode: Mode) -> tuple[list[View], 
 def _pictures(sources: list[str], mode: Mode) -> Iterator[tuple[Footage, Array]]:
     for source in sources:
         with Footage(source) as footage:
-            footage.set_up(mode)
+            if warning := footage.set_up(mode):
+                print(f"{warning.partition(';')[0]}.", file=sys.stderr)
             if footage.live:
                 print("Show the camera the board. Ctrl-C goes on with the views so far.", file=sys.stderr)
             for index, pixels in enumerate(footage):

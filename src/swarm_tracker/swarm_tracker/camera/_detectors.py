@@ -10,7 +10,7 @@ from swarm_core.settings import Settings
 from swarm_tracker.camera._cloud import CloudDetector
 from swarm_tracker.camera._discs import DiscDetector
 from swarm_tracker.camera._lesson import stored_lesson
-from swarm_tracker.camera._tags import TagDetector
+from swarm_tracker.camera._tags import MIRRORED, TagDetector
 from swarm_tracker.detector import Detector, Marks
 
 
@@ -27,9 +27,7 @@ class Tags(Detector):
     def detect(self, pixels: Array) -> Marks:
         ids, corners = self._tags.detect(grey_of(pixels))
         if self._tags.mirrored:
-            raise BadInput(
-                "the image is mirrored, so its tags cannot be read; turn off the camera's flip or mirror"
-            )
+            raise BadInput(MIRRORED)
         self.finding = self._tags.dictionary and f"{self._tags.dictionary} tags"
         return Marks(corners.mean(axis=1), corners[:, :2].mean(axis=1), ids)
 

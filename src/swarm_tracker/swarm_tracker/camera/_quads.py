@@ -1,6 +1,6 @@
 """Find a known tag again, from corners that are nearly right.
 
-It takes a tenth of the time of OpenCV's search.
+It is far quicker than OpenCV's search; see the row ``tags_vs_opencv`` of ``swarm bench``.
 """
 
 import numpy as np
