@@ -166,7 +166,7 @@ def _is_positive(work: Array, at: int) -> bool:
     return True
 
 
-@compiled(fastmath=_FAST, error_model="numpy")
+@compiled(allocates=False, fastmath=_FAST, error_model="numpy")
 def _refine(
     a: Array, b: Array, q: Array, r_inverse: Array, work: Array, newton: Array, gain: Array
 ) -> tuple[float, bool]:

@@ -12,14 +12,17 @@ from numba.core.runtime import rtsys
 COMPILING = "compiling the numerical code, which takes about 15 s and happens only once"
 
 
-def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
+def compiled(allocates: bool = True, **options: Any) -> Callable[[Callable[..., Any]], Any]:
     """``numba.njit`` with these options and a cache on disk.
+
+    Unless it ``allocates``, a routine is spared counting the references to its arrays, which threads fight
+    over.
 
     The cache notices a change in the routine's own file, but not in another one whose routines it calls.
     """
 
     def decorate(routine: Callable[..., Any]) -> Any:
-        dispatcher = numba.njit(cache=True, **options)(routine)
+        dispatcher = numba.njit(cache=True, _nrt=allocates, **options)(routine)
         cache: Any = getattr(dispatcher, "_cache", None)
         if hasattr(cache, "_load_overload") and hasattr(cache, "_guard_against_spurious_io_errors"):
             cache.load_overload = partial(_load, cache)

@@ -12,20 +12,21 @@ _LARGEST_PART = 50_000  # robots; handing over a much smaller one costs more tha
 _MOST_THREADS = 8
 
 
-def in_parts(loop: Callable[..., _Result], count: int, *arguments: Any) -> list[_Result]:
+def in_parts(loop: Callable[..., _Result], count: int, *arguments: Any, part: int = 0) -> list[_Result]:
     """The results of ``loop(first, end, *arguments)`` over all of ``range(count)``.
 
-    It should release the GIL.
+    It should release the GIL. ``part`` is the most for one call, if its items are lighter than robots.
 
     The parts depend on ``count`` alone, so the results are the same whatever the number of threads.
     """
-    if count <= _LARGEST_PART:
+    largest = part or _LARGEST_PART
+    if count <= largest:
         return [loop(0, count, *arguments)]
-    parts = math.ceil(count / _LARGEST_PART)
+    parts = math.ceil(count / largest)
     first, *others = [(count * k // parts, count * (k + 1) // parts) for k in range(parts)]
     if (helpers := _helpers(os.getpid())) is None:
-        return [loop(*part, *arguments) for part in (first, *others)]
-    shared = [helpers.submit(loop, *part, *arguments) for part in others]
+        return [loop(*span, *arguments) for span in (first, *others)]
+    shared = [helpers.submit(loop, *span, *arguments) for span in others]
     results = [loop(*first, *arguments)]
     # From the far end, this thread takes back what no helper has begun.
     own = {k: loop(*others[k], *arguments) for k in reversed(range(len(others))) if shared[k].cancel()}

@@ -6,8 +6,10 @@ import numpy as np
 
 from swarm_core.compilation import compiled
 from swarm_core.data import Array
+from swarm_core.threads import in_parts
 
 _MANY = 1000
+_PART = 150_000  # numbers for each thread
 
 
 class Noise:
@@ -23,8 +25,9 @@ class Noise:
             return self._rng.bit_generator.random_raw(count).view(np.int64)
         if len(self._room) < count:
             self._room = np.empty(count, np.int64)
-        _split_mix(np.uint64(self._rng.bit_generator.random_raw()), self._room[:count])
-        return self._room[:count]
+        bits = self._room[:count]
+        in_parts(_split_mix, count, self._rng.bit_generator.random_raw(1), bits, part=_PART)
+        return bits
 
     def normal(self, rows: int, count: int) -> Array:
         """[rows, count] float32, fresh, with zero mean and unit variance.
@@ -33,11 +36,15 @@ class Noise:
         """
         if rows * count < _MANY:
             return self._rng.standard_normal((rows, count), np.float32)
-        return _bells(self.bits(rows * count)).reshape(rows, count)
+        values = np.empty((rows, count), np.float32)
+        in_parts(_bells, values.size, self._rng.bit_generator.random_raw(1), values.reshape(-1), part=_PART)
+        return values
 
 
 def compile_noise() -> None:
-    Noise(np.random.default_rng(0)).normal(1, _MANY)
+    noise = Noise(np.random.default_rng(0))
+    noise.bits(_MANY)
+    noise.normal(1, _MANY)
 
 
 @compiled(inline="always")
@@ -51,19 +58,24 @@ def bell(bits: int) -> float:
     return np.int32(((quads + (quads >> 16)) & 0xFFFF) - 1020) * (1 / math.sqrt(8 * (256**2 - 1) / 12))
 
 
-@compiled()
-def _bells(bits: Array) -> Array:
-    values = np.empty(len(bits), np.float32)
-    for i in range(len(bits)):
-        values[i] = bell(bits[i])
-    return values
+@compiled(inline="always")
+def _mixed(seed: np.uint64, index: np.uint64) -> np.int64:
+    """That output of the generator SplitMix64."""
+    z = seed + (index + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return np.int64(z ^ (z >> np.uint64(31)))
 
 
-@compiled()
-def _split_mix(seed: np.uint64, out: Array) -> None:
-    """The generator SplitMix64."""
-    for i in range(len(out)):
-        seed += np.uint64(0x9E3779B97F4A7C15)
-        z = (seed ^ (seed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-        z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-        out[i] = z ^ (z >> np.uint64(31))
+@compiled(nogil=True)
+def _split_mix(first: int, end: int, seeds: Array, out: Array) -> None:
+    seed = seeds[0]
+    for i in range(np.uint64(first), np.uint64(end)):
+        out[i] = _mixed(seed, np.uint64(i))
+
+
+@compiled(nogil=True)
+def _bells(first: int, end: int, seeds: Array, out: Array) -> None:
+    seed = seeds[0]
+    for i in range(np.uint64(first), np.uint64(end)):
+        out[i] = bell(_mixed(seed, np.uint64(i)))

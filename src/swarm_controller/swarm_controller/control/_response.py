@@ -120,7 +120,7 @@ class ResponseWatch:
         self._sample(tracks)
 
     def _sample(self, tracks: Tracks) -> None:
-        if self._rows.max() >= len(tracks.id) or (tracks.id[self._rows] != self._ids).any():
+        if self._rows.max() >= len(tracks.id) or np.count_nonzero(tracks.id[self._rows] != self._ids):
             order = np.argsort(tracks.id)
             self._rows = order[np.searchsorted(tracks.id, self._ids, sorter=order).clip(max=len(order) - 1)]
             self._present &= tracks.id[self._rows] == self._ids

@@ -94,7 +94,7 @@ class Law(Plugin):
 
         While ``pushing``, it gives the strokes that bring the object to the goal, and is never None.
         """
-        place = complex(*np.asarray(goal)[:2].tolist())
+        place = complex(*np.asarray(goal).tolist()[:2])
         self._last_push = self.gatherer.steer(state, place, self.settings)
         return self._last_push
 

@@ -146,7 +146,8 @@ class MeanObserver:
         for following in self._inputs:
             if following.time >= until:
                 break
-            state = self._advance(state, active, following.time)
+            if following.time > state.time:
+                state = self._advance(state, active, following.time)
             active = following
         return self._advance(state, active, until)
 

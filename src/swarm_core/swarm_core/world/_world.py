@@ -49,11 +49,11 @@ class World:
         self.high = complex(right, top)
         self.plain = not (self.object or self.low) and floor.area > (1 - 1e-9) * right * top
 
-    @property
+    @cached_property
     def size(self) -> tuple[float, float]:
         return (self.high - self.low).real, (self.high - self.low).imag
 
-    @property
+    @cached_property
     def side(self) -> float:
         """The longer one."""
         return max(self.size)

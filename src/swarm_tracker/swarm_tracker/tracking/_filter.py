@@ -77,7 +77,7 @@ def predict(first: int, end: int, table: Array, dt: float, agility: float, turn_
         _spread(row, AA, dt, turn_agility**2)
 
 
-@compiled(error_model="numpy", nogil=True)
+@compiled(allocates=False, error_model="numpy", nogil=True)
 def correct(
     first: int, end: int, table: Array, match: Array, x: Array, y: Array, yaw: Array, trust: Fields
 ) -> None:
@@ -161,7 +161,7 @@ def step_in_order(
     return out, yaw
 
 
-@compiled(nogil=True)
+@compiled(allocates=False, nogil=True)
 def _step_blocks(
     first: int,
     end: int,

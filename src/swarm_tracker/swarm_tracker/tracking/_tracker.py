@@ -76,7 +76,7 @@ class Tracker:
         motion = float(dt), float(tuning.agility), float(tuning.turn_agility)
         self._freeze.see(detections.stamp, x, y, yaw)
         unchanged = self._known is not None and self._known[0] == ids.tobytes()
-        settled = unchanged and bool(self._confirmed.all())
+        settled = unchanged and np.count_nonzero(self._confirmed) == len(self._confirmed)
         if self._known and settled and self._in_order and self._freeze.still_for <= _STILL:
             self.matched_ids = ids
             columns = _filter.step_in_order(self._table, self._known[1], (x, y, yaw), motion, self._trust)
@@ -102,8 +102,9 @@ class Tracker:
         return self._tracks(detections, self._ids[self._confirmed], *_filter.columns(table))
 
     def _tracks(self, detections: Detections, ids: Array, columns: Array, yaw: Array) -> Tracks:
-        x, y, vx, vy, rate, age = (columns[k] for k in range(6))  # quicker than unpacking it
-        tracks = Tracks(detections.stamp, ids, x, y, yaw, vx, vy, rate, age, detections.cloud)
+        x, y = columns[0], columns[1]  # quicker than unpacking it
+        rates = columns[2], columns[3], columns[4]
+        tracks = Tracks(detections.stamp, ids, x, y, yaw, *rates, columns[5], detections.cloud)
         if self._courses:
             self._courses.fill_in(tracks)
         return tracks
