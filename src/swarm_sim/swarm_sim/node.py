@@ -26,7 +26,7 @@ from swarm_core.settings import camera_settings
 from swarm_sim.simulator import Simulator, compile_simulator
 
 _MAX_BACKLOG = 0.2  # s of simulated time to catch up on; the rest is given up
-_OVERLOADED = 5.0  # s within which that must not happen three times
+_OVERLOADED = 5.0  # s within which that must not happen twice
 
 
 class SimNode(SwarmNode):
@@ -56,7 +56,7 @@ class SimNode(SwarmNode):
         self._paused = False
         self._earlier_runs = 0.0  # s simulated before the last reset; /clock never steps back
         self._lost = 0.0
-        self._lapses = deque([-math.inf] * 3, 3)  # when time was last given up
+        self._lapses = deque([-math.inf] * 2, 2)  # when time was last given up
         self._due = time.monotonic()
 
     def poll(self, steady: float) -> float:

@@ -46,9 +46,7 @@ class Peers:
         return steady - self._too_slow_at < _SILENCE
 
     def warning(self, steady: float) -> str:
-        """What the simulator says about its pace, or the tracker about the stamps."""
-        if self.simulator_lags(steady):
-            return TOO_SLOW
+        """What the tracker says about the stamps."""
         return self._warning if steady - self._warned_at < _SILENCE else ""
 
     def _on_diagnostics(self, message: Any) -> None:
