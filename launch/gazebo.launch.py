@@ -40,6 +40,7 @@ def _build(arguments: Arguments, scratch: Path) -> list[Any]:
             executable="parameter_bridge",
             namespace=namespace,
             parameters=[{"config_file": str(bridge)}],
+            ros_arguments=["--log-level", "warn"],  # else it prints two lines for each robot
         ),
     ]
 

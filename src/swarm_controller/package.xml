@@ -25,6 +25,7 @@
   <exec_depend>swarm_msgs</exec_depend>
   <exec_depend>swarm_sim</exec_depend>
   <exec_depend>swarm_tracker</exec_depend>
+  <exec_depend>tf2_ros</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
   <export>

@@ -224,6 +224,9 @@ def test_the_loop_closes_over_exactly_the_bridged_topics(ros, swarm, tmp_path):
         )
         for robot in robots
     ]
+    for robot, publisher in zip(robots, poses, strict=True):  # where gz-sim 8.10 was seen to go at a reset
+        _, topic = bridged(f"/world/{world.get('name')}/model/{robot.get('name')}/pose", "GZ_TO_ROS")
+        assert ros.node.create_publisher(PoseStamped, topic, 1).topic_name == publisher.topic_name
     assert not bridges
     start, ticks, goal = time.monotonic(), 0, (0.5, 0.45, -1.0)
 

@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-import yaml
 from launch import LaunchDescription
 from launch.actions import (
     DeclareLaunchArgument,
@@ -21,12 +20,11 @@ from launch.substitutions import TextSubstitution
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterFile
 
+from swarm_controller._rviz import write_layout
 from swarm_core.errors import BadInput
-from swarm_core.files import config_folder
-from swarm_core.ros.graph import Member, absolute_namespace, discovery_environment
+from swarm_core.ros.graph import Member, absolute_namespace, discovery_environment, transport_environment
 from swarm_core.scenarios import load_settings, parse_assignments, scenario_text
 from swarm_core.settings import Settings, parse_truth
-from swarm_core.world import world_of
 
 Arguments = Mapping[str, str]
 _COMMON = {
@@ -80,9 +78,8 @@ def graph_actions(
     clock = {"use_sim_time": parse_truth("use_sim_time", arguments["use_sim_time"])}
     parameters = scratch / "settings.yaml"
     parameters.write_text(scenario_text(settings), encoding="utf-8")
-    actions: list[Any] = [
-        SetEnvironmentVariable(*pair) for pair in discovery_environment(settings, members).items()
-    ]
+    environment = {**discovery_environment(settings, members), **transport_environment(settings)}
+    actions: list[Any] = [SetEnvironmentVariable(*pair) for pair in environment.items()]
     for member in members:
         node = Node(
             package=member.package,
@@ -96,30 +93,31 @@ def graph_actions(
         actions += [node, RegisterEventHandler(OnProcessExit(target_action=node, on_exit=_on_exit))]
     if parse_truth("rviz", arguments["rviz"]):
         own_clock = {"/clock": "clock"} if settings.virtual else {}
-        actions.append(
-            Node(
-                package="rviz2",
-                executable="rviz2",
-                namespace=namespace,
-                parameters=[clock],
-                arguments=["-d", str(_layout(settings, scratch)), "-f", settings.frame],
-                remappings=list({**own_clock, **members[0].remappings}.items()),
-            )
+        viewer = Node(
+            package="rviz2",
+            executable="rviz2",
+            namespace=namespace,
+            parameters=[clock],
+            arguments=["-d", str(write_layout(settings, scratch)), "-f", settings.frame],
+            remappings=list({**own_clock, **members[0].remappings}.items()),
         )
+        actions += [viewer, _anchor(settings.frame, namespace)]
     return actions
+
+
+def _anchor(frame: str, namespace: str) -> Any:
+    """rviz2 warns of a fixed frame that TF has never heard of, so this hangs a frame of no other use on it."""
+    child = f"{namespace}/rviz_anchor".lstrip("/")
+    return Node(
+        package="tf2_ros",
+        executable="static_transform_publisher",
+        name="rviz_anchor",
+        namespace=namespace,
+        arguments=["--frame-id", TextSubstitution(text=frame), "--child-frame-id", child],
+        ros_arguments=["--log-level", "warn"],
+    )
 
 
 def _on_exit(event: Any, context: Any) -> Any:
     """Ends the launch when a node refuses its input, or a bag is over."""
     return Shutdown() if event.returncode == 2 or event.process_name.startswith("player") else None
-
-
-def _layout(settings: Settings, scratch: Path) -> Path:
-    """The shipped layout, with its view fitted to the arena."""
-    layout = yaml.safe_load((config_folder() / "swarm.rviz").read_text(encoding="utf-8"))
-    world = world_of(settings)
-    layout["Visualization Manager"]["Views"]["Current"].update(
-        X=world.centre.real, Y=world.centre.imag, Scale=600 / world.side
-    )
-    (scratch / "swarm.rviz").write_text(yaml.safe_dump(layout), encoding="utf-8")
-    return scratch / "swarm.rviz"

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from diagnostic_msgs.msg import DiagnosticArray
 from swarm_msgs.msg import Status
 
-from swarm_core.ros.graph import Member, discovery_environment
+from swarm_core.ros.graph import Member, discovery_environment, transport_environment
 from swarm_core.ros.helper import helper_node
 from swarm_core.settings import Settings
 from swarm_tools._console import Console
@@ -88,7 +88,7 @@ def run_graph(
     ending: Ending,
 ) -> int:
     """Returns the exit status."""
-    os.environ.update(discovery_environment(settings, members))
+    os.environ.update({**discovery_environment(settings, members), **transport_environment(settings)})
     signals = catch_signals()
     console = Console(namespace, sim_time)
     outcome = None

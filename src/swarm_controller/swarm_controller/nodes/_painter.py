@@ -27,16 +27,20 @@ _YELLOW = (0.95, 0.8, 0.2)
 _RED = (1.0, 0.25, 0.2)
 
 
+def _edges(corners: Array) -> Array:
+    """Both ends of each side of a polygon. rviz2 twists a strip at sharp corners, until short sides vanish."""
+    return np.roll(np.repeat(corners, 2, axis=0), -1, axis=0)
+
+
 class Painter:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._world = world = world_of(settings)
         self._line = 0.005 * world.side
-        outer, *islands = (np.vstack([ring, ring[:1]]) for ring in world.rings)
-        self._walls = [self._lines("arena", Marker.LINE_STRIP, outer, _GREY)]
+        outer, *islands = map(_edges, world.rings)
+        self._walls = [self._lines("arena", Marker.LINE_LIST, outer, _GREY)]
         if islands:
-            edges = np.vstack([np.repeat(ring, 2, axis=0)[1:-1] for ring in islands])
-            self._walls.append(self._lines("obstacles", Marker.LINE_LIST, edges, _GREY))
+            self._walls.append(self._lines("obstacles", Marker.LINE_LIST, np.vstack(islands), _GREY))
         self._robot_points: list[Point] = []  # kept, as making a Point costs far more than moving one
 
     def paint(
@@ -84,7 +88,7 @@ class Painter:
         if not (thing := self._world.object):
             return []
         corners = thing.corners_at(pose) if pose else np.empty((0, 2))
-        return [self._lines("object", Marker.LINE_STRIP, np.vstack([corners, corners[:1]]), _YELLOW)]
+        return [self._lines("object", Marker.LINE_LIST, _edges(corners), _YELLOW)]
 
     def _robots(self, tracks: Tracks | None) -> list[Marker]:
         radius = self._settings.robots.radius

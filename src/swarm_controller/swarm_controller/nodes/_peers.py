@@ -10,6 +10,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from swarm_core.errors import one_line
 from swarm_core.ros.node import OK, TOO_SLOW, WARN, SwarmNode
 
+NO_DRIVER = "the driver is not running; start it with swarm up SCENARIO --only driver"
 _SILENCE = 3.0  # s; nodes report once a second
 _RECORDER_PATIENCE = 5.0  # s from the first poses; a recorder is no reason to stand still for longer
 _DISCOVERY = 3.6  # s that DDS may take to introduce a controller on another machine
@@ -35,7 +36,7 @@ class Peers:
         if steady < self._introduced_at:
             return "starting: listening for another controller on the network"
         if self._needs_driver and steady - self._heard_at > _SILENCE:
-            return "the driver is not running; start it with swarm up SCENARIO --only driver"
+            return NO_DRIVER
         if has_poses:
             self._recorder_due = min(self._recorder_due, steady + _RECORDER_PATIENCE)
             if steady < self._recorder_due:

@@ -14,7 +14,7 @@ from swarm_controller.nodes._claim import Claim
 from swarm_controller.nodes._goals import GoalInput
 from swarm_controller.nodes._object import ObjectInput
 from swarm_controller.nodes._pacer import Pacer
-from swarm_controller.nodes._peers import Peers
+from swarm_controller.nodes._peers import NO_DRIVER, Peers
 from swarm_controller.nodes._scripts import ScriptInput
 from swarm_controller.sdre import Sdre
 from swarm_core.data import Command, Kind
@@ -133,6 +133,7 @@ class ControllerNode(SwarmNode):
                 level,
                 controller.reason or controller.mode,
                 log=controller.reason not in (self._peers.complaint, NO_POSES_YET),
+                awaited=controller.reason == NO_DRIVER or not now,
             )
 
     def _send(self, command: Command, now: float) -> None:

@@ -6,9 +6,12 @@ from dataclasses import dataclass, field
 
 from swarm_core.errors import BadInput
 from swarm_core.plugins import plugin_class
+from swarm_core.ros._transport import is_chosen, udp_profile
 from swarm_core.ros.process import NODE_CLASSES
 from swarm_core.scenarios import check_closed_loop
 from swarm_core.settings import Settings
+
+_SMALL_SWARM = 1000  # robots; their tracks fit into one datagram
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,12 @@ def discovery_environment(settings: Settings, members: list[Member]) -> dict[str
     if chosen or settings.sim.network or not local:
         return {}
     return {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
+
+
+def transport_environment(settings: Settings) -> dict[str, str]:
+    """Variables that keep a graph of small messages off shared memory, however small the sockets' buffers."""
+    small = not settings.filmed and settings.robots.count <= _SMALL_SWARM
+    return udp_profile() if small and not is_chosen() else {}
 
 
 def absolute_namespace(namespace: str) -> str:

@@ -35,6 +35,7 @@ TOO_SLOW = (
 """The simulator reports it, and the controller repeats it."""
 
 _ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")
+_STARTING = 5.0  # s within which the other nodes of a launch come up and are discovered
 _QUIET = 10.0  # s during which the same text is not logged again
 
 
@@ -55,11 +56,14 @@ class SwarmNode(Node):
         self.finished = False
         """Set it to end the process."""
         self.hushed = False
+        """Whether the whole graph is being ended."""
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._health = (OK, "starting")
         self._health_sent = -math.inf
         self._logged: dict[str, float] = {}
         self._started = False
+        self._patient_until = math.inf  # set by the first report, so that compiling does not count
+        self._unlogged = ""
         self.add_on_set_parameters_callback(self._vet)
         self.add_post_set_parameters_callback(self._adopt)
 
@@ -104,29 +108,43 @@ class SwarmNode(Node):
     def check_settings(self, settings: Settings) -> None:
         """Raise ``BadInput`` if this node cannot take these live settings."""
 
-    def report(self, level: bytes, text: str, log: bool = True, urgent: bool = False) -> None:
+    def report(
+        self, level: bytes, text: str, log: bool = True, urgent: bool = False, awaited: bool = False
+    ) -> None:
         """Set the node's health. A change is published at once, and logged unless its like was just now.
 
-        While the whole graph is being ended, only what is ``urgent`` is logged.
+        While the whole graph is being ended, only what is ``urgent`` is logged. What is ``awaited`` is usual
+        while a graph starts, and is logged only if it outlasts that.
         """
         if (level, text) == self._health:
             return
         self._health = (level, text)
         steady = time.monotonic()
-        if level != OK:
-            self._logged = {old: at for old, at in self._logged.items() if steady - at < _QUIET}
-            cause = re.sub(r"\d+", "0", text)  # a count that flickers is one cause
-            if log and (urgent or not self.hushed) and cause not in self._logged:
-                self.get_logger().warning(text)
-            self._logged[cause] = steady
+        self._patient_until = min(self._patient_until, steady + _STARTING)
+        self._unlogged = ""
+        if level != OK and awaited and steady < self._patient_until:
+            self._unlogged = text if log else ""
+        elif level != OK:
+            self._log(text, log and (urgent or not self.hushed))
         elif not self._started:  # what was awaited at the start is news when it fails later
             self._started = True
             self._logged = {}
         if level == ERROR or steady - self._health_sent > 0.1:
             self.publish_health()
 
+    def _log(self, text: str, aloud: bool) -> None:
+        steady = time.monotonic()
+        self._logged = {old: at for old, at in self._logged.items() if steady - at < _QUIET}
+        cause = re.sub(r"\d+", "0", text)  # a count that flickers is one cause
+        if aloud and cause not in self._logged:
+            self.get_logger().warning(text)
+        self._logged[cause] = steady
+
     def publish_health(self) -> None:
         self._health_sent = time.monotonic()
+        if self._unlogged and self._health_sent >= self._patient_until:
+            self._log(self._unlogged, not self.hushed)
+            self._unlogged = ""
         level, text = self._health
         values = [KeyValue(key=key, value=str(value)) for key, value in self.figures().items()]
         status = DiagnosticStatus(

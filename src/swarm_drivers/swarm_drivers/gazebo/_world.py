@@ -163,10 +163,12 @@ def _bridge(ros_topic: str, gz_topic: str, ros_type: str, gz_type: str, directio
     }
 
 
-def _pose_bridge(name: str) -> dict[str, str]:
-    return _bridge(
-        f"gazebo/{name}/pose", f"/model/{name}/pose", "geometry_msgs/msg/PoseStamped", "Pose", "GZ_TO_ROS"
-    )
+def _pose_bridges(name: str) -> list[dict[str, str]]:
+    """Before 8.12, and in 9, PosePublisher ignores its ``topic``, and turns to the second one at a reset."""
+    return [
+        _bridge(f"gazebo/{name}/pose", topic, "geometry_msgs/msg/PoseStamped", "Pose", "GZ_TO_ROS")
+        for topic in (f"/model/{name}/pose", f"/world/swarm/model/{name}/pose")
+    ]
 
 
 def write_world(settings: Settings, folder: Path) -> tuple[Path, Path]:
@@ -190,13 +192,13 @@ def write_world(settings: Settings, folder: Path) -> tuple[Path, Path]:
     bridges = [_bridge("clock", "/world/swarm/clock", "rosgraph_msgs/msg/Clock", "Clock", "GZ_TO_ROS")]
     if thing := world_of(settings).object:
         _object(world, thing, settings)
-        bridges.append(_pose_bridge("object"))
+        bridges += _pose_bridges("object")
     for side, topic in THRUSTER_TOPICS.items():
         bridges.append(_bridge(topic, f"/swarm/{side}", "std_msgs/msg/Float64", "Double", "ROS_TO_GZ"))
     for number, pose in enumerate(start_poses(settings)):
         name = f"robot_{number}"
         _robot(world, name, pose, settings)
-        bridges.append(_pose_bridge(name))
+        bridges += _pose_bridges(name)
     ElementTree.indent(root)
     save_text(folder / "world.sdf", ElementTree.tostring(root, "utf-8", xml_declaration=True).decode())
     save_text(folder / "bridge.yaml", yaml.safe_dump(bridges, sort_keys=False))

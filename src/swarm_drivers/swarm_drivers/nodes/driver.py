@@ -58,11 +58,11 @@ class DriverNode(SwarmNode):
             elif complaint:
                 self.report(ERROR if complaint.startswith("driver.port") else WARN, complaint)
             elif self._unheard:
-                self.report(WARN, self._unheard + "; the driver is also disarmed" * (not armed))
+                self.report(WARN, self._unheard + "; the driver is also disarmed" * (not armed), awaited=True)
             elif not armed:
                 self.report(WARN, "the driver is disarmed; set driver.armed, or call the service driver/arm")
             else:
-                self.report(WARN if objection else OK, objection or "armed")
+                self.report(WARN if objection else OK, objection or "armed", awaited=starved)
         return self._due
 
     def check_graph(self) -> None:

@@ -58,7 +58,7 @@ class Subscriptions:
                 offered = all(p.qos_profile.reliability == ReliabilityPolicy.RELIABLE for p in usable)
                 try:
                     self._subscribe(topic, usable[0].topic_type, offered and (large or settings.simulated))
-                    self._watches[topic].publishers = len(usable)
+                    self._watches[topic].publishers = len({_process_of(p) for p in usable})
                 except BadInput as error:
                     self.complaint = str(error)
             elif publishers and self.complaint:
@@ -93,6 +93,11 @@ class Subscriptions:
                 raise BadInput(
                     f"two sources publish on topic {topic}; end one, or give each swarm a namespace"
                 )
+
+
+def _process_of(publisher: Any) -> bytes:
+    """The first 12 bytes of its id name its process. Gazebo's bridge has two publishers for each pose."""
+    return bytes(publisher.endpoint_gid[:12])
 
 
 def _wrong_type(topic: str, type_name: str, settings: Settings) -> str:

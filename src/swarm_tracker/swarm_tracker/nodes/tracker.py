@@ -197,7 +197,7 @@ class TrackerNode(SwarmNode):
         if self._pictures:
             self._pictures.publish(detections.stamp, self._tracker.matched_ids)
         if warning := self._warning(tracks):
-            self.report(WARN, warning)
+            self.report(WARN, warning, awaited=self._count < self.settings.robots.count)
         else:
             self.report(OK, "tracking")
 
