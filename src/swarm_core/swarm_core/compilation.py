@@ -1,4 +1,4 @@
-"""Compile numerical code once, load it quickly afterwards, and tell people why a first start takes a while."""
+"""Compile numerical code once, load it quickly afterwards, and say why a first start takes a while."""
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager

@@ -1,7 +1,6 @@
 """What every node shares: settings as ROS parameters, a time loop, and diagnostics."""
 
 import math
-import re
 import sys
 import time
 from collections.abc import Iterator
@@ -16,6 +15,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.utilities import remove_ros_args
 
 from swarm_core.errors import BadInput
+from swarm_core.ros._warnings import WarningFilter
 from swarm_core.ros.clock import SimClock
 from swarm_core.ros.messages import to_stamp
 from swarm_core.scenarios import build_settings, change_settings, own_specs
@@ -35,8 +35,6 @@ TOO_SLOW = (
 """The simulator reports it, and the controller repeats it."""
 
 _ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")
-_STARTING = 5.0  # s within which the other nodes of a launch come up and are discovered
-_QUIET = 10.0  # s during which the same text is not logged again
 
 
 class SwarmNode(Node):
@@ -60,10 +58,7 @@ class SwarmNode(Node):
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._health = (OK, "starting")
         self._health_sent = -math.inf
-        self._logged: dict[str, float] = {}
-        self._started = False
-        self._patient_until = math.inf  # set by the first report, so that compiling does not count
-        self._unlogged = ""
+        self._warnings = WarningFilter()
         self.add_on_set_parameters_callback(self._vet)
         self.add_post_set_parameters_callback(self._adopt)
 
@@ -120,31 +115,17 @@ class SwarmNode(Node):
             return
         self._health = (level, text)
         steady = time.monotonic()
-        self._patient_until = min(self._patient_until, steady + _STARTING)
-        self._unlogged = ""
-        if level != OK and awaited and steady < self._patient_until:
-            self._unlogged = text if log else ""
-        elif level != OK:
-            self._log(text, log and (urgent or not self.hushed))
-        elif not self._started:  # what was awaited at the start is news when it fails later
-            self._started = True
-            self._logged = {}
+        if level == OK:
+            self._warnings.recover(steady)
+        elif self._warnings.admit(text, steady, awaited and log) and log and (urgent or not self.hushed):
+            self.get_logger().warning(text)
         if level == ERROR or steady - self._health_sent > 0.1:
             self.publish_health()
 
-    def _log(self, text: str, aloud: bool) -> None:
-        steady = time.monotonic()
-        self._logged = {old: at for old, at in self._logged.items() if steady - at < _QUIET}
-        cause = re.sub(r"\d+", "0", text)  # a count that flickers is one cause
-        if aloud and cause not in self._logged:
-            self.get_logger().warning(text)
-        self._logged[cause] = steady
-
     def publish_health(self) -> None:
         self._health_sent = time.monotonic()
-        if self._unlogged and self._health_sent >= self._patient_until:
-            self._log(self._unlogged, not self.hushed)
-            self._unlogged = ""
+        if (overdue := self._warnings.overdue(self._health_sent)) and not self.hushed:
+            self.get_logger().warning(overdue)
         level, text = self._health
         values = [KeyValue(key=key, value=str(value)) for key, value in self.figures().items()]
         status = DiagnosticStatus(
