@@ -60,6 +60,16 @@ def test_a_signal_ends_in_a_zero_command_with_its_reason(ros, how):
     assert process.returncode == 0
 
 
+def test_ctrl_c_to_every_node_at_once_logs_no_warning(ros):
+    """That is how ``ros2 launch`` ends them."""
+    processes = ros.start("sim tracker controller").processes.values()
+    ros.driving()
+    for process in processes:
+        process.send_signal(signal.SIGINT)
+    ros.until(lambda: all(process.poll() == 0 for process in processes))
+    assert "shut down" not in ros.log()
+
+
 def test_goals_come_from_the_action_the_goal_tool_and_the_parameter(ros):
     ros.start("sim tracker controller", changes={"robots.count": 1})
     client, feedback = ActionClient(ros.node, MoveSwarm, "move_swarm"), []

@@ -106,7 +106,7 @@ def graph_actions(
 
 
 def _anchor(frame: str, namespace: str) -> Any:
-    """rviz2 warns of a fixed frame that TF has never heard of, so this hangs a frame of no other use on it."""
+    """rviz2 warns of a fixed frame that TF does not know, so this hangs a frame of no other use on it."""
     child = f"{namespace}/rviz_anchor".lstrip("/")
     return Node(
         package="tf2_ros",

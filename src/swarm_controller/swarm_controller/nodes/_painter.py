@@ -28,7 +28,7 @@ _RED = (1.0, 0.25, 0.2)
 
 
 def _edges(corners: Array) -> Array:
-    """Both ends of each side of a polygon. rviz2 twists a strip at sharp corners, until short sides vanish."""
+    """Both ends of each side of a polygon. rviz2 twists a strip at corners, until short sides vanish."""
     return np.roll(np.repeat(corners, 2, axis=0), -1, axis=0)
 
 

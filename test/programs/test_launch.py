@@ -1,37 +1,37 @@
+import re
 import shutil
-import signal
 from pathlib import Path
 
 import pytest
 from rcl_interfaces.srv import GetParameters
 from swarm_msgs.msg import Status
 
+from support.programs import DIRECT, interrupt
 from support.testbed import Testbed
 from support.theirs import HOMING, LOOSE, write
 
 pytestmark = pytest.mark.stock
 
 
-@pytest.fixture
-def launch(ros):
-    pytest.importorskip("launch_ros", reason="launch_ros is not installed; the ROS wheels lack it")
-    if not shutil.which("ros2"):
-        pytest.skip("the ros2 command is not installed")
-
-    def start(name, *arguments):
-        command = ["ros2", "launch", "swarm_controller", name, "rviz:=false", f"namespace:={ros.namespace}"]
-        process = ros.spawn([*command, *arguments])
-        ros.callback(process.wait)
-        ros.callback(process.send_signal, signal.SIGINT)
-        return process
-
-    return start
-
-
 @pytest.mark.parametrize("sim_time", ["false", "true"])
 def test_sim_launch_reaches_the_goal(ros, launch, sim_time):
-    launch("sim.launch.py", "robots:=4", f"use_sim_time:={sim_time}")
+    process = launch("sim.launch.py", "robots:=4", f"use_sim_time:={sim_time}")
     assert ros.status(lambda status: status.reached).count == 4
+    assert not re.findall(r".*\[(?:WARN|ERROR)\].*", interrupt(ros, process))
+
+
+def test_the_commands_of_the_manual_steer_a_launched_swarm(ros, launch, ros2):
+    launch("sim.launch.py", "robots:=1")
+    ros.driving()
+    name = ros.namespace
+    assert "successful" in ros2("param", "set", *DIRECT, f"{name}/controller", "controller.pace", "0.3")
+    assert "below the least" in ros2("param", "set", *DIRECT, f"{name}/controller", "controller.pace", "-3")
+    assert "count: 1" in ros2("topic", "echo", "--once", *DIRECT, f"{name}/status")
+    goal = "swarm_msgs/action/MoveSwarm", "{x: 0.75, y: 0.6}"
+    assert "SUCCEEDED" in ros2("action", "send_goal", f"{name}/move_swarm", *goal)
+    assert ros.status().mean[:2] == pytest.approx([0.75, 0.6], abs=0.02)
+    assert "success=True" in ros2("service", "call", f"{name}/stop", "std_srvs/srv/Trigger")
+    ros.stopped("stop service")
 
 
 def test_sim_launch_takes_a_users_law_and_its_setting(ros, launch, tmp_path, monkeypatch):
