@@ -101,17 +101,17 @@ def shove(swarm, heading, pushing):
 
 
 @pytest.mark.parametrize(
-    ("world", "start", "heading", "pushing"),
+    ("world", "place", "heading", "pushing"),
     [("maze", [0.35, 0.4], 0.0, 2), ("maze", [1.2, 1.2], np.pi / 2, 3), ("screen", [0.15, 0.35], 0.0, 3)],
     ids=["at the hexagon", "at a baffle", "the disc to the screen"],
 )
-def test_walls_and_object_act_as_in_our_simulator(ros, gazebo, world, start, heading, pushing):
+def test_walls_and_object_act_as_in_our_simulator(ros, gazebo, world, place, heading, pushing):
     changes = {
         "arena.world": world,
-        "sim.start": start,
+        "sim.start": place,
         "robots.count": 12,
         "task.packing": 1000,
-        "goal": start,
+        "goal": place,
     }
     with Swarm.simulate("default", changes) as swarm:
         first = swarm.step()

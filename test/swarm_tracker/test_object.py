@@ -53,3 +53,22 @@ def test_one_of_many_topics_is_the_object():
         for name, x in (("box2", 0.2), ("box", 0.7)):
             measurements = reader.read(f"/vrpn_mocap/{name}/pose", PoseStamped(pose=pose_of(x, 0.5, 0)))
     assert (list(measurements[-1].id), measurements[-1].object) == ([2], (0.7, 0.5, 0))
+
+
+@pytest.mark.parametrize(
+    ("changes", "kept"),
+    [
+        ({"tracker.source": "gazebo"}, True),
+        ({"tracker.source": "topics", "sensor.position_noise": 0}, True),
+        ({"tracker.source": "topics"}, False),
+    ],
+    ids=str,
+)
+def test_in_a_simulator_an_object_that_slides_to_rest_is_not_lost(changes, kept):
+    """Gazebo then repeats its pose to the bit, as motion capture does for a lost body."""
+    reader = Reader(load_settings("testbed", {**WORLD, "tracker.object": "object", **changes}))
+    for frame in range(90):
+        places = {"robot_0": (0.002 * frame, 0.2), "robot_1": (0.002 * frame, 0.8)}
+        for name, place in {**places, "object": (0.5 + 0.002 * min(frame, 50), 0.5)}.items():
+            measurements = reader.read(f"gazebo/{name}/pose", PoseStamped(pose=pose_of(*place, 0)))
+    assert (measurements[-1].object == (0.6, 0.5, 0)) == kept

@@ -17,6 +17,9 @@ from swarm_tracker.sources._source import Source
 class _SpatialSource(Source):
     """Brings poses into one frame and onto the floor, and leaves out bodies that are lost or doubled."""
 
+    exact = False
+    """Whether its poses are free of noise, so that a body at rest repeats its pose."""
+
     def __init__(self) -> None:
         self._roster = Roster(self.settings.tracker.object)
         self._merger = Merger(self.settings.tracker.object)
@@ -50,7 +53,7 @@ class _SpatialSource(Source):
         seen = Detections(
             sightings.stamp, sightings.id[robots], *on_floor(sightings.poses[robots], self.settings).T
         )
-        if (seen.id >= 0).any():
+        if not self.exact and self.settings.sensor.position_noise > 0 and (seen.id >= 0).any():
             seen = seen.only(~self._repeats.stuck(seen))
         return seen.only(~_lost.doubles(seen, self.settings.robots.radius))
 
@@ -115,6 +118,7 @@ class TopicsSource(_SpatialSource):
 
 class GazeboSource(TopicsSource):
     topic = "gazebo/*/pose"
+    exact = True
 
 
 class TfSource(_SpatialSource):
