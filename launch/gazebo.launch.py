@@ -15,6 +15,10 @@ from swarm_core.scenarios import load_settings
 from swarm_core.settings import parse_truth
 from swarm_drivers.gazebo import write_world
 
+# At Ctrl-C the command that starts server and window together ends in an error, and the window often hangs.
+# So it runs apart, and is killed; it holds nothing.
+_WINDOW = "gz sim -g & trap 'kill -KILL $!; exit 0' INT TERM; wait $!"
+
 
 def _build(arguments: Arguments, scratch: Path) -> list[Any]:
     changes = changes_from(arguments, robots="robots.count", armed="driver.armed")
@@ -25,15 +29,18 @@ def _build(arguments: Arguments, scratch: Path) -> list[Any]:
     if not shutil.which("gz"):
         raise BadInput("Gazebo is not installed: sudo apt install ros-$ROS_DISTRO-ros-gz")
     namespace = absolute_namespace(arguments["namespace"])
-    headless = not parse_truth("gui", arguments["gui"])
+    commands = {"gz": ["gz", "sim", "-r", "-s", str(world)]}
+    if parse_truth("gui", arguments["gui"]):
+        commands["gz_window"] = ["sh", "-c", _WINDOW]
     transport = {} if settings.sim.network else {"GZ_IP": "127.0.0.1"}
     if namespace != "/":  # Gazebo's topics know nothing of ROS namespaces
         transport["GZ_PARTITION"] = namespace[1:].replace("/", "_")
     return [
         *graph_actions(settings, live_graph(settings, arguments["record"]), arguments, scratch),
         *(SetEnvironmentVariable(name, os.environ.get(name, value)) for name, value in transport.items()),
-        ExecuteProcess(
-            cmd=["gz", "sim", "-r", *["-s"] * headless, str(world)], output="screen", on_exit=Shutdown()
+        *(
+            ExecuteProcess(cmd=command, name=name, output="screen", on_exit=Shutdown())
+            for name, command in commands.items()
         ),
         Node(
             package="ros_gz_bridge",

@@ -24,9 +24,9 @@ def gazebo(launch, package):
     if not shutil.which("gz"):
         pytest.skip("Gazebo is not installed")
 
-    def start(changes):
+    def start(changes, gui=False):
         assignments = " ".join(f"'{key}={value}'" for key, value in changes.items())
-        return launch("gazebo.launch.py", "gui:=false", f"set:={assignments}")
+        return launch("gazebo.launch.py", f"gui:={gui}", f"set:={assignments}")
 
     return start
 
@@ -87,6 +87,13 @@ def test_the_goal_is_reached_after_a_pause_and_two_resets(ros, gazebo):
         ros.status(lambda status: np.linalg.norm(status.mean[:2] - start.mean[:2]) < 0.02)
     assert arrives(ros, load_settings("gazebo"))
     assert "has died" not in interrupt(ros, process)
+
+
+@pytest.mark.skipif(not os.environ.get("DISPLAY"), reason="Gazebo's window needs a screen")
+def test_ctrl_c_ends_the_window_too(ros, gazebo):
+    process = gazebo({"seed": 0}, gui=True)
+    ros.status(lambda status: seconds(status.header.stamp) > 5)
+    assert interrupt(ros, process).count("process has finished cleanly") == 8
 
 
 def shove(swarm, heading, pushing):

@@ -12,6 +12,7 @@ import shapely
 import yaml
 from geometry_msgs.msg import PoseArray, PoseStamped, Twist, TwistStamped
 from rosgraph_msgs.msg import Clock
+from scipy.spatial.transform import Rotation
 from std_srvs.srv import SetBool, Trigger
 from swarm_msgs.msg import Broadcast
 
@@ -179,6 +180,9 @@ def test_gazebos_walls_line_the_floor_and_leave_it_free(name, swarm, tmp_path):
 
     assert outline("arena").intersection(world.floor).area < 1e-4
     assert outline("arena").buffer(1e-5).covers(world.floor.boundary)
+    *eye, roll, pitch, yaw = map(float, sdf.findtext(".//gui//camera_pose").split())
+    ahead = Rotation.from_euler("xyz", [roll, pitch, yaw]).apply([1, 0, 0])
+    assert complex(*(eye - ahead * eye[2] / ahead[2])[:2]) == pytest.approx(world.centre, abs=1e-6)
     if world.object:
         assert outline("object").convex_hull.hausdorff_distance(world.object.polygon) < 1e-3
         assert float(sdf.findtext(".//model[@name='object']//mu")) == pytest.approx(0.1 / (0.6 * 9.81))

@@ -13,6 +13,8 @@ from swarm_core.robots import GRAVITY, Body, Hovercraft, robot_of
 from swarm_core.settings import Settings
 from swarm_core.world import Circle, WorldObject, start_poses, world_of
 from swarm_drivers.gazebo._planks import planks
+from swarm_drivers.gazebo._window import add_window
+from swarm_drivers.gazebo._xml import add
 
 THRUSTER_TOPICS = {"left": "gazebo/left_thrust", "right": "gazebo/right_thrust"}
 _MAX_ROBOTS = 1000
@@ -21,22 +23,9 @@ _BROWN = (0.7, 0.4, 0.1, 1)
 _NOZZLE = 0.01  # share of the robot's mass in each thruster's link
 
 
-def _add(parent: Any, tag: str, content: Any = None, **attributes: str) -> Any:
-    """``content`` is a value, a tuple of numbers, or a dict of child elements."""
-    element = ElementTree.SubElement(parent, tag, attributes)
-    if isinstance(content, dict):
-        for name, child in content.items():
-            _add(element, name, child)
-    elif isinstance(content, tuple):
-        element.text = " ".join(f"{number:.9g}" for number in content)
-    elif content is not None:
-        element.text = str(content).lower() if isinstance(content, bool) else str(content)
-    return element
-
-
 def _system(parent: Any, name: str, **settings: Any) -> None:
     library = "".join(f"-{letter.lower()}" if letter.isupper() else letter for letter in name)
-    _add(parent, "plugin", settings, filename=f"gz-sim{library}-system", name=f"gz::sim::systems::{name}")
+    add(parent, "plugin", settings, filename=f"gz-sim{library}-system", name=f"gz::sim::systems::{name}")
 
 
 def _solid(
@@ -49,8 +38,8 @@ def _solid(
 ) -> None:
     """Of two surfaces the smoother counts. Robots are quite smooth, so for them the floor is an air table."""
     smooth = {"friction": {"ode": {"mu": friction, "mu2": friction}}}
-    _add(link, "collision", {"pose": pose, "geometry": geometry, "surface": smooth}, name=name)
-    _add(
+    add(link, "collision", {"pose": pose, "geometry": geometry, "surface": smooth}, name=name)
+    add(
         link,
         "visual",
         {"pose": pose, "geometry": geometry, "material": {"ambient": colour, "diffuse": colour}},
@@ -66,7 +55,7 @@ def _arena(world: Any, settings: Settings) -> None:
     arena = world_of(settings)
     width, height = arena.size
     thick = 4 * arena.radius
-    link = _add(_add(world, "model", {"static": True}, name="arena"), "link", name="table")
+    link = add(add(world, "model", {"static": True}, name="arena"), "link", name="table")
     floor = {"box": {"size": (width + 2 * thick, height + 2 * thick, thick)}}
     pose = arena.centre.real, arena.centre.imag, -thick / 2, 0, 0, 0
     _solid(link, "floor", floor, pose, (0.9, 0.9, 0.9, 1), _object_friction(arena.object))
@@ -79,19 +68,19 @@ def _arena(world: Any, settings: Settings) -> None:
 def _robot(world: Any, name: str, pose: Array, settings: Settings) -> None:
     robots = settings.robots
     body = Body.of(settings.robots)
-    model = _add(world, "model", {"pose": (pose[0], pose[1], robots.radius, 0, 0, pose[2])}, name=name)
+    model = add(world, "model", {"pose": (pose[0], pose[1], robots.radius, 0, 0, pose[2])}, name=name)
     mass = _NOZZLE * body.mass
     inertia = _NOZZLE * body.inertia
     rest = _inertial(body.mass - 2 * mass, body.inertia - 2 * (inertia + mass * body.arm**2))
-    link = _add(model, "link", {"inertial": rest}, name="body")
+    link = add(model, "link", {"inertial": rest}, name="body")
     # Cylinders in a pile spin each other, although they have no friction. Spheres do not.
     _solid(link, "hull", {"sphere": {"radius": robots.radius}}, (0,) * 6, (0.2, 0.45, 0.75, 1))
     nose = {"pose": (robots.radius, 0, 0, 0, 0, 0), "geometry": {"sphere": {"radius": robots.radius / 4}}}
-    _add(link, "visual", nose, name="front")
+    add(link, "visual", nose, name="front")
     for side, y in (("left", body.arm), ("right", -body.arm)):
-        _add(model, "link", {"pose": (0, y, 0, 0, 0, 0), "inertial": _inertial(mass, inertia)}, name=side)
+        add(model, "link", {"pose": (0, y, 0, 0, 0, 0), "inertial": _inertial(mass, inertia)}, name=side)
         joint = {"parent": "body", "child": side, "axis": {"xyz": (1, 0, 0)}}
-        _add(model, "joint", joint, name=f"{side}_shaft", type="revolute")
+        add(model, "joint", joint, name=f"{side}_shaft", type="revolute")
         # All robots share the namespace, and so the topic. A huge propeller barely turns, and adds no torque.
         _system(
             model,
@@ -122,8 +111,8 @@ def _robot(world: Any, name: str, pose: Array, settings: Settings) -> None:
 def _object(world: Any, thing: WorldObject, settings: Settings) -> None:
     height = 2 * settings.robots.radius
     x, y, yaw = thing.pose
-    model = _add(world, "model", {"pose": (x, y, height / 2, 0, 0, yaw)}, name="object")
-    link = _add(model, "link", {"inertial": _inertial(thing.mass, thing.mass * thing.gyration)}, name="body")
+    model = add(world, "model", {"pose": (x, y, height / 2, 0, 0, yaw)}, name="object")
+    link = add(model, "link", {"inertial": _inertial(thing.mass, thing.mass * thing.gyration)}, name="body")
     friction = _object_friction(thing)
     if isinstance(shape := thing.shape, Circle):
         cylinder = {"cylinder": {"radius": shape.radius, "length": height}}
@@ -176,18 +165,19 @@ def write_world(settings: Settings, folder: Path) -> tuple[Path, Path]:
     if not isinstance(robot_of(settings), Hovercraft) or not 1 <= settings.robots.count <= _MAX_ROBOTS:
         raise BadInput(f"Gazebo needs robots.model=hovercraft, and robots.count from 1 to {_MAX_ROBOTS}")
     root = ElementTree.Element("sdf", {"version": "1.9", "xmlns:gz": "http://gazebosim.org/schema"})
-    world = _add(root, "world", name="swarm")
-    _add(world, "gz:policies", {"parallel_postupdates": False})  # else four threads start for each robot
-    _add(world, "physics", {"max_step_size": 0.002, "real_time_factor": 1}, name="default", type="ignored")
+    world = add(root, "world", name="swarm")
+    add(world, "gz:policies", {"parallel_postupdates": False})  # else four threads start for each robot
+    add(world, "physics", {"max_step_size": 0.002, "real_time_factor": 1}, name="default", type="ignored")
     for name in ("Physics", "UserCommands", "SceneBroadcaster"):
         _system(world, name)
-    _add(
+    add(
         world,
         "light",
         {"pose": (0, 0, 10, 0, 0, 0), "direction": (0.2, 0.2, -1)},
         name="sun",
         type="directional",
     )
+    add_window(world, world_of(settings))
     _arena(world, settings)
     bridges = [_bridge("clock", "/world/swarm/clock", "rosgraph_msgs/msg/Clock", "Clock", "GZ_TO_ROS")]
     if thing := world_of(settings).object:
