@@ -7,7 +7,7 @@ unexport PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH LD_LI
 # Without cached bytecode, each of the tests' many processes would compile its libraries anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run install test lint campaigns colcon faults docs site
+.PHONY: run install test lint campaigns colcon kilted faults docs site
 
 run: install  ## the live graph, until the goal is reached and no one watches its page
 	@$(BIN)/swarm up --until-goal --stay
@@ -15,7 +15,7 @@ run: install  ## the live graph, until the goal is reached and no one watches it
 install: .venv/installed
 
 test: lint
-	$(BIN)/pytest -n 3 --maxschedchunk 1 -m "not campaign"
+	$(BIN)/pytest -n 3 --maxschedchunk 1 -m "not campaign" -o faulthandler_timeout=300 -o faulthandler_exit_on_timeout=true
 
 campaigns: .venv/test-tools  ## many seeds, the paper, and one round of faults; the faults are timed, so they run alone
 	$(BIN)/pytest -n 2 --dist worksteal -m campaign --ignore test/faults
@@ -38,6 +38,9 @@ site: .venv/test-tools  ## the manual as web pages, in build/site
 
 colcon:  ## build and start the ament packages on the ROS wheels, with Jazzy's NumPy and OpenCV
 	PYTHON=$(PYTHON) bash packaging/colcon_check.sh
+
+kilted:  ## install a copy on Kilted's wheels, and test that
+	PYTHON=$(PYTHON) bash packaging/kilted_check.sh
 
 .venv/installed: pyproject.toml $(wildcard src/swarm_msgs/*/*)
 	@PYTHON=$(PYTHON) sh packaging/prerequisites.sh

@@ -35,11 +35,17 @@ class Bench(ExitStack):
         self.namespace = f"/test_{os.getpid()}_{next(_numbers)}"
         self._log = folder / "nodes.log"
         self._stream = self.enter_context(self._log.open("ab"))
-        self.node, self.executor = self.enter_context(helper_node("test", self.namespace))
+        self._own_node = ExitStack()
+        self.node, self.executor = self._own_node.enter_context(helper_node("test", self.namespace))
         self.arrivals = {}
         """The steady time at which each message came, by its ``id``."""
         self.statuses = self.listen(Status, "status")
         self.commands = self.listen(Broadcast, "broadcast")
+
+    def __exit__(self, *error):
+        """The test's node goes first: Fast DDS can deadlock in a process that watches publishers leave."""
+        self.push(self._own_node)
+        return super().__exit__(*error)
 
     def log(self):
         return self._log.read_text()
