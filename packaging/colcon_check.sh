@@ -7,8 +7,8 @@ mkdir -p "$work"
 touch "$work/COLCON_IGNORE"
 "${PYTHON:-python3}" -m venv "$work/venv"
 source "$work/venv/bin/activate"
-pip install --quiet --disable-pip-version-check uv  # it installs these hundred wheels five times as fast
-uv pip install --quiet --requirement packaging/colcon-requirements.txt
+pip install --quiet --disable-pip-version-check --upgrade uv  # it installs these hundred wheels five times as fast
+uv pip install --quiet --system-certs --requirement packaging/colcon-requirements.txt
 cd "$work"
 export AMENT_PREFIX_PATH=$VIRTUAL_ENV
 MAKEFLAGS=-j$(nproc) colcon build --base-paths "$root/src" --event-handlers console_cohesion- \
