@@ -3,9 +3,11 @@ import math
 import pytest
 from PIL import Image
 
+from swarm_core.data import STOP
 from swarm_core.errors import BadInput
 from swarm_core.scenarios import load_settings
 from swarm_core.world import Moments
+from swarm_py.runs import Loop
 from swarm_tools._identify.driving import drive
 from swarm_tools._margins import Margin, margin, table
 
@@ -26,6 +28,26 @@ def test_a_rough_simulation_is_measured(swarm, tmp_path):
     assert math.atan2(*found.sim.downhill[::-1]) == pytest.approx(0, abs=0.2)
     assert (found.sim.mass_factor, found.tracker.yaw_offset) == (1, 0)
     assert Image.open(tmp_path / "fit.png").width > 1000
+
+
+@pytest.mark.parametrize("downhill", [[0, 1], [1, 1]], ids=str)
+def test_a_slope_does_not_carry_the_swarm_away(downhill):
+    loop = Loop(
+        load_settings("rough", {"sim.downhill": downhill, "sim.start": [0.3, 0.3], "arena.size": [1, 1]})
+    )
+    places = []
+
+    def step(command):
+        loop.controller.obey(command)
+        loop.step()
+        places.append(loop.controller.seen.position)
+        return loop.time, loop.controller.seen
+
+    loop.controller.set_goal(None)
+    while loop.time < 1:
+        step(STOP)
+    drive(loop.settings, step)
+    assert abs(places[-1] - (0.3 + 0.3j)) < 0.35
 
 
 def test_kilobots_get_their_speeds(swarm, tmp_path):

@@ -27,12 +27,17 @@ def drive(settings: Settings, step: Step) -> None:
     reach = REACH * min(world_of(settings).size)
     now, swarm = step(STOP)
     home = swarm.position
-    for command, duration in strokes(robot_of(settings), swarm.yaw if math.isfinite(swarm.yaw) else 0.0):
+    yaw = swarm.yaw if math.isfinite(swarm.yaw) else 0.0
+
+    def strayed() -> complex:
+        return swarm.position - home
+
+    for command, duration in strokes(robot_of(settings), yaw, strayed):
         end = now + duration
         start = swarm.position
         while now < end and abs(swarm.position - start) < reach:
             now, swarm = step(command)
-            if abs(swarm.position - home) > _FURTHEST * reach:
+            if abs(strayed()) > _FURTHEST * reach:
                 raise BadInput(
                     f"the swarm strayed {_FURTHEST * reach:.2f} m, and was stopped; "
                     "level the table, or correct robots.mass and robots.max_thrust roughly first"

@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from swarm_core.data import STOP, Command, Kind
@@ -26,16 +26,19 @@ class Stroke(NamedTuple):
     duration: float
 
 
-def strokes(robot: RobotModel, yaw: float) -> Iterator[Stroke]:
-    """``yaw`` is the swarm's at the start, rad."""
+def strokes(robot: RobotModel, yaw: float, strayed: Callable[[], complex]) -> Iterator[Stroke]:
+    """``yaw`` is the swarm's at the start, rad. ``strayed`` tells where it is now, from there, as x + iy."""
     reach = REACH * min(world_of(robot.settings).size)
     yield Stroke(STOP, _REST)
-    yield from _pushes(robot, reach, yaw) if robot.inertial else _walks(robot, reach)
+    yield from _pushes(robot, reach, yaw, strayed) if robot.inertial else _walks(robot, reach)
     yield Stroke(STOP, _REST)
 
 
-def _pushes(robot: RobotModel, reach: float, yaw: float) -> Iterator[Stroke]:
-    """Out and back along three lines, so that a slope is told from friction."""
+def _pushes(robot: RobotModel, reach: float, yaw: float, strayed: Callable[[], complex]) -> Iterator[Stroke]:
+    """To and fro along three lines, so that a slope is told from friction.
+
+    Each run heads for the start, or else a slope would carry the swarm away.
+    """
     body = robot.body
     turn = math.pi / _DIRECTIONS
     for line in range(_DIRECTIONS):
@@ -52,7 +55,8 @@ def _pushes(robot: RobotModel, reach: float, yaw: float) -> Iterator[Stroke]:
         for strength in _STRENGTHS:
             force = strength * body.max_force
             time = min(math.sqrt(reach * body.mass / force), _LONGEST_PUSH)
-            for sign in (1, -1) if strength != _STRENGTHS[1] else (-1, 1):
+            for _ in range(2):
+                sign = -1 if (strayed() * cmath.rect(1, -heading)).real > 0 else 1
                 yield Stroke(_push(robot, sign * force, heading), 0.9 * time)
                 yield Stroke(_push(robot, 0.0, heading), 0.4 * time)
                 yield Stroke(_push(robot, -sign * force, heading), 0.5 * time)
