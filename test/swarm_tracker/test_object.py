@@ -6,11 +6,16 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from geometry_msgs.msg import PoseStamped
+from geometry_msgs.msg import PoseStamped, TransformStamped
+from rosbags.rosbag2 import Writer
+from std_msgs.msg import Header
 
+from support import bags
 from support.live import pose_of
 from swarm_core.data import Frame
+from swarm_core.ros.object_pose import LastObjectPose
 from swarm_core.scenarios import load_settings
+from swarm_py import load
 from swarm_sim._sensors.camera import Camera
 from swarm_tracker.camera import Vision
 from swarm_tracker.sources import Reader
@@ -72,3 +77,32 @@ def test_in_a_simulator_an_object_that_slides_to_rest_is_not_lost(changes, kept)
         for name, place in {**places, "object": (0.5 + 0.002 * min(frame, 50), 0.5)}.items():
             measurements = reader.read(f"gazebo/{name}/pose", PoseStamped(pose=pose_of(*place, 0)))
     assert (measurements[-1].object == (0.6, 0.5, 0)) == kept
+
+
+def test_a_replay_takes_the_object_through_the_bags_tf(swarm, tmp_path):
+    messages = {
+        "/tf_static": bags.make("TFMessage", [bags.transform("map", "rig", 0.1)]),
+        "/object_pose": bags.make("PoseStamped", bags.header("rig"), bags.pose(0.3)),
+        "/poses": bags.make("PoseArray", bags.header("map"), [bags.pose(0.2)]),
+    }
+    with Writer(tmp_path / "bag", version=9) as writer:
+        for stamp, (topic, message) in enumerate(messages.items(), 10**18):
+            connection = writer.add_connection(topic, message.__msgtype__, typestore=bags.STORE)
+            writer.write(connection, stamp, bags.STORE.serialize_cdr(message, message.__msgtype__))
+    world = f"arena.world={WORLD['arena.world']}"
+    assert swarm("replay", tmp_path / "bag", "--set", world, "--out", tmp_path / "run")[0] == 0
+    assert load(tmp_path / "run").object[-1] == pytest.approx([0.4, 0.75, 0])
+
+
+@pytest.mark.stock
+def test_the_object_is_shown_in_the_arenas_frame_or_not_at_all(ros):
+    shown, sent = LastObjectPose(ros.node, lambda: "map"), PoseStamped(pose=pose_of(0.3, 0.5, 0))
+    ros.repeat(PoseStamped, "object_pose", lambda: sent)
+    assert ros.until(lambda: shown.pose) == (0.3, 0.5, 0)
+    sent.header.frame_id = "rig"
+    ros.until(lambda: shown.pose is None)
+    messages = pytest.importorskip("tf2_msgs.msg", reason="tf2_msgs is not installed; the ROS wheels lack it")
+    link = TransformStamped(header=Header(frame_id="map"), child_frame_id="rig")
+    link.transform.translation.x = 0.25
+    ros.repeat(messages.TFMessage, "/tf", lambda: messages.TFMessage(transforms=[link]))
+    assert ros.until(lambda: shown.pose) == pytest.approx((0.55, 0.5, 0))

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from swarm_bags._bag import Bag
 from swarm_bags._poses import pose_topics
-from swarm_core.data import Command, Detections, Kind, Pose, seconds
+from swarm_core.data import Array, Command, Detections, Kind, Pose, seconds
 from swarm_core.errors import BadInput, PluginFailure, brief, one_line
 from swarm_core.plugins import is_ours, plugin_class
 from swarm_core.settings import Settings
@@ -62,7 +62,7 @@ def events(bag: Bag, settings: Settings) -> Iterator[tuple[float, str, Any]]:
             elif topic in others:
                 yield time, *_own_message(bag, topic, serialized)
             elif topic in objects:
-                yield time, "object", _object_in(bag.decode(topic, serialized), time, settings)
+                yield time, "object", _object_in(bag.decode(topic, serialized), time, settings, sources)
             else:
                 for detections in sources.read(topic, serialized):
                     used += 1
@@ -100,14 +100,24 @@ class _Sources:
             try:
                 return self._reader.read(topic, message)
             except UnknownFrame:
-                self._needs_tf = True
-                while self._unread:
-                    self._learn(self._unread.pop(0))
+                self._follow_tf()
                 return self._reader.read(topic, message)
         except PluginFailure:
             if is_ours(type(self._reader.source)) and not self._reader.source.in_arena:
                 raise _redefined(type_name) from None
             raise
+
+    def transform(self, frame: str, target: str) -> Array:
+        """[4, 4], by the bag's TF so far."""
+        self._follow_tf()
+        if (transform := self._reader.tree.lookup(frame, target)) is None:
+            raise BadInput(f"its frame is {brief(frame)}, not {brief(target)}, and TF does not link them")
+        return transform
+
+    def _follow_tf(self) -> None:
+        self._needs_tf = True
+        while self._unread:
+            self._learn(self._unread.pop(0))
 
     def _learn(self, unread: tuple[str, bytes]) -> None:
         try:
@@ -138,11 +148,11 @@ def _redefined(type_name: str) -> BadInput:
     return BadInput(f"the bag defines {type_name} differently")
 
 
-def _object_in(message: Any, time: float, settings: Settings) -> tuple[float, Pose]:
+def _object_in(message: Any, time: float, settings: Settings, sources: _Sources) -> tuple[float, Pose]:
     try:
-        if (frame := message.header.frame_id.lstrip("/")) not in ("", settings.frame):
-            raise BadInput(f"its frame is {brief(frame)}, not {brief(settings.frame)}")
-        return _restamped(seconds(message.header.stamp), time, settings), planar_pose(message)
+        frame = message.header.frame_id.lstrip("/")
+        transform = None if frame in ("", settings.frame) else sources.transform(frame, settings.frame)
+        return _restamped(seconds(message.header.stamp), time, settings), planar_pose(message, transform)
     except (AttributeError, TypeError):
         raise _redefined(_POSE) from None
 

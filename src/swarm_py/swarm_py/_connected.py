@@ -109,7 +109,7 @@ class ConnectedLink:
         node, executor = self._stack.enter_context(helper_node("script", namespace))
         self._orders = node.create_publisher(msg.Order, "order", NEWEST)
         self._push_orders = node.create_publisher(msg.Order, "push_order", NEWEST)
-        self._object = LastObjectPose(node)
+        self._object = LastObjectPose(node, lambda: self._settings.frame if self._settings else None)
         self._resume = node.create_client(Trigger, "resume")
         last = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         node.create_subscription(String, "swarm_settings", self._on_settings, last)

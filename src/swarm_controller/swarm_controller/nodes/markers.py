@@ -27,7 +27,7 @@ class MarkerNode(SwarmNode):
         self._markers = self.create_publisher(MarkerArray, "markers", NEWEST)
         self._subscription = None  # to the tracks, which are large: only while someone looks
         self.create_subscription(Status, "status", self._on_status, NEWEST)
-        self._object = LastObjectPose(self)
+        self._object = LastObjectPose(self, lambda: self.settings.frame)
         self._tracks = b""
         self._status = Status(mean=[math.nan] * 3, goal=[math.nan] * 3)
         self._status_at = -math.inf

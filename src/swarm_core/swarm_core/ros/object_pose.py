@@ -2,30 +2,43 @@
 
 import math
 import time
+from collections.abc import Callable
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped
 
 from swarm_core.data import Pose
 from swarm_core.ros.node import ANY_PUBLISHER
-from swarm_core.world import planar_pose
+from swarm_core.ros.tf import TfListener
+from swarm_core.world import FrameTree, planar_pose
 
 _PATIENCE = 2.0  # s
 
 
 class LastObjectPose:
-    """For those who only show it."""
+    """For those who only show it. ``arena_frame`` gives the frame to show it in, once that is known."""
 
-    def __init__(self, node: Any) -> None:
-        self._last: tuple[float, Any] | None = None
+    def __init__(self, node: Any, arena_frame: Callable[[], str | None] = lambda: None) -> None:
+        self._arena_frame = arena_frame
+        self._tree = FrameTree()
+        self._tf = TfListener(node, self._tree)
+        self._last: tuple[float, Any, Any] | None = None
         node.create_subscription(PoseStamped, "object_pose", self._keep, ANY_PUBLISHER)
 
     @property
     def pose(self) -> Pose | None:
-        """None unless one has come lately."""
+        """None unless one has come lately, in a frame that TF links to the arena's."""
         last = self._last
-        pose = planar_pose(last[1]) if last and time.monotonic() - last[0] < _PATIENCE else None
+        pose = planar_pose(*last[1:]) if last and time.monotonic() - last[0] < _PATIENCE else None
         return pose if pose and math.isfinite(sum(pose)) else None
 
     def _keep(self, message: PoseStamped) -> None:
-        self._last = time.monotonic(), message
+        frame, arena = message.header.frame_id.lstrip("/"), self._arena_frame()
+        transform = None
+        if frame and arena and frame != arena:
+            self._tf.start()
+            transform = self._tree.lookup(frame, arena)
+            if transform is None:  # the controller's status says so
+                self._last = None
+                return
+        self._last = time.monotonic(), message, transform

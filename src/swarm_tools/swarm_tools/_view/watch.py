@@ -84,7 +84,7 @@ class Watch:
         self.tracks = _Newest()
         self.broadcast = _Newest()
         self.image = _Newest()
-        self.object = LastObjectPose(node)
+        self.object = LastObjectPose(node, lambda: self.settings.frame if self.settings else None)
         self.pushing = False
         """Whether the goal is for the object."""
         self.samples: deque[Sample] = deque(maxlen=_SAMPLES)
