@@ -1,4 +1,5 @@
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -42,6 +43,7 @@ def test_ros2_bag_describes_and_plays_our_bags(ros, package, ros2, start, storag
     [
         "--storage mcap --storage-preset-profile zstd_small",
         "--storage mcap --compression-format zstd --compression-mode file",
+        "--storage mcap --compression-format zstd --compression-mode message",
         "--storage sqlite3",
         "--storage sqlite3 --compression-format zstd --compression-mode file",
         "--storage sqlite3 --compression-format zstd --compression-mode message",
@@ -64,3 +66,14 @@ def test_we_replay_what_ros2_bag_records_in_parts(ros, package, ros2, start, swa
     status, printed = swarm("replay", bag, "--out", tmp_path / "run")
     assert status == 0, printed
     assert load(tmp_path / "run").pose.shape[1] == 8
+
+
+@pytest.mark.parametrize("name", ["by_file", "by_message"])
+def test_we_replay_kept_recordings_of_ros2_bag(name, swarm, tmp_path):
+    """Jazzy's ``ros2 bag record`` split and packed these, of three simulated robots. It needs no rosbag2."""
+    bag = Path(__file__).parent / "recorded" / name
+    assert len(list(Bag(bag).records(["/detections"]))) == 32
+    status, printed = swarm("replay", bag, "--out", tmp_path)
+    assert status == 0, printed
+    run = load(tmp_path)
+    assert (run.pose.shape[1], run.settings.sensor.rate) == (3, 10)
