@@ -31,15 +31,20 @@ def on_cores(function: Callable[..., Any], jobs: Mapping[Any, tuple[Any, ...]], 
     idle = [_worker() for _ in range(min(cores or len(os.sched_getaffinity(0)), len(jobs)))]
     running: dict[Future[Any], tuple[Any, ProcessPoolExecutor]] = {}
     others = set(multiprocessing.active_children())
+
+    def hand_out() -> None:
+        while waiting and idle:
+            key = waiting.pop()
+            worker = idle.pop()
+            running[worker.submit(function, *jobs[key])] = key, worker
+
     try:
-        while waiting or running:
-            while waiting and idle:
-                key = waiting.pop()
-                worker = idle.pop()
-                running[worker.submit(function, *jobs[key])] = key, worker
+        hand_out()
+        while running:
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 key, worker = running.pop(future)
                 idle.append(_worker() if isinstance(future.exception(), BrokenProcessPool) else worker)
+                hand_out()  # first, so that no worker waits while the caller stores this outcome
                 yield key, future.exception() or future.result()
     finally:
         for process in set(multiprocessing.active_children()) - others if running else ():

@@ -54,7 +54,7 @@ def _level(grey: Array, place: complex) -> float:
     return upper + (place.imag - y) * (lower - upper)
 
 
-@compiled(error_model="numpy")
+@compiled(allocates=False, error_model="numpy")
 def _fit_side(
     grey: Array, start: complex, end: complex, cells: int, slopes: Array
 ) -> tuple[complex, complex]:
@@ -83,7 +83,7 @@ def _fit_side(
     return start + along * 0.5 + mean * step, along + tilt / spread * step
 
 
-@compiled(error_model="numpy")
+@compiled(allocates=False, error_model="numpy")
 def _shows(grey: Array, quad: Array, pattern: Array, levels: Array) -> bool:
     cells = len(pattern)
     white = 0.0
