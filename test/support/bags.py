@@ -48,3 +48,11 @@ def foreign_bag(folder, message, storage=StoragePlugin.MCAP):
                 connection, 10**18 + tick * 33_000_000, STORE.serialize_cdr(message, message.__msgtype__)
             )
     return folder
+
+
+def bag_of(folder, messages):
+    """One message on each topic, in this order."""
+    with Writer(folder, version=9) as writer:
+        for stamp, (topic, message) in enumerate(messages.items(), 10**18):
+            connection = writer.add_connection(topic, message.__msgtype__, typestore=STORE)
+            writer.write(connection, stamp, STORE.serialize_cdr(message, message.__msgtype__))

@@ -7,10 +7,10 @@ import time
 import numpy as np
 import pytest
 from rosbags.highlevel import AnyReader
-from rosbags.rosbag2 import StoragePlugin, Writer
+from rosbags.rosbag2 import StoragePlugin
 from swarm_msgs.msg import Broadcast, Status
 
-from support.bags import STORE, foreign_bag, header, make, pose, transform
+from support.bags import bag_of, foreign_bag, header, make, pose, transform
 from swarm_bags import Bag
 
 
@@ -66,13 +66,9 @@ def test_a_replay_that_sees_no_robot_says_why(message, words, swarm, tmp_path):
 
 
 def test_a_replay_takes_an_optical_frame_through_the_bags_tf(swarm, tmp_path):
-    with Writer(tmp_path / "bag", version=9) as writer:
-        links = make("TFMessage", [transform("map", "camera_optical", 0.1)])
-        for stamp, (topic, message) in enumerate(
-            {"/tf": links, "/poses": make("PoseArray", header("camera_optical"), [pose(0.2)])}.items(), 10**18
-        ):
-            connection = writer.add_connection(topic, message.__msgtype__, typestore=STORE)
-            writer.write(connection, stamp, STORE.serialize_cdr(message, message.__msgtype__))
+    links = make("TFMessage", [transform("map", "camera_optical", 0.1)])
+    poses = make("PoseArray", header("camera_optical"), [pose(0.2)])
+    bag_of(tmp_path / "bag", {"/tf": links, "/poses": poses})
     assert swarm("replay", tmp_path / "bag", "--out", tmp_path / "run")[0] == 0
     assert summary(tmp_path / "run")["mean"][:2] == pytest.approx([0.3, 0.75])
 

@@ -7,7 +7,6 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from geometry_msgs.msg import PoseStamped, TransformStamped
-from rosbags.rosbag2 import Writer
 from std_msgs.msg import Header
 
 from support import bags
@@ -85,10 +84,7 @@ def test_a_replay_takes_the_object_through_the_bags_tf(swarm, tmp_path):
         "/object_pose": bags.make("PoseStamped", bags.header("rig"), bags.pose(0.3)),
         "/poses": bags.make("PoseArray", bags.header("map"), [bags.pose(0.2)]),
     }
-    with Writer(tmp_path / "bag", version=9) as writer:
-        for stamp, (topic, message) in enumerate(messages.items(), 10**18):
-            connection = writer.add_connection(topic, message.__msgtype__, typestore=bags.STORE)
-            writer.write(connection, stamp, bags.STORE.serialize_cdr(message, message.__msgtype__))
+    bags.bag_of(tmp_path / "bag", messages)
     world = f"arena.world={WORLD['arena.world']}"
     assert swarm("replay", tmp_path / "bag", "--set", world, "--out", tmp_path / "run")[0] == 0
     assert load(tmp_path / "run").object[-1] == pytest.approx([0.4, 0.75, 0])

@@ -10,7 +10,7 @@ from geometry_msgs.msg import PoseStamped
 from swarm_core.errors import BadInput, brief
 from swarm_core.ros.node import SwarmNode
 from swarm_core.ros.tf import TfListener
-from swarm_core.world import FrameTree, planar_pose
+from swarm_core.world import planar_pose
 
 _TF_PATIENCE = 4.0  # s; it covers the discovery of TF's publishers
 _NOTICE_TIME = 5.0  # s for which the status shows a refused goal
@@ -22,8 +22,7 @@ class GoalInput:
     def __init__(self, node: SwarmNode, accept: Callable[[tuple[float, ...]], None]) -> None:
         self._node = node
         self._accept = accept
-        self._tree = FrameTree()
-        self._tf = TfListener(node, self._tree)
+        self._tf = TfListener(node)
         self._waiting: Any = None
         self._deadline = 0.0
         self._notice = ""
@@ -45,7 +44,7 @@ class GoalInput:
             return
         arena = self._node.settings.frame
         frame = message.header.frame_id.lstrip("/") or arena
-        transform = self._tree.lookup(frame, arena)
+        transform = self._tf.lookup(frame, arena)
         if transform is None and self._tf.start() and time.monotonic() < self._deadline:
             return
         self._waiting = None

@@ -11,15 +11,14 @@ from swarm_core.errors import brief
 from swarm_core.ros.node import ANY_PUBLISHER, SwarmNode
 from swarm_core.ros.rivals import RivalWatch
 from swarm_core.ros.tf import TfListener
-from swarm_core.world import FrameTree, planar_pose
+from swarm_core.world import planar_pose
 
 
 class ObjectInput:
     def __init__(self, node: SwarmNode, watch: ObjectWatch) -> None:
         self._node = node
         self._watch = watch
-        self._tree = FrameTree()
-        self._tf = TfListener(node, self._tree)
+        self._tf = TfListener(node)
         self.rivals = RivalWatch()
         node.create_subscription(PoseStamped, "object_pose", self._on_pose, ANY_PUBLISHER)
 
@@ -27,11 +26,10 @@ class ObjectInput:
         settings = self._node.settings
         self.rivals.see(info, steady := time.monotonic())
         frame = message.header.frame_id.lstrip("/") or settings.frame
-        transform = self._tree.lookup(frame, settings.frame)
+        transform = self._tf.lookup(frame, settings.frame)
         if self.rivals.contested(steady):
             self._watch.problem = "two sources publish on topic object_pose; end one"
         elif transform is None:
-            self._tf.start()
             self._watch.problem = (
                 f"the frame of object_pose is {brief(frame)}, not {brief(settings.frame)}, "
                 "and TF does not link them; publish it in that frame"

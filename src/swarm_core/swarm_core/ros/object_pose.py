@@ -10,7 +10,7 @@ from geometry_msgs.msg import PoseStamped
 from swarm_core.data import Pose
 from swarm_core.ros.node import ANY_PUBLISHER
 from swarm_core.ros.tf import TfListener
-from swarm_core.world import FrameTree, planar_pose
+from swarm_core.world import planar_pose
 
 _PATIENCE = 2.0  # s
 
@@ -20,8 +20,7 @@ class LastObjectPose:
 
     def __init__(self, node: Any, arena_frame: Callable[[], str | None] = lambda: None) -> None:
         self._arena_frame = arena_frame
-        self._tree = FrameTree()
-        self._tf = TfListener(node, self._tree)
+        self._tf = TfListener(node)
         self._last: tuple[float, Any, Any] | None = None
         node.create_subscription(PoseStamped, "object_pose", self._keep, ANY_PUBLISHER)
 
@@ -36,8 +35,7 @@ class LastObjectPose:
         frame, arena = message.header.frame_id.lstrip("/"), self._arena_frame()
         transform = None
         if frame and arena and frame != arena:
-            self._tf.start()
-            transform = self._tree.lookup(frame, arena)
+            transform = self._tf.lookup(frame, arena)
             if transform is None:  # the controller's status says so
                 self._last = None
                 return

@@ -5,6 +5,7 @@ from typing import Any
 
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
+from swarm_core.data import Array
 from swarm_core.errors import BadInput
 from swarm_core.world import FrameTree
 
@@ -12,9 +13,9 @@ LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 class TfListener:
-    def __init__(self, node: Any, tree: FrameTree) -> None:
+    def __init__(self, node: Any, tree: FrameTree | None = None) -> None:
         self._node = node
-        self._tree = tree
+        self._tree = FrameTree() if tree is None else tree
         self._listening: bool | None = None
 
     def start(self) -> bool:
@@ -29,6 +30,12 @@ class TfListener:
                 self._node.create_subscription(TFMessage, "/tf_static", self._learn, LATCHED)
                 self._listening = True
         return self._listening
+
+    def lookup(self, source: str, target: str) -> Array | None:
+        """As ``FrameTree.lookup``. The first that fails starts the listening."""
+        if (transform := self._tree.lookup(source, target)) is None:
+            self.start()
+        return transform
 
     def _learn(self, message: Any) -> None:
         try:

@@ -12,8 +12,8 @@ from swarm_core.data import Array
 from swarm_tracker.camera._quads import refine_quads
 
 Sighting = tuple[int, Array]
-MIRRORED = "the image is mirrored, so its tags cannot be read; turn off the camera's flip or mirror"
 """A tag's id and its [4, 2] corners, clockwise from its top left."""
+MIRRORED = "the image is mirrored, so its tags cannot be read; turn off the camera's flip or mirror"
 
 _FAMILIES = (
     "7X7_1000",
