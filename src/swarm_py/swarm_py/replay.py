@@ -16,7 +16,8 @@ from swarm_controller.laws import name_of_law
 from swarm_core.data import Detections, Tracks
 from swarm_core.errors import BadInput
 from swarm_core.settings import Settings
-from swarm_core.world import is_pushing, miscount, world_of
+from swarm_core.world import is_pushing, miscount
+from swarm_py._fitting import fitting_advice
 from swarm_py.runs._folder import RunWriter
 from swarm_py.runs._series import Sampler
 from swarm_tracker.tracking import Tracker
@@ -175,21 +176,8 @@ def replay_offline(
         writer.finish(replay.summary())
     if warning := miscount(replay.summary()["robots"], settings):
         print(f"{bag.path}: {warning}.", file=sys.stderr)
-    low, high = replay.extent
-    radius = settings.robots.radius
-    corners = np.array([complex(*low), complex(*high)])
-    if (
-        np.isfinite(low).all()
-        and world_of(settings).plain
-        and world_of(settings).clearance(corners).min() < -2 * radius
-    ):
-        margin = 0.05 * (high - low).max() + 2 * radius
-        origin = (low - margin).round(2)
-        size = (high - low + 2 * margin).round(2)
-        print(
-            "The robots are outside the arena. To fit it to them, add "
-            f"--set tracker.origin={origin[0]:g},{origin[1]:g},0 --set arena.size={size[0]:g},{size[1]:g}"
-        )
+    if advice := fitting_advice(replay.extent, settings):
+        print(advice)
     return replay.summary()
 
 
