@@ -166,7 +166,15 @@ class Sim:
     )
     network: bool = plain(False, "Let other machines discover a simulation or a replay.")
     bias: float = number(
-        0.15, "", 0, 0.5, "Each Kilobot's speed and turn rates are within 1 ± this; a tenth of it for wheels."
+        0.15,
+        "",
+        0,
+        0.5,
+        "Each Kilobot's speed and turn rates are within 1 ± this. Those of a differential drive are within a "
+        "tenth of that, and its two wheels differ from their mean by up to a hundredth.",
+    )
+    wheel_spread: float = number(
+        0.0, "", 0, 0.5, "Each wheel of a differential drive runs at 1 ± this times its command, so it veers."
     )
     message_loss: float = number(0.1, "", 0, 1, "Chance that a Kilobot misses a command.")
     light_noise: float = number(8.0, "", 0, 200, "Of a Kilobot's light sensor, which reads 0 to 1023.")

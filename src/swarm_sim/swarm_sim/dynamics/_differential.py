@@ -16,7 +16,7 @@ _TRACK = 0.8  # from the centre to a wheel, in radii
 class DifferentialDynamics(Dynamics):
     """Robots that touch slide along each other, since their wheels slip."""
 
-    flaws = ("dead_robots",)
+    flaws = ("dead_robots", "wheel_spread")
     sets_velocity = True
 
     def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
@@ -24,7 +24,16 @@ class DifferentialDynamics(Dynamics):
         count = settings.robots.count
         self._speed_gain, self._turn_gain = 1 + 0.1 * settings.sim.bias * rng.uniform(-1, 1, (2, count))
         self._curve = 0.01 * settings.sim.bias * rng.uniform(-1, 1, count) / (_TRACK * settings.robots.radius)
+        self._creep = np.zeros(count)  # the speed that a turn on the spot gives, m/rad
+        if spread := settings.sim.wheel_spread:
+            left, right = 1 + spread * rng.uniform(-1, 1, (2, count))
+            half_track = _TRACK * settings.robots.radius
+            self._speed_gain *= (right + left) / 2
+            self._turn_gain *= (right + left) / 2
+            self._curve += (right - left) / (right + left) / half_track
+            self._creep = (right - left) / 2 * half_track
         running = alive(settings)
+        self._creep *= running
         self._speed_gain *= running
         self._turn_gain *= running
         self._speed = 0.0
@@ -40,6 +49,7 @@ class DifferentialDynamics(Dynamics):
         slip = 1 + 0.005 / math.sqrt(dt) * self.rng.standard_normal((2, len(state)))
         speed = self._speed * self._speed_gain * slip[0]
         rate = self._turn * self._turn_gain * slip[1] + self._curve * speed
+        speed += self._creep * self._turn
         heading = state[:, 2] + rate * dt / 2
         state[:, 3] = speed * np.cos(heading)
         state[:, 4] = speed * np.sin(heading)
