@@ -1,9 +1,11 @@
 import math
+import select
 import shutil
 import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -16,15 +18,18 @@ from scipy.spatial.transform import Rotation
 from std_srvs.srv import SetBool, Trigger
 from swarm_msgs.msg import Broadcast
 
-from support.kilobots import Cable
+from support.kilobots import Cable, OverheadReceiver
 from support.live import OPEN_LOOP, SPREAD, pose_array, pose_of
 from support.plant import Plant, meets_task
+from swarm_core.data import Command
+from swarm_core.ros.confirmation import Confirmation, ends_in_a_driver
 from swarm_core.ros.graph import Member, live_graph
 from swarm_core.ros.messages import to_stamp
 from swarm_core.ros.topics import message_class
 from swarm_core.scenarios import load_settings, parse_assignments
 from swarm_core.world import world_of
 from swarm_drivers import watchdog
+from swarm_drivers.kilobots import Lamps, OverheadController, _port
 
 REAL = {"tracker.source": "poses"}
 TWIST = {**REAL, "driver.kind": "twist", "driver.armed": True}
@@ -84,6 +89,77 @@ def test_twists_take_the_type_of_the_subscribers_and_a_mismatch_is_named(ros):
     supervisor.close()
     ros.start("driver", "differential", {**TWIST, "driver.stamped": False})
     ros.until(lambda: "takes geometry_msgs/msg/TwistStamped" in ros.log() and "driver.stamped" in ros.log())
+
+
+def test_a_stop_and_a_resumption_are_confirmed_only_by_a_driver_that_reaches_the_robots(ros):
+    confirmation = Confirmation(ros.node)
+
+    def doubt(verb, timeout=60):
+        assert ros.call(Trigger, verb).success
+        with ThreadPoolExecutor() as pool:
+            return ros.finish(pool.submit(getattr(confirmation, verb), timeout))
+
+    poses = ros.repeat(PoseArray, "poses", lambda: pose_array(SPREAD))
+    changes = {**TWIST, **OPEN_LOOP, "driver.armed": False, "robots.count": 4, "goal": [1, 1]}
+    supervisor = ros.start("tracker controller driver", "differential", changes)
+    assert "no robot listens" in doubt("stop")
+    twists = ros.listen(Twist, "cmd_vel")
+    ros.stopped("stop service")
+    ros.until(lambda: not doubt("stop"))
+    ros.until(lambda: twists)  # although it is disarmed, for robots that a killed driver has left moving
+    assert all(twist == Twist() for twist in twists)
+    assert "disarmed" in doubt("resume")
+    ros.call(SetBool, "driver/arm", data=True)
+    ros.next(twists, lambda twist: twist != Twist())
+    ros.until(lambda: "still told to move" in ros.call(Trigger, "driver/confirm_stop").message)
+    ros.until(lambda: not doubt("stop"))
+    ros.until(lambda: not doubt("resume"))
+    poses.cancel()
+    ros.stopped("poses")
+    ros.until(lambda: "poses" in doubt("resume", 0.5))
+    supervisor.end(["driver"], signal.SIGKILL)
+    assert doubt("stop", 0.3) == doubt("resume", 0.3) == "the driver does not answer"
+
+
+@pytest.mark.parametrize(
+    ("changes", "one_runs", "expected"),
+    [
+        ({}, False, False),
+        ({"driver.kind": "twist"}, True, False),
+        ({"driver.kind": "twist", **OPEN_LOOP}, False, True),
+        (REAL, False, False),
+        (REAL, True, True),
+        (TWIST, False, True),
+    ],
+)
+def test_which_graphs_end_in_a_driver(changes, one_runs, expected):
+    assert ends_in_a_driver(load_settings("differential", changes), one_runs) == expected
+
+
+@pytest.mark.parametrize("kind", [Lamps, OverheadController])
+def test_a_serial_driver_confirms_a_stop_only_if_one_has_left(kind, tmp_path, monkeypatch):
+    monkeypatch.setattr(_port, "_BOOT", 0.0)
+    driver = kind.create(load_settings("kilobot", {"driver.port": tmp_path / "port", "driver.wake_time": 0}))
+    assert "does not exist" in driver._send_stop(0.0, False)
+    cable, receiver = Cable(tmp_path / "port"), OverheadReceiver()
+
+    def sends_a_stop(steady, armed):
+        assert driver._send_stop(steady, armed) == ""
+        received = b""
+        while not (received.endswith(b"L-\n") or (receiver.on_air and receiver.on_air[1][:2] == b"\1\0")):
+            assert select.select(cable._ends[:1], [], [], 60)[0]
+            received = cable.read()
+            receiver.feed(received)
+        receiver.on_air = None
+
+    sends_a_stop(1.0, False)
+    assert [packet[11] for packet in receiver.packets] == [0x40] * (kind is OverheadController), "no waking"
+    for steady in (2.0, 3.0, 4.0):
+        driver.update(steady, Command.seek(1.0), True)
+    sends_a_stop(5.0, True)
+    cable.unplug()
+    assert driver._send_stop(6.0, True).startswith(f"driver.port {cable.path}")
+    driver.close()
 
 
 def test_a_simulation_cannot_be_armed_later_either(ros):

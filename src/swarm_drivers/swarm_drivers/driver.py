@@ -39,6 +39,8 @@ class Driver(Plugin):
     node: Any
     robot: RobotModel
     _armed_at = -math.inf
+    _stop_asked_at = -math.inf
+    _harmless: tuple[str, ...] = ()  # complaints of ``update`` during which a stop does reach the robots
 
     def send(self, command: Command) -> None:
         """Pass ``command`` on to all robots, without waiting for long. A stop has zero in every field."""
@@ -52,7 +54,7 @@ class Driver(Plugin):
         """
         if armed:
             self._armed_at = steady
-        if steady - self._armed_at <= _ZEROS:
+        if steady - max(self._armed_at, self._stop_asked_at) <= _ZEROS:
             self.send(command if armed else STOP)
         return ""
 
@@ -67,6 +69,14 @@ class Driver(Plugin):
 
     def close(self) -> None:
         """Release the port or the socket. It is called after ``halt``."""
+
+    def _send_stop(self, steady: float, armed: bool) -> str:
+        """In place of one ``update``. Returns why no stop has left, if so.
+
+        It is sent even while disarmed: the robots may still follow a driver that was killed.
+        """
+        self._stop_asked_at = steady
+        return self.update(steady, STOP, armed)
 
     def _equip(self) -> None:
         self.robot = robot_of(self.settings)

@@ -47,6 +47,11 @@ class TwistDriver(Driver):
                 return f"{name} takes {kind} on topic {topic}, but the driver sends {sent}; {remedy}"
         return "" if wanted else f"no robot listens to topic {topic}; check driver.topic and ROS_DOMAIN_ID"
 
+    def _send_stop(self, steady: float, armed: bool) -> str:
+        matched = self._publisher.get_subscription_count()
+        super()._send_stop(steady, armed)
+        return "" if matched else f"no robot is connected to topic {self._publisher.topic_name}"
+
     def _advertise(self) -> Any:
         kind = TwistStamped if self._stamped else Twist
         return self.node.create_publisher(kind, self.settings.driver.topic, 1)

@@ -33,6 +33,12 @@ class Lamps(SerialDriver):
             self._port.send(_OFF if self._lamp is None else f"L{self._lamp}\n".encode())
         return ""
 
+    def _send_stop(self, steady: float, armed: bool) -> str:
+        if not (self._port.ready(steady) and self._port.send(_OFF)):
+            return self._port.why_unsent
+        self._lamp = None
+        return ""
+
     def halt(self) -> None:
         if self._lamp is not None:
             time.sleep(self.period)  # lets the last line leave

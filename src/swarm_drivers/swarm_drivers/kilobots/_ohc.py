@@ -5,7 +5,7 @@ import operator
 import time
 from functools import reduce
 
-from swarm_core.data import Command, Kind
+from swarm_core.data import STOP, Command, Kind
 from swarm_core.robots import MESSAGE_PERIOD, Motion
 from swarm_drivers.kilobots._port import Port, SerialDriver
 
@@ -17,6 +17,7 @@ RUN = 0x88  # another
 _OUR_TYPE = 0x40  # as in the firmware's swarm_logic.h
 _VERSION = 1  # likewise
 _HOLD = 0.5  # s for which RUN and the halting WAKEUP stay on the air
+_WAKING = "waking the Kilobots"
 
 
 def packet(packet_type: int, data: bytes = b"", message_type: int = 0) -> bytes:
@@ -53,6 +54,7 @@ class OverheadController(SerialDriver):
 
     kinds = (Kind.VELOCITY, Kind.SEEK)
     period = MESSAGE_PERIOD
+    _harmless = (_WAKING,)
 
     def __init__(self) -> None:
         self._encoder = Encoder()
@@ -75,7 +77,24 @@ class OverheadController(SerialDriver):
             self._enter("run", _RUN, steady + _HOLD)
         elif steady >= self._until:
             self._enter("command", self._encoder.encode(self.robot.motion(command)), -math.inf)
-        return "" if self._phase == "command" else "waking the Kilobots"
+        return "" if self._phase == "command" else _WAKING
+
+    def _send_stop(self, steady: float, armed: bool) -> str:
+        """Robots that may be asleep are not woken for it."""
+        if not self._port.ready(steady):
+            return self.update(steady, STOP, armed)
+        if self._phase in ("command", "quiet"):
+            message = self._encoder.encode(self.robot.motion(STOP))
+        else:
+            message = _WAKEUP
+        if not self._port.send(message):
+            return self._port.why_unsent
+        if self._phase == "run":  # RUN has left the air too soon
+            self._phase = "wake"
+        elif self._phase in ("quiet", "unknown"):
+            self._phase = "halt"
+            self._until = steady + _HOLD
+        return ""
 
     def _halt(self, steady: float) -> None:
         """Going quiet would not stop the robots, so they get WAKEUP first."""

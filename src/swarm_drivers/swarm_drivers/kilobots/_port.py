@@ -68,6 +68,11 @@ class Port:
             self.complaint = f"driver.port {self._name} was unplugged or takes no data"
         return False
 
+    @property
+    def why_unsent(self) -> str:
+        """After a ``send`` that has failed."""
+        return self.complaint or f"driver.port {self._name} still holds earlier data"
+
     def close(self) -> None:
         if self._serial is not None:
             self._serial.close()

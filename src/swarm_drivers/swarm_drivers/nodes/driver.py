@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from rclpy.parameter import Parameter
-from std_srvs.srv import SetBool
+from std_srvs.srv import SetBool, Trigger
 from swarm_msgs.msg import Broadcast
 
 from swarm_core.data import STOP, Command, Kind, seconds
@@ -21,6 +21,7 @@ from swarm_core.settings import Settings
 from swarm_drivers.driver import Driver
 
 _OLDEST = 1.0  # s; a command stamped further from now is from a bag, a backlog or another clock
+_DISARMED = "the driver is disarmed; set driver.armed, or call the service driver/arm"
 
 
 class DriverNode(SwarmNode):
@@ -41,29 +42,59 @@ class DriverNode(SwarmNode):
         self._objection = ""
         self._rivals = RivalWatch()
         self._due = 0.0
+        self._complaint = ""
+        self._output = "none"  # what was last passed on: none, stop or motion
         self.create_subscription(Broadcast, "broadcast", self._on_broadcast, NEWEST)
         self.create_service(SetBool, "~/arm", self._on_arm)
+        self.create_service(Trigger, "~/confirm_stop", self._on_confirm_stop)
+        self.create_service(Trigger, "~/confirm_ready", self._on_confirm_ready)
 
     def poll(self, steady: float) -> float:
         if steady >= self._due:
             self._due = steady + self._driver.period
             armed = self.settings.driver.armed
-            starved = steady - self._commanded_at > self.settings.safety.command_timeout
-            silence = "no command on topic broadcast; the robots are stopped"
-            objection = self._recording or (silence if starved else self._objection)
-            command = STOP if objection or self._failure else self._command
-            complaint = self._attempt(self._driver.update, steady, command, armed)
-            if self._failure:
-                self.report(ERROR, f"{self._failure}; the robots are stopped until the driver is armed again")
-            elif complaint:
-                self.report(ERROR if complaint.startswith("driver.port") else WARN, complaint)
-            elif self._unheard:
-                self.report(WARN, self._unheard + "; the driver is also disarmed" * (not armed), awaited=True)
-            elif not armed:
-                self.report(WARN, "the driver is disarmed; set driver.armed, or call the service driver/arm")
-            else:
-                self.report(WARN if objection else OK, objection or "armed", awaited=starved)
+            command = self._allowed(steady)
+            self._complaint = self._attempt(self._driver.update, steady, command, armed)
+            level, text, awaited = self._condition(steady)
+            self.report(level, text, awaited=awaited)
+            if self._linked and (armed or self._output != "none"):
+                self._note_output("stop" if command.kind is Kind.STOP else "motion")
         return self._due
+
+    @property
+    def _linked(self) -> bool:
+        """Whether what it sends is believed to reach the robots."""
+        return not (self._failure or self._unheard) and self._complaint in ("", *self._driver._harmless)
+
+    def _starved(self, steady: float) -> bool:
+        return steady - self._commanded_at > self.settings.safety.command_timeout
+
+    def _veto(self, steady: float) -> str:
+        silence = "no command on topic broadcast; the robots are stopped"
+        return self._recording or (silence if self._starved(steady) else self._objection)
+
+    def _allowed(self, steady: float) -> Command:
+        free = self.settings.driver.armed and not (self._failure or self._veto(steady))
+        return self._command if free else STOP
+
+    def _condition(self, steady: float) -> tuple[bytes, str, bool]:
+        """A level, its text, and whether that is usual while a graph starts."""
+        armed = self.settings.driver.armed
+        if self._failure:
+            return ERROR, f"{self._failure}; it sends only stops until it is armed again", False
+        if self._complaint:
+            return ERROR if self._complaint.startswith("driver.port") else WARN, self._complaint, False
+        if self._unheard:
+            return WARN, self._unheard + "; the driver is also disarmed" * (not armed), True
+        if not armed:
+            return WARN, _DISARMED, False
+        veto = self._veto(steady)
+        return WARN if veto else OK, veto or "armed", self._starved(steady)
+
+    def _note_output(self, output: str) -> None:
+        if output != self._output:
+            self._output = output
+            self.publish_health()
 
     def check_graph(self) -> None:
         self._rivals.publishers = self.count_publishers("broadcast")
@@ -79,7 +110,11 @@ class DriverNode(SwarmNode):
         check_closed_loop(settings)
 
     def figures(self) -> dict[str, Any]:
-        return {"armed": self.settings.driver.armed}
+        return {
+            "armed": self.settings.driver.armed,
+            "output": self._output,
+            "linked": self._linked,
+        }
 
     def retune(self, settings: Settings, keys: list[str]) -> None:
         self._driver.settings = settings
@@ -138,6 +173,29 @@ class DriverNode(SwarmNode):
         if command.kind not in (Kind.STOP, *(self._driver.kinds or self._driver.robot.kinds)):
             return f"driver.kind={self.settings.driver.kind} cannot carry {command.kind.name} commands"
         return ""
+
+    def _on_confirm_stop(self, request: Any, response: Any) -> Any:
+        """It stops nothing that is commanded to move: that is for the services ``stop`` and ``arm``."""
+        doubt = "the driver is still told to move the robots"
+        if self._allowed(time.monotonic()).kind is Kind.STOP:
+            self._unheard = self._attempt(self._driver.check_graph)
+            if self._driver.paced:
+                time.sleep(max(0.0, self._due - time.monotonic()))
+            steady = time.monotonic()
+            self._due = steady + self._driver.period
+            unsent = self._attempt(self._driver._send_stop, steady, self.settings.driver.armed)
+            doubt = self._failure or self._unheard or unsent
+        if not doubt:
+            self._note_output("stop")
+        response.success = not doubt
+        response.message = doubt or "a stop was sent"
+        return response
+
+    def _on_confirm_ready(self, request: Any, response: Any) -> Any:
+        self._unheard = self._attempt(self._driver.check_graph)
+        level, response.message, _ = self._condition(time.monotonic())
+        response.success = level == OK
+        return response
 
     def _on_arm(self, request: Any, response: Any) -> Any:
         (result,) = self.set_parameters([Parameter("driver.armed", value=request.data)])
