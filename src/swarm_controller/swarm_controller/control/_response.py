@@ -5,6 +5,7 @@ Time is cut into windows. In each, some robots are witnesses: those that no wall
 
 import cmath
 import math
+import statistics
 from collections import deque
 from typing import NamedTuple
 
@@ -21,7 +22,7 @@ _WINDOWS = 10  # verdicts that are kept
 _TOO_MANY = 8  # bad ones among them that are a fault
 _AGREEMENT = 0.15  # rad; brisk motion at this nearly the same wrong angle in two windows is a fault too
 _LEAST_DEMAND = 0.04  # of the strongest command; this much may be lost to friction or a slope
-_FRICTION_MARGIN = 1.5  # times the learnt friction may be lost too
+_FRICTION_MARGIN = 1.5  # times the floor's friction may be lost too
 _MOST_LOST = 0.45  # of the strongest command; flat batteries look like ever more friction
 _CREEP = 0.2  # radii in a window
 _CERTAINTY = 8.0  # standard deviations by which the expected motion must stand out from the noise
@@ -42,6 +43,7 @@ class _Verdict(NamedTuple):
     gain: complex  # the motion seen over the motion expected
     skewed: bool
     by_few: bool = False  # whether most robots were no witnesses
+    residual: float = 0.0  # the root mean square of the motion seen less the motion expected
 
     @property
     def bad(self) -> bool:
@@ -62,6 +64,7 @@ class ResponseWatch:
         self._present = np.empty(0, bool)
         self._holding = False
         self._friction = 0.0
+        self._residuals: deque[float] = deque(maxlen=_WINDOWS)  # of the last sound verdicts on travel
         self._last = Moments()
         self._still_since = math.inf
         self.forget()
@@ -133,9 +136,8 @@ class ResponseWatch:
         times, places, yaws = map(np.array, zip(*self._samples, strict=True))
         window = Window(times, places.astype(complex), yaws, self._commands)
         travel, turning, pushes = compare(window, self._robot)
-        travel = travel._replace(
-            lost=travel.lost + min(_FRICTION_MARGIN * self._friction, _MOST_LOST * travel.most)
-        )
+        absorbed = self._absorbed(travel.most)
+        travel = travel._replace(lost=travel.lost + absorbed)
         present = self._present & (tracks.age[self._rows] < 0.3 * self._length)
         lively = self._lively(window)
         if lively.mean() > 0.5:
@@ -146,7 +148,8 @@ class ResponseWatch:
         turned = _verdict(turning, present, math.pi / 2)
         if moved:
             self._travels.append(moved)
-        elif ignore_a_pull(window.places, pushes, times[-1] - times[0], self._robot):
+            self._residuals += [moved.residual] * (not moved.bad)
+        elif ignore_a_pull(window.places, pushes, times[-1] - times[0], self._robot, absorbed):
             moved = _Verdict(0, False, by_few=True)  # void if the pile stirs later
             self._travels += [moved] * 2  # such pulls are few
         if turned:
@@ -154,6 +157,14 @@ class ResponseWatch:
         if self._still_since <= times[0] and (moved or turned or self._should_face_elsewhere(yaws[-1])):
             self._driven_in_vain = True
         self.fault = self.fault or self._turning_fault() or self._travel_fault()
+
+    def _absorbed(self, most: float) -> float:
+        """The push that the floor may take whole, m/s^2. A weaker one proves nothing.
+
+        Among walls the law learns no friction. But it cannot exceed what was missing when the robots obeyed.
+        """
+        missing = statistics.median(self._residuals or [0.0]) * self._robot.inertial
+        return min(_FRICTION_MARGIN * max(self._friction, missing), _MOST_LOST * most)
 
     def _lively(self, window: Window) -> Array:
         """Which robots moved or turned at all."""
@@ -257,7 +268,8 @@ def _verdict(comparison: Comparison, witnesses: Array, skew: float) -> _Verdict 
         return None
     gain = complex(np.vdot(expected, seen)) / size**2
     skewed = abs(gain) >= _LEAST_GAIN and abs(cmath.phase(gain)) > skew + math.asin(lost / size)
-    return _Verdict(gain, skewed, by_few=bool(witnesses.mean() < 0.5))
+    residual = float(np.linalg.norm(seen - expected)) / math.sqrt(len(seen))
+    return _Verdict(gain, skewed, bool(witnesses.mean() < 0.5), residual)
 
 
 def _is_straight(gain: complex) -> bool:

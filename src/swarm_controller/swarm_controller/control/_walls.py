@@ -80,18 +80,22 @@ def _held(
     return held
 
 
-def ignore_a_pull(places: Array, pushes: Array, duration: float, robot: RobotModel) -> bool:
-    """Whether the robots stood still although the push reversed. No corner holds against both ways."""
+def ignore_a_pull(places: Array, pushes: Array, duration: float, robot: RobotModel, absorbed: float) -> bool:
+    """Whether the robots stood still although the push reversed. No corner holds against both ways.
+
+    Only the push beyond what the floor ``absorbed`` counts, m/s^2.
+    """
     push = pushes.mean(axis=1)
     if not (robot.inertial and push.any()):
         return False
     along = (push * np.exp(-1j * np.angle(push[np.abs(push).argmax()]))).real
+    along = np.copysign((np.abs(along) - absorbed).clip(0), along)
     ways = [
         abs(along[side].sum()) * side.sum() * (duration / len(along)) ** 2 / 2
         for side in (along > 0, along < 0)
     ]
     moved = np.median(np.abs(places - places.mean(axis=0)).max(axis=0))
     return bool(
-        np.count_nonzero(np.diff(along < 0)) <= 2
+        np.count_nonzero(np.diff(np.signbit(along))) <= 2
         and min(ways) > max(3 * moved, 0.3 * robot.settings.robots.radius)
     )
