@@ -1,21 +1,28 @@
 """Lessons for ``discs``, yaw without tags, and what is said of a poor picture."""
 
 import csv
+import itertools
 
 import cv2
 import numpy as np
 import pytest
 from matplotlib.cbook import get_sample_data
 from scipy.spatial.distance import cdist
+from sensor_msgs.msg import Image
+from std_srvs.srv import Trigger
+from swarm_msgs import msg
+from swarm_msgs.srv import Teach
 
 from support.photos import PHOTOS, labels, worse_of_precision_and_recall
+from swarm_core.camera import Calibration, Lens
 from swarm_core.data import Detections, Frame
 from swarm_core.errors import BadInput
+from swarm_core.ros.messages import fill_image
 from swarm_core.scenarios import load_settings
 from swarm_sim._sensors.camera import Camera
 from swarm_tracker.camera import Vision, grey_of
 from swarm_tracker.camera._discs import DiscDetector
-from swarm_tracker.camera._lesson import Lesson, read_lesson
+from swarm_tracker.camera._lesson import Lesson, read_lesson, save_lesson, stored_lesson
 from swarm_tracker.tracking import Tracker
 
 SCREWS = [(30, 30), (450, 30), (30, 330), (450, 330)]
@@ -131,6 +138,102 @@ def test_swarm_teach_gives_yaws_and_ignores_what_is_on_the_empty_table(swarm, tm
     assert (detector.fronts(scene([]), screws) == screws).all(), "a top without a pattern has no yaw"
     (tmp_path / "lesson/lesson.yaml").write_text("format_version: 1\nradius_px: 14\nrobots: [[1, 2, 3]]")
     assert "lesson.yaml: robots must be a list" in swarm(*track, "--out", tmp_path / "a.csv")[1]
+
+
+@pytest.fixture
+def teacher(swarm, tmp_path):
+    """Runs ``swarm teach`` on scenes; ``robots`` is how many the stored lesson then finds in one."""
+    folder = tmp_path / "lesson"
+
+    def teach(*words, robots=None, empty=None):
+        for name, poses in {"robots": robots, "empty": empty}.items():
+            if poses is not None:
+                cv2.imwrite(str(tmp_path / f"{name}.png"), scene(poses, len(name)))
+        if robots is not None:
+            words = (tmp_path / "robots.png", "--points", *(f"{x},{y}" for x, y, _ in robots[:3]), *words)
+        if empty is not None:
+            words += ("--empty", tmp_path / "empty.png")
+        return swarm("teach", *words, "--set", f"tracker.lesson={folder}", "--set", "tracker.radius_px=14")
+
+    teach.folder = folder
+    teach.robots = lambda poses: len(DiscDetector(14, lesson=read_lesson(folder)).detect(scene(poses)))
+    return teach
+
+
+def stored(folder):
+    return {path.name: path.read_bytes() for path in folder.glob("*.*")}
+
+
+def test_an_empty_table_with_robots_on_it_is_refused_and_one_with_screws_is_not(teacher):
+    def refused(*words, **scenes):
+        before = stored(teacher.folder)
+        status, output = teacher(*words, **scenes)
+        return status == 2 and "the table is not empty" in output and stored(teacher.folder) == before
+
+    assert refused(empty=crowd(0)), "too many for screws"
+    assert refused("--set", "robots.count=3", empty=crowd(0)[:3])
+    assert refused(robots=crowd(0), empty=crowd(0)[:1]), "a marked one"
+    assert "4 round things" in teacher(empty=[])[1]
+    assert "20 robots are found" in teacher(robots=crowd(0))[1]
+    assert refused(empty=[(240, 320, 0)]), "one that has moved"
+    assert teacher("--set", "robots.count=3", empty=[])[0] == 0
+
+
+@pytest.mark.parametrize("flaw", ["the same robots", "robots elsewhere", "another shape", "damaged"])
+def test_a_bad_empty_table_never_blocks_teaching(flaw, teacher):
+    empty = {
+        "robots elsewhere": scene([(x, 310, 0) for x in range(90, 400, 40)]),
+        "another shape": scene([])[:200],
+    }
+    save_lesson(Lesson(14, empty=empty.get(flaw, scene(crowd(0)))), teacher.folder)
+    if flaw == "damaged":
+        (teacher.folder / "empty.png").write_bytes(b"")
+    status, output = teacher(robots=crowd(0))
+    assert status == 0 and ("set aside" if flaw == "damaged" else "is dropped") in output
+    assert read_lesson(teacher.folder).empty is None and teacher.robots(crowd(0)) == 20
+
+
+def test_each_undo_brings_back_the_files_before_one_teaching(teacher):
+    history = []
+    for scenes in ({"empty": []}, {"robots": crowd(0)}, {"robots": crowd(1), "empty": []}):
+        history.append(stored(teacher.folder))
+        assert teacher(**scenes)[0] == 0
+    for files in reversed(history):
+        assert teacher("--undo")[0] == 0 and stored(teacher.folder) == files
+    status, output = teacher("--undo")
+    assert (status, "nothing to undo" in output) == (2, True)
+    assert len(list(teacher.folder.glob("undone-*/lesson.yaml"))) == 3
+    assert stored_lesson(load_settings("testbed", {"tracker.lesson": teacher.folder})) is None
+
+
+def test_the_tracker_refuses_a_table_whose_robots_have_moved_and_undoes_a_lesson(ros, tmp_path):
+    lens, looking_down = Lens.pinhole(480, (480, 360)), np.array([[1, 0, 0.5], [0, -1, 0.375], [0, 0, 1]])
+    (tmp_path / "c.yaml").write_text(
+        Calibration(lens, looking_down, np.array([0.5, 0.375, 1]), (1, 0.75)).text()
+    )
+    poses, seeds = [(150, 100, 0), (300, 200, 1)], itertools.count()
+    ros.repeat(Image, "image_raw", lambda: fill_image(Image(), Frame(0, scene(poses, next(seeds)))), 5, qos=1)
+    seen = ros.listen(msg.Detections, "detections")
+    changes = {"source": "camera", "detector": "discs", "calibration": tmp_path / "c.yaml", "radius_px": 14}
+    ros.start("tracker", "testbed", {"sensor.rate": 5} | {f"tracker.{k}": v for k, v in changes.items()})
+
+    def sees(count):
+        ros.next(seen, lambda found: len(found.x) == count)
+
+    sees(6)
+    answer = ros.call(Trigger, "tracker/undo_teaching")
+    assert not answer.success and "nothing to undo" in answer.message
+    poses[:] = [(200, 280, 0)]
+    sees(5)
+    answer = ros.call(Teach, "tracker/teach")
+    assert not answer.success and "1 robot is in the picture" in answer.message
+    poses.clear()
+    sees(4)
+    assert ros.call(Teach, "tracker/teach").success
+    sees(0)
+    assert ros.call(Trigger, "tracker/undo_teaching").success
+    sees(4)
+    assert not stored(tmp_path / "c.lesson")
 
 
 def test_a_lesson_finds_one_robot_among_clutter(data):

@@ -14,7 +14,7 @@ from swarm_core.scenarios import load_settings
 from swarm_core.settings import Settings, camera_settings
 from swarm_tools import _options
 from swarm_tools._frames import from_footage
-from swarm_tracker.camera import Mode, Vision, lesson_folder, marks_of, teach
+from swarm_tracker.camera import Mode, Vision, lesson_folder, marks_of, teach, undo_teaching
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -27,26 +27,30 @@ def configure(parser: ArgumentParser) -> None:
         help="the pixels of a few robots' centres, each perhaps with a point straight ahead of it",
     )
     parser.add_argument("--empty", metavar="IMAGE", help="the same view without robots")
+    parser.add_argument("--undo", action="store_true", help="go back to the lesson before the last teaching")
     parser.add_argument("--scenario", default="testbed", help="a scenario to take the settings from")
     parser.add_argument("--camera", type=int, default=1, metavar="N", help="which of its cameras (1)")
     _options.add_changes(parser)
 
 
 def execute(args: Namespace) -> int:
-    if bool(args.image) != bool(args.points) or not (args.image or args.empty):
-        raise BadInput("give an IMAGE with --points, or --empty, or both")
+    if bool(args.image) != bool(args.points) or bool(args.image or args.empty) == args.undo:
+        raise BadInput("give an IMAGE with --points, or --empty, or both; or --undo alone")
     changes = {**_options.changes_of(args), "tracker.source": "camera", "tracker.detector": "discs"}
     cameras = camera_settings(load_settings(args.scenario, changes))
     if not 1 <= args.camera <= len(cameras):
         raise BadInput(f"--camera must be from 1 to {len(cameras)}")
     settings = cameras[args.camera - 1]
+    if args.undo:
+        print(undo_teaching(settings))
+        return 0
     marks = marks_of([_options.numbers("--points", point, 2, 4) for point in args.points])
     empty, picture = (_picture(name, settings) if name else None for name in (args.empty, args.image))
-    if empty is not None:
-        print(teach(settings, empty, marks[:0], *_view(empty, settings)))
     if picture is not None:
-        print(teach(settings, picture, marks, *_view(picture, settings)))
+        print(teach(settings, picture, marks, *_view(picture, settings), empty))
         _show(picture, settings)
+    elif empty is not None:
+        print(teach(settings, empty, marks, *_view(empty, settings)))
     return 0
 
 

@@ -10,7 +10,7 @@ from swarm_tracker.camera._images import Footage, from_message
 from swarm_tracker.camera._lesson import lesson_folder, marks_of
 from swarm_tracker.camera._survey import Survey, fit
 from swarm_tracker.camera._tags import MIRRORED, TagDetector
-from swarm_tracker.camera._teaching import teach
+from swarm_tracker.camera._teaching import teach, undo_teaching
 from swarm_tracker.camera._vision import Vision, calibrated_vision
 
 __all__ = [
@@ -36,4 +36,5 @@ __all__ = [
     "lesson_folder",
     "marks_of",
     "teach",
+    "undo_teaching",
 ]

@@ -184,6 +184,12 @@ class DiscDetector:
         return points[~unchanged(points, rings.lab, self._empty_lab)]
 
 
+def in_both(points: Array, image: Array, other: Array, radius_px: float) -> Array:
+    """[N]: whether what lies at each of the [N, 2] pixels of ``image`` lies there in ``other`` too."""
+    scale = R / radius_px
+    return unchanged((points + 0.5) * scale - 0.5, *(to_lab(_scaled(each, scale)) for each in (image, other)))
+
+
 def _roundness(points: Array, rings: Rings) -> float:
     return float(np.median(rims_at(points, rings.slopes).roundness)) if len(points) else 0.0
 

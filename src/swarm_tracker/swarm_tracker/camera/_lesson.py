@@ -13,7 +13,7 @@ import yaml
 
 from swarm_core.data import Array
 from swarm_core.errors import BadInput
-from swarm_core.files import read_yaml, replacing, save_text, set_aside
+from swarm_core.files import read_yaml, replacing, save_text
 from swarm_core.settings import Settings, parse_number
 from swarm_tracker.camera._images import Footage
 
@@ -22,6 +22,7 @@ _FORMAT_VERSION = 1
 _INDEX = "lesson.yaml"
 _ROBOTS = "robots.png"
 _EMPTY = "empty.png"
+_FILES = (_INDEX, _ROBOTS, _EMPTY, "found.png")
 
 
 @dataclass(frozen=True)
@@ -60,10 +61,17 @@ def has_lesson(folder: Path) -> bool:
     return (folder / _INDEX).exists()
 
 
+def taught_at(folder: Path | None) -> float:
+    """When the lesson was stored, s since 1970; 0 without one."""
+    return (folder / _INDEX).stat().st_mtime if folder and has_lesson(folder) else 0.0
+
+
 def stored_lesson(settings: Settings) -> Lesson | None:
-    """One that ``tracker.lesson`` names must be there."""
-    folder = lesson_folder(settings)
-    return read_lesson(folder) if folder and (settings.tracker.lesson or has_lesson(folder)) else None
+    """One that ``tracker.lesson`` names must be there, unless it was undone."""
+    if (folder := lesson_folder(settings)) is None:
+        return None
+    expected = settings.tracker.lesson and not _last(folder, "undone")
+    return read_lesson(folder) if expected or has_lesson(folder) else None
 
 
 def read_lesson(folder: Path) -> Lesson:
@@ -101,9 +109,10 @@ def _picture(path: Path) -> Array:
 
 
 def save_lesson(lesson: Lesson, folder: Path) -> None:
-    """An earlier lesson is set aside, within the folder."""
+    """An earlier lesson goes into the next of the folders ``earlier-1``, ``earlier-2`` and so on."""
     folder.mkdir(exist_ok=True)
-    set_aside(folder, (_INDEX, _ROBOTS, _EMPTY, "found.png"))
+    if _last(folder, "earlier") or any((folder / name).exists() for name in _FILES):
+        _shelve(folder, "earlier")
     for name, pixels in {_ROBOTS: lesson.picture, _EMPTY: lesson.empty}.items():
         if pixels is not None:
             with replacing(folder / name) as draft:
@@ -116,3 +125,32 @@ def save_lesson(lesson: Lesson, folder: Path) -> None:
         "empty": lesson.empty is not None,
     }
     save_text(folder / _INDEX, yaml.safe_dump(document, sort_keys=False, default_flow_style=None))
+
+
+def restore_lesson(folder: Path) -> Path | None:
+    """Reverse the last ``save_lesson``. Returns where its lesson now is; None if there was none."""
+    earlier = _last(folder, "earlier")
+    if not (earlier or has_lesson(folder)):
+        return None
+    undone = _shelve(folder, "undone")
+    if earlier:
+        shelf = folder / f"earlier-{earlier}"
+        for path in list(shelf.iterdir()):
+            path.rename((folder if path.name in _FILES else undone) / path.name)
+        shelf.rmdir()
+    return undone
+
+
+def _last(folder: Path, kind: str) -> int:
+    """The highest number of the folders ``kind-N``; 0 without any."""
+    numbers = (path.name.removeprefix(f"{kind}-") for path in folder.glob(f"{kind}-[1-9]*") if path.is_dir())
+    return max((int(number) for number in numbers if number.isdecimal()), default=0)
+
+
+def _shelve(folder: Path, kind: str) -> Path:
+    shelf = folder / f"{kind}-{_last(folder, kind) + 1}"
+    shelf.mkdir()
+    for name in _FILES:
+        if (folder / name).exists():
+            (folder / name).rename(shelf / name)
+    return shelf

@@ -62,6 +62,11 @@ class Vision:
         )
 
     @property
+    def sees_robots(self) -> bool:
+        """In the last frame."""
+        return bool(len(self._drawn) or len(self._area))
+
+    @property
     def problem(self) -> str:
         """Why the last frame's detections must not be steered by."""
         corners = self._corners
@@ -73,7 +78,7 @@ class Vision:
             return (
                 "its corner tags are not in its picture; check the order of the cameras, or calibrate again"
             )
-        if not (len(self._drawn) or len(self._area)):
+        if not self.sees_robots:
             return (
                 "neither corner tags nor robots are in the picture; check that this is the calibrated camera"
             )

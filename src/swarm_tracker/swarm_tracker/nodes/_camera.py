@@ -3,11 +3,13 @@
 import math
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import cv2
 import numpy as np
 from sensor_msgs.msg import Image
+from std_srvs.srv import Trigger
 from swarm_msgs.srv import Teach
 
 from swarm_core.data import Array, Frame
@@ -18,7 +20,8 @@ from swarm_core.settings import Settings, camera_settings
 from swarm_tracker.camera import Vision
 from swarm_tracker.camera._device import Mode
 from swarm_tracker.camera._feed import Feed
-from swarm_tracker.camera._teaching import teach
+from swarm_tracker.camera._lesson import lesson_folder, taught_at
+from swarm_tracker.camera._teaching import Teaching, undo_teaching
 from swarm_tracker.sources import CameraSource
 
 _ANNOTATION_PERIOD = 0.2  # s
@@ -73,7 +76,10 @@ class Pictures:
         self._settings = node.settings
         self._images = node.create_publisher(Image, "image_annotated", NEWEST)
         self._annotated_at = -math.inf
-        node.create_service(Teach, "~/teach", self._on_teach)
+        self._first: dict[int, Array] = {}  # by camera: the first picture with robots
+        self._taught: list[list[int]] = []  # the cameras of each teaching
+        node.create_service(Teach, "~/teach", partial(_answer, self._teach))
+        node.create_service(Trigger, "~/undo_teaching", partial(_answer, self._undo))
 
     def faults(self) -> str:
         cameras = self._source.cameras
@@ -85,6 +91,9 @@ class Pictures:
 
     def publish(self, stamp: float, ids: Array | None) -> None:
         """``ids`` are the labels of a single camera's detections."""
+        for index, frame in self._source.frames.items():
+            if index not in self._first and self._source.cameras.visions[index].sees_robots:
+                self._first[index] = frame.pixels
         due = time.monotonic() - self._annotated_at > _ANNOTATION_PERIOD
         if not (due and self._source.frames and self._images.get_subscription_count()):
             return
@@ -111,34 +120,57 @@ class Pictures:
         widths = [round(_TILE_HEIGHT * frame.pixels.shape[1] / len(frame.pixels)) for frame in frames]
         return [(frame, (width, _TILE_HEIGHT)) for frame, width in zip(frames, widths, strict=True)]
 
-    def _on_teach(self, request: Any, response: Any) -> Any:
-        try:
-            response.message = " ".join(self._teach(_shares(request)))
-            response.success = True
-        except (BadInput, OSError) as error:
-            response.message = str(error)
-        return response
-
-    def _teach(self, shares: Array) -> list[str]:
-        """Each camera learns from the marks on its own tile."""
+    def _teach(self, request: Any) -> list[str]:
+        """Each camera learns from the marks on its own tile. If one refuses, none learns."""
+        shares = _shares(request)
         if self._settings.tracker.detector != "discs":
             raise BadInput("only tracker.detector=discs takes lessons")
         if not (tiles := self._tiles()):
             raise BadInput("no picture has come yet")
         cameras = self._source.cameras
         widths = np.array([size[0] for _, size in tiles])
-        outcomes = []
+        teachings = {}
         for (frame, _), width, right in zip(tiles, widths, widths.cumsum(), strict=True):
             own = shares.copy()
             own[:, ::2] = (shares[:, ::2] * widths.sum() - (right - width)) / width
             marks = own[(own[:, 0] >= 0) & (own[:, 0] < 1)] * np.tile(frame.pixels.shape[1::-1], 2) - 0.5
-            if len(marks) or not len(shares):
-                vision = cameras.visions[frame.camera]
-                settings = camera_settings(self._settings)[frame.camera]
-                outcome = teach(settings, frame.pixels, marks, vision.radius_px, vision.outline)
-                outcomes.append(cameras.about(frame.camera, outcome))
-                vision.reload()
+            if len(shares) and not len(marks):
+                continue
+            vision = cameras.visions[frame.camera]
+            try:
+                teaching = Teaching(
+                    camera_settings(self._settings)[frame.camera], vision.radius_px, vision.outline
+                )
+                if len(marks):
+                    teaching.show_robots(frame.pixels, marks)
+                else:
+                    teaching.show_empty(frame.pixels, self._first.get(frame.camera))
+            except BadInput as error:
+                raise BadInput(cameras.about(frame.camera, str(error))) from None
+            teachings[frame.camera] = teaching
+        outcomes = [self._reloaded(index, teaching.save()) for index, teaching in teachings.items()]
+        self._taught.append(list(teachings))
         return outcomes
+
+    def _undo(self, _: Any) -> list[str]:
+        """Of lessons from before this node started, the newest goes first."""
+        own = camera_settings(self._settings)
+        newest = max(range(len(own)), key=lambda index: taught_at(lesson_folder(own[index])))
+        cameras = self._taught.pop() if self._taught else [newest]
+        return [self._reloaded(index, undo_teaching(own[index])) for index in cameras]
+
+    def _reloaded(self, camera: int, outcome: str) -> str:
+        self._source.cameras.visions[camera].reload()
+        return self._source.cameras.about(camera, outcome)
+
+
+def _answer(action: Callable[[Any], list[str]], request: Any, response: Any) -> Any:
+    try:
+        response.message = " ".join(action(request))
+        response.success = True
+    except (BadInput, OSError) as error:
+        response.message = str(error)
+    return response
 
 
 def _shares(request: Any) -> Array:
