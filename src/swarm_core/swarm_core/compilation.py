@@ -2,44 +2,39 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from functools import partial
 from typing import Any
 
 import numba
 from numba.core import event
-from numba.core.runtime import rtsys
+from numba.extending import is_jitted
+
+from swarm_core._code_cache import keep_on_disk
+from swarm_core._code_digest import code_digest
+
+__all__ = ["COMPILING", "announcing_compilation", "code_digest", "compiled"]
 
 COMPILING = "compiling the numerical code, which takes about 15 s and happens only once"
 
+# With ``fastmath``, each optimisation of a routine may round in its own way. A caller holds a copy of its
+# callee, optimised once more, but uses the original if the process has that, as one that compiles does.
+# Inlining leaves no such choice. An option that is not given would be that of whichever caller came first.
+_REPEATABLE = {"forceinline": True, "fastmath": False, "error_model": "python"}
+
 
 def compiled(allocates: bool = True, **options: Any) -> Callable[[Callable[..., Any]], Any]:
-    """``numba.njit`` with these options and a cache on disk.
+    """``numba.njit`` with these options and a cache on disk, whose state never changes a result.
 
     Unless it ``allocates``, a routine is spared counting the references to its arrays, which threads fight
-    over.
-
-    The cache notices a change in the routine's own file, but not in another one whose routines it calls.
+    over. numba has only a private option for that, so its version is bounded.
     """
 
     def decorate(routine: Callable[..., Any]) -> Any:
-        dispatcher = numba.njit(cache=True, _nrt=allocates, **options)(routine)
-        cache: Any = getattr(dispatcher, "_cache", None)
-        if hasattr(cache, "_load_overload") and hasattr(cache, "_guard_against_spurious_io_errors"):
-            cache.load_overload = partial(_load, cache)
+        dispatcher = numba.njit(**{**_REPEATABLE, **options}, _nrt=allocates)(routine)
+        if is_jitted(dispatcher):  # not under NUMBA_DISABLE_JIT
+            keep_on_disk(dispatcher)
         return dispatcher
 
     return decorate
-
-
-def _load(cache: Any, signature: Any, context: Any) -> Any:
-    """numba would first import and register all that it can compile, which cached code does not need.
-
-    Its compiler does that again by itself. The row ``start_vs_imports`` of ``swarm bench`` shows the gain.
-    """
-    rtsys.initialize(context)
-    with cache._guard_against_spurious_io_errors():
-        return cache._load_overload(signature, context)
-    return None
 
 
 class _Listener(event.Listener):

@@ -5,9 +5,12 @@ import importlib
 import os
 import sys
 import uuid
+from contextlib import suppress
 from functools import cache, partial
+from importlib.machinery import SourceFileLoader
 from pathlib import Path
 
+from swarm_core.compilation import code_digest
 from swarm_core.plugins import files_of, is_ours
 from swarm_core.scenarios import scenario_text
 from swarm_core.settings import Settings
@@ -19,6 +22,8 @@ _LIBRARIES = ("numpy", "scipy", "numba", "cv2")
 def fingerprint(settings: Settings) -> str:
     """Of the settings, the files and plugins that they name, our code, and the libraries' versions."""
     digest = hashlib.sha256(_code() + scenario_text(settings).encode())
+    for name in _LIBRARIES:
+        digest.update(importlib.import_module(name).__version__.encode())
     named = [
         Path(value)
         for value in (settings.tracker.calibration, *settings.camera.calibrations, *settings.own.values())
@@ -28,7 +33,8 @@ def fingerprint(settings: Settings) -> str:
     named += [file for folder in lessons if folder.name for file in sorted(folder.glob("*"))]
     foreign = [cls for cls in settings.classes.values() if not is_ours(cls)]
     for file in [*filter(os.path.isfile, named), *_modules_beside(foreign)]:
-        digest.update(_digest(file, file.stat().st_mtime_ns, file.stat().st_size))
+        status = file.stat()
+        digest.update(_digest(file, status.st_mtime_ns, status.st_ctime_ns, status.st_size))
     for cls in foreign:
         if not all(map(os.path.isfile, files_of(cls))):  # a notebook's: its text cannot be compared
             digest.update(_identity(cls))
@@ -46,7 +52,12 @@ def _modules_beside(classes: list[type]) -> list[Path]:
 
 @cache
 def _digest(file: Path, *version: int) -> bytes:
+    """Of a module also its bytecode: Python runs the old one after an update that keeps size and time."""
     digest = hashlib.sha256()
+    if file.suffix == ".py":
+        with suppress(SyntaxError, ValueError, EOFError, ImportError):  # then nothing imports it
+            if code := SourceFileLoader(file.stem, str(file)).get_code(file.stem):
+                digest.update(code_digest(code).encode())
     with file.open("rb") as stream:
         for block in iter(partial(stream.read, 2**20), b""):
             digest.update(block)
@@ -61,9 +72,7 @@ def _identity(cls: type) -> bytes:
 @cache
 def _code() -> bytes:
     digest = hashlib.sha256()
-    for name in _LIBRARIES:
-        digest.update(importlib.import_module(name).__version__.encode())
     for name in _PACKAGES:
         for file in sorted(Path(str(importlib.import_module(name).__file__)).parent.rglob("*.py")):
-            digest.update(file.read_bytes())
+            digest.update(_digest.__wrapped__(file))
     return digest.digest()

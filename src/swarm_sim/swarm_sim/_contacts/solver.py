@@ -68,7 +68,7 @@ class Contacts:
         self._substeps = min(max(min(wanted, self._substeps + 4), 0.985 * self._substeps, 4), _MAX_SUBSTEPS)
 
 
-@compiled()
+@compiled(fastmath=True, error_model="numpy")
 def _shares(masses: Array | None, order: Array, i: int, j: int) -> tuple[float, float]:
     """Of an impulse between two discs: the change of each one's velocity, over the mean of both."""
     if masses is None:
