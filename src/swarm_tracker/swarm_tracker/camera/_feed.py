@@ -14,7 +14,7 @@ _RETRY = 1.0  # s
 
 
 class Feed:
-    """A file plays once at its own rate; a photo repeats. ``wake`` runs in the thread at each frame."""
+    """A file plays once, in its own time; a photo repeats. ``wake`` runs in the thread at each frame."""
 
     def __init__(self, source: str, mode: Mode, wake: Callable[[], None]) -> None:
         self._source = source
@@ -53,15 +53,17 @@ class Feed:
 
     def _play(self, footage: Footage) -> None:
         with footage:
-            due = time.monotonic()
+            start = time.monotonic()
             again = True
             while again:
                 for pixels in footage:
-                    due += 1 / footage.rate
+                    start += footage.is_photo / footage.rate
+                    due = start + footage.time
                     if self._closing.wait(0 if footage.live else due - time.monotonic()):
                         return
                     self._newest[:] = [(time.monotonic(), pixels)]
                     self.complaint = ""
                     self._wake()
                 again = footage.is_photo
-        self.complaint = f"{footage.name} gives no more frames" + "; is it unplugged?" * footage.live
+        remarks = ["is it unplugged?"] if footage.live else footage.doubts()
+        self.complaint = "; ".join([f"{footage.name} gives no more frames", *remarks])

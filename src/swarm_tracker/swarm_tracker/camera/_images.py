@@ -13,6 +13,7 @@ from PIL import Image, UnidentifiedImageError
 from swarm_core.data import Array
 from swarm_core.errors import BadInput
 from swarm_tracker.camera._device import Mode, newest_frames, set_up
+from swarm_tracker.camera._video import Timeline
 
 MAX_SIDE = 10_000  # px
 _MAX_FILE = 256 * 2**20  # bytes, of one compressed image
@@ -92,17 +93,23 @@ def decompress(encoded: bytes) -> Array:
     return pixels
 
 
+def device_path(source: str) -> Path:
+    """A number names a video device."""
+    return Path(f"/dev/video{source}" if source.isdigit() else source)
+
+
 class Footage:
     """A photo, a video file or a video device. ``length`` is 0 for a device. A context manager."""
 
     def __init__(self, source: str) -> None:
-        path = Path(f"/dev/video{source}" if source.isdigit() else source)
+        path = device_path(source)
         self.name = str(path)
         self.live = path.is_char_device()
         self._photo: Array | None = None
         self._capture: Any = None
         self.rate = 30.0
         self.length = 1
+        self._timeline: Timeline | None = None
         try:
             if not (path.is_file() or self.live):
                 raise BadInput("no such photo, video or device; check the name, or plug the camera in")
@@ -134,6 +141,7 @@ class Footage:
         rate = self._capture.get(cv2.CAP_PROP_FPS)
         self.rate = rate if 0.01 < rate < 10_000 else self.rate
         self.length = 0 if self.live else max(0, int(self._capture.get(cv2.CAP_PROP_FRAME_COUNT)))
+        self._timeline = None if self.live else Timeline(path, self.rate, self.length)
 
     def ask_for(self, size: tuple[int, int]) -> None:
         """A device starts at a small resolution unless it is asked for another."""
@@ -153,7 +161,18 @@ class Footage:
         elif self.live:
             yield from newest_frames(self._capture)
         while self._capture and not self.live and (pixels := self._capture.read()[1]) is not None:
+            assert self._timeline
+            self._timeline.advance(self._capture.get(cv2.CAP_PROP_POS_MSEC) / 1000)
             yield pixels
+
+    @property
+    def time(self) -> float:
+        """Of a video's last frame, s from its start; otherwise 0."""
+        return self._timeline.time if self._timeline else 0.0
+
+    def doubts(self) -> list[str]:
+        """Of a video that has been read to its end: uneven or missing frames."""
+        return self._timeline.doubts() if self._timeline else []
 
     def __enter__(self) -> "Footage":
         return self
