@@ -8,7 +8,7 @@ from swarm_core.data import Array, Frame
 from swarm_core.errors import BadInput
 from swarm_core.settings import Settings, camera_settings
 from swarm_tools._doctor import Finding
-from swarm_tracker.camera import Cameras, Footage, Mode, Vision, from_message
+from swarm_tracker.camera import OLD_SHEETS, Cameras, Footage, Mode, Vision, from_message
 
 _SETTLING = 10  # frames, for a device's exposure
 
@@ -27,17 +27,20 @@ def check_cameras(
         yield False, "calibration", str(error)
         return
     yield True, "calibration", "it can be read"
+    if "APRILTAG" in settings.tracker.dictionary.upper() and not settings.simulated:
+        yield True, "tags", OLD_SHEETS
     if reported is not None:
         yield _judge(reported)
         return
     for index, own in enumerate(camera_settings(settings)):
+        vision = cameras.visions[index]
         try:
             if index in messages:
-                findings = list(_look(from_message(messages[index]), cameras.visions[index]))
+                findings = list(_look(from_message(messages[index]), vision))
+            elif own.tracker.device and not tracking:
+                findings = list(_open(own, vision))
             else:
-                findings = (
-                    list(_open(own, cameras.visions[index])) if own.tracker.device and not tracking else []
-                )
+                findings = [(False, "tags", fault) for fault in [vision.small_tags(surely=True)] if fault]
         except BadInput as error:
             findings = [(False, "camera", str(error))]
         yield from ((well, subject, cameras.about(index, text)) for well, subject, text in findings)
@@ -57,7 +60,7 @@ def _look(pixels: Array, vision: Vision) -> Iterator[Finding]:
     vision.detect(Frame(0.0, pixels))
     yield _judge("; ".join(vision.faults(pixels)))
     if doubt := vision.problem or vision.warning:
-        yield False, "corner tags", doubt
+        yield False, "corner tags" if "corner tag" in doubt else "calibration", doubt
 
 
 def _judge(faults: str) -> Finding:

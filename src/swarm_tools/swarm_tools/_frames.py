@@ -2,9 +2,10 @@
 
 import itertools
 import time
-from typing import Any
+from collections import deque
+from typing import Any, NamedTuple
 
-from swarm_core.camera import Lens, lens_from
+from swarm_core.camera import CameraModel
 from swarm_core.data import Array
 from swarm_core.errors import BadInput
 from swarm_tracker.camera import Footage, Mode, from_message
@@ -24,37 +25,47 @@ def from_footage(source: str, mode: Mode) -> list[Array]:
     return frames
 
 
-def from_topic(topic: str) -> tuple[list[Array], Lens | None]:
-    """Also the lens of the ``camera_info`` beside it."""
-    from rclpy.qos import qos_profile_sensor_data
-    from sensor_msgs.msg import CameraInfo
+class Shots(NamedTuple):
+    """``source`` is their topic or device. ``complaint`` says why its ``camera_info`` gave no ``model``."""
+
+    frames: list[Array]
+    source: str = ""
+    model: CameraModel | None = None
+    complaint: str = ""
+
+
+def from_topic(topic: str) -> Shots:
+    """With the ``camera_info`` beside it."""
+    from rclpy.qos import QoSProfile
 
     from swarm_core.ros.helper import helper_node
     from swarm_core.ros.topics import message_class, topic_pattern
+    from swarm_tracker.nodes.camera_info import InfoListener
     from swarm_tracker.sources import CameraSource
 
-    images: list[Any] = []
-    infos: list[Any] = []
+    images = deque[Any](maxlen=_FRAMES)
     with helper_node("calibrate") as (node, executor):
         topic = topic_pattern(node, topic)
         deadline = time.monotonic() + _PATIENCE
         subscribed = False
-        folder = topic.removesuffix("/compressed").rpartition("/")[0]
-        node.create_subscription(CameraInfo, f"{folder}/camera_info", infos.append, qos_profile_sensor_data)
-        while len(images) < _FRAMES and time.monotonic() < deadline:
+        if "*" in topic:
+            raise BadInput(f"--topic must name one topic, not {topic}")
+        info = InfoListener(node, topic)
+        while ((awaited := info.refresh()) or len(images) < _FRAMES) and time.monotonic() < deadline:
             executor.spin_once(timeout_sec=0.1)
             offers = [
                 p for p in node.get_publishers_info_by_topic(topic) if p.topic_type in CameraSource.types
             ]
             if offers and not subscribed:
-                qos = type(qos_profile_sensor_data)(depth=1, reliability=offers[0].qos_profile.reliability)
+                qos = QoSProfile(depth=1, reliability=offers[0].qos_profile.reliability)
                 subscribed = bool(
-                    node.create_subscription(message_class(offers[0].topic_type), topic, images.append, qos)
+                    node.create_subscription(
+                        message_class(offers[0].topic_type), topic, lambda image: images.append(image), qos
+                    )
                 )
     if not images:
         raise BadInput(
             f"no image came on topic {topic} within {_PATIENCE:g} s; check the name and ROS_DOMAIN_ID"
         )
-    fields = ("k", "d", "distortion_model", "width", "height")
-    lens = lens_from({key: getattr(infos[-1], key) for key in fields}) if infos and infos[-1].k[0] else None
-    return [from_message(image) for image in images], lens
+    complaint = info.complaint or f"nothing came on topic {info.topic} within {_PATIENCE:g} s" * awaited
+    return Shots([from_message(image) for image in images], topic, info.model, complaint)

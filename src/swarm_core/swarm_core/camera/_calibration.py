@@ -3,19 +3,21 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 import yaml
 
-from swarm_core.camera._lens import Lens, lens_from, numbers_in
+from swarm_core.camera._lens import Lens, distortion_in, numbers_in, size_in
+from swarm_core.camera._model import CameraModel, model_from
 from swarm_core.camera._tags import rendered_dictionary, tag_dictionary
 from swarm_core.data import Array
 from swarm_core.errors import BadInput
 from swarm_core.files import read_yaml
-from swarm_core.settings import Settings, parse_value
+from swarm_core.settings import Settings, parse_truth, parse_value
 
-_FORMAT_VERSION = 2
+_FORMAT_VERSION = 3
 _OVERLAP = 6  # robot radii by which rendered cameras overlap
 _TAGS_OUT = 2  # robot radii from the floor that a rendered camera covers to its corner tags
 
@@ -25,12 +27,20 @@ def apply_homography(matrix: Array, points: Array) -> Array:
     return mapped[:, :2] / mapped[:, 2:]
 
 
+class Origin(NamedTuple):
+    """The pictures that a calibration was made from: their topic or device, if any, and their camera."""
+
+    source: str
+    rectified: bool
+    model: CameraModel | None = None
+
+
 @dataclass(frozen=True)
 class Calibration:
     """``homography`` takes the lens's rays to the floor. ``camera`` is its (x, y, z) in the arena, m.
 
     ``corner_places`` is the x and y of each corner tag, m, and ``dictionary`` is theirs. Format 1 has
-    neither.
+    neither. Only format 3 has an ``origin``.
     """
 
     lens: Lens
@@ -41,6 +51,7 @@ class Calibration:
     corner_tags: tuple[int, ...] = ()
     corner_places: tuple[float, ...] = ()
     dictionary: str = ""
+    origin: Origin | None = None
 
     @property
     def _shrink(self) -> float:
@@ -91,7 +102,7 @@ class Calibration:
 
     def text(self) -> str:
         document = {
-            "format_version": _FORMAT_VERSION,
+            "format_version": _FORMAT_VERSION if self.origin else 2,
             "arena_size": list(self.arena),
             "robot_height": self.robot_height,
             "corner_tags": list(self.corner_tags),
@@ -101,6 +112,9 @@ class Calibration:
             "homography": self.homography.ravel().tolist(),
             **self.lens.document(),
         }
+        if origin := self.origin:
+            document |= {"source": origin.source, "rectified": origin.rectified}
+            document |= {"camera_info": origin.model.document()} if origin.model else {}
         return yaml.safe_dump(document, sort_keys=False, default_flow_style=None, width=1000)
 
 
@@ -117,7 +131,7 @@ def read_calibration(path: Path) -> Calibration:
         if (version := numbers_in(document, "format_version")[0]) > _FORMAT_VERSION:
             raise BadInput("its format_version needs a later release; update the suite")
         calibration = Calibration(
-            lens_from(document),
+            _lens_in(document),
             numbers_in(document, "homography", lengths=(9,)).reshape(3, 3),
             numbers_in(document, "camera_position", lengths=(3,)),
             tuple(numbers_in(document, "arena_size", lengths=(2,)).tolist()),
@@ -130,6 +144,8 @@ def read_calibration(path: Path) -> Calibration:
             if dictionary:
                 tag_dictionary(dictionary, "dictionary")
             calibration = replace(calibration, corner_places=places, dictionary=dictionary)
+        if version > 2:
+            calibration = replace(calibration, origin=_origin_in(document))
         if np.linalg.matrix_rank(calibration.homography) < 3:
             raise BadInput("homography is singular; run swarm calibrate again")
         if not 0 <= calibration.robot_height < calibration.camera[2] or min(calibration.arena) <= 0:
@@ -140,6 +156,24 @@ def read_calibration(path: Path) -> Calibration:
     except BadInput as error:
         raise BadInput(f"{path}: {error}") from None
     return calibration
+
+
+def _lens_in(document: dict[str, Any]) -> Lens:
+    matrix = numbers_in(document, "camera_matrix", "k", "K", lengths=(9,)).reshape(3, 3)
+    if min(matrix[0, 0], matrix[1, 1]) <= 0:
+        raise BadInput("camera_matrix has no focal length; run swarm calibrate again")
+    return Lens(matrix, *distortion_in(document), size_in(document))
+
+
+def _origin_in(document: dict[str, Any]) -> Origin:
+    source, info = document.get("source") or "", document.get("camera_info")
+    if not isinstance(source, str) or not isinstance(info, dict | None):
+        raise BadInput("source must be a name, and camera_info must have the fields of that message")
+    try:
+        model = model_from(info) if info else None
+    except BadInput as error:
+        raise BadInput(f"camera_info: {error}") from None
+    return Origin(source, parse_truth("rectified", document.get("rectified")), model)
 
 
 def simulated_calibration(settings: Settings, camera: int = 0) -> Calibration:

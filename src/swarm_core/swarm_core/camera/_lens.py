@@ -1,4 +1,4 @@
-"""A camera's lens, from the files of ROS and OpenCV or from ``camera_info``."""
+"""A camera's lens, and the numbers that describe it in a file or a message."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -8,10 +8,10 @@ import cv2
 import numpy as np
 
 from swarm_core.data import Array
-from swarm_core.errors import BadInput
+from swarm_core.errors import BadInput, brief
 from swarm_core.settings import parse_number
 
-_LENGTHS = {"plumb_bob": (4, 5, 8, 12, 14), "rational_polynomial": (8, 12, 14), "equidistant": (4,)}
+_LENGTHS = {"plumb_bob": (4, 5, 8, 12, 14), "rational_polynomial": (4, 5, 8, 12, 14), "equidistant": (4,)}
 _LARGEST = 1e12
 
 
@@ -46,6 +46,13 @@ class Lens:
             )
         resize = np.array([[scale, 0, (scale - 1) / 2], [0, scale, (scale - 1) / 2], [0, 0, 1]])
         return replace(self, matrix=resize @ self.matrix, size=size)
+
+    def cropped(self, window: Array, size: tuple[int, int]) -> "Lens":
+        """For a picture of ``size`` that shows a ``window`` of this one: x, y, width and height as shares."""
+        scale = np.divide(size, window[2:] * self.size)
+        shift = scale * (0.5 - window[:2] * self.size) - 0.5
+        crop = np.array([[scale[0], 0, shift[0]], [0, scale[1], shift[1]], [0, 0, 1]])
+        return replace(self, matrix=crop @ self.matrix, size=size)
 
     def to_pixels(self, rays: Array) -> Array:
         """[N, 2] pixels of ``rays``, [N, 2]: x / z and y / z in the camera's frame."""
@@ -99,8 +106,10 @@ def _flat(value: Any) -> list[Any]:
     return [entry for part in value for entry in _flat(part)]
 
 
-def numbers_in(document: Mapping[str, Any], *keys: str, lengths: tuple[int, ...] = (1,)) -> Array:
-    """The flat values under the first of ``keys`` that is present."""
+def numbers_in(
+    document: Mapping[str, Any], *keys: str, lengths: tuple[int, ...] = (1,), or_none: bool = False
+) -> Array:
+    """The flat values under the first of ``keys`` that is present. ``or_none`` allows an empty list."""
     key = next((key for key in keys if document.get(key) is not None), None)
     if key is None:
         raise BadInput(f"{keys[0]} is missing")
@@ -108,26 +117,38 @@ def numbers_in(document: Mapping[str, Any], *keys: str, lengths: tuple[int, ...]
     values = np.array([parse_number(key, entry) for entry in _flat(value)])
     if (np.abs(values) > _LARGEST).any():
         raise BadInput(f"{key} has a value beyond the limit, {_LARGEST:g}")
-    if len(values) not in lengths:
+    if len(values) not in lengths and (len(values) or not or_none):
         hint = "; decimals take a point, not a comma" if len(values) > min(lengths) else ""
         raise BadInput(f"{key} has {len(values)} values, not {' or '.join(map(str, lengths))}{hint}")
     return values
 
 
-def lens_from(document: Mapping[str, Any]) -> Lens:
-    matrix = numbers_in(document, "camera_matrix", "k", "K", lengths=(9,)).reshape(3, 3)
-    if min(matrix[0, 0], matrix[1, 1]) <= 0:
-        raise BadInput(
-            "camera_matrix has no focal length: the camera has not been calibrated; calibrate its lens first"
-        )
-    fisheye = str(document.get("fisheye_model")) == "1"
+def distortion_in(document: Mapping[str, Any]) -> tuple[Array, str]:
+    """The coefficients, and their model."""
+    fisheye = str(document.get("fisheye_model")).lower() in ("1", "true")
     model = str(document.get("distortion_model") or ("equidistant" if fisheye else "plumb_bob"))
-    if model not in _LENGTHS:
-        raise BadInput(f"distortion_model must be one of {', '.join(_LENGTHS)}, not '{model}'")
-    distortion = numbers_in(document, "distortion_coefficients", "d", "D", lengths=_LENGTHS[model])
-    if "image_width" not in document and "width" not in document:
-        return Lens(matrix, distortion, model, (0, 0))
-    width, height = (int(numbers_in(document, f"image_{side}", side)[0]) for side in ("width", "height"))
-    if min(width, height) < 1:
+    model = "equidistant" if model == "fisheye" else model
+    keys = "distortion_coefficients", "d", "D"
+    lengths = _LENGTHS.get(model, _LENGTHS["plumb_bob"])
+    padded = (5, 8) * (model == "equidistant")  # as some drivers have them, with zeros
+    values = numbers_in(document, *keys, lengths=(*lengths, *padded), or_none=True)
+    if model == "equidistant":
+        if values[4:].any():
+            raise BadInput(f"{keys[0]} has {len(values)} values, but the equidistant model has 4")
+        return np.append(values, np.zeros(4))[:4], model
+    if model not in _LENGTHS and values.any():
+        raise BadInput(f"distortion_model must be one of {', '.join(_LENGTHS)}, not {brief(model)}")
+    return (values, model) if len(values) and model in _LENGTHS else (np.zeros(5), "plumb_bob")
+
+
+def size_in(document: Mapping[str, Any]) -> tuple[int, int]:
+    """(0, 0) if it names none."""
+    if "image_size" in document:
+        width, height = numbers_in(document, "image_size", lengths=(2,))
+    elif document.keys() & {"image_width", "image_height", "width", "height"}:
+        width, height = (numbers_in(document, f"image_{side}", side)[0] for side in ("width", "height"))
+    else:
+        return 0, 0
+    if (width or height) and min(width, height) < 1:
         raise BadInput("image_width and image_height must be positive")
-    return Lens(matrix, distortion, model, (width, height))
+    return int(width), int(height)

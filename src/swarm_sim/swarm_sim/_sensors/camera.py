@@ -8,14 +8,17 @@ import numpy as np
 import shapely
 
 from swarm_core.camera import (
+    RENDERED_SIDE,
     Calibration,
     rendered_dictionary,
     rgb_of,
     simulated_calibration,
+    small_tags,
     tag_dictionary,
     tag_image,
 )
 from swarm_core.data import Array, Frame
+from swarm_core.errors import BadInput
 from swarm_core.settings import Settings
 from swarm_core.world import world_of
 
@@ -43,8 +46,11 @@ class Camera:
         )
         width, height = settings.sim.image_size
         count = settings.robots.count
-        side = max(4, round(2 * self._calibration.radius_px(self._radius)))
+        radius_px = self._calibration.radius_px(self._radius)
+        side = max(4, round(2 * radius_px))
         if settings.tracker.detector == "tags":
+            if fault := small_tags(settings, radius_px, surely=True):
+                raise BadInput(f"in the rendered camera, {fault}")
             dictionary = tag_dictionary(rendered_dictionary(settings))
             ids = [*range(count), *[int(tracker.object or 0)] * bool(tracker.object)]
             self._sprites = [_shrunk(_tagged(np.rot90(tag_image(dictionary, i, 16), -1)), side) for i in ids]
@@ -125,7 +131,7 @@ def _disc(image: Array, radius: float, colour: float | tuple[int, ...]) -> Array
 
 def _tagged(tag: Array) -> Array:
     image = _disc(np.zeros((_SIZE, _SIZE), np.float32), 1.0, 240)
-    side = 108
+    side = round(RENDERED_SIDE * _SIZE / 2)
     at = (_SIZE - side) // 2
     image[at : at + side, at : at + side] = 20 + cv2.resize(
         tag, (side, side), interpolation=cv2.INTER_AREA

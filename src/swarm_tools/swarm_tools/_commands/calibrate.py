@@ -2,17 +2,18 @@
 
 import re
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from swarm_core.camera import lens_from
+from swarm_core.camera import GOOD_SIDE, CameraModel, Lens, Origin, is_rectified, read_lens_file
 from swarm_core.data import Array
 from swarm_core.errors import BadInput
-from swarm_core.files import read_yaml, save_text
+from swarm_core.files import save_text
 from swarm_core.settings import parse_number, parse_value
 from swarm_tools import _options
-from swarm_tools._frames import from_footage, from_topic
+from swarm_tools._frames import Shots, from_footage, from_topic
 from swarm_tracker.camera import MIRRORED, Mode, Survey, TagDetector, fit, grey_of
 
 
@@ -42,6 +43,12 @@ def configure(parser: ArgumentParser) -> None:
         "--lens", type=Path, metavar="FILE", help="a ROS or OpenCV lens file, or a saved camera_info"
     )
     parser.add_argument(
+        "--picture",
+        choices=("auto", "raw", "rectified"),
+        default="auto",
+        help="whether the distortion is still in it (auto: raw, unless the topic is named like image_rect)",
+    )
+    parser.add_argument(
         "--robot-height", default="0", metavar="M", help="of the robots' tops above the marks"
     )
     parser.add_argument(
@@ -66,14 +73,14 @@ def execute(args: Namespace) -> int:
         raise BadInput("--inset must be less than half the arena, and heights must not be negative")
     _options.refuse_overwriting(args.out, *(Path(name) for name in (args.image, args.lens) if name))
     mode = Mode(parse_value("camera.resolution", args.resolution) or (1920, 1080))
-    frames, lens = from_topic(args.topic) if args.topic else (from_footage(args.image, mode), None)
+    if args.topic:
+        shots = from_topic(args.topic)
+    else:
+        is_device = args.image.isdigit() or Path(args.image).is_char_device()
+        shots = Shots(from_footage(args.image, mode), args.image * is_device)
+    frames = shots.frames
     size = frames[0].shape[1], frames[0].shape[0]
-    if args.lens:
-        document = read_yaml(args.lens)
-        try:
-            lens = lens_from(document).for_image(size)
-        except BadInput as error:
-            raise BadInput(f"{args.lens}: {error}") from None
+    lens, origin = _lens_of(args, shots)
     tags = tuple(map(int, _options.numbers("--tags", args.tags, 4))) if args.tags else ()
     if tags:
         pixels, dictionary = _find(tags, frames, args.dictionary)
@@ -86,16 +93,46 @@ def execute(args: Namespace) -> int:
         Survey(pixels, size, (width, height), lengths[0], lengths[1], lengths[2], tags, places, dictionary),
         lens,
     )
-    save_text(args.out, calibration.text())
+    save_text(args.out, replace(calibration, origin=origin).text())
+    millimetres = 1 / calibration.radius_px(0.001)
     print(
-        f"Error: {1000 * miss:.1f} mm. One pixel is {1 / calibration.radius_px(0.001):.2f} mm. "
-        f"Wrote {args.out}."
+        f"Error: {1000 * miss:.1f} mm. One pixel is {millimetres:.2f} mm, "
+        f"so tags should be {GOOD_SIDE * millimetres:.0f} mm wide or more. Wrote {args.out}."
     )
-    if lens is None:
-        print("Without --lens, distortion is neither corrected nor counted in the error.")
+    print(_about(lens, origin, shots))
     if miss > 0.005 * max(width, height):
         print("That is large. Check --arena, --inset or --places, the order of the marks, and the lens.")
     return 0
+
+
+def _lens_of(args: Namespace, shots: Shots) -> tuple[Lens | None, Origin | None]:
+    """At the pictures' size. Pictures are rectified by their ``camera_info``, whatever ``--lens`` says."""
+    source = shots.source
+    rectified = bool(is_rectified(source)) if args.picture == "auto" else args.picture == "rectified"
+    size = shots.frames[0].shape[1], shots.frames[0].shape[0]
+    live = shots.model
+    if shots.complaint and not args.lens:
+        raise BadInput(f"{shots.complaint}; mend that, or give --lens")
+    model: CameraModel | None = read_lens_file(args.lens) if args.lens else None
+    name = args.lens
+    if live and live.is_calibrated and (rectified or not model):
+        model, name = live, f"the camera_info of {source}"
+    try:
+        model = model.framed_as(live) if model and live else model
+        lens = model.lens(rectified).for_image(size) if model else None
+    except BadInput as error:
+        raise BadInput(f"{name}: {error}") from None
+    known = source or model or args.picture != "auto"
+    return lens, Origin(source, rectified, live or model) if known else None
+
+
+def _about(lens: Lens | None, origin: Origin | None, shots: Shots) -> str:
+    if origin and origin.rectified:
+        return "The pictures are rectified, so no distortion is taken out."
+    if lens:
+        return f"The pictures are taken to be raw, and the lens's {lens.model} distortion is taken out."
+    why = "The camera_info is that of an uncalibrated camera. " * bool(shots.model)
+    return f"{why}Without --lens, distortion is neither corrected nor counted in the error."
 
 
 def _find(tags: tuple[int, ...], frames: list[Array], dictionary: str) -> tuple[Array, str]:

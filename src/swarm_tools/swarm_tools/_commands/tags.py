@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from swarm_core.camera import tag_dictionary, tag_image
 from swarm_core.errors import BadInput
 from swarm_core.files import replacing
-from swarm_tracker.camera import Board
+from swarm_tracker.camera import OLD_SHEETS, Board
 
 _PAGE = (210.0, 279.0)  # mm; it fits both A4 and Letter
 _MARGIN = 12.0  # mm
@@ -32,6 +32,7 @@ def execute(args: Namespace) -> int:
     if not 0.005 <= args.size <= 0.11 or args.count < 1:
         raise BadInput("--size must be from 0.005 to 0.11 m, and --count at least 1")
     dictionary = tag_dictionary(args.dictionary)
+    family = args.dictionary.lower().partition("apriltag_")[2]
     side = 1000 * args.size
     images = [tag_image(dictionary, tag, 1) for tag in range(args.count)]
     pitch = 1.5 * side + 4
@@ -43,8 +44,11 @@ def execute(args: Namespace) -> int:
                 left, top = (_MARGIN + pitch * k + side / 4 for k in divmod(place, columns)[::-1])
                 axes.imshow(image, "gray", extent=(left, left + side, top + side, top), interpolation="none")
                 axes.text(left, top + 1.25 * side, f"{first + place}  front ↑", size=6, va="top")
+                axes.text(left, top - 0.25 * side, family, size=5, va="bottom")
             pages.savefig(figure)
     print(f"Wrote {args.out}. Leave a white margin round each tag.")
+    if family:
+        print(f"{OLD_SHEETS}.")
     return 0
 
 

@@ -21,13 +21,15 @@ from swarm_core.scenarios import load_settings
 from swarm_core.settings import Settings
 from swarm_tools import _options
 from swarm_tools._interrupt import INTERRUPTED, interruptible
-from swarm_tracker.camera import Footage, Vision
+from swarm_tracker.camera import OLD_SHEETS, Footage, Vision
 from swarm_tracker.tracking import Tracker
 
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a photo or a video")
-    parser.add_argument("--out", type=Path, required=True, metavar="CSV", help="rows of frame,id,x,y,yaw")
+    parser.add_argument(
+        "--out", type=Path, required=True, metavar="CSV", help="rows of frame,id,x,y,yaw, and a video's time"
+    )
     parser.add_argument(
         "--annotated", type=Path, metavar="FILE", help="also write a copy with the robots marked"
     )
@@ -47,11 +49,10 @@ def execute(args: Namespace) -> int:
     with interruptible() as interrupted, Footage(args.file) as footage, ExitStack() as stack:
         if footage.live:
             raise BadInput(f"{args.file} is a device; use swarm up with tracker.device for that")
-        frames = (
-            (pixels, vision.detect(Frame(i / footage.rate, pixels))) for i, pixels in enumerate(footage)
-        )
+        frames = ((pixels, vision.detect(Frame(footage.time, pixels))) for pixels in footage)
         if (first := next(frames, None)) is None:
             raise BadInput(f"{args.file}: no frame can be decoded")
+        timed = not footage.is_photo
         save = _saver(args.annotated, footage, first[0], stack) if args.annotated else None
         draft = stack.enter_context(replacing(args.out))
         rows = csv.writer(stack.enter_context(draft.open("w", newline="", encoding="utf-8")))
@@ -64,12 +65,14 @@ def execute(args: Namespace) -> int:
                 "yaw",
                 *["xx", "xy", "yy"] * vision.detector.finds_cloud,
                 *["yaw_from"] * moving,
+                *["time"] * timed,
             ]
         )
         progress = tqdm(itertools.chain([first], frames), total=footage.length, unit="frame", disable=None)
         for frame, (pixels, detections) in enumerate(progress):
             tracks = tracker.update(detections)
-            rows.writerows(_rows(frame, detections, tracker.matched_ids, tracks if moving else None))
+            for row in _rows(frame, detections, tracker.matched_ids, tracks if moving else None):
+                rows.writerow([*row, *[f"{footage.time:.6f}"] * timed])
             if frame == 0:
                 doubts |= {fault: f"The picture is poor: {fault}." for fault in vision.faults(pixels)}
             if vision.problem:
@@ -92,8 +95,12 @@ def execute(args: Namespace) -> int:
         return INTERRUPTED
     if not vision.detector.finds_cloud and (warning := _miscounts(counts, settings.robots.count)):
         print(warning)
-    if frame + 1 < 0.98 * footage.length:
-        print(f"{args.file} claims {footage.length} frames; the rest could not be decoded.")
+    for doubt in footage.doubts():
+        print(f"{doubt}.")
+    if vision.calibration and (origin := vision.calibration.origin) and origin.rectified:
+        print("The calibration is for rectified pictures, so these were taken to be rectified.")
+    if "APRILTAG" in family.upper():
+        print(f"{OLD_SHEETS}.")
     if not count and settings.tracker.detector == "discs":
         print(
             "No robots were found. Check that this is the overhead camera's picture, and that "

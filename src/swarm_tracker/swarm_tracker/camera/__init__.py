@@ -9,12 +9,13 @@ from swarm_tracker.camera._fusion import Untrusted
 from swarm_tracker.camera._images import Footage, from_message
 from swarm_tracker.camera._lesson import lesson_folder, marks_of
 from swarm_tracker.camera._survey import Survey, fit
-from swarm_tracker.camera._tags import MIRRORED, TagDetector
+from swarm_tracker.camera._tags import MIRRORED, OLD_SHEETS, TagDetector
 from swarm_tracker.camera._teaching import teach, undo_teaching
 from swarm_tracker.camera._vision import Vision, calibrated_vision
 
 __all__ = [
     "MIRRORED",
+    "OLD_SHEETS",
     "Board",
     "Cameras",
     "Cloud",

@@ -36,7 +36,7 @@ class Board:
 
     def __init__(self, squares: tuple[int, int] = (9, 11), dictionary: str = "5X5_100") -> None:
         self.squares = squares
-        self._dictionary = tag_dictionary(dictionary, "--dictionary")
+        self._dictionary = tag_dictionary(dictionary, "--dictionary", official=False)  # as on any board
         if squares[0] * squares[1] // 2 > len(self._dictionary.bytesList):
             raise BadInput("--dictionary has too few tags for that many --squares")
         self._modern = hasattr(cv2.aruco, "CharucoDetector")

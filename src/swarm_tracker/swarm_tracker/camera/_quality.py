@@ -1,4 +1,4 @@
-"""What is wrong with a picture: darkness, glare, blur, or tags that are too small."""
+"""What is wrong with a picture: darkness, glare or blur."""
 
 import math
 
@@ -12,18 +12,11 @@ _CLIPPED = 252
 _GLARE = 0.02  # of the table
 _BLUR = 0.12  # of a robot's radius
 _LEAST_BLUR = 1.6  # px; any lens has about 1
-_SMALL_TAG = 20.0  # px
-_SMALL_ROBOT = 14.0  # px of radius, on which no larger tag fits
 _SMOOTHING = 2.0  # px
 
 
-def picture_faults(
-    pixels: Array, outline: Array | None, radius_px: float, tag_side: float | None = None
-) -> list[str]:
-    """Each with its remedy.
-
-    ``tag_side`` is in px: NaN if no tag was read, and None if none was looked for.
-    """
+def picture_faults(pixels: Array, outline: Array | None, radius_px: float) -> list[str]:
+    """Each with its remedy."""
     step = max(1, round(max(pixels.shape) / 320))
     sample = np.atleast_3d(pixels[::step, ::step])
     table = np.full(sample.shape[:2], outline is None, np.uint8)
@@ -39,14 +32,6 @@ def picture_faults(
         faults.append(f"glare whitens {glare:.0%} of the table: move the lamps, or lower camera.exposure")
     if (blur := _blur_of(pixels, sample, table, step)) > max(_LEAST_BLUR, _BLUR * radius_px):
         faults.append(f"it is blurred by {blur:.1f} px: correct camera.focus, or lower camera.exposure")
-    if tag_side is not None and (
-        tag_side < _SMALL_TAG or (math.isnan(tag_side) and 0 < radius_px < _SMALL_ROBOT)
-    ):
-        size = f"a robot is {2 * radius_px:.0f}" if math.isnan(tag_side) else f"they are {tag_side:.0f}"
-        faults.append(
-            f"the tags are too small, {size} px wide and a tag needs {_SMALL_TAG:.0f}: "
-            "print larger ones, or raise camera.resolution"
-        )
     return faults
 
 

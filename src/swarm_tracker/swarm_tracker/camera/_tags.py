@@ -14,6 +14,10 @@ from swarm_tracker.camera._quads import refine_quads
 Sighting = tuple[int, Array]
 """A tag's id and its [4, 2] corners, clockwise from its top left."""
 MIRRORED = "the image is mirrored, so its tags cannot be read; turn off the camera's flip or mirror"
+OLD_SHEETS = (
+    "AprilTags face as in their official pictures. Sheets of swarm tags that do not name the family beside "
+    "each tag are older, and face backwards: turn those tags round, or print them again"
+)
 
 _FAMILIES = (
     "7X7_1000",
@@ -28,6 +32,8 @@ _FAMILIES = (
 _SMALLEST = 40  # px, of a tag's perimeter
 _MOST_IDS = 4096  # more than any dictionary has
 _FEW = 4  # tags, which may all be chance matches in the wrong dictionary
+_CONVINCING = 16.0  # bits of evidence, which two tags of 4 x 4 cells give, or one larger one
+_USUAL_IDS = 50  # people print tags from 0 up, and the smallest dictionaries have so many
 _SWEEP = 30  # frames between searches of the whole image
 _FULL_SWEEP = 120  # frames between those that also look for tags of other sizes
 _QUICK_SWEEP = 3  # the same where robots may come into view
@@ -95,6 +101,17 @@ def guess_dictionary(grey: Array) -> str:
     return best if scores[best] else ""
 
 
+def _evidence(grey: Array, family: str, exact: bool = False) -> float:
+    """The odds against reading the family's tags there by chance, bits. ``exact`` forgives no wrong cell."""
+    dictionary = tag_dictionary(family)
+    search = Search(dictionary)
+    ids, quads = _arrays(search(grey))
+    if exact and len(ids):
+        ids = ids[search.confirm(grey, ids, quads)[0]]
+    patterns = 4 * np.maximum(np.unique(ids) + 1, _USUAL_IDS)  # that would have done as well
+    return float((dictionary.markerSize**2 - np.log2(patterns)).sum())
+
+
 class TagDetector:
     """With ``thorough``, every frame is searched whole, so a new tag is found at once.
 
@@ -140,10 +157,16 @@ class TagDetector:
         return ids[order], quads[order].view(float).reshape(-1, 4, 2)
 
     def _look_in_a_mirror(self, grey: Array, count: int) -> None:
-        """Some codes are also codes when mirrored, so a few may be read either way."""
+        """Clutter and other families' tags match by chance, and some codes are also codes when mirrored.
+
+        So the mirror image must be read far better than any family reads the picture itself.
+        """
         flipped = cv2.flip(grey, 1)
         family = self._named or (guess_dictionary(flipped) if count < _FEW else self.dictionary)
-        self.mirrored = bool(family) and len(Search(tag_dictionary(family))(flipped)) > 2 * count
+        evidence = _evidence(flipped, family, exact=True) if family else 0.0
+        self.mirrored = evidence >= _CONVINCING and all(
+            evidence > 2 * _evidence(grey, other) for other in dict.fromkeys((family, *_FAMILIES))
+        )
         self._read_rightly = count > 0 and not self.mirrored
         if self.mirrored and not self._named:
             self.dictionary = family

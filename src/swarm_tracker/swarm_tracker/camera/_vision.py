@@ -7,7 +7,14 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from swarm_core.camera import Calibration, read_calibration, simulated_calibration
+from swarm_core.camera import (
+    Calibration,
+    CameraModel,
+    calibration_for,
+    read_calibration,
+    simulated_calibration,
+    small_tags,
+)
 from swarm_core.data import Array, Detections, Frame
 from swarm_core.errors import BadInput, PluginFailure, brief
 from swarm_core.plugins import blaming, place_of, plugin_class
@@ -16,6 +23,7 @@ from swarm_core.world import world_of
 from swarm_tracker._object import is_object, set_object_apart
 from swarm_tracker.camera._corners import CornerWatch
 from swarm_tracker.camera._detectors import Tags
+from swarm_tracker.camera._images import device_path
 from swarm_tracker.camera._object import ColouredObject
 from swarm_tracker.camera._quality import picture_faults
 from swarm_tracker.detector import Detector
@@ -41,22 +49,43 @@ class Vision:
         self._coloured = None
         if settings.tracker.object_colour and self.calibration and (thing := world_of(settings).object):
             self._coloured = ColouredObject(thing, settings.tracker.object_colour)
-        self._prepare(self.calibration.lens.size if self.calibration else (0, 0))
+        self._fitted = self.calibration  # to the pictures that come
+        self._refitted = False
+        self._misfit = ""
+        self._doubt = ""
+        if settings.tracker.source == "camera":
+            self._fit(_source_of(settings), None)
+        self._prepare(self._fitted.lens.size if self._fitted else (0, 0))
         self._drawn = np.empty((0, 2, 2))  # each detection's centre and a point ahead of it, px
         self._area = np.empty((0, 2))
+
+    def expect(self, topic: str, model: CameraModel | None) -> None:
+        """The pictures come on ``topic``, whose ``camera_info`` is ``model``."""
+        before = self._fitted
+        self._fit(topic, model)
+        self._refitted |= bool(self._fitted and before and self._fitted.text() != before.text())
+
+    def _fit(self, source: str, model: CameraModel | None) -> None:
+        self._misfit = ""
+        try:
+            if self.calibration:
+                self._fitted, self._doubt = calibration_for(self.calibration, source, model)
+        except BadInput as error:
+            self._misfit = str(error)
 
     def _prepare(self, size: tuple[int, int]) -> None:
         tuning = self._settings.tracker
         self.outline = None
         self._corners: CornerWatch | None = None
         self.radius_px = tuning.radius_px
-        if self.calibration:
-            self._view = self.calibration.for_image(size)
+        if self._fitted:
+            self._view = self._fitted.for_image(size)
             self.outline = self._view.outline()
             self.radius_px = self.radius_px or self._view.radius_px(self._settings.robots.radius)
             if self._view.corner_tags and self._settings.camera.watch_corners:
                 self._corners = CornerWatch(self._view, self._settings)
         self._size = size
+        self._refitted = False
         self.detector: Detector = plugin_class(self._settings, "detector").create(
             self._settings, radius_px=self.radius_px, outline=self.outline, thorough=self._thorough
         )
@@ -70,8 +99,8 @@ class Vision:
     def problem(self) -> str:
         """Why the last frame's detections must not be steered by."""
         corners = self._corners
-        if not corners:
-            return ""
+        if self._misfit or not corners:
+            return self._misfit
         if corners.has_seen_tags or not corners.warning:
             return corners.problem
         if self._settings.camera_count > 1:
@@ -86,22 +115,26 @@ class Vision:
 
     @property
     def warning(self) -> str:
-        return self._corners.warning if self._corners else ""
+        return self._doubt or (self._corners.warning if self._corners else "")
 
     def faults(self, pixels: Array) -> list[str]:
         """What is wrong with the last frame as a picture."""
-        side = None
-        if isinstance(self.detector, Tags):
-            halves = np.linalg.norm(self._drawn[:, 1] - self._drawn[:, 0], axis=1)
-            side = 2 * float(np.median(halves)) if len(halves) else math.nan
-        return picture_faults(pixels, self.outline, self.radius_px, side)
+        return [*picture_faults(pixels, self.outline, self.radius_px), *filter(None, [self.small_tags()])]
+
+    def small_tags(self, surely: bool = False) -> str:
+        """As ``swarm_core.camera.small_tags``, by the last frame's tags or else by the robots' size."""
+        if not isinstance(self.detector, Tags):
+            return ""
+        halves = np.linalg.norm(self._drawn[:, 1] - self._drawn[:, 0], axis=1)
+        side = 2 * float(np.median(halves)) if len(halves) else math.nan
+        return small_tags(self._settings, self.radius_px, side, surely)
 
     def reload(self) -> None:
         """Make the detector anew, so that it reads its lesson again."""
         self._prepare(self._size)
 
     def detect(self, frame: Frame) -> Detections:
-        if frame.pixels.shape[1::-1] != self._size:
+        if self._refitted or frame.pixels.shape[1::-1] != self._size:
             self._prepare((frame.pixels.shape[1], frame.pixels.shape[0]))
         if self._corners:
             self._corners.look(frame)
@@ -185,6 +218,14 @@ class Vision:
                     image, str(label), corner, cv2.FONT_HERSHEY_SIMPLEX, 0.6, _MAGENTA, 2, cv2.LINE_AA
                 )
         return image
+
+
+def _source_of(settings: Settings) -> str:
+    """The device's path or the topic. A file's name says nothing of its pictures."""
+    if not (device := settings.tracker.device):
+        return settings.tracker.topic
+    path = device_path(device)
+    return str(path.resolve()) if path.is_char_device() else ""
 
 
 def calibrated_vision(settings: Settings, camera: int = 0) -> Vision:

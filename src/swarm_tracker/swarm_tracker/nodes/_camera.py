@@ -16,12 +16,14 @@ from swarm_core.data import Array, Frame
 from swarm_core.errors import BadInput
 from swarm_core.ros.messages import fill_image
 from swarm_core.ros.node import NEWEST, SwarmNode
+from swarm_core.ros.topics import topic_pattern
 from swarm_core.settings import Settings, camera_settings
 from swarm_tracker.camera import Vision
 from swarm_tracker.camera._device import Mode
 from swarm_tracker.camera._feed import Feed
 from swarm_tracker.camera._lesson import lesson_folder, taught_at
 from swarm_tracker.camera._teaching import Teaching, undo_teaching
+from swarm_tracker.nodes.camera_info import InfoListener
 from swarm_tracker.sources import CameraSource
 
 _ANNOTATION_PERIOD = 0.2  # s
@@ -66,7 +68,7 @@ class DeviceInput:
 
 
 class Pictures:
-    """Shows people what was found in the images, and takes their lessons.
+    """Follows each ``camera_info``, shows people what was found in the images, and takes their lessons.
 
     Several cameras lie side by side.
     """
@@ -80,14 +82,27 @@ class Pictures:
         self._taught: list[list[int]] = []  # the cameras of each teaching
         node.create_service(Teach, "~/teach", partial(_answer, self._teach))
         node.create_service(Trigger, "~/undo_teaching", partial(_answer, self._undo))
+        self._infos: dict[int, InfoListener] = {}
+        for index, own in enumerate(camera_settings(self._settings)):
+            topic = topic_pattern(node, source.channel(own).topic)
+            if not (own.simulated or own.tracker.device or "*" in topic):
+                self._infos[index] = InfoListener(node, topic, partial(self._on_info, index, topic))
+                self._on_info(index, topic)
+
+    def _on_info(self, camera: int, topic: str) -> None:
+        self._source.cameras.visions[camera].expect(topic, self._infos[camera].model)
 
     def faults(self) -> str:
+        """Call it now and then, as it also looks for new publishers."""
         cameras = self._source.cameras
-        return "; ".join(
+        for info in self._infos.values():
+            info.refresh()
+        faults = [
             cameras.about(index, fault)
             for index, frame in sorted(self._source.frames.items())
             for fault in cameras.visions[index].faults(frame.pixels)
-        )
+        ]
+        return "; ".join([*faults, *(info.complaint for info in self._infos.values() if info.complaint)])
 
     def publish(self, stamp: float, ids: Array | None) -> None:
         """``ids`` are the labels of a single camera's detections."""
