@@ -68,3 +68,21 @@ def test_ghosts_that_come_at_random_get_no_track(ghosts, seconds):
     for frame in range(30 * seconds):
         poses = np.vstack([robots + rng.normal(0, 0.001, (8, 3)), rng.random((ghosts * (frame > 0), 3))])
         assert len(tracker.update(Detections(frame / 30, np.full(len(poses), -1), *poses.T)).id) == 8
+
+
+@pytest.mark.parametrize("rate", [5, 30, 100])
+@pytest.mark.parametrize("flip", [np.pi, 2.1, np.pi / 2, -1.1])
+def test_a_yaw_that_flips_for_a_frame_is_no_spin(rate, flip):
+    tracker = Tracker(load_settings("testbed", {"sensor.rate": rate}))
+    for frame in range(100):
+        yaw = 2 * frame / rate
+        measured = np.angle(np.exp(1j * (yaw + flip * (frame % 10 == 9))))
+        tracks = tracker.update(seen(frame / rate, (0.5, 0.5, measured), [1]))
+        assert frame < 8 or tracks.yaw[0] == pytest.approx(yaw, abs=0.03)
+
+
+def test_a_robot_that_is_turned_by_hand_or_spins_from_the_start_is_followed(tracker):
+    for frame in range(40):
+        poses = [(0.2, 0.5, 2.5 * (frame > 20)), (0.8, 0.5, np.angle(np.exp(1.5j * frame)))]
+        tracks = tracker.update(seen(frame / 30, poses, [1, 2]))
+    assert [*tracks.yaw, *tracks.yaw_rate] == pytest.approx([2.5, 1.5 * 39, 0, 45], abs=0.01)

@@ -14,24 +14,28 @@ from swarm_core.data import Array, Fields
 from swarm_core.threads import in_parts
 
 # Columns: the state; the covariance (position, cross, velocity) that x and y share; that of yaw;
-# seconds since last seen; times seen.
-X, Y, YAW, VX, VY, RATE, PP, PV, VV, AA, AW, WW, AGE, HITS = range(14)
-COLUMNS = 14
+# seconds since last seen; times seen; yaws in a row that were taken for flips, or more if none may be.
+X, Y, YAW, VX, VY, RATE, PP, PV, VV, AA, AW, WW, AGE, HITS, FLIPS = range(15)
+COLUMNS = 15
 _BLOCK = 128  # rows
 _SURPRISE = 12.0  # squared innovation, in variances, beyond which the model is taken to have failed
+_FLIP = 1.0  # rad from the prediction; taken for a turn, a larger jump makes the rate lock on to an alias
+_SETTLED = 0.25  # rad; only a filter that predicts this well can tell a flip
 
 
 class Trust(NamedTuple):
     """How far detections are believed. The noises are standard deviations, m and rad.
 
     A robot further off than ``jump``, m, is taken for a mistake until it has been unseen at its old place
-    for ``doubt`` seconds. Then it starts afresh.
+    for ``doubt`` seconds. Then it starts afresh. A yaw that flips is likewise believed only after ``flips``
+    measurements, and is not taken for a spin.
     """
 
     noise: float
     yaw_noise: float
     jump: float
     doubt: float
+    flips: float
 
 
 def blank_rows(count: int) -> Array:
@@ -82,7 +86,7 @@ def correct(
     first: int, end: int, table: Array, match: Array, x: Array, y: Array, yaw: Array, trust: Fields
 ) -> None:
     """Fold detection i into row ``match[i]``. ``trust`` is a ``Trust``."""
-    noise, yaw_noise, jump, doubt = trust
+    noise, yaw_noise, jump, doubt, flips = trust
     for i in range(np.uint64(first), np.uint64(end)):
         row = table[match[i]]
         dx = x[i] - row[X]
@@ -119,9 +123,16 @@ def correct(
             row[AA] = yaw_noise**2
             row[AW] = 0.0
             row[WW] = 1.0
+            row[FLIPS] = flips + 1
         else:
             turn = yaw[i] - row[YAW]
             turn -= math.tau * np.rint(turn / math.tau)
+            if turn * turn > _FLIP**2 + _SURPRISE * yaw_noise**2 and row[FLIPS] <= flips:
+                row[FLIPS] += 1
+                if row[FLIPS] > flips:
+                    row[YAW] += turn
+                continue
+            row[FLIPS] = 0.0 if turn * turn < _SETTLED**2 + _SURPRISE * yaw_noise**2 else flips + 1
             position_gain, velocity_gain = _gains(row, AA, turn * turn, yaw_noise**2)
             row[YAW] += position_gain * turn
             row[RATE] += velocity_gain * turn

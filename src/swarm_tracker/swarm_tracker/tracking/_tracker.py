@@ -43,6 +43,7 @@ class Tracker:
             max(settings.sensor.yaw_noise, 1e-6),
             self._gate,
             _DOUBT,
+            float(math.ceil(_DOUBT * settings.sensor.rate)),
         )
         self._trust = fields_of(trust)
         self.reset()
