@@ -1,6 +1,7 @@
 import csv
 import json
 import math
+import re
 import signal
 import time
 
@@ -11,7 +12,9 @@ from rosbags.rosbag2 import StoragePlugin
 from swarm_msgs.msg import Broadcast, Status
 
 from support.bags import bag_of, foreign_bag, header, make, pose, transform
-from swarm_bags import Bag
+from swarm_bags import Bag, settings_for
+from swarm_py import load
+from swarm_py.replay import replay_offline
 
 
 def summary(folder):
@@ -173,3 +176,26 @@ def test_a_live_replay_loops_and_never_reaches_the_robots(ros, tmp_path):
     ros.next(statuses, lambda status: status.header.stamp.sec > first + 4 and status.mode == "gather")
     assert any(command.torque for command in commands)
     assert not ros.commands
+
+
+@pytest.mark.parametrize(
+    ("places", "changes", "metres"),
+    [
+        ((200, 600), {}, 0.4),
+        ((-900, 1400), {}, 2.3),
+        ((20, 60), {}, 0.4),
+        ((-900, 1400), {"tracker.origin": [0.3, 0.1, 0.5]}, 2.3),
+        ((7, 9), {"tracker.origin": [1, 2, 1.5], "goal": [0.9, 0.9]}, 2),
+        ((0.2, 0.6), {"tracker.units": "mm"}, 0.4),
+    ],
+)
+def test_the_advice_for_poses_that_do_not_fit_works(places, changes, metres, tmp_path, capsys):
+    bag = Bag(foreign_bag(tmp_path / "bag", make("PoseArray", header(), [pose(x) for x in places])))
+    replay_offline(bag, settings_for(bag, "", changes), tmp_path / "a")
+    advice = dict(re.findall(r"--set (\S+)=(\S+)", capsys.readouterr().out))
+    replay_offline(bag, settings_for(bag, "", changes | advice), tmp_path / "b")
+    assert (bool(advice), capsys.readouterr().out) == (True, "")
+    run = load(tmp_path / "b")
+    robots = run.pose[-1, :, :2]
+    assert math.dist(*robots) == pytest.approx(metres)
+    assert ((robots > 0) & (robots < run.settings.arena.size)).all()

@@ -14,9 +14,12 @@ from std_msgs.msg import Header
 from swarm_msgs.msg import Detections
 
 from support.live import SPREAD, pose_array, pose_of
+from swarm_core.data import Detections as Seen
 from swarm_core.errors import BadInput
+from swarm_core.ros.messages import to_stamp
 from swarm_core.scenarios import load_settings
-from swarm_tracker.sources import Reader
+from swarm_tracker.sources import Reader, Source
+from swarm_tracker.tracking import Tracker
 
 SOURCES = {"array": "poses", "named": "motion_capture_tracking"}
 
@@ -156,3 +159,55 @@ def test_x_up_can_be_set():
 def test_robots_in_a_row_are_not_taken_for_y_up():
     row = pose_array([(x, 0.025, 3 * x) for x in (0.1, 0.2, 0.3, 0.4)]).poses
     assert len(read_as("array", reader_with("array"), row)) == 4
+
+
+@KINDS
+@pytest.mark.parametrize(("units", "factor"), [("mm", 1000), ("cm", 100)])
+def test_other_units_become_metres_before_anything_else(kind, units, factor):
+    reader = reader_with(
+        kind, {"tracker.units": units, "tracker.origin": [0.1, 0, 0], "tracker.prefix": "bot"}
+    )
+    reader.tree.learn(SimpleNamespace(transforms=[link("map", "optical", pose_of(0.3, 0, 0))]), static=True)
+    poses = [pose_of(factor * x, factor * y, yaw) for x, y, yaw in (*SPREAD, SPREAD[0] + (0.001, 0, 0))]
+    assert read_as(kind, reader, poses, "optical") == pytest.approx(SPREAD + np.array([0.2, 0, 0]))
+
+
+def test_detections_and_a_users_source_take_units_and_a_camera_refuses_them():
+    class Mine(Source):
+        def poll(self):
+            return Seen.of([(200, 300, 1)])
+
+    (mine,) = reader_with(Mine, {"tracker.units": "mm"}).poll()
+    message = serialize_message(Detections(x=[200], y=[300], yaw=[1.0]))
+    (ours,) = reader_with("detections", {"tracker.units": "mm"}).read("detections", message)
+    assert [*mine.x, *mine.y, *mine.yaw] == pytest.approx([*ours.x, *ours.y, *ours.yaw])
+    assert [*ours.x, *ours.y, *ours.yaw] == pytest.approx([0.2, 0.3, 1])
+    for scenario in ("camera", "default"):
+        with pytest.raises(BadInput, match=r"leave out tracker\.units"):
+            load_settings(scenario, {"tracker.units": "mm"})
+
+
+@pytest.mark.parametrize("kind", ["array", "named", "topics", "tf"])
+def test_a_body_that_is_listed_twice_keeps_its_yaw(kind):
+    reader, rng = reader_with(kind), np.random.default_rng(0)
+    tracker = Tracker(load_settings("testbed"))
+    for frame in range(100):
+        header = Header(frame_id="world", stamp=to_stamp(5 + frame / 30))
+        bodies = [(f"bot{i}", pose_of(x + rng.normal(0, 1e-4), 0.5, 0.4)) for i, x in enumerate((0.2, 0.6))]
+        if frame % 10 == 0:
+            bodies.insert(0, ("bot0", pose_of(0.2, 0.5, 0.4 + math.pi)))
+        links = [link("world", *body) for body in bodies]
+        for one in links:
+            one.header = header
+        named = [SimpleNamespace(name=name, pose=where) for name, where in bodies]
+        messages = {
+            "array": [("poses", serialize_message(PoseArray(header=header, poses=[p for _, p in bodies])))],
+            "named": [("poses", SimpleNamespace(header=header, poses=named))],
+            "topics": [(name, PoseStamped(header=header, pose=where)) for name, where in bodies],
+            "tf": [("/tf", SimpleNamespace(transforms=links))],
+        }[kind]
+        for seen in (seen for message in messages for seen in reader.read(*message)):
+            yaw = tracker.update(seen).yaw
+            assert len(seen.x) == 2
+            assert yaw[np.isfinite(yaw) | (frame > 1)] == pytest.approx(0.4, abs=1e-3)
+    assert len(yaw) == 2

@@ -1,16 +1,17 @@
 """What happens in a bag, in order: measurements, statuses and commands."""
 
 import sys
+from collections import deque
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from swarm_bags._bag import Bag
 from swarm_bags._poses import pose_topics
 from swarm_core.data import Array, Command, Detections, Kind, Pose, seconds
-from swarm_core.errors import BadInput, PluginFailure, brief, one_line
+from swarm_core.errors import BadInput, PluginFailure, one_line
 from swarm_core.plugins import is_ours, plugin_class
 from swarm_core.settings import Settings
-from swarm_core.world import TF_MESSAGE, planar_pose, world_of
+from swarm_core.world import TF_MESSAGE, FrameTree, planar_pose, world_of
 from swarm_tracker.sources import Reader, UnknownFrame, same_clock
 
 _STATUS = "swarm_msgs/msg/Status"
@@ -38,7 +39,6 @@ def events(bag: Bag, settings: Settings) -> Iterator[tuple[float, str, Any]]:
     Whatever is skipped is named at the end.
     """
     poses = pose_topics(bag, settings)
-    sources = _Sources(bag, settings)
     others = {name for name, topic in bag.topics.items() if topic.type in (_STATUS, _BROADCAST)}
     tf = {
         name
@@ -46,8 +46,8 @@ def events(bag: Bag, settings: Settings) -> Iterator[tuple[float, str, Any]]:
         if topic.type == TF_MESSAGE and name.endswith(("tf", "tf_static"))
     }
     if TF_MESSAGE in plugin_class(settings, "source").types:
-        poses = [*poses, *(name for name in tf if name.endswith("static"))]
-        tf = set()
+        poses += [twin for name in poses if (twin := f"{name}_static") in bag.topics]
+    sources = _Sources(bag, settings, poses)
     objects = {
         name
         for name, topic in bag.topics.items()
@@ -58,13 +58,17 @@ def events(bag: Bag, settings: Settings) -> Iterator[tuple[float, str, Any]]:
     for number, (topic, time, serialized) in enumerate(bag.messages({*poses, *others, *tf, *objects})):
         try:
             if topic in tf:
-                sources.keep_tf(topic, serialized)
-            elif topic in others:
+                sources.keep_tf(topic, time, serialized)
+            if topic in others:
                 yield time, *_own_message(bag, topic, serialized)
             elif topic in objects:
                 yield time, "object", _object_in(bag.decode(topic, serialized), time, settings, sources)
-            else:
-                for detections in sources.read(topic, serialized):
+            elif topic in sources.topics:
+                measurements = sources.read(topic, time, serialized)
+                for notice in sources.notices:
+                    problem = notice
+                    bag.skip(f"on {topic}, {notice}", number)
+                for detections in measurements:
                     used += 1
                     detections.stamp = _restamped(detections.stamp, time, settings)
                     if detections.object and not objects:
@@ -80,50 +84,76 @@ def events(bag: Bag, settings: Settings) -> Iterator[tuple[float, str, Any]]:
         print(f"{line}.", file=sys.stderr)
 
 
-class _Sources:
-    def __init__(self, bag: Bag, settings: Settings) -> None:
+class _Tf:
+    """Feeds a tree with the bag's TF, from the moment that it is needed."""
+
+    def __init__(self, bag: Bag, tree: FrameTree) -> None:
         self._bag = bag
+        self._tree = tree
+        self._unread: deque[tuple[str, float, bytes]] = deque(maxlen=_MOST_UNREAD)
+        self._needed = False
+
+    def keep(self, topic: str, time: float, serialized: bytes) -> None:
+        if topic.endswith("static") or self._needed:
+            self._learn(topic, time, serialized)
+        else:
+            self._unread.append((topic, time, serialized))
+
+    def tree_at(self, time: float) -> FrameTree:
+        self._needed = True
+        while self._unread:
+            self._learn(*self._unread.popleft())
+        self._tree.now = time
+        return self._tree
+
+    def _learn(self, topic: str, time: float, serialized: bytes) -> None:
+        self._tree.now = time
+        try:
+            self._tree.learn(self._bag.decode(topic, serialized), topic.endswith("static"))
+        except (AttributeError, TypeError):
+            raise _redefined(TF_MESSAGE) from None
+
+
+class _Sources:
+    """The robots' poses are on ``topics``. As in a live graph, the object's have a tree of their own."""
+
+    def __init__(self, bag: Bag, settings: Settings, topics: list[str]) -> None:
+        self._bag = bag
+        self.topics = set(topics)
         self._reader = Reader(settings)
-        self._unread: list[tuple[str, bytes]] = []
-        self._needs_tf = False
+        self._robots_tf = _Tf(bag, self._reader.tree)
+        self._objects_tf = _Tf(bag, FrameTree())
 
-    def keep_tf(self, topic: str, serialized: bytes) -> None:
-        self._unread.append((topic, serialized))
-        if topic.endswith("static") or self._needs_tf:
-            self._learn(self._unread.pop())
-        del self._unread[:-_MOST_UNREAD]
+    @property
+    def notices(self) -> list[str]:
+        return self._reader.notices
 
-    def read(self, topic: str, serialized: bytes) -> list[Detections]:
+    def keep_tf(self, topic: str, time: float, serialized: bytes) -> None:
+        self._objects_tf.keep(topic, time, serialized)
+        if topic not in self.topics:
+            self._robots_tf.keep(topic, time, serialized)
+
+    def read(self, topic: str, time: float, serialized: bytes) -> list[Detections]:
         type_name = self._bag.topics[topic].type
         message = serialized if self._reader.source.raw else self._bag.decode(topic, serialized)
+        self._reader.tree.now = time
         try:
             try:
                 return self._reader.read(topic, message)
             except UnknownFrame:
-                self._follow_tf()
+                self._robots_tf.tree_at(time)
                 return self._reader.read(topic, message)
         except PluginFailure:
             if is_ours(type(self._reader.source)) and not self._reader.source.in_arena:
                 raise _redefined(type_name) from None
             raise
 
-    def transform(self, frame: str, target: str) -> Array:
-        """[4, 4], by the bag's TF so far."""
-        self._follow_tf()
-        if (transform := self._reader.tree.lookup(frame, target)) is None:
-            raise BadInput(f"its frame is {brief(frame)}, not {brief(target)}, and TF does not link them")
+    def transform(self, frame: str, target: str, stamp: float, time: float) -> Array:
+        """[4, 4] at ``stamp``, by the TF that the bag has recorded by ``time``."""
+        tree = self._objects_tf.tree_at(time)
+        if (transform := tree.lookup(frame, target, stamp)) is None:
+            raise BadInput(f"its frame is {tree.unlinked(frame, target, stamp)}")
         return transform
-
-    def _follow_tf(self) -> None:
-        self._needs_tf = True
-        while self._unread:
-            self._learn(self._unread.pop(0))
-
-    def _learn(self, unread: tuple[str, bytes]) -> None:
-        try:
-            self._reader.tree.learn(self._bag.decode(*unread))
-        except (AttributeError, TypeError):
-            raise _redefined(TF_MESSAGE) from None
 
 
 def _own_message(bag: Bag, topic: str, serialized: bytes) -> tuple[str, Any]:
@@ -151,8 +181,10 @@ def _redefined(type_name: str) -> BadInput:
 def _object_in(message: Any, time: float, settings: Settings, sources: _Sources) -> tuple[float, Pose]:
     try:
         frame = message.header.frame_id.lstrip("/")
-        transform = None if frame in ("", settings.frame) else sources.transform(frame, settings.frame)
-        return _restamped(seconds(message.header.stamp), time, settings), planar_pose(message, transform)
+        stamp = seconds(message.header.stamp)
+        own = frame in ("", settings.frame)
+        transform = None if own else sources.transform(frame, settings.frame, stamp, time)
+        return _restamped(stamp, time, settings), planar_pose(message, transform)
     except (AttributeError, TypeError):
         raise _redefined(_POSE) from None
 

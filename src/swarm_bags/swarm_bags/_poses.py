@@ -14,7 +14,7 @@ from swarm_core.settings import ROLES, Settings, parse_value
 from swarm_tracker.sources import CameraSource, DetectionsSource, Source, our_sources, republishes
 
 _PREFERENCE = ("detections", "poses", "motion_capture_tracking", "mocap4r2", "topics", "tf", "camera")
-_NOT_ROBOTS = ("object_pose", "goal_pose", "initialpose", "image_annotated", "tf_static")
+_NOT_ROBOTS = ("object_pose", "goal_pose", "initialpose", "image_annotated", "_static")
 
 
 def _topics_of(bag: Bag, source: type[Source], pattern: str) -> list[str]:
@@ -76,7 +76,7 @@ def settings_for(bag: Bag, scenario: str, changes: Mapping[str, Any]) -> Setting
         tries = [(wanted.source, pattern)]
     elif republishes(original) and _topics_of(bag, DetectionsSource, pattern):
         # These poses were read by the tracker, and have had every correction already.
-        done = {"tracker.origin": (0, 0, 0), "tracker.yaw_offset": 0}
+        done = {"tracker.origin": (0, 0, 0), "tracker.yaw_offset": 0, "tracker.units": "m"}
         forced |= {key: value for key, value in done.items() if key not in changes}
     elif is_foreign(original, "source") or (wanted.topic and "tracker.topic" not in changes):
         tries.insert(0, (wanted.source, wanted.topic or "*"))

@@ -7,7 +7,8 @@ from typing import Any
 
 from geometry_msgs.msg import PoseStamped
 
-from swarm_core.errors import BadInput, brief
+from swarm_core.data import seconds
+from swarm_core.errors import BadInput
 from swarm_core.ros.node import SwarmNode
 from swarm_core.ros.tf import TfListener
 from swarm_core.world import planar_pose
@@ -44,15 +45,15 @@ class GoalInput:
             return
         arena = self._node.settings.frame
         frame = message.header.frame_id.lstrip("/") or arena
-        transform = self._tf.lookup(frame, arena)
+        stamp = seconds(message.header.stamp)
+        transform = self._tf.lookup(frame, arena, stamp)
         if transform is None and self._tf.start() and time.monotonic() < self._deadline:
             return
         self._waiting = None
         try:
             if transform is None:
                 raise BadInput(
-                    f"its frame is {brief(frame)}, not {brief(arena)}, and TF does not link them; "
-                    "give it in that frame"
+                    f"its frame is {self._tf.unlinked(frame, arena, stamp)}; give it in that frame"
                 )
             self._accept(planar_pose(message, transform))
         except BadInput as error:

@@ -7,7 +7,6 @@ from geometry_msgs.msg import PoseStamped
 
 from swarm_controller.control._object import ObjectWatch
 from swarm_core.data import seconds
-from swarm_core.errors import brief
 from swarm_core.ros.node import ANY_PUBLISHER, SwarmNode
 from swarm_core.ros.rivals import RivalWatch
 from swarm_core.ros.tf import TfListener
@@ -26,14 +25,15 @@ class ObjectInput:
         settings = self._node.settings
         self.rivals.see(info, steady := time.monotonic())
         frame = message.header.frame_id.lstrip("/") or settings.frame
-        transform = self._tf.lookup(frame, settings.frame)
+        stamp = seconds(message.header.stamp)
+        transform = self._tf.lookup(frame, settings.frame, stamp)
         if self.rivals.contested(steady):
             self._watch.problem = "two sources publish on topic object_pose; end one"
         elif transform is None:
             self._watch.problem = (
-                f"the frame of object_pose is {brief(frame)}, not {brief(settings.frame)}, "
-                "and TF does not link them; publish it in that frame"
+                f"the frame of object_pose is {self._tf.unlinked(frame, settings.frame, stamp)}; "
+                "publish it in that frame"
             )
         else:
-            stamp = seconds(message.header.stamp) or self._node.now() - settings.sensor.delay
+            stamp = stamp or self._node.now() - settings.sensor.delay
             self._watch.observe(stamp, planar_pose(message, transform))

@@ -7,7 +7,7 @@ from typing import Any
 
 from geometry_msgs.msg import PoseStamped
 
-from swarm_core.data import Pose
+from swarm_core.data import Pose, seconds
 from swarm_core.ros.node import ANY_PUBLISHER
 from swarm_core.ros.tf import TfListener
 from swarm_core.world import planar_pose
@@ -35,7 +35,7 @@ class LastObjectPose:
         frame, arena = message.header.frame_id.lstrip("/"), self._arena_frame()
         transform = None
         if frame and arena and frame != arena:
-            transform = self._tf.lookup(frame, arena)
+            transform = self._tf.lookup(frame, arena, seconds(message.header.stamp))
             if transform is None:  # the controller's status says so
                 self._last = None
                 return

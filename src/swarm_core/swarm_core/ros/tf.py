@@ -1,6 +1,8 @@
 """Listen to TF from the moment that it is needed. Most graphs never need it, and ``/tf`` can be busy."""
 
+import time
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
@@ -16,6 +18,7 @@ class TfListener:
     def __init__(self, node: Any, tree: FrameTree | None = None) -> None:
         self._node = node
         self._tree = FrameTree() if tree is None else tree
+        self._now = getattr(node, "now", time.monotonic)
         self._listening: bool | None = None
 
     def start(self) -> bool:
@@ -26,19 +29,25 @@ class TfListener:
                 from tf2_msgs.msg import TFMessage
 
                 moving = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
-                self._node.create_subscription(TFMessage, "/tf", self._learn, moving)
-                self._node.create_subscription(TFMessage, "/tf_static", self._learn, LATCHED)
+                self._node.create_subscription(TFMessage, "/tf", partial(self._learn, False), moving)
+                self._node.create_subscription(TFMessage, "/tf_static", partial(self._learn, True), LATCHED)
                 self._listening = True
         return self._listening
 
-    def lookup(self, source: str, target: str) -> Array | None:
+    def lookup(self, source: str, target: str, stamp: float = 0.0) -> Array | None:
         """As ``FrameTree.lookup``. The first that fails starts the listening."""
-        if (transform := self._tree.lookup(source, target)) is None:
+        self._tree.now = self._now()
+        if (transform := self._tree.lookup(source, target, stamp)) is None:
             self.start()
         return transform
 
-    def _learn(self, message: Any) -> None:
+    def unlinked(self, source: str, target: str, stamp: float = 0.0) -> str:
+        """Why that failed."""
+        return self._tree.unlinked(source, target, stamp)
+
+    def _learn(self, static: bool, message: Any) -> None:
+        self._tree.now = self._now()
         try:
-            self._tree.learn(message)
+            self._tree.learn(message, static)
         except BadInput as error:
             self._node.get_logger().warning(str(error), once=True)

@@ -95,7 +95,7 @@ class Arena:
         "",
         "A [world file or a Nav2 map](../how-to/worlds.md); `maze`, `dish`, `pillars` or `screen`; or "
         "`random` for a room drawn from the seed. Once loaded, it holds the world itself, in braces.",
-        longest=500_000,
+        longest=1_000_000,
     )
 
 
@@ -180,7 +180,8 @@ class Sim:
     light_noise: float = number(8.0, "", 0, 200, "Of a Kilobot's light sensor, which reads 0 to 1023.")
     start: Floats = plain(
         (),
-        "Start with the robots on a close grid about [x, y]. Unset: uniform over the arena.",
+        "Start with the robots on a close grid about [x, y]. Unset: uniform over the arena. Where walls part "
+        "a world's floor, it chooses the part.",
         unit="m",
         lengths=(2,),
     )
@@ -205,7 +206,9 @@ class Tracker:
         "source",
         "Where poses come from; see [the guide](../how-to/poses.md).",
     )
-    topic: str = plain("", "The source's topic, with `*` for `topics`. Unset: the usual one for that source.")
+    topic: str = plain(
+        "", "The source's topic, with `*` for `topics` or `tf`. Unset: the usual one for that source."
+    )
     prefix: str = plain("", "Only frames or names that start so are robots. With `*` it is a whole pattern.")
     ignore_ids: tuple[int, ...] = plain((), "Ids that are not robots.", item=int, low=0, high=2**31 - 1)
     origin: Floats = plain(
@@ -247,6 +250,12 @@ class Tracker:
     gate: float = number(4.0, "radii", 0.5, 100, "How far from its prediction a robot is looked for.")
     agility: float = number(0.1, "m/s/√s", 1e-5, 100, "Filter: how fast velocities may change.")
     turn_agility: float = number(5.0, "rad/s/√s", 1e-4, 1000, "Filter: how fast turn rates may change.")
+    units: str = choice("m cm mm", "Of the source's positions. Every setting stays in metres.")
+
+    @property
+    def scale(self) -> float:
+        """One of ``units``, m."""
+        return {"m": 1.0, "cm": 0.01, "mm": 0.001}[self.units]
 
 
 _EACH = tuple(range(2, MAX_CAMERAS + 1))

@@ -3,7 +3,6 @@
 from swarm_core.world._field import Field, distance_field, sample
 from swarm_core.world._frames import (
     TF_MESSAGE,
-    FrameTree,
     matrices_of,
     planar,
     planar_pose,
@@ -17,6 +16,7 @@ from swarm_core.world._source import world_text
 from swarm_core.world._start import start_poses
 from swarm_core.world._state import State
 from swarm_core.world._task import Arrival, is_pushing, miscount, optimal_variance, recent, variance_limit
+from swarm_core.world._tf import FrameTree
 from swarm_core.world._trig import cos_sin
 from swarm_core.world._world import World, world_of
 

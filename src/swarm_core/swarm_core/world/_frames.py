@@ -1,4 +1,4 @@
-"""Coordinate frames, as TF links them. Transforms are homogeneous matrices, [4, 4]."""
+"""Poses in space. Transforms are homogeneous matrices, [4, 4]."""
 
 import math
 from collections.abc import Iterable
@@ -7,11 +7,8 @@ from typing import Any
 import numpy as np
 
 from swarm_core.data import Array, Pose
-from swarm_core.errors import BadInput
 
 TF_MESSAGE = "tf2_msgs/msg/TFMessage"
-_MAX_FRAMES = 100_000
-_MAX_CHAIN = 100
 
 
 def matrices_of(rows: Array) -> Array:
@@ -47,43 +44,6 @@ def transformed(transform: Array, poses: Array) -> Array:
     """``poses`` in another frame. A position survives unknown axes, which stay unknown."""
     with np.errstate(all="ignore"):
         return transform @ poses
-
-
-class FrameTree:
-    """The latest transform of each frame. Names come without a leading slash."""
-
-    def __init__(self) -> None:
-        self._links: dict[str, tuple[str, Array]] = {}
-
-    def learn(self, message: Any) -> None:
-        """Take in a TFMessage."""
-        links = [link for link in message.transforms if link.child_frame_id]
-        if len(self._links) + len(links) > 2 * _MAX_FRAMES:
-            raise BadInput(f"TF has more frames than the limit, {_MAX_FRAMES:,}")
-        poses = matrices_of(rows_of((link.transform.translation, link.transform.rotation) for link in links))
-        for link, pose in zip(links, poses, strict=True):
-            self._links[link.child_frame_id.lstrip("/")] = link.header.frame_id.lstrip("/"), pose
-
-    def parent(self, frame: str) -> str | None:
-        return self._links[frame][0] if frame in self._links else None
-
-    def climb(self, frame: str, until: str | None = None) -> tuple[str, Array]:
-        """The top of the frame's tree, or ``until`` if that comes first, and the frame's pose in it."""
-        pose = None
-        for _ in range(_MAX_CHAIN):  # bounded, in case the tree has a loop
-            if frame == until or frame not in self._links:
-                break
-            frame, link = self._links[frame]
-            pose = link if pose is None else transformed(link, pose)
-        return frame, np.eye(4) if pose is None else pose
-
-    def lookup(self, source: str, target: str) -> Array | None:
-        """What takes poses in ``source`` to ``target``, if TF says."""
-        top, up = self.climb(source)
-        other_top, down = self.climb(target)
-        if top != other_top or not np.isfinite(up + down).all():
-            return None
-        return transformed(np.linalg.inv(down), up)
 
 
 def planar_pose(message: Any, transform: Array | None = None) -> Pose:

@@ -39,9 +39,7 @@ class Subscriptions:
         """Why nothing can arrive, if the graph tells."""
         usual = self._source.types[0]
         message_class(usual)
-        if usual == TF_MESSAGE:
-            static = f"{self.pattern}_static"
-            node.create_subscription(message_class(usual), static, lambda m: deliver(static, m), LATCHED)
+        self._static: set[str] = set()
         if "*" not in self.pattern:
             self._subscribe(self.pattern, usual, node.settings.simulated)
 
@@ -50,6 +48,8 @@ class Subscriptions:
         settings = self._node.settings
         self.complaint = f"nothing publishes on topic {self.pattern}"
         for topic in matching_topics(node, self._source.topic):
+            if TF_MESSAGE in self._source.types and topic.endswith("_static") and topic != self.pattern:
+                continue  # it is heard together with its twin
             publishers = node.get_publishers_info_by_topic(topic)
             usable = [p for p in publishers if p.topic_type in self._source.types]
             if usable:
@@ -66,6 +66,9 @@ class Subscriptions:
 
     def _subscribe(self, topic: str, type_name: str, reliable: bool) -> None:
         kind = message_class(type_name)
+        if type_name == TF_MESSAGE and (static := f"{topic}_static") not in self._static:
+            self._static.add(static)
+            self._node.create_subscription(kind, static, lambda links: self._deliver(static, links), LATCHED)
         if topic in self._open:
             if self._open[topic][0] == (type_name, reliable):
                 return

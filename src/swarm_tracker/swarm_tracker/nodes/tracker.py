@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from fnmatch import fnmatchcase
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 _POLLS = 4  # for each measurement that sensor.rate promises, of a source without a topic
 _SIMULATOR_START = 30.0  # s; it may have to compile first
 _NO_ROBOTS = "check that this is the overhead camera, and that tracker.detector suits the robots"
+_NOTICE_TIME = 2.0  # s
 _DISCOVERY_TIME = 5.0  # s before a missing publisher is worth a warning
 
 
@@ -70,6 +72,7 @@ class TrackerNode(SwarmNode):
         self._poll_due = 0.0
         self._complaint = ""
         self._faults = ""
+        self._notice = "", 0.0  # what the source left out, and until when that is shown
         self._problems: dict[int, str] = {}  # by camera: what was wrong with its last message
         self._silent_from = time.monotonic() + (
             _SIMULATOR_START if self.settings.simulated else _DISCOVERY_TIME
@@ -116,7 +119,8 @@ class TrackerNode(SwarmNode):
             silence = (
                 f"no poses come from {names}" if self.now() else "use_sim_time is set, but no /clock has come"
             )
-            self._refuse(f"poses are stale or missing: {self._complaint or earlier or silence}")
+            cause = self._complaint or earlier or self._shown_notice() or silence
+            self._refuse(f"poses are stale or missing: {cause}")
 
     def halt(self, reason: str) -> None:
         self._refuse(f"poses are stale or missing: {reason}")
@@ -149,8 +153,11 @@ class TrackerNode(SwarmNode):
 
     def _take(self, read: Callable[[], list[Detections]], topic: str, camera: int = 0) -> None:
         arrival = self.now()
+        self._reader.tree.now = arrival
         try:
             measurements = read()
+            if self._reader.notices:
+                self._notice = self._reader.notices[0], time.monotonic() + _NOTICE_TIME
             self._problems.pop(camera, "")
             for seen in measurements if arrival else ():  # until /clock has come, poses have no age
                 self._heard()
@@ -164,7 +171,7 @@ class TrackerNode(SwarmNode):
         except BadInput as error:
             self._heard()
             problem = str(error) if topic in str(error) else f"topic {topic}: {error}"
-            if isinstance(error, UnknownFrame) and TF_MESSAGE not in self._listens and not self._tf.start():
+            if isinstance(error, UnknownFrame) and not self._hear_tf():
                 problem += "; TF cannot be heard, because tf2_msgs is not installed"
             self._problems[camera] = problem
             self._refuse(self._problems[min(self._problems)])
@@ -202,7 +209,7 @@ class TrackerNode(SwarmNode):
             self.report(OK, "tracking")
 
     def _warning(self, tracks: Tracks) -> str:
-        warnings = [stamps.warning for stamps in self._stamps]
+        warnings = [self._shown_notice(), *(stamps.warning for stamps in self._stamps)]
         if self._film and not self._count:
             warnings.append(f"no robot is found; {self._faults or _NO_ROBOTS}")
         if not tracks.cloud:
@@ -210,6 +217,14 @@ class TrackerNode(SwarmNode):
         if self._film:
             warnings += [self._film.cameras.warning, *(link.warning for link in self._inputs)]
         return next(filter(None, warnings), "")
+
+    def _shown_notice(self) -> str:
+        return self._notice[0] if time.monotonic() < self._notice[1] else ""
+
+    def _hear_tf(self) -> bool:
+        """Whether ``/tf`` is heard from now on."""
+        own = TF_MESSAGE in self._listens and any(fnmatchcase("/tf", link.pattern) for link in self._inputs)
+        return own or self._tf.start()
 
     def _heard(self) -> None:
         self._silent_from = time.monotonic() + 2 * self.settings.pose_timeout

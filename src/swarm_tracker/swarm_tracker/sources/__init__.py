@@ -9,10 +9,10 @@ from swarm_tracker.sources._spatial import (
     NamedPosesSource,
     PoseArraySource,
     RigidBodiesSource,
-    TfSource,
     TopicsSource,
 )
 from swarm_tracker.sources._stamps import odd_delay, same_clock
+from swarm_tracker.sources._tf import TfSource
 
 __all__ = [
     "CameraSource",

@@ -10,6 +10,7 @@ from swarm_core.settings import Settings
 from swarm_core.world import world_of
 
 _SAME_PLACE = 0.2  # radii; two robots cannot be this close
+_SAME_YAW = 0.1  # rad, beside the noise
 _LIVELY = 30  # measurements in a row that differ, which show that a body's pose has noise
 
 
@@ -27,21 +28,34 @@ def is_placeholder(rows: Array, settings: Settings, mocap: bool) -> Array:
     return at_origin & ~(np.abs(rows[:, 3:]).max(axis=1) > 0)
 
 
-def doubles(seen: Detections, radius: float) -> Array:
-    """Which detections repeat an earlier one, as when two bodies are fitted to the same markers."""
+def without_doubles(seen: Detections, settings: Settings) -> Detections:
+    """The first of the detections at each place, as when two bodies are fitted to the same markers.
+
+    Where one body is listed twice with two yaws, its yaw is unknown.
+    """
+    first, again = _doubles(seen, settings.robots.radius)
+    if not len(again):
+        return seen
+    with np.errstate(invalid="ignore"):
+        apart = np.abs(np.angle(np.exp(1j * (seen.yaw[first] - seen.yaw[again]))))
+    differ = (seen.id[first] == seen.id[again]) & (apart > _SAME_YAW + 4 * settings.sensor.yaw_noise)
+    seen.yaw[first[differ]] = np.nan
+    return seen.only(~np.isin(np.arange(len(seen.x)), again))
+
+
+def _doubles(seen: Detections, radius: float) -> tuple[Array, Array]:
+    """The rows of pairs: a detection, and a later one at its place."""
     from scipy.spatial import cKDTree  # it takes long to load, and a simulation does not need it
 
     points = np.column_stack([seen.x, seen.y])
-    double = np.zeros(len(seen.x), bool)
     near = np.flatnonzero((np.abs(points) < 1e6).all(axis=1))
     # One for each tiny cell first: a tree is slow on points that coincide.
     cells = np.floor(points[near] / (0.5 * _SAME_PLACE * radius)) @ (1, 1j)
-    distinct = np.sort(near[np.unique(cells, return_index=True)[1]])
-    double[near] = True
-    double[distinct] = False
-    pairs = cKDTree(points[distinct]).query_pairs(_SAME_PLACE * radius, output_type="ndarray")
-    double[distinct[pairs[:, 1]]] = True
-    return double
+    _, firsts, cell = np.unique(cells, return_index=True, return_inverse=True)
+    distinct = np.sort(near[firsts])
+    pairs = distinct[cKDTree(points[distinct]).query_pairs(_SAME_PLACE * radius, output_type="ndarray")]
+    first, again = np.vstack([np.column_stack([near[firsts[cell]], near]), pairs]).T
+    return first[first != again], again[first != again]
 
 
 class Repeats:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swarm_core.data import Array
-from swarm_core.errors import BadInput
+from swarm_core.errors import BadInput, brief
 from swarm_core.settings import MAX_ROBOTS
 from swarm_tracker._object import NAMED_OBJECT
 
@@ -59,10 +59,16 @@ class Roster:
 
 
 class Merger:
-    """Collects single poses into measurements: one ends when all known robots are in, or one repeats."""
+    """Collects single poses into measurements: one ends when all known robots are in, or one repeats.
 
-    def __init__(self, object_name: str = "") -> None:
+    A pose that is stamped over ``patience``, s, before the newest of its measurement is left out.
+    """
+
+    def __init__(self, object_name: str = "", patience: float = math.inf) -> None:
         self._roster = Roster(object_name)
+        self._patience = patience
+        self._notices: list[str] = []
+        self._replaced: set[str] = set()
         self._pending: dict[str, tuple[float, Array | None]] = {}
         self._expected: set[str] = set()
         self._sent = math.nan
@@ -75,7 +81,10 @@ class Merger:
                 self._expected.add(name)
                 continue
             if name in self._pending:
-                complete.append(self._flush())
+                if stamp and stamp == self._pending[name][0] and name not in self._replaced:
+                    self._replaced.add(name)  # listed twice in one frame; a third time, stamps stand still
+                else:
+                    complete.append(self._flush())
             self._pending[name] = stamp, pose
         if (
             self._expected
@@ -85,11 +94,24 @@ class Merger:
             complete.append(self._flush())
         return complete
 
+    def take_notices(self) -> list[str]:
+        """Of the poses that were left out since the last call."""
+        notices, self._notices = self._notices, []
+        return notices
+
     def _flush(self) -> Sightings:
         pending = self._pending
         self._pending = {}
+        self._replaced = set()
         self._expected = set(pending)
         self._sent = max(stamp for stamp, _ in pending.values())
+        late = [name for name, (stamp, _) in pending.items() if 0 < stamp < self._sent - self._patience]
+        for name in late:
+            del pending[name]
+            self._notices.append(
+                f"{brief(name)} is left out, since its stamps are older than the other robots'; "
+                "synchronise their clocks, or set tracker.stamps=arrival"
+            )
         seen = {name: pose for name, (_, pose) in pending.items() if pose is not None}
         return Sightings(
             self._sent, self._roster.ids(list(seen)), np.array(list(seen.values())).reshape(-1, 4, 4)

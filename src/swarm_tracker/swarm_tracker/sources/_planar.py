@@ -8,7 +8,7 @@ from swarm_core.data import Detections, Frame, seconds
 from swarm_core.errors import BadInput, brief
 from swarm_core.ros.cdr import unpack_detections, unpack_header
 from swarm_core.settings import Settings
-from swarm_tracker.sources._plane import OneFrame
+from swarm_tracker.sources._plane import OneFrame, in_metres
 from swarm_tracker.sources._source import Channel, Source
 
 
@@ -16,14 +16,15 @@ class DetectionsSource(Source):
     topic = "detections"
     types = ("swarm_msgs/msg/Detections",)
     raw = True
+    _converts_units = True
 
     def __init__(self) -> None:
         self._one_frame = OneFrame(self.settings, self.tree)
 
     def read(self, message: bytes, topic: str) -> Detections:
-        seen = unpack_detections(message)
+        seen = in_metres(unpack_detections(message), self.settings)
         frame = unpack_header(message, "Detections")[1]
-        if (transform := self._one_frame.transform(frame)) is None:
+        if (transform := self._one_frame.transform(frame, seen.stamp)) is None:
             return seen
         if abs(transform[2, 2]) < 0.999:
             raise BadInput(f"Detections have no height, so their frame {brief(frame)} must be level")

@@ -1,8 +1,10 @@
-"""From a source's poses in space to the plane of its floor: one frame, and the right axis up."""
+"""From a source's poses in space to the plane of its floor: metres, one frame, and the right axis up."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from swarm_core.data import Array
+from swarm_core.data import Array, Detections
 from swarm_core.errors import BadInput, brief
 from swarm_core.settings import Settings
 from swarm_core.world import FrameTree, planar, transformed
@@ -24,11 +26,12 @@ class OneFrame:
         self._arena = settings.frame
         self._tree = tree
         self._ignore = settings.tracker.frames == "ignore"
+        self._stamped = settings.tracker.stamps == "auto"
         self._own = ""
 
-    def adopt(self, frame: str) -> None:
+    def adopt(self, frame: str, tree: FrameTree) -> None:
         """The source's TF tree may grow upwards; its new top is then the source's frame."""
-        if self._own and self._tree.climb(self._own, frame)[0] == frame and not _is_optical(frame):
+        if self._own not in ("", frame) and frame in tree.ancestry(self._own) and not _is_optical(frame):
             self._own = frame
 
     def prefer_arena(self, frame: str) -> None:
@@ -37,7 +40,7 @@ class OneFrame:
         if self._own not in ("", frame) and self._tree.lookup(self._own, self._arena) is not None:
             self._own = self._arena
 
-    def transform(self, frame: str) -> Array | None:
+    def transform(self, frame: str, stamp: float) -> Array | None:
         """What brings poses in ``frame`` into the source's own, [4, 4]; None if they are there already."""
         frame = frame.lstrip("/")
         if self._ignore or frame in ("", self._own):
@@ -46,10 +49,12 @@ class OneFrame:
             self._own = frame
             return None
         target = self._own or self._arena
-        if (transform := self._tree.lookup(frame, target)) is None:
+        stamp *= self._stamped  # a clock of the source's own is not TF's
+        if (transform := self._tree.lookup(frame, target, stamp)) is None:
+            fault = self._tree.fault(frame, target, stamp)
             raise UnknownFrame(
                 f"poses come in the frame {brief(frame)}, and TF does not link it to {brief(target)}; "
-                "publish that transform, or set tracker.frames=ignore if they are the same"
+                + (fault or "publish that transform, or set tracker.frames=ignore if they are the same")
             )
         self._own = target
         return transform
@@ -81,3 +86,11 @@ def _stand_on_y(poses: Array, radius: float) -> bool:
     turned = (poses[:, 1, 1] > 0.95) & (poses[:, 2, 2] < 0.7)
     level = across < max(radius, 0.15 * high * (len(poses) > 2))
     return bool(level and (high > 1.5 * radius or turned.mean() > 0.5))
+
+
+def in_metres(seen: Detections, settings: Settings) -> Detections:
+    """From ``tracker.units``."""
+    if (scale := settings.tracker.scale) == 1:
+        return seen
+    cloud = tuple(scale**2 * value for value in seen.cloud)
+    return replace(seen, x=scale * seen.x, y=scale * seen.y, cloud=cloud)

@@ -23,6 +23,7 @@ from swarm_core.plugins import (
 from swarm_core.settings import ROLES, Settings
 from swarm_tracker._object import set_object_apart
 from swarm_tracker.sources._planar import DetectionsSource
+from swarm_tracker.sources._plane import in_metres
 from swarm_tracker.sources._source import Source
 
 
@@ -36,6 +37,8 @@ class Reader:
         self.tree = self.source.tree
         """Give it what TF says, unless TF is the source."""
         self._ours = is_ours(type(self.source))
+        self.notices: list[str] = []
+        """What the last message held that was left out, and why."""
 
     def read(self, topic: str, message: Any) -> list[Detections]:
         """The measurements that this message completes, with the source's own stamps."""
@@ -49,6 +52,7 @@ class Reader:
             self.source.close()
 
     def _ask(self, method: Callable[..., Any], *arguments: Any) -> list[Detections]:
+        self.notices = self.source._notices = []
         try:
             given = method(*arguments)
         except BadInput:
@@ -62,6 +66,8 @@ class Reader:
 
     def _into_arena(self, seen: Detections) -> Detections:
         tuning = self._tuning
+        if not self.source._converts_units:
+            seen = in_metres(seen, self._settings)
         if tuning.ignore_ids:
             seen = seen.only(~np.isin(seen.id, tuning.ignore_ids))
         if any(tuning.origin) or tuning.yaw_offset:
@@ -96,6 +102,7 @@ def behind_player(settings: Settings) -> Settings:
         source="detections",
         topic="",
         origin=(0.0, 0.0, 0.0),
+        units="m",
         yaw_offset=0.0,
         stamps="auto",
         frames="ignore",

@@ -19,7 +19,8 @@ class Channel(NamedTuple):
 class Source(Plugin):
     """Subclass it. For a ROS topic, set ``topic`` and ``types`` and define ``read``; else define ``poll``.
 
-    The tracker then applies ``tracker.origin``, ``yaw_offset`` and ``ignore_ids``, and checks the stamps.
+    The tracker then applies ``tracker.units``, ``origin``, ``yaw_offset`` and ``ignore_ids``, and checks
+    the stamps.
 
     Attributes
     ----------
@@ -41,6 +42,8 @@ class Source(Plugin):
     in_arena = False
     """Whether its detections are in the arena's frame already, with every correction applied."""
 
+    _converts_units = False
+
     tree: FrameTree
 
     @classmethod
@@ -54,6 +57,10 @@ class Source(Plugin):
             raise BadInput(
                 f"tracker.source={settings.tracker.source} needs a topic, and types such as "
                 '("geometry_msgs/msg/PoseArray",)'
+            )
+        if settings.tracker.units != "m" and (cls.in_arena or settings.virtual):
+            raise BadInput(
+                f"tracker.source={settings.tracker.source} always gives metres; leave out tracker.units"
             )
 
     def read(self, message: Any, topic: str) -> Detections | list[Detections] | None:
@@ -69,3 +76,5 @@ class Source(Plugin):
 
     def _equip(self) -> None:
         self.tree = FrameTree()
+        self.tree.stamped = self.settings.tracker.stamps != "arrival"
+        self._notices: list[str] = []

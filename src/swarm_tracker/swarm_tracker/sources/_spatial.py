@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 
 from swarm_core.data import Array, Detections, seconds
-from swarm_core.errors import BadInput
 from swarm_core.ros.cdr import unpack_header, unpack_pose_array
-from swarm_core.world import TF_MESSAGE, matrices_of, rows_of, transformed
+from swarm_core.world import matrices_of, rows_of, transformed
 from swarm_tracker.sources import _lost
 from swarm_tracker.sources._named import Merger, Roster, Sightings, is_robot, names_object
 from swarm_tracker.sources._plane import OneFrame, on_floor
@@ -19,22 +18,33 @@ class _SpatialSource(Source):
 
     exact = False
     """Whether its poses are free of noise, so that a body at rest repeats its pose."""
+    _converts_units = True
 
     def __init__(self) -> None:
+        self._scale = self.settings.tracker.scale
         self._roster = Roster(self.settings.tracker.object)
         self._merger = Merger(self.settings.tracker.object)
         self._repeats = _lost.Repeats(self.settings)
         self._one_frame = OneFrame(self.settings, self.tree)
 
-    def _in_own_frame(self, frame: str, poses: Array) -> Array:
-        transform = self._one_frame.transform(frame)
+    def _stamp_of(self, header: Any) -> float:
+        """0 if it is not to be believed."""
+        return 0.0 if self.settings.tracker.stamps == "arrival" else seconds(header.stamp)
+
+    def _poses_of(self, rows: Array) -> Array:
+        poses = matrices_of(rows)
+        poses[:, :3, 3] *= self._scale
+        return poses
+
+    def _in_own_frame(self, frame: str, poses: Array, stamp: float) -> Array:
+        transform = self._one_frame.transform(frame, stamp)
         return poses if transform is None else transformed(transform, poses)
 
     def _all_robots(self, stamp: float, frame: str, ids: Array, rows: Array, mocap: bool) -> Detections:
         """``rows`` is [N, 7]: positions and xyzw quaternions."""
         seen = ~_lost.is_placeholder(rows, self.settings, mocap)
         return self._believable(
-            Sightings(stamp, ids[seen], self._in_own_frame(frame, matrices_of(rows[seen])))
+            Sightings(stamp, ids[seen], self._in_own_frame(frame, self._poses_of(rows[seen]), stamp))
         )
 
     def _is_wanted(self, name: str) -> bool:
@@ -55,7 +65,7 @@ class _SpatialSource(Source):
         )
         if not self.exact and self.settings.sensor.position_noise > 0 and (seen.id >= 0).any():
             seen = seen.only(~self._repeats.stuck(seen))
-        return seen.only(~_lost.doubles(seen, self.settings.robots.radius))
+        return _lost.without_doubles(seen, self.settings)
 
 
 class PoseArraySource(_SpatialSource):
@@ -106,60 +116,17 @@ class TopicsSource(_SpatialSource):
     def read(self, message: Any, topic: str) -> list[Detections]:
         body = getattr(message.pose, "pose", message.pose)
         frame = message.header.frame_id
+        stamp = self._stamp_of(message.header)
         pose = None
         rows = rows_of([(body.position, body.orientation)])
         if not _lost.is_placeholder(rows, self.settings, mocap=False)[0]:
             if topic not in self._topics:
                 self._one_frame.prefer_arena(frame)
-            pose = self._in_own_frame(frame, matrices_of(rows))[0]
+            pose = self._in_own_frame(frame, self._poses_of(rows), stamp)[0]
             self._topics.add(topic)
-        return list(map(self._believable, self._merger.add([(topic, seconds(message.header.stamp), pose)])))
+        return list(map(self._believable, self._merger.add([(topic, stamp, pose)])))
 
 
 class GazeboSource(TopicsSource):
     topic = "gazebo/*/pose"
     exact = True
-
-
-class TfSource(_SpatialSource):
-    topic = "/tf"
-    types = (TF_MESSAGE,)
-
-    def read(self, message: Any, topic: str) -> list[Detections]:
-        if message.transforms and not any(link.child_frame_id for link in message.transforms):
-            raise BadInput(
-                "the transforms have no names, as Gazebo's dynamic_pose/info gives them; "
-                "put a PosePublisher on each model, as tracker.source=gazebo does"
-            )
-        self.tree.learn(message)
-        if topic.endswith("tf_static"):
-            return []
-        links = [(link.child_frame_id.lstrip("/"), link) for link in message.transforms]
-        sightings = [
-            (name, seconds(link.header.stamp), self._pose_of(link))
-            for name, link in links
-            if self._is_robot_frame(name)
-        ]
-        return list(map(self._believable, self._merger.add(sightings)))
-
-    def _pose_of(self, link: Any) -> Array | None:
-        """None for a lost body. Until it moves, a robot is at the origin of its odometry, and is not lost."""
-        top, pose = self.tree.climb(link.child_frame_id.lstrip("/"), until=self.settings.frame)
-        rows = rows_of([(link.transform.translation, link.transform.rotation)])
-        could_be_odometry = link.header.frame_id.lstrip("/") != top and np.abs(rows[0, 3:]).max() > 0
-        if not could_be_odometry and _lost.is_placeholder(rows, self.settings, mocap=False)[0]:
-            return None
-        self._one_frame.adopt(top)
-        return self._in_own_frame(top, pose)
-
-    def _is_robot_frame(self, frame: str) -> bool:
-        """A frame below another robot's frame is a part, not a robot."""
-        parent = self.tree.parent(frame)
-        prefix = self.settings.tracker.prefix
-        if frame == self.settings.tracker.object.lstrip("/"):
-            return True
-        if parent is None or not is_robot(frame, prefix):
-            return False
-        return (
-            parent == self.settings.frame or self.tree.parent(parent) is None or not is_robot(parent, prefix)
-        )
