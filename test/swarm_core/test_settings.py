@@ -3,10 +3,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from swarm_core.errors import BadInput
-from swarm_core.files import config_folder
+from swarm_core.files import config_folder, parse_yaml
 from swarm_core.ros.graph import discovery_environment, live_graph
 from swarm_core.scenarios import load_settings, scenario_text
-from swarm_core.settings import SPECS
+from swarm_core.settings import SPECS, parse_value
 
 pytestmark = pytest.mark.stock
 
@@ -114,3 +114,13 @@ def test_mixed_tabs_and_spaces_are_named(tmp_path):
     (tmp_path / "mixed.yaml").write_text("a:\n    robots:\n\tcount: 3\n      radius: 1\n")
     with pytest.raises(BadInput, match=r"line 4.*tabs and spaces"):
         load_settings(tmp_path / "mixed.yaml")
+
+
+def test_uneven_spaces_in_a_list_are_told_from_decimal_commas():
+    assert parse_yaml("k: [1,0,0, 0,1,0]", "f")["k"] == list("100010")
+    assert parse_value("goal", "[1,1, 0]") == (1, 1, 0)
+    for text in ("[0,05, 1]", "[0,5, 0,4]"):
+        with pytest.raises(BadInput, match="decimal commas"):
+            parse_yaml(f"k: {text}", "f")
+        with pytest.raises(BadInput, match="decimal commas"):
+            parse_value("camera.delays", text)

@@ -12,6 +12,7 @@ from PIL import Image
 from scipy.spatial.distance import pdist
 
 from swarm_core.errors import BadInput
+from swarm_core.files import config_folder
 from swarm_core.scenarios import load_settings, scenario_text
 from swarm_core.world import start_poses, world_of
 
@@ -41,7 +42,7 @@ def load(tmp_path, document, **changes):
         ({"format_version": 2}, {}, "later release"),
         ({"outline": [[0, 0], [2, 0], [2, "nan"]]}, {}, "a corner of outline must be a finite number"),
         ({"outline": {"centre": [0, 0], "radius": 1100}}, {}, "beyond the limit of 25 m"),
-        ({"outline": [[k, k * k] for k in range(5001)]}, {}, "more corners than the limit"),
+        ({"outline": [[k, k * k] for k in range(20_001)]}, {}, "more corners than the limit"),
         ({"obstacles": divider(0.3)}, {"goal": [1.05, 1]}, r"is in a wall: obstacles\[0\]"),
         ({"obstacles": divider(0.3)}, {"goal": [3, 1]}, "outside the outline"),
         ({"obstacles": divider(0.04)}, {"goal": [1.5, 1]}, "out of reach"),
@@ -116,3 +117,59 @@ def test_in_any_room_robots_start_apart_on_the_free_floor(seed, count):
     assert shapely.contains_xy(free.buffer(-0.0248), *positions.T).all()
     assert pdist(positions).min() >= 0.05
     assert world.floor.boundary.distance(shapely.Point(chosen.goal[:2])) > world.object.reach
+
+
+@pytest.mark.parametrize(
+    ("document", "words"),
+    [
+        (
+            {"obstacles": [*divider(0.3), {"centre": [150, 100], "radius": 10}]},
+            "without effect: obstacles[1];",
+        ),
+        ({"obstacles": [[[2, 0], [3, 0], [3, 1], [2, 1]]]}, "without effect: obstacles[0];"),
+        (
+            {"object": {**BLOCK, "shape": [[-0.05, -0.1], [0.15, -0.1], [0.15, 0.1], [-0.05, 0.1]]}},
+            "at (0.05, 0)",
+        ),
+        ({"object": {**BLOCK, "shape": {"centre": [0, 0.04], "radius": 0.1}}}, "at (0, 0.04)"),
+        ({"obstacles": divider(0)}, "part the floor into 2 areas"),
+    ],
+)
+def test_a_slip_is_named_when_the_file_is_read_and_not_when_a_run_is_opened(
+    tmp_path, capsys, document, words
+):
+    first = load(tmp_path, document)
+    said = capsys.readouterr().err
+    assert (words in said, said.count("w.yaml: ")) == (True, 1)
+    (tmp_path / "s.yaml").write_text(scenario_text(first))
+    assert (load_settings(tmp_path / "s.yaml"), capsys.readouterr().err) == (first, "")
+
+
+@pytest.mark.parametrize("name", ["dish", "maze", "pillars", "screen"])
+def test_nothing_is_odd_in_the_shipped_worlds(name, tmp_path, capsys):
+    (tmp_path / "w.yaml").write_bytes((config_folder() / f"worlds/{name}.yaml").read_bytes())
+    load_settings("default", {"arena.world": tmp_path / "w.yaml"})
+    assert not capsys.readouterr().err
+
+
+@pytest.mark.parametrize("gap", [0, 0.04])
+def test_the_start_chooses_the_part_of_a_floor_that_is_divided(tmp_path, gap):
+    chosen = load(tmp_path, {"obstacles": divider(gap)}, sim_start=[1.5, 1], goal=[1.6, 0.5])
+    assert world_of(chosen).floor.symmetric_difference(shapely.box(1.1, 0, 2, 2)).area < 0.002
+    assert start_poses(chosen)[:, 0].min() > 1.1
+
+
+def test_a_list_of_objects_may_hold_one(tmp_path):
+    assert load(tmp_path, {"objects": [{"name": "box", **BLOCK}]}) == load(tmp_path, {"object": BLOCK})
+    with pytest.raises(BadInput, match="one object, not 2"):
+        load(tmp_path, {"objects": [BLOCK], "object": BLOCK})
+
+
+def test_a_name_in_braces_and_uneven_spaces(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    thing = "{shape: {radius: 0.1}, pose: [1,1, 0], mass: 1, floor_friction: 0}"
+    (tmp_path / "{v2} maze.yaml").write_text(f"outline: {SQUARE}\nobject: {thing}")
+    assert world_of(load_settings("default", {"arena.world": "{v2} maze.yaml"})).object.pose == (1, 1, 0)
+    assert "line 2: '1,1, 0' is read as 3 numbers" in capsys.readouterr().err
+    with pytest.raises(BadInput, match="neither a file nor"):
+        load_settings("default", {"arena.world": "{v3} maze.yaml"})

@@ -10,10 +10,12 @@ from typing import Any
 import yaml
 
 from swarm_core.errors import BadInput, brief
+from swarm_core.files._notices import notify
 
 MAX_TEXT_BYTES = 16 * 2**20
 _MAX_VALUES = 100_000  # of one YAML document, with its aliases written out
 _MAX_DEPTH = 32  # likewise
+_MOST_DOUBTS = 5  # that are named
 
 
 def read_text(path: Path) -> str:
@@ -50,6 +52,8 @@ class _Loader(yaml.SafeLoader):
 
     def __init__(self, text: str) -> None:
         super().__init__(text)
+        self._text = text
+        self.doubts: list[str] = []
         self._values = 0
         self._depth = 0
         self._deepest = 0
@@ -99,19 +103,23 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
     def construct_sequence(self, node: Any, deep: bool = False) -> list[Any]:
-        """Refuses ``[0,5, 0,4]``, where some commas are tight and others are not."""
-        if not all(isinstance(item, yaml.ScalarNode) for item in node.value):
-            return super().construct_sequence(node, deep)
-        pairs = list(zip(node.value, node.value[1:], strict=False))
-        tight = [
-            b.start_mark.index - a.end_mark.index == 1 and f"{a.value}{b.value}".lstrip("-").isdigit()
-            for a, b in pairs
-        ]
-        loose = [b.start_mark.index - a.end_mark.index > 1 for a, b in pairs]
-        if any(tight) and any(loose) and not any("." in str(item.value) for item in node.value):
-            raise yaml.MarkedYAMLError(
-                problem="this list seems to have decimal commas; write points", problem_mark=node.start_mark
-            )
+        """Refuses ``[0,5, 0,4]``. ``[1,1, 0]`` may be a slip of spacing, so it is only noted."""
+        if node.value and all(isinstance(item, yaml.ScalarNode) for item in node.value):
+            typed = self._text[node.value[0].start_mark.index : node.value[-1].end_mark.index]
+            groups = re.split(r"\s*,\s+", typed)
+            decimals = [bool(re.fullmatch(r"[-+]?\d+,\d+", group)) for group in groups]
+            whole = [bool(re.fullmatch(r"[-+]?\d+", group)) for group in groups]
+            if len(groups) > 1 and any(decimals) and sum(decimals) + sum(whole) == len(groups):
+                if all(decimals) or re.search(r"\d,0\d", typed):
+                    raise yaml.MarkedYAMLError(
+                        problem="this list seems to have decimal commas; write points, or a space after "
+                        "every comma",
+                        problem_mark=node.start_mark,
+                    )
+                self.doubts.append(
+                    f"line {node.start_mark.line + 1}: {brief(typed)} is read as {len(node.value)} numbers; "
+                    "decimals take a point"
+                )
         return super().construct_sequence(node, deep)
 
 
@@ -131,7 +139,8 @@ def parse_yaml(text: str, path: str) -> dict[str, Any]:
         raise BadInput(f"{path}: larger than the limit for text, {MAX_TEXT_BYTES >> 20} MiB")
     text = re.sub(r"\A\s*%YAML[: ]1\.\d", "", text)
     try:
-        document = yaml.load(text.expandtabs(4), _Loader)
+        loader = _Loader(text.expandtabs(4))
+        document = loader.get_single_data()
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         mixed = re.search(r"^ *\t", text, re.MULTILINE) and re.search(r"^ +\S", text, re.MULTILINE)
@@ -141,6 +150,8 @@ def parse_yaml(text: str, path: str) -> dict[str, Any]:
         raise BadInput(f"{path}: not YAML ({brief(str(error).splitlines()[0])})") from None
     if not isinstance(document, dict):
         raise BadInput(f"{path}: expected lines of the form 'key: value'")
+    for doubt in loader.doubts[:_MOST_DOUBTS]:
+        notify(f"{path}, {doubt}")
     return document
 
 

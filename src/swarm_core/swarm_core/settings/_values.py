@@ -95,7 +95,9 @@ def _split_list(key: str, value: Any) -> list[Any]:
     if value is None:
         return []
     if isinstance(value, str):
-        if re.search(r"\d,\d", value) and re.search(r"\d(,\s|;)", value) and "." not in value:
+        groups = re.split(r"\s*(?:,\s+|;\s*)", value.strip(" []()"))
+        pairs = sum(bool(_DECIMAL_COMMA.fullmatch(group)) for group in groups)
+        if len(groups) > 1 and pairs and (pairs == len(groups) or re.search(r";|\d,0\d", value)):
             raise BadInput(f"{key}: {brief(value)} seems to have decimal commas; write points")
         return [part.strip("'\"") for part in re.split(r"[,\s]+", value.strip(" []()")) if part]
     if isinstance(value, dict) or not isinstance(value, Iterable):

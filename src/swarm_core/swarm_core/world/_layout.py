@@ -14,9 +14,10 @@ from swarm_core.errors import BadInput, brief
 from swarm_core.settings import parse_number
 
 FORMAT_VERSION = 1
-MOST_CORNERS = 5000
+MOST_CORNERS = 20_000
 """Of all shapes together. A circle counts as one."""
-MOST_OBSTACLES = 500
+MOST_OBSTACLES = 4000
+OPTIONAL_KEYS = ("format_version", "obstacles", "object", "objects")
 _MOST_OBJECT_CORNERS = 200
 _FURTHEST = 10_000.0  # m from the origin
 _SAGITTA = 2e-4  # m by which the polygon that stands for a circle lies within it
@@ -133,10 +134,10 @@ def layout_from(document: dict[str, Any]) -> Layout:
     version = parse_number("format_version", document.get("format_version", FORMAT_VERSION))
     if version != FORMAT_VERSION:
         raise BadInput(f"format_version {version:g} is not {FORMAT_VERSION}; it may need a later release")
-    _check_keys("the world", document, ("outline",), ("format_version", "obstacles", "object"))
+    _check_keys("the world", document, ("outline",), OPTIONAL_KEYS)
     obstacles = document.get("obstacles") or []
     if not isinstance(obstacles, list) or len(obstacles) > MOST_OBSTACLES:
-        raise BadInput(f"obstacles must be a list of at most {MOST_OBSTACLES} shapes")
+        raise BadInput(f"obstacles must be a list of at most {MOST_OBSTACLES:,} shapes")
     if (
         sum(len(shape) for shape in (document["outline"], *obstacles) if isinstance(shape, list))
         > MOST_CORNERS
@@ -145,14 +146,25 @@ def layout_from(document: dict[str, Any]) -> Layout:
     return Layout(
         _shape("outline", document["outline"]),
         tuple(_shape(f"obstacles[{number}]", shape) for number, shape in enumerate(obstacles)),
-        object_from(document.get("object")),
+        object_from(_only_object(document)),
     )
+
+
+def _only_object(document: dict[str, Any]) -> Any:
+    """``objects`` is a list, whose entries may have a name."""
+    listed = document.get("objects") or []
+    if not isinstance(listed, list):
+        raise BadInput(f"objects must be a list, not {brief(listed)}; one alone goes under object")
+    entries = [entry for entry in (document.get("object"), *listed) if entry is not None]
+    if len(entries) > 1:
+        raise BadInput(f"a world can have one object, not {len(entries)}; make the others obstacles")
+    return entries[0] if entries else None
 
 
 def object_from(entry: Any) -> WorldObject | None:
     if entry is None:
         return None
-    _check_keys("object", entry, ("shape", "pose", "mass", "floor_friction"), ())
+    _check_keys("object", entry, ("shape", "pose", "mass", "floor_friction"), ("name",))
     shape = entry["shape"]
     if isinstance(shape, dict) and "center" not in shape:
         shape = {"centre": [0, 0], **shape}

@@ -1,42 +1,95 @@
 """From what ``arena.world`` says to the world itself."""
 
+import json
 import os
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 from swarm_core.errors import BadInput, brief
-from swarm_core.files import config_folder, parse_yaml, read_yaml
-from swarm_core.settings import Settings
+from swarm_core.files import config_folder, parse_yaml, read_text
+from swarm_core.files._notices import notify
+from swarm_core.settings import SPECS, Settings
+from swarm_core.world._areas import Use, narrowed, oddities
 from swarm_core.world._layout import layout_from
 from swarm_core.world._rooms import random_room
+from swarm_core.world._world import world_in
+
+_LARGEST_PICTURE = 256 * 2**20  # bytes
 
 
 def world_text(settings: Settings) -> str:
-    """The world on one line, which needs no file. Raises ``BadInput``, which names the file and the key."""
+    """The world on one line, which needs no file. Raises ``BadInput``, which names the file and the key.
+
+    What is odd but can be used is said on the standard error. A world that was loaded before stays as it is.
+    """
     name = settings.arena.world
-    if name.startswith("{"):
-        return _tidied(name)
+    use = Use(settings.sim.start, settings.goal[:2], settings.robots.radius, settings.robots.count)
+    if name.startswith("{") and ":" in name and not os.path.isfile(name):
+        return name if _is_loaded(name) else _loaded(name, "arena.world", b"", use)
     if name == "random":
         return random_room(settings.seed, settings.task.kind == "push").text()
     path = _path_of(name)
-    document = read_yaml(path)
-    try:
-        if "image" in document:
-            from swarm_core.world._nav2 import layout_of_map  # its libraries take long to load
-
-            return layout_of_map(document, path.parent).text()
-        return layout_from(document).text()
-    except BadInput as error:
-        raise BadInput(f"{path}: {error}") from None
+    text = read_text(path)
+    image = _image_of(_parsed(text, str(path)), str(path))
+    return _loaded(text, str(path), _read_picture(image, path) if image else b"", use)
 
 
 @lru_cache(maxsize=8)
-def _tidied(text: str) -> str:
-    document = parse_yaml(text, "arena.world")
+def _is_loaded(text: str) -> bool:
+    with suppress(ValueError, RecursionError):
+        return layout_from(json.loads(text)).text() == text
+    return False
+
+
+@lru_cache(maxsize=8)
+def _parsed(text: str, origin: str) -> dict[str, Any]:
+    return parse_yaml(text, origin)
+
+
+@lru_cache(maxsize=4)
+def _loaded(text: str, origin: str, picture: bytes, use: Use) -> str:
+    """Of the contents of the files, so that a sweep works out a large map once."""
+    document = _parsed(text, origin)
+    notices: list[str] = []
     try:
-        return layout_from(document).text()
+        if picture and (image := _image_of(document, origin)):
+            from swarm_core.world._nav2 import layout_of_map  # its libraries take long to load
+
+            layout = layout_of_map(document, picture, image, use, notices)
+        else:
+            layout = layout_from(document)
+            use = use._replace(goal=())  # in a world that is typed, a goal behind a wall is a slip
+        typed = next((shapes for key, shapes in document.items() if str(key).lower() == "obstacles"), None)
+        notices += oddities(layout, len(typed or ()))
+        loaded = narrowed(world_in(layout.text(), use.radius), use, notices).text()
+        if len(loaded) > (longest := SPECS["arena.world"].longest):
+            raise BadInput(f"written out, it is longer than the limit, {longest:,} characters")
     except BadInput as error:
-        raise BadInput(f"arena.world: {error}") from None
+        raise BadInput(f"{origin}: {'; '.join([str(error), *notices[:3]])}") from None
+    for notice in notices[:20]:
+        notify(f"{origin}: {notice}")
+    return loaded
+
+
+def _image_of(document: dict[str, Any], origin: str) -> Path | None:
+    """The picture, if the document is a Nav2 map."""
+    names = [value for key, value in document.items() if str(key).lower() == "image"]
+    return Path(origin).parent / str(names[0]) if names else None
+
+
+def _read_picture(image: Path, origin: Path) -> bytes:
+    try:
+        if not os.path.isfile(image):
+            raise BadInput(f"{origin}: image {image} does not exist")
+        if not 0 < image.stat().st_size <= _LARGEST_PICTURE:
+            raise BadInput(
+                f"{origin}: image {image} is empty, or over the limit of {_LARGEST_PICTURE >> 20} MiB"
+            )
+        return image.read_bytes()
+    except OSError as error:
+        raise BadInput(f"{origin}: image {image}: {error.strerror}") from None
 
 
 def _path_of(name: str) -> Path:

@@ -40,7 +40,9 @@ class World:
         if layout.obstacles:
             floor = floor.difference(shapely.union_all(list(map(polygon_of, layout.obstacles))))
             floor = floor.buffer(-_SLIVER, join_style="mitre").buffer(_SLIVER, join_style="mitre")
-            floor = _largest(shapely.set_precision(floor, _SLIVER / 10))
+            floor = shapely.set_precision(floor, _SLIVER / 10)
+        self._whole = floor
+        floor = _largest(floor)
         if floor.is_empty:
             raise BadInput("the obstacles cover the whole outline, and leave no floor")
         self.floor = floor
@@ -70,7 +72,13 @@ class World:
     @cached_property
     def reachable(self) -> Any:
         """Where a robot's centre can be: the largest area that no gap narrower than a robot divides."""
-        return _largest(self.floor.buffer(-self.radius))
+        alone = shapely.get_num_geometries(self._whole) == 1
+        return _largest(self._areas if alone else self.floor.buffer(-self.radius))
+
+    @cached_property
+    def _areas(self) -> Array:
+        """All that a robot's centre could be in, on this floor and on any that walls part from it."""
+        return np.asarray(shapely.get_parts(self._whole.buffer(-self.radius)))
 
     @cached_property
     def field(self) -> Field:
@@ -140,6 +148,11 @@ def world_of(settings: Settings) -> World:
     """That of ``arena.world``, or else the rectangle ``arena.size``. The same settings share one."""
     arena = settings.arena
     return _world(arena.world, () if arena.world else arena.size, settings.robots.radius)
+
+
+def world_in(text: str, radius: float) -> World:
+    """The same from a ``Layout``'s text."""
+    return _world(text, (), radius)
 
 
 @lru_cache(maxsize=8)

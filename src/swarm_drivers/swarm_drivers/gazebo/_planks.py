@@ -25,6 +25,7 @@ class Plank(NamedTuple):
 def planks(rings: list[Array], thickness: float, solid: Any) -> Iterator[Plank]:
     """One on the right of each edge of the [K] corners, x + iy; thinner where it would leave ``solid``."""
     room = solid.buffer(_THINNEST / 2)
+    shapely.prepare(room)
     for ring in rings:
         for start, end in zip(ring.tolist(), np.roll(ring, -1).tolist(), strict=True):
             behind = -1j * (end - start) / abs(end - start) * thickness
