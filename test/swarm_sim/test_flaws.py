@@ -140,3 +140,21 @@ def test_a_flaw_that_the_model_lacks_is_refused_by_name():
         Simulator(load_settings("kilobot", {"sim.tilt": 1}))
     with pytest.raises(BadInput, match=r"sim\.dead_robots"):
         load_settings("default", {"sim.dead_robots": 8})
+
+
+def test_unequal_wheels_move_as_the_textbooks_differential_drive():
+    """Each robot's wheels are found from a straight run, and must then predict its turn on the spot."""
+    changes = {"robots.model": "differential", "robots.count": 50, "sim.bias": 0, "sim.wheel_spread": 0.03}
+    half_track = 0.8 * 0.025
+
+    def motion(command):
+        simulation = Simulator(load_settings("default", {**QUIET, "arena.size": [400, 400], **changes}))
+        state = drive(simulation, command, 300)
+        return state[:, 3] * np.cos(state[:, 2]) + state[:, 4] * np.sin(state[:, 2]), state[:, 5]
+
+    speed, rate = motion(Command.velocity(0.1, 0))
+    right, left = (speed + half_track * rate) / 0.1, (speed - half_track * rate) / 0.1
+    assert 0.025 < np.abs(np.array([left, right]) - 1).max() <= 0.0301
+    speed, rate = motion(Command.velocity(0, 1))
+    assert rate == pytest.approx((right + left) / 2, abs=1e-3)
+    assert speed == pytest.approx(half_track * (right - left) / 2, abs=1e-5)

@@ -33,6 +33,18 @@ def mass_factors(settings: Settings) -> Array:
     return sim.mass_factor * (1 + sim.mass_spread * chance)
 
 
+def turn_gains(settings: Settings) -> Array:
+    """[N], for robots without thrusters: each one's turn rate over the one that it is told."""
+    chance = np.random.default_rng([settings.seed, 9]).uniform(-1, 1, settings.robots.count)
+    return 1 + settings.robots.torque_spread * chance
+
+
+def slip_scales(settings: Settings) -> Array:
+    """[2], for travel and for turning. Robots without inertia slip, where others have Brownian noise."""
+    names = "velocity_noise", "turn_noise"
+    return np.array([getattr(settings.sim, name) / SPECS[f"sim.{name}"].default for name in names])
+
+
 def alive(settings: Settings) -> Array:
     """[N]: whether each robot's motors run."""
     order = np.random.default_rng([settings.seed, 5]).permutation(settings.robots.count)

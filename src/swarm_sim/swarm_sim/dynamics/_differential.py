@@ -6,10 +6,11 @@ import numpy as np
 
 from swarm_core.data import Array, Command, Kind, clip
 from swarm_core.settings import Settings
-from swarm_sim._flaws import alive
+from swarm_sim._flaws import alive, slip_scales, turn_gains
 from swarm_sim.dynamics._dynamics import Dynamics
 
 _LAG = 0.15  # s, in which the motors bring the robot's mass up to speed
+_SLIP = 0.005  # share of the way that is gained or lost, times √s, under the default noise
 _TRACK = 0.8  # from the centre to a wheel, in radii
 
 
@@ -35,7 +36,8 @@ class DifferentialDynamics(Dynamics):
         running = alive(settings)
         self._creep *= running
         self._speed_gain *= running
-        self._turn_gain *= running
+        self._turn_gain *= running * turn_gains(settings)
+        self._slip = _SLIP * slip_scales(settings)[:, None]
         self._speed = 0.0
         self._turn = 0.0
 
@@ -46,7 +48,7 @@ class DifferentialDynamics(Dynamics):
         share = -math.expm1(-dt / _LAG)
         self._speed += share * (on * clip(command.speed, self.robot.top_speed) - self._speed)
         self._turn += share * (on * clip(command.turn_rate, self.robot.top_turn_rate) - self._turn)
-        slip = 1 + 0.005 / math.sqrt(dt) * self.rng.standard_normal((2, len(state)))
+        slip = 1 + self._slip / math.sqrt(dt) * self.rng.standard_normal((2, len(state)))
         speed = self._speed * self._speed_gain * slip[0]
         rate = self._turn * self._turn_gain * slip[1] + self._curve * speed
         speed += self._creep * self._turn

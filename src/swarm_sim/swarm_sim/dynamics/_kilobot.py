@@ -9,7 +9,7 @@ from swarm_core.data import Array, Command, Kind
 from swarm_core.robots import LAMPS, LEG, MESSAGE_PERIOD, Kilobot, Motion, lamp_for
 from swarm_core.settings import Settings
 from swarm_core.world import world_of
-from swarm_sim._flaws import alive
+from swarm_sim._flaws import alive, slip_scales, turn_gains
 from swarm_sim.dynamics._dynamics import Dynamics
 
 _LAMP_DISTANCE = 3.0  # m from the table's centre, or twice its longer side if that is more
@@ -51,7 +51,7 @@ class KilobotDynamics(Dynamics):
         super().__init__(settings, rng)
         count = settings.robots.count
         speed, left, right, veer = settings.sim.bias * rng.uniform(-1, 1, (4, count))
-        turn = self.robot.top_turn_rate
+        turn = self.robot.top_turn_rate * turn_gains(settings)
         zero = np.zeros(count)
         self._rates = np.array([zero, _VEER * veer, turn * (1 + left), -turn * (1 + right)])
         # Indexed by Motion, in the robot's frame. In a turn the centre swings about the leg that stays.
@@ -62,6 +62,7 @@ class KilobotDynamics(Dynamics):
         self._lamp = lamp_for(Command())
         self._time = 0.0
         self._due = 0.0
+        self._slip = slip_scales(settings)[[0, 0, 1], None]
         self._alive = alive(settings)
 
     def move(self, state: Array, command: Command, moved: Array) -> None:
@@ -76,7 +77,7 @@ class KilobotDynamics(Dynamics):
         dt = self.settings.sim.step
         robots = np.arange(len(state))
         moving = motions != Motion.STOP
-        kicks = moving * self.rng.standard_normal((3, len(state))) / math.sqrt(dt)
+        kicks = moving * self._slip * self.rng.standard_normal((3, len(state))) / math.sqrt(dt)
         rate = self._rates[motions, robots] + 0.03 * self.robot.top_turn_rate * kicks[2]
         velocity = self._velocities[motions, robots] * np.exp(1j * (state[:, 2] + rate * dt / 2))
         velocity += 0.03 * self.robot.top_speed * (kicks[0] + 1j * kicks[1])
