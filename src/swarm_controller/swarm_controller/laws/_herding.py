@@ -24,16 +24,26 @@ class _Planned(Gatherer):
     """Plays the strokes for an aim, and counts the times that they lead nowhere."""
 
     _target: Aim
-    _usual: float
+    _haste: float
+    """The strongest stroke of robots with inertia, in units of ``controller.pace``."""
 
-    def __init__(self, style: str, robot: RobotModel, strongest: float) -> None:
+    def __init__(self, style: str, robot: RobotModel) -> None:
         super().__init__(style, robot.patience)
         self._robot = robot
         self._world = world_of(robot.settings)
-        self._strokes = Strokes(robot, strongest)
+        self._strongest = math.nan
         self._direction = 1 + 0j
         self._goal = complex(math.nan)
-        self._begin()
+        self._keep_pace(robot.settings)
+
+    def _keep_pace(self, settings: Settings) -> None:
+        """Both are shares of the full force. ``_usual`` is what a ``Push`` of strength 1 stands for."""
+        pace = settings.controller.pace if self._robot.inertial else 1.0
+        self._usual = min(1.0, pace)
+        if (strongest := min(1.0, self._haste * pace)) != self._strongest:
+            self._strongest = strongest
+            self._strokes = Strokes(self._robot, strongest)
+            self._begin()
 
     def _begin(self) -> None:
         self._strokes.restart()
@@ -67,19 +77,17 @@ class _Planned(Gatherer):
         return Push(mode, state.moments.position + self._world.side * share, self._direction, strength)
 
 
-def _usual_share(robot: RobotModel, settings: Settings) -> float:
-    """Of the full force, that a ``Push`` of strength 1 stands for."""
-    return min(1.0, settings.controller.pace) if robot.inertial else 1.0
-
-
 class Herder(_Planned):
     """Unites and packs the swarm wherever the walls allow, and then leads it from waypoint to waypoint.
 
     The strokes also carry it through narrows. They end once it is packed and the rest of its way is clear.
     """
 
+    _haste = 1.0
+
     def __init__(self, style: str, robot: RobotModel) -> None:
-        super().__init__(style, robot, _usual_share(robot, robot.settings))
+        super().__init__(style, robot)
+        self._tightness = math.nan
         self._route: Route | None = None
         self._count = 0
         self._looked_at = -math.inf
@@ -114,7 +122,7 @@ class Herder(_Planned):
         return target.real, target.imag, goal[2]
 
     def steer(self, state: State, goal: complex, settings: Settings) -> Push | None:
-        self._usual = _usual_share(self._robot, settings)
+        self._keep_pace(settings)
         now = state.time
         above, until = self.thresholds(settings, state.count)
         if not self._mode:
@@ -132,7 +140,9 @@ class Herder(_Planned):
                 self._mode = ""
                 self._route = None
                 return self._push(state, "release", 0j)
-        if not 0.8 * self._count < state.count < 1.25 * self._count:
+        tightness = self.thresholds(settings, 1)[1]
+        if tightness != self._tightness or not 0.8 * self._count < state.count < 1.25 * self._count:
+            self._tightness = tightness
             self._count = state.count
             self._target = uniting(self._world, self._goal, state.count, until)
         push = self._stroke(state, "gather")
@@ -197,8 +207,7 @@ class Herder(_Planned):
 class Pusher(_Planned):
     """Brings the object to the goal, and leaves it alone there."""
 
-    def __init__(self, style: str, robot: RobotModel) -> None:
-        super().__init__(style, robot, 1.0)
+    _haste = 2.0  # so the default pace is full thrust
 
     @property
     def warning(self) -> str:
@@ -207,11 +216,11 @@ class Pusher(_Planned):
         return "the object is getting no nearer to the goal; look whether it is wedged, or too heavy"
 
     def steer(self, state: State, goal: complex, settings: Settings) -> Push | None:
-        self._usual = _usual_share(self._robot, settings)
+        self._keep_pace(settings)
         seen = state.tracks.object
         assert seen
         tolerance = settings.task.object_tolerance
-        if goal != self._goal:
+        if goal != self._goal or tolerance != self._target.slack:
             self._goal = goal
             self._target = pushing(self._world, goal, state.count, tolerance)
             self._begin()
