@@ -109,3 +109,12 @@ def test_pushing_on_walls_is_no_fault_nor_are_a_few_dead_robots(dead, noise):
         command = controller.step(now)
         plant.thrust, plant.torque = command.thrust, command.torque
         assert controller.mode in ("gather", "unjam"), controller.reason
+
+
+@pytest.mark.parametrize("changes", [{}, {"arena.world": "dish"}], ids=str)
+def test_the_allowance_for_a_rough_floor_does_not_hide_flat_batteries(changes):
+    swarm = Spoilt("rough", {**changes, "controller.rate": 50, "sim.step": 0.02})
+    swarm.run_for(5)
+    swarm.kill()
+    assert swarm.run_until(swarm.stopped, 60) < math.inf
+    assert "batteries" in swarm.controller.reason

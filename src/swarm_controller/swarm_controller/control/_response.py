@@ -7,6 +7,7 @@ import cmath
 import math
 import statistics
 from collections import deque
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ _WINDOWS = 10  # verdicts that are kept
 _TOO_MANY = 8  # bad ones among them that are a fault
 _AGREEMENT = 0.15  # rad; brisk motion at this nearly the same wrong angle in two windows is a fault too
 _LEAST_DEMAND = 0.04  # of the strongest command; this much may be lost to friction or a slope
+_GENTLE = 0.25  # of the strongest command
 _FRICTION_MARGIN = 1.5  # times the floor's friction may be lost too
 _MOST_LOST = 0.45  # of the strongest command; flat batteries look like ever more friction
 _CREEP = 0.2  # radii in a window
@@ -43,6 +45,7 @@ class _Verdict(NamedTuple):
     gain: complex  # the motion seen over the motion expected
     skewed: bool
     by_few: bool = False  # whether most robots were no witnesses
+    gentle: bool = False  # whether the command was so weak that a dead band may have swallowed it
     residual: float = 0.0  # the root mean square of the motion seen less the motion expected
 
     @property
@@ -140,15 +143,18 @@ class ResponseWatch:
         travel = travel._replace(lost=travel.lost + absorbed)
         present = self._present & (tracks.age[self._rows] < 0.3 * self._length)
         lively = self._lively(window)
-        if lively.mean() > 0.5:
-            self._excuse(self._ids[~lively])
+        if lively.mean() > 0.5:  # while they press on a wall, a few dead ones must not speak for all
+            self._stragglers = self._ids[~lively]
+            self._forgive(lambda verdict: verdict.by_few, self._travels)
         present &= lively | ~np.isin(self._ids, self._stragglers)
         free = free_directions(window.places, pushes, tracks, self._robot)
         moved = self._judge_travel(travel, present, free, self._allowed_skew(window))
         turned = _verdict(turning, present, math.pi / 2)
         if moved:
             self._travels.append(moved)
-            self._residuals += [moved.residual] * (not moved.bad)
+            if not moved.bad:
+                self._residuals.append(moved.residual)
+                self._forgive(lambda verdict: verdict.gentle, self._travels, self._turns)
         elif ignore_a_pull(window.places, pushes, times[-1] - times[0], self._robot, absorbed):
             moved = _Verdict(0, False, by_few=True)  # void if the pile stirs later
             self._travels += [moved] * 2  # such pulls are few
@@ -181,11 +187,13 @@ class ResponseWatch:
         rates = np.abs(window.yaws[-1] - window.yaws[0]) / (window.times[-1] - window.times[0])
         return max(self._robot.allowed_skew, _SPINNING_SKEW * bool((rates > _SPINNING).mean() > 0.5))
 
-    def _excuse(self, stragglers: Array) -> None:
-        """Most robots are alive. While they press on a wall, a few dead ones must not speak for all."""
-        self._stragglers = stragglers
-        kept = [v for v in self._travels if not (v.by_few and abs(v.gain) < _LEAST_GAIN)]
-        self._travels = deque(kept, maxlen=_WINDOWS)
+    @staticmethod
+    def _forgive(excused: Callable[[_Verdict], bool], *records: deque[_Verdict]) -> None:
+        """The robots have shown that they are alive, so some verdicts of no response are void."""
+        for record in records:
+            kept = [v for v in record if not (excused(v) and abs(v.gain) < _LEAST_GAIN)]
+            record.clear()
+            record += kept
 
     def _judge_travel(self, travel: Comparison, present: Array, free: Array, skew: float) -> _Verdict | None:
         """By robots in the open; or else by those at a wall, which should slide along it."""
@@ -268,8 +276,9 @@ def _verdict(comparison: Comparison, witnesses: Array, skew: float) -> _Verdict 
         return None
     gain = complex(np.vdot(expected, seen)) / size**2
     skewed = abs(gain) >= _LEAST_GAIN and abs(cmath.phase(gain)) > skew + math.asin(lost / size)
+    gentle = size < _GENTLE * comparison.most * math.sqrt(len(seen))
     residual = float(np.linalg.norm(seen - expected)) / math.sqrt(len(seen))
-    return _Verdict(gain, skewed, bool(witnesses.mean() < 0.5), residual)
+    return _Verdict(gain, skewed, bool(witnesses.mean() < 0.5), gentle, residual)
 
 
 def _is_straight(gain: complex) -> bool:
