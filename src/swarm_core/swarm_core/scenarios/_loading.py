@@ -14,6 +14,7 @@ from swarm_core.files import config_folder, parse_yaml, read_yaml
 from swarm_core.plugins._references import anchored
 from swarm_core.scenarios._consistency import check_together, check_world
 from swarm_core.scenarios._plugins import check_plugins
+from swarm_core.scenarios._relevance import Use, refuse_ignored, warn_of_ignored
 from swarm_core.settings import ROLES, SPECS, Settings, own_role, parse_later, parse_value
 from swarm_core.settings._schema import Arena, walk
 from swarm_core.world import drawn_goal, world_of, world_text
@@ -23,12 +24,19 @@ _GROUPS = {key.partition(".")[0] for key in SPECS if "." in key} | set(ROLES)  #
 _FILES = ("tracker.calibration", "tracker.device", "arena.world", "camera.calibrations", "camera.devices")
 
 
-def load_settings(scenario: str | Path = "default", changes: Mapping[str, Any] | None = None) -> Settings:
+def load_settings(
+    scenario: str | Path = "default", changes: Mapping[str, Any] | None = None, use: Use = "any"
+) -> Settings:
     """The complete settings of a shipped scenario or a file, with ``changes`` by dotted key.
 
-    It imports the plugins that they name.
+    It imports the plugins that they name. A change that could have no effect raises ``BadInput``. More are
+    such if the ``use`` is a ``"script"`` that simulates, or one ``"run"``.
     """
-    return override(read_scenario(scenario), changes or {})
+    base = read_scenario(scenario)
+    settings = override(base, changes or {})
+    refuse_ignored(settings, changes or {}, use)
+    warn_of_ignored(settings, base, f"The scenario {scenario}", use)
+    return settings
 
 
 def override(

@@ -9,7 +9,7 @@ from tqdm import tqdm
 
 from swarm_core.errors import BadInput
 from swarm_core.files import replacing, save_text
-from swarm_core.scenarios import load_settings
+from swarm_core.scenarios import override, read_scenario
 from swarm_py.runs import FORMAT_VERSION, read_run, simulate, write_json
 from swarm_py.sweeps import on_cores
 from swarm_tools._paper import checks, energy, figures, fronts, report
@@ -63,7 +63,7 @@ def execute(args: Namespace) -> int:
         "task": list(energy.CONTENDERS),
     }
     jobs: dict[Any, tuple[Any, ...]] = {
-        name: (load_settings("paper", {**changes, "seed": args.seed}), folder / name)
+        name: (override(read_scenario("paper"), {**changes, "seed": args.seed}), folder / name)
         for name, changes in _RUNS.items()
     }
     for experiment, names in contests.items():

@@ -8,7 +8,7 @@ from scipy import stats
 from scipy.optimize import lsq_linear
 
 from swarm_core.robots import Body
-from swarm_core.scenarios import load_settings
+from swarm_core.scenarios import load_settings, override, read_scenario
 from swarm_core.settings import Settings
 
 Results = dict[str, list[dict[str, Any]]]
@@ -37,7 +37,7 @@ def move_changes(seed: int) -> dict[str, Any]:
 def trial_settings(experiment: str, contender: str, seed: int) -> Settings:
     """``experiment`` is "move" or "task"."""
     move = {**move_changes(seed), **_PAPER_MOVE} if experiment == "move" else {}
-    return load_settings("paper", {"seed": seed, **CONTENDERS[contender], **move})
+    return override(read_scenario("paper"), {"seed": seed, **CONTENDERS[contender], **move})
 
 
 def _estimate(statistic: Any, *samples: list[float]) -> dict[str, Any]:

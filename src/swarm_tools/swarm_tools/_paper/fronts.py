@@ -14,7 +14,7 @@ import numpy as np
 from scipy.stats import qmc
 
 from swarm_core.robots import Body
-from swarm_core.scenarios import load_settings
+from swarm_core.scenarios import override, read_scenario
 from swarm_core.settings import Robots, Settings
 from swarm_tools._paper.energy import move_changes
 
@@ -92,7 +92,7 @@ def effort_within(points: list[dict[str, Any]], time: float) -> float:
 
 def _settings(experiment: str, changes: Changes) -> Settings:
     move = move_changes(changes["seed"]) if experiment == "move" else {}
-    return load_settings("paper", {**move, **changes, "duration": _LONGEST})
+    return override(read_scenario("paper"), {**move, **changes, "duration": _LONGEST})
 
 
 def _candidates(law: str) -> list[Changes]:
