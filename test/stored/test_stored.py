@@ -56,3 +56,11 @@ def test_a_calibration_with_its_tags_places_and_the_lesson_beside_it():
         (160, 200),
     )
     assert np.isfinite(lesson.fronts[:, 0]).tolist() == [True, True, False]
+
+
+def test_a_run_with_its_goals_and_the_same_run_unfinished():
+    run, unfinished = (load(Path(__file__).parent / "v3" / name) for name in ("run", "unfinished-1"))
+    told = [(goal["for"], goal["outcome"]) for goal in run.summary["goals"]]
+    assert told == [("object", "reached"), ("swarm", "not reached")]
+    assert len(unfinished.t) > 30
+    assert np.array_equal(unfinished.pose, run.pose[: len(unfinished.t)])

@@ -14,6 +14,7 @@ from swarm_msgs.action import MoveSwarm
 from visualization_msgs.msg import Marker, MarkerArray
 
 from support.live import OPEN_LOOP, SPREAD, is_zero, pose_array, pose_of
+from swarm_bags import Bag, setting_changes
 
 GOAL = {"goal": [0.5, 0.5, 0], **OPEN_LOOP}
 
@@ -144,3 +145,38 @@ def test_markers_follow_the_rules_of_rviz(ros):
             assert q.z**2 + q.w**2 == pytest.approx(1)
             assert marker.color.a > 0
             assert marker.header.frame_id == "map"
+
+
+def test_an_action_that_is_reached_in_part_is_no_success_and_live_changes_are_vetted_and_recorded(
+    ros, tmp_path
+):
+    (tmp_path / "idler.py").write_text(
+        "from swarm_py import Command, Law\n"
+        "class Idler(Law):\n"
+        "    def command(self, state, goal):\n"
+        "        self.given_up['variance'] = 'too hard'\n"
+        "        return Command.stop()\n"
+    )
+    ros.repeat(PoseArray, "poses", lambda: pose_array(SPREAD, ros.stamp()))
+    changes = {"controller.law": f"{tmp_path / 'idler.py'}:Idler", "task.hold": 0.2, **OPEN_LOOP}
+    supervisor = ros.start("tracker controller", "testbed", changes)
+    ros.record(supervisor, tmp_path / "bag")
+    client = ActionClient(ros.node, MoveSwarm, "move_swarm")
+    ros.until(client.server_is_ready)
+    handle = ros.finish(client.send_goal_async(MoveSwarm.Goal(x=0.5, y=0.5)))
+    ended = ros.finish(handle.get_result_async())
+    assert (ended.status, ended.result.reached) == (GoalStatus.STATUS_ABORTED, False)
+    assert ended.result.message.startswith("reached in part: the goal's variance is given up: too hard")
+
+    change = Parameter("task.packing", value=9.0).to_parameter_msg()
+    assert ros.call(SetParameters, "controller/set_parameters", parameters=[change]).results[0].successful
+    ros.until(
+        lambda: [change[1:] for change in setting_changes(Bag(tmp_path / "bag"))] == [("task.packing", 0, 9)]
+    )
+
+
+def test_a_live_change_that_could_have_no_effect_is_refused(ros):
+    ros.start("controller")
+    change = Parameter("controller.kp", value=[0.1, 0.1]).to_parameter_msg()
+    (result,) = ros.call(SetParameters, "controller/set_parameters", parameters=[change]).results
+    assert (result.successful, "it is for controller.law=pd" in result.reason) == (False, True)

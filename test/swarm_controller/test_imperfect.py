@@ -44,7 +44,7 @@ def test_the_controller_is_told_nothing_of_the_plant():
 
 def test_on_a_slope_the_place_is_held_and_the_yaw_given_up():
     loop = run("default", {"sim.tilt": 0.1, "sim.downhill": [0, -1], "goal": [0.5, 0.5, 0]})
-    assert loop.reached
+    assert (loop.reached, loop.in_part) == (False, True)
     assert "yaw is given up: the floor slopes" in loop.controller.reason
     assert loop.controller.law.floor.pull == pytest.approx(-0.0171j, abs=0.005)
     for _ in range(500):
@@ -62,7 +62,7 @@ def test_a_level_floor_is_not_taken_for_a_slope(changes):
 @pytest.mark.parametrize("model", ["hovercraft", "omni"])
 def test_dead_robots_are_named_and_left_out_of_the_mean(model):
     loop = run("default", {"sim.dead_robots": 2, "robots.model": model})
-    assert loop.reached
+    assert (loop.reached, loop.in_part) == (False, True)
     first, second = np.flatnonzero(~loop.simulator.alive)
     assert f"2 of 8 (ids {first}, {second})" in loop.controller.reason
     assert loop.controller.swarm.position == pytest.approx(loop.truth.position, abs=0.003)
@@ -135,11 +135,6 @@ def test_a_sprint_costs_what_scipy_finds_least():
 )
 def test_18_of_20_seeds_arrive(scenario, changes):
     rows = sweep({}, 20, scenario, changes, jobs=1)
-    free = "task.yaw_tolerance" in changes
-    times = [
-        row["time"]
-        for row in rows
-        if row["reached"] and row["variance"] <= row["variance_limit"] and (free or "given_up" not in row)
-    ]
+    times = [row["time"] for row in rows if row["reached"] and row["variance"] <= row["variance_limit"]]
     print(f"{len(times)} arrive; median {np.median(times):.0f} s, longest {max(times):.0f} s")
     assert len(times) >= 18

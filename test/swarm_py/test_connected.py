@@ -4,12 +4,15 @@ import signal
 import subprocess
 import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import rclpy
+from geometry_msgs.msg import PoseArray, Twist
 from std_srvs.srv import Trigger
 
-from support.live import is_zero
+from support.live import OPEN_LOOP, SPREAD, is_zero, pose_array
+from swarm_core.data import seconds
 from swarm_py import BadInput, Command, Swarm
 
 SCRIPT = """
@@ -110,3 +113,37 @@ def test_connecting_to_nothing_times_out():
     with pytest.raises(TimeoutError, match="no controller answered in the namespace /nobody"):
         Swarm.connect("nobody", timeout=0.3)
     assert threading.active_count() == threads
+
+
+def test_a_second_script_that_is_refused_or_leaves_does_not_stop_the_first(ros):
+    ros.start("sim tracker controller", changes={"task.hold": 3600})
+    first = ros.spawn([sys.executable, "-c", ENDLESS, ros.namespace])
+    ros.status(lambda status: status.goal[1] == 0.9)
+    since = len(ros.statuses)
+    with Swarm.connect(ros.namespace) as second:
+        with pytest.raises(BadInput, match="another script"):
+            second.move_to(0.5, 0.5)
+        second.step()
+    left = ros.stamp()
+    ros.status(lambda status: seconds(status.header.stamp) > seconds(left))
+    assert {status.goal[1] for status in ros.statuses[since:]} == {0.9}
+    with Swarm.connect(ros.namespace) as third:
+        assert third.stop(timeout=60)
+    ros.until(lambda: first.poll() is not None)
+
+
+def test_a_stop_is_confirmed_only_by_a_living_driver(ros, caplog):
+    ros.listen(Twist, "cmd_vel")
+    changes = {"driver.kind": "twist", **OPEN_LOOP}
+    ros.repeat(PoseArray, "poses", lambda: pose_array(SPREAD, ros.stamp()))
+    ros.start("tracker controller", "testbed", changes)
+    with ThreadPoolExecutor(1) as script:
+        swarm = ros.finish(script.submit(Swarm.connect, ros.namespace))
+        ros.callback(swarm.close)
+        assert not ros.finish(script.submit(swarm.stop))
+        assert "The stop is not confirmed" in caplog.text
+        ros.start("driver", "testbed", changes)
+        ros.stopped("disarmed")
+        assert not ros.finish(script.submit(swarm.resume))
+        assert "cannot move yet" in caplog.text
+        ros.until(lambda: ros.finish(script.submit(swarm.stop)))

@@ -40,3 +40,23 @@ def test_random_actions_never_alarm_the_guard_and_the_episode_is_cut_off_at_its_
     assert max(reward for _, reward, *_ in steps) < 0
     with pytest.raises(BadInput, match="two finite numbers"):
         env.step(np.array([np.nan, 0]))
+
+
+def test_a_push_observes_the_object_that_it_is_rewarded_by():
+    env = make(scenario="maze", changes={"robots.count": 10})
+    observation, _ = env.reset(seed=0)
+    assert observation in env.observation_space
+    assert 2.4 * (observation[:2] + observation[14:16]) == pytest.approx([0.7, 0.4], abs=0.005)
+    assert 2.4 * observation[16:18] == pytest.approx([1.0, 1.6], abs=0.005)
+    observation, reward, *_ = env.step(np.zeros(2))
+    assert reward == pytest.approx(-0.1 * np.hypot(*observation[16:18]), rel=0.01)
+
+
+def test_a_world_far_from_the_origin_is_observed_as_one_at_it():
+    def first_sight(x):
+        outline = [[x, x], [x + 1, x], [x + 1, x + 0.8], [x + 0.8, x + 1], [x, x + 1]]
+        changes = {"arena.world": f"{{outline: {outline}}}", "sim.start": [x + 0.3, x + 0.6]}
+        return make(changes=changes).reset(seed=1)[0]
+
+    assert first_sight(20)[:2] == pytest.approx([0.3, 0.6], abs=0.03)
+    assert first_sight(20) == pytest.approx(first_sight(0), abs=0.01)

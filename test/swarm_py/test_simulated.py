@@ -117,7 +117,8 @@ def test_a_goal_that_takes_too_long_ends_with_its_cause_and_a_stop():
         result = swarm.move_to(0.5, 0.5, timeout=1)
         swarm.step()
         assert (bool(result), result.time, swarm.status.mode) == (False, pytest.approx(1), "idle")
-    assert result.reason == "not there after 1 s: the mode is gather"
+    assert result.reason.startswith("not there after 1 s: the mean is not at the goal, but 0.1")
+    assert "the swarm is too loose" in result.reason and result.reason.endswith("the mode is gather")
     with pytest.raises(RuntimeError, match="closed"):
         swarm.step()
 

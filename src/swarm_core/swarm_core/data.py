@@ -11,6 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 Array = NDArray[Any]
 Pose = tuple[float, float, float]
 
+REACHED = "reached"
+IN_PART = "reached in part"
+"""What was not given up is met. A reason that tells so starts with these words and a colon."""
+NOT_REACHED = "not reached"
+
 
 class Kind(IntEnum):
     """How robots read a command. The values are those of ``swarm_msgs/Broadcast``."""

@@ -18,10 +18,15 @@ class PluginFailure(BadInput):
 
 
 def one_line(text: str, longest: int = _LONGEST) -> str:
-    """``text`` without its middle if it is long, and without codes that a terminal would obey."""
+    """``text`` made ``printable``, and without its middle if it is long."""
     if len(text) > longest:
         text = f"{text[: longest // 2]} ... {text[5 - longest // 2 :]}"
-    return "".join(letter if letter.isprintable() else "?" for letter in text)
+    return printable(text)
+
+
+def printable(text: str) -> str:
+    """``text`` without line breaks, and without codes that a terminal would obey."""
+    return text if text.isprintable() else "".join(letter if letter.isprintable() else "?" for letter in text)
 
 
 def brief(value: Any) -> str:

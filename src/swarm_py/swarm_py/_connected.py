@@ -17,6 +17,7 @@ from swarm_controller.control import Order, Outcome, Receipt
 from swarm_core.data import STOP, ObjectTrack
 from swarm_core.errors import BadInput, one_line
 from swarm_core.ros.cdr import unpack_tracks
+from swarm_core.ros.confirmation import Confirmation
 from swarm_core.ros.helper import helper_node
 from swarm_core.ros.messages import to_broadcast
 from swarm_core.ros.node import NEWEST
@@ -100,6 +101,17 @@ class ConnectedLink:
                 return True
         return False
 
+    def withdraw(self) -> None:
+        with self._changed:
+            self._order = None
+            self.receipt = None
+
+    def doubt_stop(self, timeout: float) -> str:
+        return self._confirmation.stop(timeout)
+
+    def doubt_resumption(self, timeout: float) -> str:
+        return self._confirmation.resume(timeout)
+
     def close(self) -> None:
         self._closing.set()
         self._stack.close()
@@ -111,6 +123,7 @@ class ConnectedLink:
         self._push_orders = node.create_publisher(msg.Order, "push_order", NEWEST)
         self._object = LastObjectPose(node, lambda: self._settings.frame if self._settings else None)
         self._resume = node.create_client(Trigger, "resume")
+        self._confirmation = Confirmation(node)
         last = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         node.create_subscription(String, "swarm_settings", self._on_settings, last)
         node.create_subscription(msg.Status, "status", self._on_status, NEWEST)

@@ -41,6 +41,15 @@ class Link(Protocol):
     def wait(self, done: Callable[[], Any], timeout: float) -> bool:
         """Let time pass, with the last order in force, until ``done``. Returns False after ``timeout``."""
 
+    def withdraw(self) -> None:
+        """Forget an order that was refused, and its receipt."""
+
     def resume(self, timeout: float) -> bool: ...
+
+    def doubt_stop(self, timeout: float) -> str:
+        """Why a stop that the controller has taken may not have reached the robots, or an empty string."""
+
+    def doubt_resumption(self, timeout: float) -> str:
+        """Why the robots cannot move although the controller has resumed, or an empty string."""
 
     def close(self) -> None: ...

@@ -24,7 +24,7 @@ class SimulatedLink:
         self._orders = Orders(self.loop.controller)
         self._order: Order | None = None
         self._writer = RunWriter(folder, settings) if folder else None
-        self._recording = Recording(self.loop, self._writer) if self._writer else None
+        self._recording = Recording(self.loop, self._writer, scripted=True) if self._writer else None
         self._look()
 
     @property
@@ -35,12 +35,12 @@ class SimulatedLink:
         return self.loop.time
 
     def give(self, order: Order) -> None:
+        if self._recording:
+            self._recording.follow_goal()
         self._order = order
         self.receipt = self._orders.take(order, self.loop.time)
         if order.goal and self.receipt.outcome is Outcome.ACTIVE:
-            self.loop.goal = order.goal
-            self.loop.pushing = order.push
-            self.loop.arrival.restart()
+            self.loop.judge_by(order.goal, order.push)
 
     def wait(self, done: Callable[[], Any], timeout: float) -> bool:
         loop = self.loop
@@ -61,6 +61,16 @@ class SimulatedLink:
     def resume(self, timeout: float) -> bool:
         self.loop.controller.resume()
         return True
+
+    def withdraw(self) -> None:
+        self._order = None
+        self.receipt = None
+
+    def doubt_stop(self, timeout: float) -> str:
+        return ""
+
+    def doubt_resumption(self, timeout: float) -> str:
+        return ""
 
     def close(self) -> None:
         if self._writer and self._recording:

@@ -11,9 +11,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from swarm_controller.control import NO_POSES_YET, Order, Outcome
+from swarm_controller.control import ANOTHER_SCRIPT, NO_POSES_YET, Order, Outcome, shortfall
 from swarm_controller.laws import malformed
-from swarm_core.data import Command, Pose
+from swarm_core.data import IN_PART, NOT_REACHED, REACHED, STOP, Command, Pose
 from swarm_core.errors import BadInput
 from swarm_core.scenarios import load_settings
 from swarm_core.settings import Settings, parse_number
@@ -23,6 +23,7 @@ from swarm_py._simulated import SimulatedLink
 
 _LOG = logging.getLogger("swarm_py")
 _PATIENCE = 10.0  # s for an answer or a measurement that should come at once
+_CONFIRMATION = 2.0  # s for a stop to be confirmed
 _LONGEST = 1e7  # s
 _QUIET = 10.0  # s during which the same reason for a stop is not logged again
 
@@ -36,6 +37,11 @@ class Result:
     time: float
     """How long it took, s."""
     state: State
+
+    @property
+    def outcome(self) -> str:
+        """``"reached"``, ``"not reached"``, or ``"reached in part"`` if all that was not given up is met."""
+        return REACHED if self.reached else IN_PART if self.reason.startswith(f"{IN_PART}: ") else NOT_REACHED
 
     def __bool__(self) -> bool:
         return self.reached
@@ -78,7 +84,8 @@ class Swarm:
         out
             A folder in which to store the run when it is closed, for ``load`` and ``swarm report``.
         """
-        settings = load_settings(scenario, {**(changes or {}), **({} if seed is None else {"seed": seed})})
+        changes = {**(changes or {}), **({} if seed is None else {"seed": seed})}
+        settings = load_settings(scenario, changes, "script")
         link = SimulatedLink(settings, None if out is None else Path(out))
         swarm = cls(link)
         if not link.wait(lambda: link.state, swarm._timeout(None)):
@@ -113,8 +120,9 @@ class Swarm:
     def move_to(self, x: float, y: float, yaw: float = 0.0, timeout: float | None = None) -> Result:
         """Gather the swarm, bring its mean to a pose, m and rad, and wait until it is there.
 
-        The swarm then holds that pose. If it fails or takes longer than ``timeout``, s, the robots stop.
-        The default is the setting ``duration``. Live, timeouts count real seconds.
+        The swarm then holds that pose, also if it is reached only in part. If it fails or takes longer than
+        ``timeout``, s, the robots stop. The default is the setting ``duration``. Live, timeouts count real
+        seconds.
 
         Raises ``BadInput`` if no swarm can be at that pose.
         """
@@ -141,8 +149,12 @@ class Swarm:
         result = Result(reached, receipt.reason if receipt else "", link.now() - began, self.state)
         if reached or (receipt and receipt.outcome is Outcome.FAILED):
             return result
-        cause = self.status.reason or f"the mode is {self.status.mode}"
-        self.stop()
+        mode, reason = self.status
+        seen = self.state.tracks.object
+        judged = (seen.pose if seen else None) if push else self.state.moments
+        misses = shortfall(judged, goal, self.settings) if judged and mode != "stopped" else ""
+        self._let_go()
+        cause = "; ".join(filter(None, (misses, reason or f"the mode is {mode}")))
         return replace(result, reason=f"not there after {timeout:g} s: {cause}")
 
     def send(self, command: Command) -> None:
@@ -169,24 +181,43 @@ class Swarm:
         self._log_a_stop()
         return self.state
 
-    def stop(self, timeout: float = 2.0) -> None:
-        """Drop the goal or the command, whoever gave it. The next one moves the robots again."""
-        if not self._closed:
-            self._give()
-            if not self._link.wait(lambda: self._link.receipt, _checked(timeout)):
-                _LOG.warning("The controller did not confirm the stop within %g s.", timeout)
+    def stop(self, timeout: float = _CONFIRMATION) -> bool:
+        """Drop the goal or the command, whoever gave it. The next one moves the robots again.
 
-    def resume(self, timeout: float = _PATIENCE) -> None:
-        """Go on after a stop that waits for a person, as the service ``resume`` does."""
+        Returns whether the controller, and the driver if there is one, have confirmed it within ``timeout``,
+        s. If not, the robots may still move, and the logger ``swarm_py`` says so.
+        """
+        if self._closed:
+            return False
+        link = self._link
+        self._give()
+        doubt = f"the controller did not confirm the stop within {timeout:g} s"
+        if link.wait(lambda: link.receipt, _checked(timeout)):
+            doubt = link.doubt_stop(timeout)
+        if doubt:
+            _LOG.warning("The stop is not confirmed: %s. If the robots move, cut their power.", doubt)
+        return not doubt
+
+    def resume(self, timeout: float = _PATIENCE) -> bool:
+        """Go on after a stop that waits for a person, as the service ``resume`` does.
+
+        Returns whether the robots can move again. If not, the logger ``swarm_py`` says why.
+        """
         with self._stopping_on_error():
             if not self._link.resume(_checked(timeout)):
                 raise TimeoutError(f"the controller did not answer within {timeout:g} s")
+            if doubt := self._link.doubt_resumption(min(timeout, _CONFIRMATION)):
+                _LOG.warning("The robots cannot move yet: %s", doubt)
+        return not doubt
 
     def close(self) -> None:
-        """Stop the robots and leave. The end of a ``with`` block or of the program does this too."""
+        """Stop the robots, unless another script steers them, and leave.
+
+        The end of a ``with`` block or of the program does this too.
+        """
         if not self._closed:
             try:
-                self.stop()
+                self._let_go()
             finally:
                 self._closed = True
                 atexit.unregister(self.close)
@@ -197,6 +228,17 @@ class Swarm:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _let_go(self) -> None:
+        """Stop the robots, unless another script steers them. Then the controller refuses a zero command."""
+        link = self._link
+        self._give(command=STOP)
+        link.wait(lambda: link.receipt, _CONFIRMATION / 2)
+        refused = link.receipt and link.receipt.reason == ANOTHER_SCRIPT
+        if refused:
+            link.withdraw()
+        else:
+            self.stop()
 
     def _give(self, goal: Pose | None = None, command: Command | None = None, push: bool = False) -> None:
         self._link.give(Order(self._name, next(self._numbers), goal, command, push))
@@ -230,7 +272,7 @@ class Swarm:
         try:
             yield
         except BaseException:
-            self.stop()
+            self._let_go()
             raise
 
 

@@ -1,5 +1,6 @@
 """The simulator as a Gymnasium environment: ``gymnasium.make("swarm_py.gym:Swarm-v0")``."""
 
+import cmath
 import math
 from collections.abc import Mapping
 from pathlib import Path
@@ -7,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from swarm_core.data import Array
+from swarm_core.data import Array, ObjectTrack
 from swarm_core.errors import BadInput, brief
-from swarm_core.scenarios import override, read_scenario
+from swarm_core.scenarios import load_settings, override, read_scenario
 from swarm_core.world import State, covariance_ellipse, variance_limit, world_of
 from swarm_py._simulated import SimulatedLink
 from swarm_py.runs import Loop
@@ -37,7 +38,7 @@ class SwarmEnv(gymnasium.Env[Array, Array]):
     only, with lengths in units of the arena's longer side:
 
     ====== ==================================================
-    0, 1   the mean position
+    0, 1   the mean position, from the arena's lower left corner
     2, 3   the goal less the mean
     4, 5   the mean of the headings' cosines and sines
     6, 7   the cosine and sine of the goal's yaw
@@ -45,9 +46,19 @@ class SwarmEnv(gymnasium.Env[Array, Array]):
     11-13  the standard deviations in x and y, and their correlation
     ====== ==================================================
 
+    With ``task.kind=push`` nine more follow. They are those of the last sight of the object:
+
+    ====== ==================================================
+    14, 15 the object less the mean
+    16, 17 the goal less the object
+    18, 19 the cosine and sine of its yaw
+    20-22  its velocity, per s, and turn rate, in 10 rad/s
+    ====== ==================================================
+
     The reward, from the true poses, is minus the mean's distance from the goal and minus the spread beyond
-    the task's limit, for each second, and 10 for reaching the goal, which ends the episode. An episode is cut
-    off after ``duration``, or when the guard stops the robots for good.
+    the task's limit, for each second; in a push it is minus the object's distance. Arriving gives 10 and ends
+    the episode, and the info's ``outcome`` says whether that was in whole or in part. An episode is cut off
+    after ``duration``, or when the guard stops the robots for good.
 
     Parameters
     ----------
@@ -68,18 +79,23 @@ class SwarmEnv(gymnasium.Env[Array, Array]):
     ) -> None:
         self._base = read_scenario(scenario)
         self._changes = dict(changes or {})
-        settings = override(self._base, self._changes)
+        settings = load_settings(scenario, changes, "run")
         if not settings.sim.step <= period <= 100:
             raise BadInput(f"period must be from sim.step, {settings.sim.step:g} s, to 100 s, not {period}")
         if render_mode not in (None, "rgb_array"):
             raise BadInput(f"render_mode must be rgb_array or None, not {brief(render_mode)}")
         self._steps = round(period / settings.sim.step)
-        self._side = world_of(settings).side
         self._loop = Loop(settings)
         self.render_mode = render_mode
         self.metadata = {**self.metadata, "render_fps": 1 / period}
         self.action_space = gymnasium.spaces.Box(-1.0, 1.0, (2,), np.float32)
-        self.observation_space = gymnasium.spaces.Box(-_BOUND, _BOUND, (14,), np.float32)
+        size = 23 if self._loop.pushing else 14
+        self.observation_space = gymnasium.spaces.Box(-_BOUND, _BOUND, (size,), np.float32)
+
+    @property
+    def _side(self) -> float:
+        """A random room differs from seed to seed."""
+        return world_of(self._loop.settings).side
 
     @property
     def state(self) -> State:
@@ -93,8 +109,11 @@ class SwarmEnv(gymnasium.Env[Array, Array]):
         super().reset(seed=seed)
         seed = int(self.np_random.integers(2**31)) if seed is None else seed % 2**31
         link = SimulatedLink(override(self._base, {**self._changes, "seed": seed}), None)
-        if not link.wait(lambda: link.state, 10 * link.settings.pose_timeout):
+        patience = 10 * link.settings.pose_timeout
+        if not link.wait(lambda: link.state, patience):
             raise TimeoutError(f"no robot is seen: {link.status.reason}")
+        if link.loop.pushing and not link.wait(lambda: link.state and link.state.tracks.object, patience):
+            raise TimeoutError(link.loop.controller.object.doubt(link.loop.time))
         self._link = link
         self._loop = link.loop
         return self._observe()
@@ -106,7 +125,7 @@ class SwarmEnv(gymnasium.Env[Array, Array]):
             raise BadInput(f"an action must be two finite numbers, not {brief(action)}")
         loop.controller.obey(loop.controller.robot.from_shares(*shares.clip(-1, 1).tolist()))
         began = loop.time
-        self._link.wait(lambda: loop.reached, self._steps * loop.settings.sim.step)
+        arrived = self._link.wait(lambda: loop.reached or loop.in_part, self._steps * loop.settings.sim.step)
         truth = loop.truth
         limit = variance_limit(loop.settings, loop.truth.size)
         miss = abs(truth.position - complex(*loop.goal[:2])) + max(
@@ -114,10 +133,10 @@ class SwarmEnv(gymnasium.Env[Array, Array]):
         )
         if loop.pushing and (load := loop.simulator.object) is not None:
             miss = math.dist(load[:2], loop.goal[:2])
-        reward = _BONUS * loop.reached - (loop.time - began) * miss / self._side
-        cut_off = not loop.reached and (loop.finished or loop.controller.latched)
+        reward = _BONUS * arrived - (loop.time - began) * miss / self._side
+        cut_off = not arrived and (loop.finished or loop.controller.latched)
         observation, info = self._observe()
-        return observation, float(reward), bool(loop.reached), bool(cut_off), info
+        return observation, float(reward), arrived, bool(cut_off), info
 
     def render(self) -> Any:
         """[H, W, 3] RGB: the true robots in blue, their spread in orange, the goal in green."""
@@ -158,9 +177,10 @@ class SwarmEnv(gymnasium.Env[Array, Array]):
         goal = np.array(self._loop.goal)
         moments = state.moments
         side = self._side
+        corner = world_of(self._loop.settings).low
         deviations = np.sqrt([moments.xx, moments.yy])
         values = [
-            *state.mean[:2] / side,
+            *(state.mean[:2] - (corner.real, corner.imag)) / side,
             *(goal[:2] - state.mean[:2]) / side,
             state.coherence * math.cos(moments.yaw),
             state.coherence * math.sin(moments.yaw),
@@ -170,9 +190,17 @@ class SwarmEnv(gymnasium.Env[Array, Array]):
             *deviations / side,
             moments.xy / max(deviations.prod(), 1e-12),
         ]
+        if self._loop.pushing:
+            self._object: ObjectTrack = state.tracks.object or self._object
+            seen = self._object
+            vectors = seen.place - moments.position, complex(*goal[:2]) - seen.place
+            for vector in (*(each / side for each in vectors), cmath.rect(1, seen.yaw), seen.velocity / side):
+                values += vector.real, vector.imag
+            values.append(seen.yaw_rate / 10)
         mode, reason = self._link.status
         observation = np.nan_to_num(np.array(values, np.float32)).clip(-_BOUND, _BOUND)
-        return observation, {"time": self._loop.time, "mode": mode, "reason": reason}
+        info = {"time": self._loop.time, "mode": mode, "reason": reason, "outcome": self._loop.outcome}
+        return observation, info
 
 
 gymnasium.register("Swarm-v0", entry_point="swarm_py.gym:SwarmEnv")

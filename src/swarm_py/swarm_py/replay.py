@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from threading import Event
@@ -10,15 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from swarm_bags import Bag, events, settings_for
+from swarm_bags import Bag, events, setting_changes, settings_for
 from swarm_controller.control import Controller
 from swarm_controller.laws import name_of_law
-from swarm_core.data import Detections, Tracks
+from swarm_core.data import IN_PART, NOT_REACHED, REACHED, Detections, Tracks
 from swarm_core.errors import BadInput
-from swarm_core.settings import Settings
+from swarm_core.scenarios import change_settings, flat_settings
+from swarm_core.settings import SPECS, Settings, own_role
 from swarm_core.world import is_pushing, miscount
 from swarm_py._fitting import fitting_advice
+from swarm_py._recorded import Recorded
 from swarm_py.runs._folder import RunWriter
+from swarm_py.runs._goals import MOST_ENTRIES, Goals
 from swarm_py.runs._series import Sampler
 from swarm_tracker.tracking import Tracker
 
@@ -30,29 +33,39 @@ Watcher = Callable[[float, Tracks, tuple[float, float]], None]
 _ROW_PERIOD = 0.05  # s
 _LONGEST_SILENCE = 10.0  # s of a gap in the bag that are stepped through
 _MOST_CAUSES = 10
+_STATUS = "swarm_msgs/msg/Status"
 _NO_ROBOTS = "every measurement is empty, so check tracker.prefix and tracker.ignore_ids"
 
 
 class _Replay:
-    """With ``as_recorded``, the bag's own status and commands, if any, replace the recomputed ones."""
+    """With ``as_recorded``, the modes, commands and outcomes are the bag's own, and none is recomputed."""
 
-    def __init__(self, settings: Settings, writer: RunWriter, as_recorded: bool, keep_goal: bool) -> None:
+    def __init__(
+        self, bag: Bag, settings: Settings, writer: RunWriter, as_recorded: bool, keep_goal: bool
+    ) -> None:
         self._settings = settings
         self._writer = writer
-        self._as_recorded = as_recorded
-        self._keep_goal = keep_goal
+        self._recorded = Recorded(settings.safety.command_timeout) if as_recorded else None
+        has_status = any(topic.type == _STATUS and topic.count for topic in bag.topics.values())
+        self._follows_goals = has_status and not keep_goal
         self._tracker = Tracker(settings)
         self._controller = Controller(settings, recorded=True)
+        if self._follows_goals:
+            self._controller.set_goal(None)
+        self._goal = self._controller.goal
+        self._goals = Goals()
+        self._goals.begin(0.0, self._goal)
+        self._coming = setting_changes(bag)
+        self._next_change = next(self._coming, None)
+        self._changes: deque[dict[str, Any]] = deque(maxlen=MOST_ENTRIES)
+        self._change_count = 0
         self._sampler = Sampler()
         self._poses = np.empty((0, 3))
-        self._recorded = dict[str, Any]()
         self._start = math.nan
         self._steps = 0
         self._rows = 0
         self._row: dict[str, Any] = {}
         self._pushing = settings.task.kind == "push"
-        self._reached = False
-        self._reason = ""
         self._most = 0
         self.refusals: Counter[str] = Counter()
         """What the tracker and the controller did not take, and how often."""
@@ -66,40 +79,72 @@ class _Replay:
         self._steps = max(self._steps, math.floor((time - self._start - _LONGEST_SILENCE) * rate))
         while self._start + self._steps / rate < time:
             self.step()
+        while self._next_change and self._next_change[0] <= time:
+            self._change(*self._next_change)
+            self._next_change = next(self._coming, None)
+        if self._recorded:
+            self._recorded.take(time, kind, value)
         try:
             if kind == "detections":
                 self._track(value)
             elif kind == "object":
                 self._controller.object.observe(*value)
-            elif kind == "status" and not self._keep_goal:
-                goal = value.goal if math.isfinite(sum(value.goal)) else None
-                self._pushing = is_pushing(value.mode, self._pushing)
-                if (goal, self._pushing) != (self._controller.goal, self._controller.pushing):
-                    self._controller.set_goal(goal, self._pushing)
+            elif kind == "status" and self._follows_goals:
+                self._follow(time, value)
         except BadInput as error:
-            what = "measurements" if kind == "detections" else "goals"
-            self.refusals[f"{what}: {error}" if len(self.refusals) < _MOST_CAUSES else what] += 1
+            self._refuse("measurements" if kind == "detections" else "goals", error)
             if kind == "detections":
                 self._controller.observe(Tracks.refusal(time, str(error)))
         if self.watcher and self._fresh:
-            first, second = self._controller.command.inputs
-            inputs = self._recorded.get("input_1", first), self._recorded.get("input_2", second)
+            inputs = self._controller.command.inputs
+            if self._recorded:
+                columns = self._recorded.columns(time)
+                inputs = columns["input_1"], columns["input_2"]
             self.watcher(self._fresh.stamp - self._start, self._fresh, inputs)
         self._fresh = None
-        if self._as_recorded and kind == "status":
-            self._recorded |= {
-                key: getattr(value, key) for key in ("mode", "effort", "gather_above", "gather_until")
-            }
-            self._recorded |= dict.fromkeys(("rank", "lyapunov", "p_rate"), math.nan)
-            self._reached = self._reached or value.reached
-            self._reason = value.reason
-        elif self._as_recorded and kind == "broadcast":
-            command = value
-            self._recorded |= {
-                "kind": int(command.kind),
-                "input_1": command.inputs[0],
-                "input_2": command.inputs[1],
-            }
+
+    def _refuse(self, what: str, error: BadInput) -> None:
+        self.refusals[f"{what}: {error}" if len(self.refusals) < _MOST_CAUSES else what] += 1
+
+    def _follow(self, time: float, status: Any) -> None:
+        goal = status.goal if math.isfinite(sum(status.goal)) else None
+        self._pushing = is_pushing(status.mode, self._pushing)
+        if goal != self._goal:
+            self._goal = goal
+            self._goals.begin(time - self._start, goal)
+        if self._recorded:  # a goal may be reached in one status and replaced in the next, within a step
+            self._note_goal(time)
+        if (goal, self._pushing) != (self._controller.goal, self._controller.pushing):
+            self._controller.set_goal(None)  # if the new one is refused, the old one is over all the same
+            self._controller.set_goal(goal, self._pushing)
+
+    def _change(self, time: float, key: str, old: Any, new: Any) -> None:
+        """The controller takes it too, unless the replay was given another value for that setting."""
+        settings = self._controller.settings
+        old, new = (list(value) if isinstance(value, tuple) else value for value in (old, new))
+        applies = (own_role(key) or SPECS[key].live) and flat_settings(settings).get(key) == old
+        try:
+            if applies:
+                self._controller.retune(change_settings(settings, {key: new}, spare=[key]))
+        except BadInput as error:
+            applies = False
+            self._refuse("changes of settings", error)
+        if applies or self._recorded:
+            self._change_count += 1
+            when = max(0.0, time - self._start)
+            self._changes.append({"time": when, "key": key, "old": str(old), "new": str(new)})
+
+    def _note_goal(self, now: float) -> None:
+        controller = self._controller
+        outcome = REACHED if controller.reached else IN_PART if controller.in_part else NOT_REACHED
+        reason = controller.reason
+        if self._recorded and self._follows_goals:
+            outcome, reason = self._recorded.verdict(now)
+        place: tuple[float, ...] = controller.seen.x, controller.seen.y
+        if self._pushing:
+            seen = controller.object.track(now)
+            place = seen.pose if seen else (math.nan,) * 2
+        self._goals.note(now - self._start, self._pushing, place, outcome, reason)
 
     def _track(self, detections: Detections) -> None:
         if tracks := self._tracker.update(detections):
@@ -119,14 +164,12 @@ class _Replay:
         elapsed = self._steps / self._settings.controller.rate
         controller.step(self._start + elapsed)
         self._steps += 1
-        if "mode" not in self._recorded:
-            self._reached = self._reached or controller.reached
-            self._reason = controller.reason
+        self._note_goal(self._start + elapsed)
         if last or elapsed >= self._row.get("t", -math.inf) + _ROW_PERIOD - 1e-6:
             self._row = {
                 **self._sampler.row(elapsed, controller.swarm, controller),
                 "work": math.nan,
-                **self._recorded,
+                **(self._recorded.columns(self._start + elapsed) if self._recorded else {}),
             }
             self._writer.add_row(self._row)
             if last or self._rows % min(20, 1 + len(self._poses) // 200) == 0:
@@ -136,18 +179,31 @@ class _Replay:
             self._rows += 1
 
     def summary(self) -> dict[str, Any]:
+        """Its outcome is that of the last goal."""
         row = self._row
+        self._goals.end("the bag ends first")
+        no_goal = {"outcome": NOT_REACHED, "reason": "no goal was given", "goal": [math.nan] * 3}
+        last: dict[str, Any] = self._goals.entries[-1] if self._goals.entries else no_goal
+        if last is no_goal and self._controller.mode == "stopped":
+            last["reason"] += f"; {self._controller.reason}"
+        distance = last.get("distance", math.nan)
         return {
-            "reached": bool(self._reached),
+            "reached": last["outcome"] == REACHED,
+            "outcome": last["outcome"],
             "time": row["t"],
-            "reason": "" if self._reached else self._reason or "the bag ends first",
+            "reason": last["reason"],
             "robots": max(self._most, row["count"]),
             "law": name_of_law(self._settings),
-            "goal": [row["goal_x"], row["goal_y"], row["goal_yaw"]],
+            "goal": last["goal"],
             "mean": [row["x"], row["y"], row["yaw"]],
+            "position_error": distance,
+            **({"object_error": distance} if last.get("for") == "object" else {}),
             "variance": row["variance"],
-            "effort": row["effort"],
-            **({"error": failure} if (failure := self._controller.failure) and not self._as_recorded else {}),
+            "effort": self._recorded.effort if self._recorded else row["effort"],
+            **self._goals.summary(),
+            "changes": list(self._changes),
+            "change_count": self._change_count,
+            **({"error": failure} if (failure := self._controller.failure) and not self._recorded else {}),
         }
 
 
@@ -162,7 +218,7 @@ def replay_offline(
 ) -> dict[str, Any]:
     """Returns the summary. ``keep_goal`` ignores the goals in the bag."""
     with RunWriter(folder, settings) as writer:
-        replay = _Replay(settings, writer, as_recorded, keep_goal)
+        replay = _Replay(bag, settings, writer, as_recorded, keep_goal)
         replay.watcher = watcher
         for event in events(bag, settings):
             replay.take(*event)

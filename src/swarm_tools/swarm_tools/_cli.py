@@ -1,4 +1,7 @@
-"""The ``swarm`` command. Exit status: 0 done or goal reached, 1 not reached, 2 bad input, 130 interrupted."""
+"""The ``swarm`` command.
+
+Exit status: 0 done or goal reached, 1 not reached, 2 bad input, 3 reached in part, 130 interrupted.
+"""
 
 import argparse
 import errno

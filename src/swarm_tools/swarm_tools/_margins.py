@@ -63,9 +63,9 @@ def _try(changes: dict[str, Any], level: float, seeds: int) -> Margin | None:
         controller = loop.controller
         while not (loop.finished or controller.latched or "variance" in controller.law.given_up):
             loop.step()
-        arrived = loop.reached and "variance" not in controller.law.given_up
+        arrived = (loop.reached or loop.verdict.in_part) and "variance" not in controller.law.given_up
         misses += not arrived
-        without_yaw += arrived and "yaw" in controller.law.given_up
+        without_yaw += arrived and not loop.reached and "yaw" in controller.law.given_up
         if misses > allowed:
             return None
     return Margin(level, misses + without_yaw > allowed)

@@ -8,6 +8,12 @@ from swarm_core.errors import BadInput, brief
 from swarm_core.scenarios import load_settings, parse_assignments
 from swarm_core.settings import Settings, parse_number
 
+_FORMATS = {
+    "csv", "gif", "html", "json", "npz", "pdf", "png", "svg", "yaml",
+    "avi", "bmp", "docx", "jpeg", "jpg", "mkv", "mov", "mp4", "ods", "parquet", "tif", "tiff", "webm", "webp",
+    "xls", "xlsx", "zip",
+}  # fmt: skip
+
 
 def add_changes(parser: ArgumentParser) -> None:
     parser.add_argument(
@@ -80,3 +86,11 @@ def numbers(flag: str, text: str, *counts: int) -> list[float]:
 def refuse_overwriting(output: Path | None, *inputs: Path) -> None:
     if output and output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
         raise BadInput(f"{output} is also an input; choose another name")
+
+
+def refuse_other_format(flag: str, output: Path | None, written: str) -> None:
+    """A file's suffix must not promise another format than the one that is ``written``."""
+    if output and (suffix := output.suffix[1:].lower()) in _FORMATS - {written}:
+        raise BadInput(
+            f"{flag} writes {written.upper()}, not {suffix.upper()}; name the file {output.stem}.{written}"
+        )

@@ -6,6 +6,7 @@ import sys
 import time
 
 from swarm_core.data import Array
+from swarm_core.errors import printable
 
 
 def robots_text(count: int) -> str:
@@ -44,6 +45,7 @@ class Progress:
 
     def show(self, text: str) -> None:
         self._next = time.monotonic() + (0.1 if self.terminal else 2.0)
+        text = printable(text)
         if self.terminal:
             print(f"\x1b[K{text[: shutil.get_terminal_size().columns - 1]}", end="\r", flush=True)
         else:
@@ -51,4 +53,4 @@ class Progress:
 
     def say(self, text: str) -> None:
         """A line that stays."""
-        print(f"\x1b[K{text}" if self.terminal else text, flush=True)
+        print("\x1b[K" * self.terminal + "\n".join(map(printable, text.split("\n"))), flush=True)

@@ -50,9 +50,13 @@ class RecorderNode(SwarmNode):
         self._patterns = [topic_pattern(self, topic) for topic in topics]
         self._source = source.topic and topic_pattern(self, source.topic)
         self._bag: BagWriter | None = BagWriter(Path(self.arguments[0]), settings.record.storage)
-        self._settings_topic: int | None = self._bag.add_topic(
+        self._settings_topic = self._bag.add_topic(
             self.resolve_topic_name("swarm_settings"), String, latched=True
         )
+        self._scenario = scenario_text(settings)
+        self._unwritten = [self._scenario]
+        last = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        self.create_subscription(String, "swarm_settings", self._on_settings, last)
         self._recorded: set[str] = set()
         self._scan_due = 0.0
         self._checkpoint_due = 0.0
@@ -117,11 +121,16 @@ class RecorderNode(SwarmNode):
 
         self.create_subscription(kind, topic, receive, qos, raw=True)
 
+    def _on_settings(self, message: String) -> None:
+        """The controller announces each live change."""
+        if self._bag and message.data != self._scenario:
+            self._scenario = message.data
+            self._unwritten.append(message.data)
+
     def _write(self, connection: Any, serialized: bytes) -> None:
         now = round(1e9 * self.now())  # under use_sim_time there is no time until /clock has come
-        if self._bag and now and (topic := self._settings_topic):
-            self._settings_topic = None
-            text = String(data=scenario_text(self.settings))
-            self._attempt(self._bag.write, topic, now, serialize_message(text))
+        while self._bag and now and self._unwritten:
+            text = String(data=self._unwritten.pop(0))
+            self._attempt(self._bag.write, self._settings_topic, now, serialize_message(text))
         if self._bag and now:
             self._attempt(self._bag.write, connection, now, serialized)

@@ -2,6 +2,18 @@
 
 from swarm_controller.control._controller import Controller, compile_controller
 from swarm_controller.control._guard import NO_POSES_YET
-from swarm_controller.control._orders import Order, Orders, Outcome, Receipt
+from swarm_controller.control._orders import ANOTHER_SCRIPT, Order, Orders, Outcome, Receipt
+from swarm_controller.control._verdict import Verdict, shortfall
 
-__all__ = ["NO_POSES_YET", "Controller", "Order", "Orders", "Outcome", "Receipt", "compile_controller"]
+__all__ = [
+    "ANOTHER_SCRIPT",
+    "NO_POSES_YET",
+    "Controller",
+    "Order",
+    "Orders",
+    "Outcome",
+    "Receipt",
+    "Verdict",
+    "compile_controller",
+    "shortfall",
+]

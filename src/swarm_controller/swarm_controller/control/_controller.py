@@ -7,20 +7,22 @@ from typing import NamedTuple
 import numpy as np
 
 from swarm_controller.control._guard import NO_POSES_YET, Guard
+from swarm_controller.control._hindrance import no_room, too_weak
 from swarm_controller.control._object import ObjectWatch
 from swarm_controller.control._response import ResponseWatch
 from swarm_controller.control._stall import Stall
 from swarm_controller.control._stragglers import Stragglers, without
+from swarm_controller.control._verdict import Verdict, asks_for_yaw
 from swarm_controller.laws import Law, Refusal, name_of_law
 from swarm_controller.laws._steering import Steering, limited, objection
 from swarm_controller.sdre import NoSolution, Sdre
-from swarm_core.data import STOP, Command, Pose, Tracks, clip
-from swarm_core.errors import BadInput, PluginFailure
+from swarm_core.data import IN_PART, STOP, Command, Pose, Tracks, clip
+from swarm_core.errors import BadInput, PluginFailure, one_line
 from swarm_core.plugins import FAILURES, describe_failure, files_of
 from swarm_core.robots import robot_of
 from swarm_core.scenarios import check_goal
 from swarm_core.settings import Settings
-from swarm_core.world import Arrival, Moments, State, moments_of, world_of
+from swarm_core.world import Moments, State, moments_of, world_of
 
 _CALM = 0.25  # s without any doubt before control resumes
 _YAW_SMOOTHING = 0.1  # s; the mean yaw of a few robots is too noisy to judge arrival by as it comes
@@ -48,10 +50,11 @@ class Controller:
         self.settings = settings
         self._steering = Steering(settings)
         self.robot = self.law.robot
+        self._world = world_of(settings)
         self._guard = Guard(settings)
         blind = recorded or settings.driver.open_loop or not self.robot.predictable
         self._response = None if blind else ResponseWatch(self.robot)
-        self._arrival = Arrival(settings)
+        self._verdict = Verdict(settings)
         self._facing = 0j
         self._stall = Stall(self.robot.patience)
         self._stragglers = None if blind else Stragglers(self.robot)
@@ -72,6 +75,9 @@ class Controller:
         self.mode = "stopped"
         self.reason = NO_POSES_YET
         self.reached = False
+        """Whether all robots that are seen have met the whole goal for ``task.hold``."""
+        self.in_part = False
+        """Whether, short of that, all but the ``concessions`` has been met for as long."""
         self.effort = 0.0
         self.failure = ""
         """Where and how the law or the robot model has failed, until ``resume``."""
@@ -88,7 +94,10 @@ class Controller:
     @property
     def concessions(self) -> list[str]:
         """What of the goal is not being met, and why."""
-        texts = [f"the goal's {part} is given up: {why}" for part, why in self.law.given_up.items()]
+        given_up = self.law.given_up
+        if self.pushing and self.goal and asks_for_yaw(self.goal, self.settings):
+            given_up = {**given_up, "yaw": "pushing steers only the object's place; leave the yaw out"}
+        texts = [one_line(f"the goal's {part} is given up: {why}") for part, why in given_up.items()]
         if self._stragglers and self._stragglers.warning:
             texts.append(self._stragglers.warning)
         if cut_off := len(self.law.gatherer.left_behind):
@@ -237,10 +246,14 @@ class Controller:
     def _intend(self, goal: Pose | None, direct: _Direct | None) -> None:
         self.goal = goal
         self._direct = direct
-        self.reached = False
         self.intent += 1
+        self._judge_anew()
+
+    def _judge_anew(self) -> None:
+        self.reached = False
+        self.in_part = False
         self._stall.restart()
-        self._arrival.restart()
+        self._verdict.restart()
 
     def _fail(self, error: BaseException) -> None:
         self.failure = describe_failure(error, *files_of(type(self.robot)))
@@ -283,25 +296,38 @@ class Controller:
             raise Refusal(self.latch) from None
         self.mode = self._steering.mode
         self._judge_arrival(now, elapsed, self.goal)
-        if self.reached or self.pushing:  # the law itself says when an object is stuck
-            self._stall.restart()
-        stall = self._stall.warning(now, self.swarm, self.distance, self.settings)
-        warnings = self._guard.warning, *self.concessions, self.law.gatherer.warning or stall
-        self.reason = "; ".join(filter(None, warnings))
+        self.reason = self._account(now, self.goal)
         return command
 
+    def _account(self, now: float, goal: Pose) -> str:
+        """The warnings while the law steers."""
+        hindrance = ""
+        if self.reached or self.in_part:
+            self._stall.restart()
+        elif self.pushing:
+            hindrance = too_weak(self.swarm.size, self.robot, self._world)
+        elif self._verdict.whole.since is None:
+            tolerance = self.settings.task.position_tolerance
+            hindrance = no_room(complex(*goal[:2]), self.swarm.size, tolerance, self._world)
+        stall = self._stall.warning(now, self.swarm, self.distance, self.settings, self.pushing)
+        concessions = [] if self.reached else self.concessions
+        warnings = self._guard.warning, *concessions, hindrance or self.law.gatherer.warning or stall
+        return f"{IN_PART}: " * self.in_part + "; ".join(filter(None, warnings))
+
     def _judge_arrival(self, now: float, elapsed: float, goal: Pose) -> None:
+        verdict = self._verdict
         if self.pushing and (seen := self.object.track(now)):
-            self.reached = self._arrival.update_object(now, seen.place, goal, self.settings)
-            return
-        if math.isfinite(yaw := self._steering.yaw):
-            self._facing += -math.expm1(-elapsed / _YAW_SMOOTHING) * (cmath.rect(1, yaw) - self._facing)
-            yaw = cmath.phase(self._facing)
-        if not self._guard.sees_the_swarm:
-            self._arrival.restart()
-        self._arrival.waived = self.law.given_up
-        arrived = self._arrival.update(now, self.swarm, goal, self.settings, yaw)
-        self.reached = arrived and self._guard.sees_the_swarm
+            verdict.judge_object(now, seen.pose, goal, self.settings)
+        else:
+            if math.isfinite(yaw := self._steering.yaw):
+                share = -math.expm1(-elapsed / _YAW_SMOOTHING)
+                self._facing += share * (cmath.rect(1, yaw) - self._facing)
+                yaw = cmath.phase(self._facing)
+            verdict.judge_swarm(now, self.seen, self.swarm, self.law.given_up, goal, self.settings, yaw)
+            if not self._guard.sees_the_swarm:
+                verdict.restart()
+        self.reached = verdict.reached
+        self.in_part = verdict.in_part
 
     def _pass_on(self, now: float, direct: _Direct) -> Command:
         if not direct.since <= now <= direct.until:
@@ -314,9 +340,7 @@ class Controller:
     def _rest(self, mode: str, reason: str) -> Command:
         self.mode = mode
         self.reason = reason
-        self.reached = False
-        self._arrival.restart()
-        self._stall.restart()
+        self._judge_anew()
         self._steering.rest()
         return STOP
 

@@ -11,10 +11,12 @@ from swarm_core.errors import BadInput
 
 _ABANDONED = 3.0  # s of silence after which a script is taken to have ended
 _MOST_SCRIPTS = 100  # whose last receipt is remembered
+ANOTHER_SCRIPT = "another script is steering this swarm"
+"""The reason of that refusal."""
 
 
 class Outcome(IntEnum):
-    """The values are those of ``swarm_msgs/Receipt``."""
+    """The values are those of ``swarm_msgs/Receipt``. A goal that is reached in part fails, but is held."""
 
     ACTIVE = 0
     REACHED = 1
@@ -77,6 +79,8 @@ class Orders:
         elif order.goal and self._receipts[order.script].outcome is Outcome.ACTIVE:
             if controller.reached:
                 self._answer(order, Outcome.REACHED)
+            elif controller.in_part:
+                self._answer(order, Outcome.FAILED, controller.reason)
             elif failure := self._progress.failure(controller, now, steady):
                 self._give_up(order, failure)
         if self._active and steady - self._heard_at > controller.settings.safety.command_timeout:
@@ -94,7 +98,7 @@ class Orders:
             self._notice_replacement("another script stopped the robots")
             return Outcome.ACTIVE, ""
         if rival:
-            return Outcome.REFUSED, "another script is steering this swarm"
+            return Outcome.REFUSED, ANOTHER_SCRIPT
         try:
             if order.command is not None:
                 controller.obey(order.command)

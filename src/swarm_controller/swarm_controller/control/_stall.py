@@ -19,9 +19,12 @@ class Stall:
         self._variance = math.inf
         self._progress_at = math.inf
 
-    def warning(self, now: float, swarm: Moments, distance: float, settings: Settings) -> str:
-        """``distance`` is to the goal, m."""
-        distance = max(distance, settings.task.position_tolerance)
+    def warning(
+        self, now: float, swarm: Moments, distance: float, settings: Settings, pushing: bool = False
+    ) -> str:
+        """``distance`` is to the goal, m: the object's while ``pushing``, and otherwise the mean's."""
+        task = settings.task
+        distance = max(distance, task.object_tolerance if pushing else task.position_tolerance)
         if distance < BETTER * self._distance:
             self._distance = distance
             self._progress_at = now
@@ -32,6 +35,8 @@ class Stall:
         if now - self._progress_at < self._patience:
             return ""
         start = f"no progress for {self._patience:g} s or more"
+        if pushing:
+            return f"{start}: the object is getting no nearer; look whether it is wedged, or too heavy"
         if self._variance > variance_limit(settings, swarm.size):
             return f"{start}: the swarm stays too loose; look for what holds it apart, or raise task.packing"
         return f"{start}: the swarm does not settle; look for what disturbs it, or run swarm identify"

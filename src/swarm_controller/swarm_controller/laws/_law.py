@@ -10,7 +10,7 @@ from swarm_controller.laws._gather import Gatherer, Push
 from swarm_controller.laws._observer import MeanObserver, MeanState
 from swarm_controller.sdre import Sdre
 from swarm_core.data import Array, Command, Kind
-from swarm_core.errors import BadInput
+from swarm_core.errors import BadInput, one_line
 from swarm_core.plugins import Plugin, plugin_class
 from swarm_core.robots import RobotModel, robot_of
 from swarm_core.settings import Settings
@@ -46,8 +46,8 @@ class Law(Plugin):
     pushing
         Whether the goal is for the object, whose pose is ``state.object``, and not for the mean.
     given_up
-        Under ``"yaw"`` or ``"variance"``, why that part of the goal cannot be met. The status then says so,
-        and the rest of the goal counts as the whole.
+        Under ``"yaw"`` or ``"variance"``, why that part of the goal cannot be met. The status then says so.
+        Once the rest is met, the goal is reached in part.
     """
 
     role = "law"
@@ -150,6 +150,6 @@ def require_no_sensing(settings: Settings) -> None:
 def name_of_law(settings: Settings) -> str:
     """The law that really steers. For robots without inertia that is no Riccati equation."""
     if "law" in settings.distrusted:
-        return settings.controller.law.rpartition(":")[2]
+        return one_line(settings.controller.law.rpartition(":")[2])
     law = plugin_class(settings, "law")
-    return vars(law).get("name") or law.__name__
+    return one_line(str(vars(law).get("name") or law.__name__))

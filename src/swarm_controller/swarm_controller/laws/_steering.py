@@ -90,8 +90,9 @@ class Steering:
             self.rest()
 
     def retune(self, settings: Settings) -> None:
-        self.law.settings = settings
-        self._chosen.settings = settings
+        for law in (self.law, self._chosen):
+            law.settings = settings
+            law.robot.settings = settings
 
     def check(self, state: State) -> None:
         """Hands over to ``DriftedLaw``, and back once the robots are realigned, or the odd ones left out."""
@@ -126,6 +127,11 @@ class Steering:
                 raise PluginFailure(f"{place_of(law.command)}: {problem}")
             else:
                 command = limited(command, law.robot)
+            if not isinstance(law.given_up, dict):
+                raise PluginFailure(
+                    f'{place_of(law.command)}: given_up must be a dict such as {{"yaw": "why"}}, '
+                    f"not {brief(law.given_up)}"
+                )
             self.yaw = float(law.believed_yaw(state))
             self._tell_observer(state, command)
         except FAILURES as error:

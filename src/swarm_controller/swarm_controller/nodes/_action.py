@@ -1,6 +1,6 @@
 """The actions ``move_swarm`` and ``push_object``.
 
-They share one goal, which ends by arrival, cancellation, a newer goal or a stall.
+They share one goal, which ends by arrival, in whole or in part, by cancellation, a newer goal or a stall.
 """
 
 from collections.abc import Callable
@@ -66,6 +66,8 @@ class Actions:
             self.end("cancelled")
         elif controller.reached:
             self.end("reached", reached=True)
+        elif controller.in_part:  # it stays in force: on a slope, the robots would slide away
+            self.end(controller.reason)
         elif failure := self._progress.failure(controller, now, steady):
             controller.set_goal(None)  # the client is told that it failed, so it must not go on later
             self.end(failure)

@@ -20,7 +20,7 @@ class Peers:
     """Robots that the driver cannot move must not be taken for jammed, and a bag should hold the start."""
 
     def __init__(self, node: SwarmNode) -> None:
-        self._needs_driver = node.settings.driver.kind != "none" and not node.settings.simulated
+        self.needs_driver = node.settings.driver.kind != "none" and not node.settings.simulated
         self._recorder_due = math.inf if "--await-recorder" in node.arguments else -math.inf
         self._prefix = f"{node.get_namespace().rstrip('/')}/"
         self._heard_at = -math.inf
@@ -35,13 +35,17 @@ class Peers:
     def doubt(self, steady: float, has_poses: bool) -> str:
         if steady < self._introduced_at:
             return "starting: listening for another controller on the network"
-        if self._needs_driver and steady - self._heard_at > _SILENCE:
+        if self.driver_doubt(steady) == NO_DRIVER:
             return NO_DRIVER
         if has_poses:
             self._recorder_due = min(self._recorder_due, steady + _RECORDER_PATIENCE)
             if steady < self._recorder_due:
                 return "waiting for the recorder"
         return self.complaint
+
+    def driver_doubt(self, steady: float) -> str:
+        """Why the driver, if there is one, would not move the robots."""
+        return NO_DRIVER if self.needs_driver and steady - self._heard_at > _SILENCE else self.complaint
 
     def simulator_lags(self, steady: float) -> bool:
         return steady - self._too_slow_at < _SILENCE
@@ -53,7 +57,7 @@ class Peers:
     def _on_diagnostics(self, message: Any) -> None:
         for status in message.status:
             name = status.name.removeprefix(self._prefix)
-            if name == "driver" and self._needs_driver:
+            if name == "driver" and self.needs_driver:
                 self.complaint = "" if status.level == OK else one_line(status.message)
                 self._heard_at = time.monotonic()
             elif name == "tracker":

@@ -23,6 +23,7 @@ from swarm_core.ros.cdr import pack_broadcast, unpack_tracks
 from swarm_core.ros.messages import in_frame, to_stamp
 from swarm_core.ros.node import ANY_PUBLISHER, ERROR, NEWEST, OK, TOO_SLOW, WARN, SwarmNode
 from swarm_core.ros.rivals import RivalWatch
+from swarm_core.scenarios import flat_settings, refuse_ignored
 from swarm_core.settings import Settings
 from swarm_core.world import world_of
 
@@ -77,6 +78,11 @@ class ControllerNode(SwarmNode):
             watch.publishers = self.count_publishers(topic)
         if self._object:
             self._object.rivals.publishers = self.count_publishers("object_pose")
+
+    def check_settings(self, settings: Settings) -> None:
+        before = flat_settings(self.settings)
+        changes = {key: value for key, value in flat_settings(settings).items() if before.get(key) != value}
+        refuse_ignored(settings, changes)
 
     def retune(self, settings: Settings, keys: list[str]) -> None:
         self._controller.retune(settings)
@@ -205,10 +211,14 @@ class ControllerNode(SwarmNode):
         self.halt("stopped by the stop service; call the resume service to go on")
         response.success = True
         response.message = "stopped"
+        if self._peers.needs_driver:
+            response.message = "the controller sends zeros; driver/confirm_stop tells if the robots get them"
         return response
 
     def _on_resume(self, request: Any, response: Any) -> Any:
         self._controller.resume()
         response.success = True
         response.message = "resumed"
+        if doubt := self._peers.driver_doubt(time.monotonic()):
+            response.message = f"the controller has resumed, but {doubt}"
         return response

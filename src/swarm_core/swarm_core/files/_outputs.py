@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from swarm_core.errors import printable
+
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
@@ -56,12 +58,11 @@ def set_aside(folder: Path, names: Iterable[str]) -> None:
 
 
 def text_cell(value: Any) -> Any:
-    """A cell of a CSV file, which no spreadsheet takes for a formula."""
-    if isinstance(value, str) and (
-        value.lstrip().startswith(("=", "+", "-", "@")) or value[:1] in ("\t", "\r")
-    ):
-        return f"'{value}"
-    return value
+    """A cell of a CSV file, which no spreadsheet takes for a formula, and no terminal obeys."""
+    if not isinstance(value, str):
+        return value
+    formula = value.lstrip().startswith(("=", "+", "-", "@")) or value[:1] in ("\t", "\r")
+    return "'" * formula + printable(value)
 
 
 def _unused(paths: Iterable[Path]) -> Path:

@@ -42,11 +42,8 @@ def drawn_goal(settings: Settings) -> Pose:
         points = shapely.points(places.real, places.imag)
         gaps = shapely.distance(world.floor.boundary, points) * shapely.contains(area, points)
         best = int(np.minimum(gaps, room).argmax())
-    return (
-        float(places[best].real),
-        float(places[best].imag),
-        float(math.tau * (turn[best % len(turn)] - 0.5)),
-    )
+    yaw = 0.0 if settings.task.kind == "push" else math.tau * (turn[best % len(turn)] - 0.5)
+    return float(places[best].real), float(places[best].imag), float(yaw)
 
 
 def check_place(x: float, y: float, world: World) -> None:

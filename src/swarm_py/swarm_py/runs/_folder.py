@@ -2,12 +2,15 @@
 
 import array
 import csv
+import itertools
 import json
 import os
 import shutil
-import tempfile
+import sys
 import zipfile
+from contextlib import suppress
 from pathlib import Path
+from time import monotonic
 from typing import Any
 
 import numpy as np
@@ -24,14 +27,48 @@ FORMAT_VERSION = 1
 WITH_A_WORLD = 2
 """The format of a run whose settings hold a world. If that has an object, so has the trajectory."""
 FILES = ("settings.yaml", "series.csv", "trajectory.npz", "summary.json")
+UNFINISHED = "unfinished.json"
+"""It marks the folder that a run is written into until it ends."""
 _MADE_FROM_THEM = ("run.png", "report.html")
+_BAG_FILES = ("*.mcap", "*.db3", "*.mcap.zst*", "*.db3.zst*")
+_FLUSH_PERIOD = 0.5  # s of real time, which is the most that a killed run loses
 
 
 def is_run_folder(path: Path) -> bool:
     """Whether it is meant to be one, and so is no bag. Raises ``BadInput`` if there is nothing."""
     if not path.exists():
         raise BadInput(f"{path}: no such run folder or bag; check the name, or make one with swarm run")
-    return (path / "summary.json").exists() or (path / "trajectory.npz").exists()
+    ours = (path / "summary.json").exists() or (path / "trajectory.npz").exists() or is_unfinished(path)
+    return ours or bool(unfinished_in(path) and not _holds_a_bag(path))
+
+
+def is_unfinished(path: Path) -> bool:
+    """Earlier releases gave such a folder a hidden name, and no mark."""
+    return (path / UNFINISHED).is_file() or (path.name.startswith(".running-") and (path / "t").is_file())
+
+
+def unfinished_in(folder: Path) -> list[Path]:
+    """The newest is last."""
+    found = [*folder.glob("unfinished-*"), *folder.glob(".running-*")]
+    return sorted(filter(is_unfinished, found), key=lambda path: path.stat().st_mtime_ns)
+
+
+def mention_unfinished(parts: list[Path]) -> None:
+    for part in parts:
+        print(f"{part} holds a run that did not finish; swarm report opens it.", file=sys.stderr)
+
+
+def _holds_a_bag(folder: Path) -> bool:
+    return any(any(folder.glob(pattern)) for pattern in _BAG_FILES)
+
+
+def _new_staging(folder: Path) -> Path:
+    for number in itertools.count(1):
+        with suppress(FileExistsError):
+            (staging := folder / f"unfinished-{number}").mkdir()
+            break
+    write_json(staging / UNFINISHED, {"format_version": FORMAT_VERSION})
+    return staging
 
 
 def write_json(path: Path, document: dict[str, Any]) -> None:
@@ -46,9 +83,14 @@ class RunWriter:
     def __init__(self, folder: Path, settings: Settings) -> None:
         if (folder / "settings.yaml").exists() and not (folder / "summary.json").exists():
             raise BadInput(f"{folder} holds a settings.yaml that is not a run's; choose another folder")
+        if _holds_a_bag(folder):
+            raise BadInput(f"{folder} holds a bag, which a run there would hide; choose another folder")
+        if is_unfinished(folder):
+            raise BadInput(f"{folder} holds a run that did not finish; choose another folder")
         folder.mkdir(parents=True, exist_ok=True)
+        mention_unfinished(unfinished_in(folder))
         self._folder = folder
-        self._staging = Path(tempfile.mkdtemp(prefix=".running-", dir=folder))
+        self._staging = _new_staging(folder)
         (self._staging / "settings.yaml").write_text(scenario_text(settings), encoding="utf-8")
         self._series = (self._staging / "series.csv").open("w", newline="", encoding="utf-8")
         self._rows: Any = None
@@ -56,6 +98,9 @@ class RunWriter:
         names = ["t", "pose", "command", *["object"] * bool(world_of(settings).object)]
         self._streams = {name: (self._staging / name).open("w+b") for name in names}
         self._counts = array.array("i")
+        self._count_stream = (self._staging / "count").open("wb")
+        self._files = self._series, self._count_stream, *self._streams.values()
+        self._flush_due = 0.0
 
     def add_row(self, row: dict[str, Any]) -> None:
         if self._rows is None:
@@ -73,6 +118,11 @@ class RunWriter:
         for stream, values in zip(self._streams.values(), frame, strict=False):
             stream.write(np.asarray(values, "<f8").tobytes())
         self._counts.append(len(poses))
+        self._count_stream.write(len(poses).to_bytes(4, "little"))
+        if monotonic() >= self._flush_due:
+            self._flush_due = monotonic() + _FLUSH_PERIOD
+            for file in self._files:
+                file.flush()
 
     def finish(self, summary: dict[str, Any]) -> None:
         self._series.close()
@@ -100,5 +150,5 @@ class RunWriter:
 
     def __exit__(self, *_: object) -> None:
         shutil.rmtree(self._staging, ignore_errors=True)
-        for stream in (self._series, *self._streams.values()):
-            stream.close()
+        for file in self._files:
+            file.close()

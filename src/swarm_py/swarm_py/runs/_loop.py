@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from swarm_controller.control import Controller
-from swarm_core.data import Detections, Frame, Tracks
+from swarm_controller.control import Controller, Verdict
+from swarm_core.data import IN_PART, NOT_REACHED, REACHED, Detections, Frame, Pose, Tracks
 from swarm_core.errors import BadInput
 from swarm_core.settings import Settings
-from swarm_core.world import Arrival, moments
+from swarm_core.world import Moments, moments
 from swarm_sim.simulator import Simulator
 from swarm_tracker.tracking import Tracker
 
@@ -14,7 +14,10 @@ _AFTERMATH = 1.0  # s for which a run goes on after its law has failed, so that 
 
 
 class Loop:
-    """``truth`` and ``reached`` come from the living robots' true poses, which the controller never sees."""
+    """``reached`` and ``in_part`` come from the true poses, which the controller never sees.
+
+    ``truth`` holds the moments of the living robots. A goal that only those meet is reached in part.
+    """
 
     def __init__(self, settings: Settings) -> None:
         if not settings.simulated:
@@ -33,7 +36,8 @@ class Loop:
         """What ``reached`` is judged by."""
         self.pushing = settings.task.kind == "push"
         """Whether that goal is for the object."""
-        self.arrival = Arrival(settings)
+        self.verdict = Verdict(settings)
+        self.arrival = self.verdict.whole
         self.max_overlap = 0.0
         """The deepest overlap of two robots so far, m."""
         self.listener: Callable[[Detections], object] | None = None
@@ -54,7 +58,25 @@ class Loop:
 
     @property
     def finished(self) -> bool:
-        return self.reached or self.time >= self._end - 1e-9
+        return self.reached or self.in_part or self.time >= self._end - 1e-9
+
+    @property
+    def outcome(self) -> str:
+        return REACHED if self.reached else IN_PART if self.in_part else NOT_REACHED
+
+    @property
+    def judged(self) -> Moments | Pose:
+        """The true swarm, or the true pose of an object that is pushed."""
+        load = self.simulator.object if self.pushing else None
+        return self.truth if load is None else tuple(load[:3].tolist())
+
+    def judge_by(self, goal: Pose, pushing: bool) -> None:
+        """From now on. The controller is not told."""
+        self.goal = goal
+        self.pushing = pushing
+        self.verdict.restart()
+        self.reached = False
+        self.in_part = False
 
     def sense(self) -> None:
         """Pass on the measurements that have arrived by now, if that is not done yet."""
@@ -95,13 +117,18 @@ class Loop:
         self._judge()
 
     def _judge(self) -> None:
+        controller = self.controller
+        verdict = self.verdict
         state = self.simulator.state
+        self.truth = everyone = moments(state[:, 0], state[:, 1], state[:, 2])
         if self.settings.sim.dead_robots:
-            state = state[self.simulator.alive]
-        self.arrival.waived = self.controller.law.given_up
-        self.truth = moments(state[:, 0], state[:, 1], state[:, 2])
-        if self.pushing and (load := self.simulator.object) is not None:
-            arrived = self.arrival.update_object(self.time, complex(*load[:2]), self.goal, self.settings)
+            self.truth = moments(*state[self.simulator.alive, :3].T)
+        if isinstance(judged := self.judged, Moments):
+            given_up = controller.law.given_up
+            verdict.judge_swarm(self.time, everyone, judged, given_up, self.goal, self.settings)
         else:
-            arrived = self.arrival.update(self.time, self.truth, self.goal, self.settings)
-        self.reached = arrived and not self.controller.failure
+            verdict.judge_object(self.time, judged, self.goal, self.settings)
+        # Only the controller knows which living robots it has left behind.
+        abandoned = controller.in_part and controller.swarm.size < min(controller.seen.size, self.truth.size)
+        self.reached = verdict.reached and not controller.failure
+        self.in_part = (verdict.in_part or (abandoned and not self.reached)) and not controller.failure

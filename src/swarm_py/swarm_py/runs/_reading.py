@@ -23,6 +23,8 @@ from swarm_core.scenarios import override, read_scenario
 from swarm_core.settings import MAX_ROBOTS, Settings
 from swarm_core.world import world_of
 from swarm_py.runs._folder import FILES, WITH_A_WORLD
+from swarm_py.runs._goals import MOST_ENTRIES, OUTCOMES
+from swarm_py.runs._unfinished import whole_run
 
 _KEPT_ROWS = 20_000  # longer runs are thinned evenly
 _KEPT_POSES = 3_000_000  # likewise
@@ -45,6 +47,15 @@ _SUMMARY = {
     "robots": (int,),
     "time": _NUMBER,
 }
+_LISTS: dict[str, dict[str, tuple[type, ...]]] = {
+    "goals": {
+        **dict.fromkeys(("for", "outcome", "reason"), (str,)),
+        **dict.fromkeys(("start", "end"), _NUMBER),
+        **dict.fromkeys(("arrival", "distance"), _UNKNOWN),
+        "goal": (list,),
+    },
+    "changes": {"time": _NUMBER, **dict.fromkeys(("key", "old", "new"), (str,))},
+}
 _FIGURES = (
     "position_error",
     "object_error",
@@ -54,6 +65,8 @@ _FIGURES = (
     "work",
     "full_rank_share",
     "theorem_1_share",
+    "goal_count",
+    "change_count",
 )
 _SETTINGS = ("arena.size", "robots.count", "robots.radius", "controller.law")
 _COLUMNS = (
@@ -98,6 +111,11 @@ def read_run(folder: Path, whole: bool = False) -> Run:
 
     Code that its settings name is not imported.
     """
+    with whole_run(folder) as finished:
+        return _read_run(finished, whole)
+
+
+def _read_run(folder: Path, whole: bool) -> Run:
     if missing := [name for name in FILES if not (folder / name).is_file()]:
         raise BadInput(
             f"{folder} is not a run folder: it has no {missing[-1]}; restore that, or run it again"
@@ -185,7 +203,22 @@ def _read_summary(path: Path) -> dict[str, Any]:
             summary[key] = value
         if type(value) not in kinds or (type(value) is int and abs(value) > _HUGE):
             raise ValueError(f"{key} is missing" if value is None else f"{key} cannot be {brief(value)}")
+    for key, fields in _LISTS.items():
+        _check_list(key, summary.get(key, []), fields)
     return {**summary, "law": one_line(summary["law"], 40), "reason": one_line(summary["reason"])}
+
+
+def _check_list(key: str, entries: Any, fields: dict[str, tuple[type, ...]]) -> None:
+    if not (isinstance(entries, list) and len(entries) <= MOST_ENTRIES):
+        raise ValueError(f"{key} must be a list of at most {MOST_ENTRIES} entries")
+    for number, entry in enumerate(entries):
+        for name, kinds in fields.items():
+            value = entry.get(name, ()) if isinstance(entry, dict) else ()
+            sound = type(value) in kinds and not (type(value) is int and abs(value) > _HUGE)
+            if sound and name == "goal":
+                sound = len(value) == 3 and all(type(v) in _NUMBER and abs(v) < _HUGE for v in value)
+            if not sound or (name == "outcome" and value not in OUTCOMES):
+                raise ValueError(f"{key}[{number}].{name} is missing, or is of the wrong kind")
 
 
 def _read_series(path: Path, most: int, whole: bool) -> dict[str, Array]:

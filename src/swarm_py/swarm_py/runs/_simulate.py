@@ -6,12 +6,14 @@ from pathlib import Path
 from threading import Event
 from typing import Any
 
+from swarm_controller.control import shortfall
 from swarm_controller.laws import name_of_law
 from swarm_controller.sdre import Sdre
-from swarm_core.data import wrap
+from swarm_core.data import IN_PART, NOT_REACHED, REACHED, wrap
 from swarm_core.settings import Settings
-from swarm_core.world import optimal_variance, variance_limit
+from swarm_core.world import Moments, optimal_variance, variance_limit
 from swarm_py.runs._folder import RunWriter
+from swarm_py.runs._goals import Goals
 from swarm_py.runs._loop import Loop
 from swarm_py.runs._series import Sampler
 
@@ -20,9 +22,13 @@ _POSE_BUDGET = 1_000_000  # poses kept of a run of the whole duration, unless th
 
 
 class Recording:
-    """Samples a loop into a run folder. Call ``sample`` before each step, and ``finish`` after the last."""
+    """Samples a loop into a run folder. Call ``sample`` before each step, and ``finish`` after the last.
 
-    def __init__(self, loop: Loop, writer: RunWriter) -> None:
+    A script moves on when the measurements have held a goal. So if it is ``scripted``, the true poses need
+    only meet the goal at that moment.
+    """
+
+    def __init__(self, loop: Loop, writer: RunWriter, scripted: bool = False) -> None:
         count = loop.settings.robots.count
         step = loop.settings.sim.step
         frame_period = min(count * loop.settings.duration / _POSE_BUDGET, max(1.0, count / 5000))
@@ -32,9 +38,29 @@ class Recording:
         self._frame_stride = math.ceil(frame_period / step)
         self._row_stride = max(1, round(_ROW_PERIOD / step))
         self._steps = 0
+        self._scripted = scripted
+        self._goals = Goals()
+        self._intent = -1
+
+    def follow_goal(self) -> None:
+        """``sample`` does this. Call it also before a goal is replaced."""
+        loop = self._loop
+        controller = loop.controller
+        if controller.intent != self._intent:
+            self._intent = controller.intent
+            self._goals.begin(loop.time, controller.goal)
+        outcome = loop.outcome
+        if self._scripted and outcome == NOT_REACHED:
+            confirmed = controller.reached and loop.arrival.since is not None
+            outcome = REACHED if confirmed else IN_PART if controller.in_part else outcome
+        judged = loop.judged
+        place = judged[1:3] if isinstance(judged, Moments) else judged
+        reason = _in_part(loop) if outcome == IN_PART else controller.reason
+        self._goals.note(loop.time, loop.pushing, place, outcome, reason)
 
     def sample(self, last: bool = False) -> None:
         loop = self._loop
+        self.follow_goal()
         if last or self._steps % self._row_stride == 0:
             self._writer.add_row(
                 {**self._sampler.row(loop.time, loop.truth, loop.controller), "work": loop.work}
@@ -49,9 +75,16 @@ class Recording:
     def finish(self, reason: str = "") -> dict[str, Any]:
         """Returns the summary. ``reason`` says why the run ends early, if it does."""
         self.sample(last=True)
-        summary = {**summarise(self._loop), **self._sampler.summary()}
-        if reason and not summary["reached"]:
-            summary["reason"] = self._loop.controller.failure or reason
+        loop = self._loop
+        summary = {**summarise(loop), **self._sampler.summary()}
+        goals = self._goals.entries
+        if goals and goals[-1]["outcome"] != NOT_REACHED and goals[-1]["end"] == loop.time:
+            summary |= {key: goals[-1][key] for key in ("outcome", "reason")}
+            summary["reached"] = summary["outcome"] == REACHED
+        if reason and summary["outcome"] == NOT_REACHED:
+            summary["reason"] = loop.controller.failure or reason
+        self._goals.end(summary["reason"])
+        summary |= self._goals.summary()
         self._writer.finish(summary)
         return summary
 
@@ -81,8 +114,13 @@ def simulate(
         return recording.finish("" if loop.finished else "the run was interrupted")
 
 
+def _in_part(loop: Loop) -> str:
+    """The true poses may be there before the controller has found the dead robots."""
+    return f"{IN_PART}: {'; '.join(loop.controller.concessions) or 'the dead robots are not with the others'}"
+
+
 def summarise(loop: Loop) -> dict[str, Any]:
-    """Figures of the true swarm, in SI units."""
+    """Figures of the true swarm, in SI units. The errors are of what the goal is for."""
     settings = loop.settings
     truth = loop.truth
     controller = loop.controller
@@ -90,26 +128,22 @@ def summarise(loop: Loop) -> dict[str, Any]:
     position_error = math.dist((truth.x, truth.y), loop.goal[:2])
     yaw_error = abs(wrap(truth.yaw - loop.goal[2]))
     limit = variance_limit(settings, truth.size)
-    misses = {
-        "the mean is not at the goal": not position_error <= settings.task.position_tolerance,
-        "the swarm is too loose": not truth.variance <= limit,
-        "the yaw is off": loop.arrival.with_yaw and not yaw_error <= settings.task.yaw_tolerance,
-    }
+    concessions = [] if loop.reached else controller.concessions
+    judged = loop.judged
     pushed = {}
-    if loop.pushing and (load := loop.simulator.object) is not None:
-        pushed = {"object": load[:3].tolist(), "object_error": math.dist(load[:2], loop.goal[:2])}
-        misses = {
-            "the object is not at the goal": math.dist(load[:2], loop.goal[:2])
-            > settings.task.object_tolerance
-        }
-    shortfall = (
-        " and ".join(text for text, missed in misses.items() if missed)
-        or "the goal was not held for long enough"
-    )
+    if not isinstance(judged, Moments):
+        position_error = math.dist(judged[:2], loop.goal[:2])
+        yaw_error = abs(wrap(judged[2] - loop.goal[2])) if loop.goal[2] else math.nan
+        pushed = {"object": list(judged), "object_error": position_error}
+    reason = "" if loop.reached else _in_part(loop)
+    if loop.outcome == NOT_REACHED:
+        misses = "" if controller.mode == "stopped" else shortfall(judged, loop.goal, settings)
+        reason = "; ".join(filter(None, (misses, controller.reason)))
     return {
         "reached": loop.reached,
+        "outcome": loop.outcome,
         "time": round(loop.time, 9),
-        "reason": "" if loop.reached else controller.reason or shortfall,
+        "reason": reason,
         "seed": settings.seed,
         "robots": settings.robots.count,
         "law": name_of_law(settings),
@@ -125,6 +159,6 @@ def summarise(loop: Loop) -> dict[str, Any]:
         "max_overlap": loop.max_overlap,
         "riccati_failures": sdre.failures if isinstance(sdre, Sdre) else 0,
         **pushed,
-        **({"given_up": "; ".join(controller.concessions)} if controller.concessions else {}),
+        **({"given_up": "; ".join(concessions)} if concessions else {}),
         **({"error": controller.failure} if controller.failure else {}),
     }

@@ -12,7 +12,7 @@ from typing import Any
 
 from swarm_core.errors import BadInput
 from swarm_core.files import read_text, replacing, text_cell
-from swarm_core.scenarios import override, own_specs
+from swarm_core.scenarios import ignored_settings, override, own_specs, refuse_ignored, warn_of_ignored
 from swarm_core.settings import ROLES, SPECS, Settings, own_role, parse_later, parse_value
 from swarm_py.sweeps._fingerprint import fingerprint
 
@@ -27,6 +27,8 @@ _RESULTS = (
     "work",
     "reason",
     "error",
+    "outcome",
+    "object_error",
 )
 _MAX_RUNS = 100_000
 
@@ -71,6 +73,7 @@ def plan(
     """A trial for each point of ``grid`` and each of ``seeds`` seeds, from the setting ``seed`` up.
 
     A plugin's own setting is left out at the points whose plugin lacks it, but some plugin must have it.
+    Likewise, each setting must have an effect at some point.
     """
     axes = {
         key: list(dict.fromkeys(_grid_value(key, value) for value in values)) for key, values in grid.items()
@@ -95,12 +98,24 @@ def plan(
     valid = [trial.settings for trial in trials if trial.settings]
     if not valid:
         raise BadInput(trials[0].result["error"])
+    _check_effects(trials, base, changes, axes)
     declared = (
         {key: spec for settings in valid for key, spec in own_specs(settings, ROLES).items()} if own else {}
     )
     for key in sorted(own - set(declared)):
         parse_value(key, None, {**SPECS, **declared})  # refuses it, with the nearest key
     return trials
+
+
+def _check_effects(
+    trials: list[Trial], base: Mapping[str, Any], changes: Mapping[str, Any], axes: Mapping[str, list[Any]]
+) -> None:
+    points = list({trial.label: trial.settings for trial in trials if trial.settings}.values())
+    idle = set.intersection(*(set(ignored_settings(settings, "run")) for settings in points))
+    for key, values in {**{key: [value] for key, value in changes.items()}, **axes}.items():
+        for value in values if key in idle else ():
+            refuse_ignored(points[0], {key: value}, "run")
+    warn_of_ignored(points[0], [key for key in base if key in idle], "The scenario", "run")
 
 
 def _grid_value(key: str, value: Any) -> Any:

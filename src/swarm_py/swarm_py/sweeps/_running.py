@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from swarm_core.data import NOT_REACHED
+from swarm_core.errors import one_line
 from swarm_core.scenarios import read_scenario
 from swarm_py.runs import FORMAT_VERSION, simulate, write_json
 from swarm_py.sweeps._parallel import in_turn, on_cores, on_dask
@@ -32,7 +34,7 @@ def carry_out(
     for index, outcome in outcomes:
         trial = trials[index]
         broke = isinstance(outcome, BaseException)
-        trial.result = {"error": f"{type(outcome).__name__}: {outcome}"} if broke else outcome
+        trial.result = {"error": one_line(f"{type(outcome).__name__}: {outcome}")} if broke else outcome
         if folder and "error" not in trial.result:
             write_json(trial.file(folder), {"format_version": FORMAT_VERSION, **outcome})
         yield trial
@@ -74,4 +76,5 @@ def sweep(
         pass
     if out is not None:
         write_table(trials, Path(out) / "results.csv")
-    return [{**trial.point, "seed": trial.seed, "reached": False, **trial.result} for trial in trials]
+    broken = {"reached": False, "outcome": NOT_REACHED}
+    return [{**trial.point, "seed": trial.seed, **broken, **trial.result} for trial in trials]

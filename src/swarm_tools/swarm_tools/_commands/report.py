@@ -6,7 +6,7 @@ from pathlib import Path
 
 from swarm_core.errors import BadInput
 from swarm_core.files import save_text
-from swarm_py.runs import is_run_folder, read_run
+from swarm_py.runs import is_run_folder, read_run, whole_run
 from swarm_tools import _options
 from swarm_tools._report.exports import write_csv, write_gif
 from swarm_tools._report.page import run_page
@@ -28,10 +28,12 @@ def execute(args: Namespace) -> int:
         raise BadInput("--set is for bags; a run folder has its settings")
     page = args.out or (args.run / "report.html" if is_run else Path(f"{args.run.resolve().stem}.html"))
     sources = [path for path in args.run.glob("*") if path.suffix not in (".html", ".gif", ".csv")]
+    for flag, path in (("--out", args.out), ("--gif", args.gif), ("--csv", args.csv)):
+        _options.refuse_other_format(flag, path, {"--out": "html"}.get(flag, flag[2:]))
     for output in filter(None, (page, args.gif, args.csv)):
         _options.refuse_overwriting(output, args.run, args.run / "series.csv", *sources)
-    with tempfile.TemporaryDirectory(prefix="swarm-") as scratch:
-        folder = args.run if is_run else Path(scratch)
+    with whole_run(args.run) if is_run else tempfile.TemporaryDirectory(prefix="swarm-") as place:
+        folder = Path(place)
         if not is_run:
             from swarm_py.replay import report_on_bag  # run folders do not need the bag libraries
 

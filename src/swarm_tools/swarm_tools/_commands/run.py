@@ -7,10 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from swarm_core.compilation import COMPILING, announcing_compilation
+from swarm_core.data import IN_PART, NOT_REACHED, REACHED
+from swarm_core.scenarios import load_settings
 from swarm_py.runs import Loop, read_run, simulate
 from swarm_tools import _options
 from swarm_tools._interrupt import INTERRUPTED, interruptible
 from swarm_tools._progress import Progress, describe
+
+_EXIT_STATUS = {REACHED: 0, NOT_REACHED: 1, IN_PART: 3}
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -20,7 +24,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def execute(args: Namespace) -> int:
-    settings = _options.settings_of(args)
+    settings = load_settings(args.scenario, _options.changes_of(args), "run")
     progress = Progress()
 
     def watch(loop: Loop) -> None:
@@ -41,9 +45,12 @@ def execute(args: Namespace) -> int:
         draw_run(read_run(args.out)).savefig(args.out / "run.png")
     if summary["reached"]:
         progress.say(f"Goal reached after {summary['time']:.1f} simulated s. Results are in {args.out}.")
-        if "given_up" in summary:
-            progress.say(f"But {summary['given_up']}.")
         progress.say(f"Next: watch it with `swarm report {shlex.quote(str(args.out))}`.")
+    elif summary["outcome"] == IN_PART:
+        progress.say(
+            f"After {summary['time']:.1f} simulated s the goal is only {summary['reason']}. "
+            f"Results are in {args.out}."
+        )
     elif "error" in summary:
         progress.say(f"The robots were stopped: {summary['error']}. Results are in {args.out}.")
     else:
@@ -51,4 +58,4 @@ def execute(args: Namespace) -> int:
             f"Goal not reached in {summary['time']:.1f} s: {summary['reason']}. Results are in {args.out}."
         )
         progress.say(f"See why in {args.out / 'run.png'}, or allow more time with --set duration=SECONDS.")
-    return INTERRUPTED if interrupted.is_set() else int(not summary["reached"])
+    return INTERRUPTED if interrupted.is_set() else _EXIT_STATUS[summary["outcome"]]

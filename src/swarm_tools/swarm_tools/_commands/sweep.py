@@ -1,5 +1,6 @@
 """``swarm sweep``. Exit status 1 says that a run broke down; missing the goal is a result like any other."""
 
+import math
 import re
 import statistics
 from argparse import ArgumentParser, Namespace
@@ -8,7 +9,8 @@ from typing import Any
 
 from tqdm import tqdm
 
-from swarm_core.errors import BadInput
+from swarm_core.data import IN_PART, NOT_REACHED
+from swarm_core.errors import BadInput, printable
 from swarm_core.files import replacing
 from swarm_core.scenarios import parse_assignments, read_scenario
 from swarm_py.sweeps import carry_out, plan, write_table
@@ -55,15 +57,25 @@ def execute(args: Namespace) -> int:
     with replacing(args.out / "sweep.png") as draft:
         draw_sweep(grouped).savefig(draft)
     for label, results in grouped.items():
-        times = [result["time"] for result in results if result.get("reached")]
-        errors = [result["error"] for result in results if "error" in result]
-        median = f", median {statistics.median(times):.1f} s, longest {max(times):.1f} s" if times else ""
-        print(
-            f"{label}: {len(times)} of {len(results)} reached{median}"
-            + (f"; {len(errors)} failed: {errors[0]}" if errors else "")
-        )
+        print(printable(f"{label}: {_tally(results)}"))
     print(f"Wrote {args.out / 'results.csv'} and {args.out / 'sweep.png'}.")
     return int(any("error" in trial.result for trial in trials))
+
+
+def _tally(results: list[dict[str, Any]]) -> str:
+    times = [result["time"] for result in results if result.get("reached")]
+    text = f"{len(times)} of {len(results)} reached"
+    if times:
+        text += f", median {statistics.median(times):.1f} s, longest {max(times):.1f} s"
+    if partial := [result for result in results if result.get("outcome") == IN_PART]:
+        text += f"; {len(partial)} {partial[0]['reason']}"
+    if missed := [one for one in results if one.get("outcome") == NOT_REACHED and "error" not in one]:
+        what, key = ("object", "object_error") if "object_error" in missed[0] else ("mean", "position_error")
+        error = statistics.median(math.inf if one[key] is None else one[key] for one in missed)
+        text += f"; {len(missed)} not reached, with the {what} a median {error:.3g} m off"
+    if errors := [result["error"] for result in results if "error" in result]:
+        text += f"; {len(errors)} failed: {errors[0]}"
+    return text
 
 
 def _parse_grid(assignments: list[str]) -> dict[str, list[str]]:

@@ -8,9 +8,9 @@ from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from swarm_core.data import Array
-from swarm_core.world import covariance_ellipse, world_of
-from swarm_py.runs import Run
+from swarm_core.data import REACHED, Array
+from swarm_core.world import covariance_ellipse, variance_limit, world_of
+from swarm_py.runs import Run, outcome_of
 from swarm_tools._pictures.plots import (
     BLUE,
     GREEN,
@@ -38,7 +38,11 @@ def stages(run: Run) -> list[tuple[str, int]]:
     travelling = np.flatnonzero(np.isin(mode, ("move", "hold")))
     packed = t[gathering[gathering < np.append(travelling[travelling > gathering[0]], len(t))[0]][-1]]
     frames = np.searchsorted(run.t, [0.3 * packed, packed]).clip(max=last)
-    return [("start", 0), ("gathering", int(frames[0])), ("packed", int(frames[1])), ("end", last)]
+    row = min(int(np.searchsorted(t, run.t[frames[1]])), len(t) - 1)
+    count = np.nan_to_num(run.series["count"][row])
+    tight = run.series["variance"][row] <= variance_limit(run.settings, int(count))
+    third = "packed" if tight else "still loose"
+    return [("start", 0), ("gathering", int(frames[0])), (third, int(frames[1])), ("end", last)]
 
 
 def draw_arena(axes: Any, run: Run, frame: int, title: str) -> None:
@@ -114,6 +118,15 @@ def draw_run(run: Run) -> Figure:
         bottom.supxlabel(" ", fontsize=16)  # makes room for the legend
         patches = [Patch(color=MODE_COLOURS[mode], label=mode) for mode in used]
         figure.legend(handles=patches, loc="lower center", ncols=len(used), frameon=False)
-    verdict = "goal reached" if run.summary["reached"] else "goal not reached"
-    figure.suptitle(f"N = {run.summary['robots']}, {run.summary['law']}: {verdict}", parse_math=False)
+    figure.suptitle(f"N = {run.summary['robots']}, {run.summary['law']}: {verdict_of(run)}", parse_math=False)
     return figure
+
+
+def verdict_of(run: Run) -> str:
+    """In a few words. Of several goals it counts those that were reached, and tells of the last."""
+    outcome = outcome_of(run.summary)
+    goals = run.summary.get("goals", [])
+    if len(goals) < 2:
+        return f"goal {outcome}"
+    met = sum(goal["outcome"] == REACHED for goal in goals)
+    return f"{met} of {len(goals)} goals met; the last was {outcome}"

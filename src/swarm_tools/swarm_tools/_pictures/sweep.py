@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from swarm_core.data import IN_PART
 from swarm_core.errors import one_line
 
 
@@ -15,6 +16,9 @@ def draw_sweep(grouped: Mapping[str, list[dict[str, Any]]]) -> Figure:
     for row, results in enumerate(grouped.values()):
         reached = [result for result in results if result.get("reached")]
         share.barh(row, len(reached) / len(results), color="#2f6fba")
+        if partial := sum(result.get("outcome") == IN_PART for result in results):
+            bar = share.barh(row, partial / len(results), left=len(reached) / len(results), color="#b9cfeb")
+            share.bar_label(bar, ["in part"], label_type="center")
         for axes, key in zip(others, ("time", "effort"), strict=True):
             values = [result[key] for result in reached]
             axes.plot(values, [row] * len(values), "o", color="#2f6fba", alpha=0.35)

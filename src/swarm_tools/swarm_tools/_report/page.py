@@ -2,16 +2,20 @@
 
 import base64
 import json
+from collections.abc import Sequence
 from html import escape
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from swarm_core.data import IN_PART
+from swarm_core.errors import one_line
 from swarm_core.scenarios import scenario_text
 from swarm_core.world import covariance_ellipse, world_of
 from swarm_py.runs import Run, spread
 from swarm_tools._pictures import plots
+from swarm_tools._pictures.arena import verdict_of
 from swarm_tools._web import markup
 from swarm_tools._web.scene import numbers, pack_poses, world_scene
 
@@ -35,8 +39,8 @@ _FIGURES = {
 
 def run_page(run: Run, name: str) -> str:
     summary = run.summary
-    outcome = "goal reached" if summary["reached"] else f"goal not reached: {summary['reason']}"
-    rows = [("Outcome", outcome)]
+    reason = summary["reason"].removeprefix(f"{IN_PART}: ") or summary.get("given_up")
+    rows = [("Outcome", verdict_of(run) + (f": {reason}" if reason else ""))]
     rows += [
         (label, form.format(summary[key]))
         for key, (label, form) in _FIGURES.items()
@@ -61,13 +65,46 @@ def run_page(run: Run, name: str) -> str:
 <select id="speed" aria-label="Speed">{speeds}</select></div>
 <output id="readout"></output>
 {markup.table(rows)}
-<details><summary>Settings</summary><pre>{escape(scenario_text(run.settings))}</pre></details>
+{_goals(summary)}{_changes(summary)}
+<details><summary>Settings at the start</summary><pre>{escape(scenario_text(run.settings))}</pre></details>
 </div><div><p>Modes: {legend}</p>
 {"".join(_plot(run, plot) for plot in drawn)}
 </div></main>
 <script id="run" type="application/json">{data}</script>
 <script>{markup.asset("_web/arena.js")}{markup.asset("_report/player.js")}</script>""",
     )
+
+
+def _goals(summary: dict[str, Any]) -> str:
+    rows = []
+    for entry in summary.get("goals", []):
+        x, y, _ = entry["goal"]
+        outcome = entry["outcome"]
+        if entry["arrival"] is not None:
+            outcome += f" at {entry['arrival']:.1f} s"
+        if reason := entry["reason"].removeprefix(f"{IN_PART}: "):
+            outcome += f": {reason}"
+        distance = "not seen" if entry["distance"] is None else f"{entry['distance']:.3f} m"
+        span = f"{entry['start']:.1f} to {entry['end']:.1f} s"
+        rows.append((f"{entry['for']} to ({x:.3g}, {y:.3g})", span, outcome, distance))
+    heading = "Goal", "In force", "Outcome", "Distance at its end"
+    return _listing("Goals", heading, rows, summary.get("goal_count"))
+
+
+def _changes(summary: dict[str, Any]) -> str:
+    rows = [
+        (f"{one['time']:.1f} s", one["key"], one["old"], one["new"]) for one in summary.get("changes", [])
+    ]
+    return _listing("Changes of settings", ("At", "Setting", "From", "To"), rows, summary.get("change_count"))
+
+
+def _listing(title: str, heading: tuple[str, ...], rows: Sequence[tuple[str, ...]], count: Any) -> str:
+    """``count`` is how many there were, of which ``rows`` may hold only the newest."""
+    if not rows:
+        return ""
+    if count and count > len(rows):
+        title += f": the last {len(rows):,} of {count:,}"
+    return f"<h2>{title}</h2>{markup.table(([*map(one_line, row)] for row in rows), heading)}"
 
 
 def _plot(run: Run, plot: Any) -> str:
