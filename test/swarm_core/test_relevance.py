@@ -1,7 +1,5 @@
 """Every setting changes something, or is refused."""
 
-import logging
-
 import numpy as np
 import pytest
 
@@ -59,12 +57,11 @@ def test_a_script_may_still_move_in_a_scenario_that_pushes():
     assert load_settings("maze", {"task.packing": 2}, "script").task.packing == 2
 
 
-def test_a_file_still_opens_and_is_warned_of(tmp_path, caplog):
+def test_a_file_still_opens_and_is_warned_of(tmp_path, capsys):
     stored = change_settings(load_settings("camera"), {"sensor.dropout": 0.5})
     (tmp_path / "old.yaml").write_text(scenario_text(stored))
-    with caplog.at_level(logging.WARNING):
-        assert load_settings(tmp_path / "old.yaml") == stored
-    assert "sets sensor.dropout, to no effect" in caplog.text
+    assert load_settings(tmp_path / "old.yaml") == stored
+    assert "sets sensor.dropout, to no effect" in capsys.readouterr().err
 
 
 def test_a_sweep_needs_an_effect_at_some_point():

@@ -1,11 +1,11 @@
 """Which settings can have an effect beside the others. One that is given in vain is refused."""
 
-import logging
 from collections.abc import Iterable, Mapping
-from functools import cache, reduce
+from functools import reduce
 from typing import Any, Literal
 
-from swarm_core.errors import BadInput, one_line
+from swarm_core.errors import BadInput
+from swarm_core.files._notices import notify
 from swarm_core.plugins import is_foreign
 from swarm_core.settings import SPECS, Settings, parse_value
 from swarm_core.world import world_of
@@ -164,14 +164,9 @@ def warn_of_ignored(settings: Settings, keys: Iterable[str], origin: str, use: U
         and _asks_for_something(key, reduce(getattr, key.split("."), settings))
     ]
     if idle:
-        _warn_once(one_line(f"{origin} sets {', '.join(idle)}, to no effect here."))
+        notify(f"{origin} sets {', '.join(idle)}, to no effect here")
 
 
 def _asks_for_something(key: str, value: Any) -> bool:
     """A default does not, nor does switching off what is not simulated anyway."""
     return value != SPECS[key].default and bool(value or not key.startswith("sim."))
-
-
-@cache
-def _warn_once(text: str) -> None:
-    logging.getLogger("swarm_py").warning(text)

@@ -22,6 +22,11 @@ out keep their defaults. Change one with `--set KEY=VALUE`, or with `set:="KEY=V
 
 A wrong key or value is refused by name, with exit status 2. Files may be UTF-8 or UTF-16, with a BOM, CRLF
 or tabs. Settings marked *live* can change while running: `ros2 param set /controller controller.pace 0.3`.
+
+A change that could have no effect is refused too, such as `gather.style` among obstacles. In a sweep it needs
+an effect at one point of the grid. In a scenario file it gives only a warning, since one file may serve both
+the simulator and a testbed.
+
 Your own law, robot, driver, source or detector can [add settings](../how-to/extend.md#settings-of-your-own).
 """
 
