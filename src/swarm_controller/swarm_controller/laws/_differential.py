@@ -15,7 +15,8 @@ class DifferentialLaw(Law):
     kinds = (Kind.VELOCITY,)
 
     def check(self, state: State) -> None:
-        require_aligned(state.moments, self.settings, "turn the robots to face the same way")
+        remedy = "turn the robots to face the same way; if they drift apart again, calibrate their wheels"
+        require_aligned(state.moments, self.settings, remedy)
 
     def command(self, state: State, goal: Array) -> Command:
         now = state.time
