@@ -28,6 +28,30 @@ class Page:
     def keys(self):
         return ActionChains(self.browser, duration=20)
 
+    def script(self, text, *arguments):
+        return self.browser.execute_script(text, *arguments)
+
+    def as_phone(self, width, height):
+        metrics = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": True}
+        self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+        self.browser.execute_cdp_cmd("Emulation.setTouchEmulationEnabled", {"enabled": True})
+
+    def box(self, name):
+        """In the window, px."""
+        return self.script("return arguments[0].getBoundingClientRect()", self[name])
+
+    def touch(self, phase, x=None, y=None):
+        """A finger's Start, Move or End, over this place of a 1 m arena."""
+        box = self.box("arena")
+        points = (
+            []
+            if x is None
+            else [{"x": box["left"] + x * box["width"], "y": box["bottom"] - y * box["height"]}]
+        )
+        self.browser.execute_cdp_cmd(
+            "Input.dispatchTouchEvent", {"type": f"touch{phase}", "touchPoints": points}
+        )
+
     def colour_at(self, x, y):
         script = """const [canvas, x, y] = arguments;
             const pen = canvas.getContext("2d");

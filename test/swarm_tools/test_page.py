@@ -1,31 +1,41 @@
 """The live page in real Chromium, on real nodes."""
 
+import hmac
+import http.server
 import math
 import signal
+import threading
+import time
 from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
-from geometry_msgs.msg import PoseArray, Twist
-from rcl_interfaces.srv import GetParameters
+from geometry_msgs.msg import PoseArray, PoseStamped, Twist
+from rcl_interfaces.srv import GetParameters, SetParameters
+from rclpy.parameter import Parameter
+from rclpy.serialization import serialize_message
 from sensor_msgs.msg import Image
+from swarm_msgs.msg import Status
 
 from support.live import OPEN_LOOP, SPREAD, is_zero, pose_array
+from swarm_bags import BagWriter
 from swarm_core.camera import simulated_calibration
+from swarm_core.ros.graph import replay_graph
 from swarm_core.ros.messages import fill_image
 from swarm_core.scenarios import load_settings
 from swarm_sim._sensors.camera import Camera
-from swarm_tracker.camera._lesson import read_lesson
+from swarm_tracker.camera._lesson import has_lesson, read_lesson
 
 MARKUP = "<img src=x onerror=alert(1)><b>bold</b>"
 GOAL_GREEN = [0x2B, 0x93, 0x48, 255]
 
 
 @pytest.fixture
-def page(ros, browser):
+def page(ros, browser, tmp_path, monkeypatch):
     from support.page import Page
 
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
     return Page(ros, browser)
 
 
@@ -55,21 +65,39 @@ def test_a_click_sends_the_swarm_and_space_stops_it(ros, page):
     page.keys().send_keys(" ").perform()
     ros.stopped("stop service")
     page.says("advice", "press Resume")
-    assert ros.status().mode == "stopped"
+    page.says("answer", "Stopped.")
+    page.keys().send_keys("w").perform()
+    page.says("answer", "press Resume before you steer")
+    status = ros.status()
+    assert (status.mode, status.goal[0]) == ("stopped", pytest.approx(0.7, abs=0.02))
     page["resume"].click()
     ros.driving()
     page["stop"].click()
     ros.stopped("stop service")
 
+    page.point(0.005, 0.5).click().perform()
+    page.says("answer", "Goal refused: that place")
+    assert "failed" in page["answer"].get_attribute("class")
+    assert "arena.size" not in page["answer"].text
+
+    page["resume"].click()
+    page.says("answer", "Resumed.")
     page["tuning"].click()
     field = ros.until(lambda: page.browser.find_elements("name", "controller.pace"))[0]
     field.send_keys("\ue009a\ue000", "7\n")
     page.says("answer", "pace")
     assert "failed" in page["answer"].get_attribute("class")
-    field.send_keys("\ue009a\ue000", "0.25\n")
-    page.says("answer", "is now 0.25")
+    ros.until(lambda: field.get_attribute("value") == str(load_settings("default").controller.pace))
+    field.send_keys("\ue009a\ue000", " 0.25\n")
+    page.says("answer", "0.25")
     (value,) = ros.call(GetParameters, "controller/get_parameters", names=["controller.pace"]).values
     assert value.double_value == 0.25
+    assert ros.status().mode != "stopped", "the space was only typed"
+    elsewhere = [Parameter("controller.pace", value=0.5).to_parameter_msg()]
+    ros.call(SetParameters, "controller/set_parameters", parameters=elsewhere)
+    ros.until(lambda: field.get_attribute("value") == "0.5")
+    field.send_keys("\ue00c")  # Escape
+    ros.stopped("stop service")
     assert page.browser.get_log("browser") == []
 
 
@@ -98,12 +126,14 @@ def test_arming_needs_a_confirmation_and_old_data_show_as_old(ros, page):
     poses = ros.repeat(PoseArray, "poses", lambda: pose_array(SPREAD, ros.stamp()))
     health = DiagnosticArray(status=[DiagnosticStatus(name=f"{ros.namespace}/<i>", message=MARKUP)])
     ros.repeat(DiagnosticArray, "/diagnostics", lambda: health, 2, 10)
-    server, link = show(ros, page)
+    server, _ = show(ros, page)
     page.says("nodes", f"<i> {MARKUP}")
     assert not page.browser.find_elements("css selector", "#nodes img, #nodes i")
 
     page.says("advice", "press Arm")
     page.says("armed", "disarmed")
+    page["resume"].click()
+    page.says("state", "Resume NOT confirmed\nthe driver is disarmed; press Arm")
     page["arm"].click()
     page["cancel"].click()
     page["arm"].click()
@@ -128,14 +158,107 @@ def test_arming_needs_a_confirmation_and_old_data_show_as_old(ros, page):
         finally:
             process.send_signal(signal.SIGCONT)
         ros.until(page.is_live)
-    page.browser.execute_script("socket.close()")
-    ros.until(lambda: page.browser.execute_script("return socket.readyState === WebSocket.OPEN"))
+    page.script("link.socket.close()")
+    ros.until(lambda: page.script("return link.open"))
+
+    server.send_signal(signal.SIGSTOP)
+    try:
+        page["stop"].click()
+        page.says("headline", "Stop NOT confirmed")
+    finally:
+        server.send_signal(signal.SIGCONT)
+    ros.until(lambda: page["headline"].text == "Stopped")
+    supervisor.end(["driver"], signal.SIGKILL)
+    page["stop"].click()
+    page.says("state", "Stop NOT confirmed\nthe driver does not answer")
+    assert "Stopped" not in page["answer"].text
+    page.browser.refresh()
+    page.says("state", "No link to the robots\nthe driver is not running")
+
+
+class Squatter(http.server.BaseHTTPRequestHandler):
+    """Takes the port between two runs, notes what it is sent, and claims to be the server."""
+
+    def do_GET(self):
+        self.server.heard.append(f"{self.path} {self.headers}")
+        self.send_response(200)
+        self.end_headers()
+        self.wfile.write(b'{"salt": "00", "sealed": "4141", "tag": "00"}')
+
+    def log_message(self, *_):
+        pass
+
+
+def test_an_open_page_follows_a_restart_and_tells_a_stranger_nothing(ros, page):
+    changes = {"robots.count": 1, "goal": [0.5, 0.5]}
+    first = ros.start("sim tracker controller", changes={**changes, "controller.pace": 0.25})
+    server, link = show(ros, page)
+    port = urlsplit(link).port
+    page["tuning"].click()
+    pace = "return document.querySelector(\"[name='controller.pace']\")?.value"
+    ros.until(lambda: page.script(pace) == "0.25")
+    first.close()
+    restarted = time.time()
+    ros.start("sim tracker controller", changes={**changes, "controller.pace": 0.5})
+    ros.until(lambda: page.script(pace) == "0.5" and page.script("return samples.length"))
+    assert page.script("return samples[0].time") > restarted
+
     server.terminate()
     assert server.wait() == 0
     page["stop"].click()
-    page.says("answer", "has NOT reached the robots")
-    ros.view("--port", urlsplit(link).port)
-    page.says("staleness", "Open the link")
+    page.says("state", "has NOT reached the robots")
+    with http.server.HTTPServer(("127.0.0.1", port), Squatter) as squatter:
+        squatter.heard = []
+        threading.Thread(target=squatter.serve_forever, args=(0.02,)).start()
+        try:
+            page.says("staleness", "Open the link")
+        finally:
+            squatter.shutdown()
+    assert all(request.startswith("/renew?") and "token" not in request for request in squatter.heard)
+    assert page.script("return [localStorage.length, sessionStorage.length, document.cookie]") == [0, 0, ""]
+    _, new_link = ros.view("--port", port)
+    ros.stopped("stop service")
+    ros.until(lambda: page["headline"].text == "Stopped")
+    assert link != new_link == page.browser.current_url
+
+    key, texts = bytes(range(32)), ["x" * length for length in range(200)]
+    digests = page.script("return arguments[1].map((text) => hmac(arguments[0], text))", list(key), texts)
+    assert digests == [list(hmac.digest(key, text.encode(), "sha256")) for text in texts]
+
+
+def test_a_replay_shows_its_position_its_stops_and_its_end_and_takes_no_goals(ros, page, tmp_path):
+    stop = Status(mode="stopped", reason="stopped by the stop service; resume it", goal=[math.nan] * 3)
+    writer = BagWriter(tmp_path / "bag", "mcap")
+    poses, statuses = writer.add_topic("/poses", PoseArray), writer.add_topic("/status", Status)
+    for tick in range(41):
+        stamp = 10**18 + tick * 50_000_000
+        status = stop if tick >= 20 else Status(mode="idle", goal=[math.nan] * 3)
+        writer.write(poses, stamp, serialize_message(pose_array(SPREAD)))
+        writer.write(statuses, stamp, serialize_message(status))
+    writer.close()
+    ros.namespace += "/replay"
+    goals, twists = ros.listen(PoseStamped, "replay/goal_pose"), ros.listen(Twist, "replay/teleop")
+    replayed = ros.listen(Status, "replay/status")
+    supervisor = ros.start("", "testbed", {"robots.count": 4, "tracker.topic": "/poses"}, sim_time=True)
+    supervisor.start(replay_graph(str(tmp_path / "bag"), 1.0, loop=True)[:3])
+    show(ros, page)
+    page.says("position", "of 2.0 s")
+    assert not page["stop"].is_displayed() and not page["pad"].is_displayed()
+    page.point(0.5, 0.5).click().perform()
+    page.says("answer", "Goal refused: this is a replay")
+    page.script('link.send({do: "goal", x: 0.5, y: 0.5, yaw: 0})')
+    page.says("answer", "takes no goals")
+    page.keys().send_keys("w").perform()
+    page.says("answer", "Not steered: this is a replay")
+    page.says("headline", "Replay: stopped in the recording")
+    ros.next(replayed, lambda status: "stop service" in status.reason)
+    ros.next(replayed, lambda status: status.mode == "idle")
+    supervisor.end(["player"])
+    supervisor.start(replay_graph(str(tmp_path / "bag"), 4.0, loop=False)[:1])
+    page.says("headline", "Replay: ended")
+    page.says("position", "2.0 s of 2.0 s")
+    assert page["stops"].text == "1.0 s someone asked for a stop"
+    assert (goals, twists) == ([], [])
 
 
 def test_clicks_in_the_cameras_picture_teach_the_detector(ros, page, tmp_path):
@@ -153,21 +276,46 @@ def test_clicks_in_the_cameras_picture_teach_the_detector(ros, page, tmp_path):
     ros.until(page["teach"].is_displayed)
     page["teach"].click()
     robots, size = calibration.to_pixels(SPREAD[:3, :2]), page["camera"].size
-    for offset in (robots / (640, 480) - 0.5) * (size["width"], size["height"]):
+    for offset in [*(robots / (640, 480) - 0.5) * (size["width"], size["height"]), (0, 0)]:
         page.keys().move_to_element_with_offset(page["camera"], *offset).click().perform()
+    page["unmark"].click()
     page["learn"].click()
     page.says("taught", "4 robots are found")
     assert read_lesson(tmp_path / "table.lesson").centres == pytest.approx(robots, abs=2.5)
     ros.status(lambda status: status.count == 4)
+    page["teach"].click()
+    page["empty"].click()
+    ros.until(lambda: "failed" in page["taught"].get_attribute("class"))
+    page["teach"].click()
+    page["unteach"].click()
+    ros.until(lambda: page["taught"].text not in ("", "Undoing…"))
+    assert not page["taught"].get_attribute("class")
+    assert not has_lesson(tmp_path / "table.lesson")
 
 
-def test_a_phone_shows_the_camera_and_strangers_are_refused(ros, page):
+def test_a_phone_shows_the_arena_with_the_pad_scrolls_by_swiping_and_strangers_are_refused(ros, page):
     ros.start("sim tracker controller", "camera", {"sensor.rate": 5})
-    metrics = {"width": 360, "height": 740, "deviceScaleFactor": 1, "mobile": True}
-    page.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+    goals = ros.listen(PoseStamped, "goal_pose")
     _, link = show(ros, page)
+    for width, height in ((740, 340), (320, 520), (360, 740)):
+        page.as_phone(width, height)
+        ros.until(lambda width=width: page.script("return innerWidth") == width)
+        assert page.script("return document.documentElement.scrollWidth") <= width
+        assert all(page.box(name)["bottom"] <= height for name in ("arena", "pad", "stop"))
     ros.until(page["camera"].is_displayed)
-    assert page.browser.execute_script("return document.documentElement.scrollWidth") <= 360
+    page.touch("Start", 0.3, 0.3)
+    ros.until(lambda: page.script("return goals.draft"))
+    page.touch("Move", 0.3, 0.6)
+    page.touch("End")
+    ros.status(lambda status: status.goal.tolist() == pytest.approx([0.3, 0.3, math.pi / 2], abs=0.02))
+    page.script("GoalTool.HOLD = 1e9")  # however slow this machine is, the next finger has not rested
+    for x, y in ((0.8, 0.2), (0.2, 0.8)):  # one swipe that has nowhere to scroll, and one that has
+        page.touch("Start", 0.2, 0.2)
+        page.touch("Move", (0.2 + x) / 2, (0.2 + y) / 2)
+        page.touch("Move", x, y)
+        page.touch("End")
+    ros.until(lambda: page.script("return scrollY") > 0)
+    assert len(goals) == 1
     page.browser.execute_script("scrollTo(0, 1e6)")
     assert (
         0

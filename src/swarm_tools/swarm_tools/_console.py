@@ -2,13 +2,18 @@
 
 import math
 import time
+from contextlib import suppress
 from typing import Any
 
 from swarm_controller.control import NO_POSES_YET
 from swarm_core.data import seconds
+from swarm_core.errors import one_line
 from swarm_core.ros.graph import absolute_namespace
 from swarm_core.world import is_pushing
 from swarm_tools._progress import Progress, describe, robots_text
+
+IN_PART = "reached in part: "
+"""How ``Status.reason`` begins once all that was not given up is reached."""
 
 
 class Console:
@@ -17,6 +22,8 @@ class Console:
         self.status: Any = None
         self.reached = False
         """Whether any goal has been reached."""
+        self.reached_in_part = False
+        """Whether any has been reached in part."""
         self._sim = f"{absolute_namespace(namespace).rstrip('/')}/sim"
         self._sim_time = sim_time
         self._behind = 0.0
@@ -28,7 +35,7 @@ class Console:
         self._goal = b""
         self._goal_since = 0.0
         self._pushing = False
-        self._announced = False
+        self._announced: set[str] = set()  # the outcomes of this goal
 
     @property
     def elapsed(self) -> float:
@@ -41,6 +48,8 @@ class Console:
         return time.monotonic() - self._ticked_at
 
     def on_status(self, status: Any) -> None:
+        status.mode = one_line(status.mode, 40)
+        status.reason = one_line(status.reason)
         stamp = seconds(status.header.stamp)
         if self.status is None:
             self._first = time.monotonic()
@@ -52,10 +61,17 @@ class Console:
         if status.goal.tobytes() != self._goal:
             self._goal = status.goal.tobytes()
             self._goal_since = self.elapsed
-            self._announced = False
+            self._announced = set()
         self._pushing = is_pushing(status.mode, self._pushing)
-        if status.reached and not self._announced:
-            self._announced = True
+        if status.reason.startswith(IN_PART) and "in part" not in self._announced:
+            self._announced.add("in part")
+            self.reached_in_part = True
+            self.progress.say(
+                f"Goal reached only in part after {self.elapsed - self._goal_since:.1f} s: "
+                f"{status.reason.removeprefix(IN_PART)}."
+            )
+        if status.reached and "reached" not in self._announced:
+            self._announced.add("reached")
             self.reached = True
             miss = 1e3 * math.dist(status.mean[:2], status.goal[:2])
             outcome = f"the mean of {robots_text(status.count)} is {miss:.0f} mm from it"
@@ -69,13 +85,15 @@ class Console:
 
     def on_diagnostics(self, message: Any) -> None:
         for status in (status for status in message.status if status.name == self._sim):
-            self._behind = next(
-                (float(pair.value) for pair in status.values if pair.key == "seconds_behind"), 0.0
-            )
+            with suppress(ValueError):
+                self._behind = next(
+                    (float(pair.value) for pair in status.values if pair.key == "seconds_behind"), 0.0
+                )
 
-    def show(self, quiet: bool = False) -> None:
-        """The line of progress. ``quiet`` keeps it out of a log, where nothing new would be said."""
+    def show(self) -> None:
+        """The line of progress. It is kept out of a log at the goal, where nothing new would be said."""
         status = self.status
+        quiet = status and (status.reached or status.reason.startswith(IN_PART))
         if not self.progress.due or (quiet and not self.progress.terminal):
             return
         if status is None or (status.reason == NO_POSES_YET):

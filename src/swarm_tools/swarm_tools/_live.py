@@ -19,6 +19,8 @@ from swarm_tools._supervisor import Supervisor
 from swarm_tools._view.server import LivePage, listen
 
 _DISPENSABLE = ("markers", "recorder")
+_IN_PART = 3  # the exit status for a goal of which a part was given up
+_LAST_WORDS = 1.0  # s for which the page waits for the player's last report
 _PAUSE = 30.0  # wall seconds beyond `duration` that --until-goal waits for a clock that stands still
 _INVITATION = 30.0  # s for which --stay waits on a terminal for someone to open the page
 _RELOAD = 3.0  # s for which a page that was closed may come back
@@ -30,6 +32,11 @@ class Ending(NamedTuple):
 
     until_goal: bool = False
     stay: bool = False
+
+
+def _arrival(console: Console) -> int | None:
+    """The exit status for the best outcome so far, if there is one."""
+    return 0 if console.reached else _IN_PART if console.reached_in_part else None
 
 
 class _Verdict:
@@ -49,7 +56,7 @@ class _Verdict:
         if self._stay and watched:
             self._seen = True
             self._leave_at = now + _RELOAD
-        if console.reached and self._stay and not self._told:
+        if _arrival(console) is not None and self._stay and not self._told:
             self._told = True
             if watched:
                 console.progress.say(
@@ -60,8 +67,8 @@ class _Verdict:
                 console.progress.say(f"Open the link within {_INVITATION:g} s to steer the swarm yourself.")
         if now < self._leave_at:
             return None
-        if console.reached:
-            return 0
+        if (arrival := _arrival(console)) is not None:
+            return arrival
         if max(console.elapsed, console.standstill - _PAUSE) > self._duration:
             reason = (
                 console.status.reason or f"the mode is {console.status.mode}; allow more with --set duration="
@@ -116,10 +123,16 @@ def run_graph(
             outcome = _review(supervisor, console, ending.until_goal)
             if outcome is None and ending.until_goal:
                 outcome = verdict.update(bool(view and view.watched))
-            console.show(quiet=bool(console.status and console.status.reached))
+            console.show()
+        deadline = time.monotonic() + _LAST_WORDS
+        replayed = outcome == 0 and any(member.name == "player" for member in members)
+        while replayed and view and view.awaits_end_of_replay and time.monotonic() < deadline:
+            executor.spin_once(timeout_sec=0.1)
         supervisor.close(signals[0] if signals else signal.SIGTERM)
     console.sum_up()
-    outcome = int(ending.until_goal and not console.reached) if outcome is None else outcome
+    if outcome is None:  # it was interrupted
+        arrival = _arrival(console) if ending.until_goal else 0
+        outcome = 1 if arrival is None else arrival
     if ending.until_goal and outcome == 0:
         console.progress.say(_NEXT)
     return outcome
@@ -133,7 +146,10 @@ def give_way() -> None:
 def _review(supervisor: Supervisor, console: Console, until_goal: bool) -> int | None:
     """An exit status, if the end of a node ends the graph."""
     for name, code in supervisor.ended().items():
-        if code == 2 or (name == "player" and code == 0):
+        if name == "player" and code == 0:
+            console.progress.say("The replay has ended.")
+            return 0
+        if code == 2:
             return code
         console.progress.say(f"The {name} has ended (status {code}). Start it again with --only {name}.")
         if (until_goal and name not in _DISPENSABLE) or not supervisor.processes:

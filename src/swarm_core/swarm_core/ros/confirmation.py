@@ -79,11 +79,12 @@ class Confirmation:
         if not ends_in_a_driver(self._parsed[1], client.service_is_ready()):
             return ""
         doubt = "the driver does not answer"
-        while answer := _call(client, deadline):
+        denied_at = math.inf
+        while time.monotonic() < denied_at + _UNDER_WAY and (answer := _call(client, deadline)):
             if answer.success:
                 return ""
             doubt = one_line(answer.message) or "the driver says no"
-            deadline = min(deadline, time.monotonic() + _UNDER_WAY)
+            denied_at = min(denied_at, time.monotonic())
             time.sleep(4 * _TICK)
         return doubt
 

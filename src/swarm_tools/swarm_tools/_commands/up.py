@@ -12,7 +12,11 @@ def configure(parser: ArgumentParser) -> None:
     _options.add_scenario(parser)
     _options.add_seed(parser)
     _options.add_namespace(parser)
-    parser.add_argument("--until-goal", action="store_true", help="end at the goal, or after `duration`")
+    parser.add_argument(
+        "--until-goal",
+        action="store_true",
+        help="end at the goal (status 0; 3 if it is reached only in part), or after `duration` (1)",
+    )
     parser.add_argument(
         "--stay", action="store_true", help="with --until-goal: go on while the live page is open"
     )

@@ -14,6 +14,7 @@ from swarm_msgs.srv import Teach
 
 from swarm_core.data import Kind, clip
 from swarm_core.errors import BadInput, one_line
+from swarm_core.ros.confirmation import Confirmation
 from swarm_core.ros.messages import to_pose_stamped
 from swarm_core.scenarios import check_goal
 from swarm_core.settings import SPECS, Settings, Spec, own_role, parse_value
@@ -23,11 +24,17 @@ from swarm_tools._view.watch import Watch
 _PATIENCE = 4.0  # s for an answer
 _AGAIN = 0.5  # s; a server drops its answer to a client that it has not discovered yet
 _LEARNING = 60.0  # s for a lesson, which must not be given twice
+_CONFIRMING = 2.0  # s for the last link to the robots; the page warns sooner by itself
+_TOLD = 0.2  # s within which the status shows a request
+_REPLAY = "this is a replay, which takes no goals or steering"
+_REFUSED = "goal_pose refused: "
+_LAWS_OWN = ("object", "yaw", "heading")  # words for stops that bind the law, and not steering by hand
 _SERVICES = {
     "stop": Trigger,
     "resume": Trigger,
     "driver/arm": SetBool,
     "tracker/teach": Teach,
+    "tracker/undo_teaching": Trigger,
     "controller/describe_parameters": DescribeParameters,
     "controller/get_parameters": GetParameters,
     "controller/set_parameters": SetParameters,
@@ -42,15 +49,45 @@ class Controls:
         self._goals = node.create_publisher(PoseStamped, "goal_pose", 10)
         self._twists = node.create_publisher(Twist, "teleop", 1)
         self._clients = {name: node.create_client(kind, name) for name, kind in _SERVICES.items()}
+        self._confirmation = Confirmation(node)
         self._stops = 0
+        self._stop_asked_at = -math.inf
 
     async def goal(self, x: float, y: float, yaw: float) -> str:
+        """It counts as set once the controller's status has it."""
+        if self._watch.health.replay():
+            raise BadInput(_REPLAY)
         settings = self._settings()
         check_goal((x, y, yaw), settings)
         if not self._goals.get_subscription_count():
             raise BadInput("no controller listens to goals; wait until it has started")
+        sent = time.monotonic()
         self._goals.publish(to_pose_stamped((x, y, yaw), 0.0, settings.frame))
-        return f"Goal: ({x:.2f}, {y:.2f}) m."
+        while (waited := time.monotonic() - sent) < _PATIENCE:
+            await asyncio.sleep(0.02)
+            status = self._watch.status.message
+            if status is None or self._watch.status.came < sent:
+                continue
+            if math.dist(status.goal[:2], (x, y)) < 1e-6:
+                held = " It waits until the stop is over." * (status.mode == "stopped")
+                return f"Goal: ({x:.2f}, {y:.2f}) m.{held}"
+            if status.reason.startswith(_REFUSED) and waited > _AGAIN:  # not the notice of an earlier one
+                raise BadInput(status.reason.removeprefix(_REFUSED))
+        raise BadInput("the controller has not taken the goal")
+
+    def why_not_steer(self) -> str:
+        """A twist that is not followed would still drop the goal."""
+        status = self._watch.status.message
+        if self._watch.health.replay():
+            return _REPLAY
+        if status is None or self._watch.status.came < self._stop_asked_at + _TOLD:
+            return "the robots are stopped, so they cannot be steered"
+        if status.mode == "stopped" and math.isfinite(status.goal[0]):
+            if "resume service" in status.reason:
+                return "the robots are stopped; press Resume before you steer"
+            if not any(word in status.reason for word in _LAWS_OWN):
+                return "the robots are stopped, so they cannot be steered"
+        return ""
 
     def steer(self, up: float, right: float) -> None:
         """One twist, from shares of the top speeds. The controller forgets it unless another follows."""
@@ -65,25 +102,28 @@ class Controls:
         self._twists.publish(twist)
 
     async def stop(self) -> str:
+        if self._watch.health.replay():
+            raise BadInput("this is a replay, so no robots can be stopped from here")
         self._stops += 1
+        self._stop_asked_at = time.monotonic()
         try:
             await self._call("stop")
         except BadInput:
             self.steer(0.0, 0.0)
-            raise BadInput(
-                "the controller did not confirm the stop; if robots move, cut their power"
-            ) from None
+            raise
+        if doubt := await asyncio.to_thread(self._confirmation.stop, _CONFIRMING):
+            raise BadInput(doubt)
         return "Stopped."
 
     async def resume(self) -> str:
         await self._call("resume")
+        if doubt := await asyncio.to_thread(self._confirmation.resume, _CONFIRMING):
+            raise BadInput(doubt)
         return "Resumed."
 
     async def arm(self, armed: bool) -> str:
         self._stops += not armed
-        answer = await self._call("driver/arm", data=armed)
-        if not answer.success:
-            raise BadInput(answer.message)
+        _outcome(await self._call("driver/arm", data=armed))
         return "The driver is armed." if armed else "The driver is disarmed."
 
     async def teach(self, marks: str) -> str:
@@ -92,10 +132,10 @@ class Controls:
         if any(abs(value) > 2 for row in rows for value in row):
             raise BadInput("a mark lies outside the picture")
         columns = {name: [row[i] for row in rows] for i, name in enumerate(("u", "v", "front_u", "front_v"))}
-        answer = await self._call("tracker/teach", _LEARNING, **columns)
-        if not answer.success:
-            raise BadInput(answer.message)
-        return answer.message
+        return _outcome(await self._call("tracker/teach", _LEARNING, **columns))
+
+    async def undo_teaching(self) -> str:
+        return _outcome(await self._call("tracker/undo_teaching", _LEARNING))
 
     async def change(self, key: str, text: str) -> str:
         specs = {name: spec for name, (spec, _) in (await self._live()).items()}
@@ -148,19 +188,25 @@ class Controls:
         client = self._clients[service]
         stops = self._stops
         deadline = time.monotonic() + _PATIENCE
-        halts = service == "stop" or fields.get("data") is False
+        harmless = service != "resume" and fields.get("data") is not True
         futures: list[Any] = []
         try:
-            while time.monotonic() < deadline and (halts or stops == self._stops):
+            while time.monotonic() < deadline and (harmless or stops == self._stops):
                 futures.append(client.call_async(client.srv_type.Request(**fields)))
                 again = time.monotonic() + (period if client.service_is_ready() else _AGAIN)
-                while time.monotonic() < again and (halts or stops == self._stops):
+                while time.monotonic() < again and (harmless or stops == self._stops):
                     await asyncio.sleep(0.005)
                     for future in filter(lambda asked: asked.done(), futures):  # a late answer will do
                         return future.result()
         finally:
             for future in futures:
                 client.remove_pending_request(future)
-        raise BadInput(
-            f"the service {service} did not answer; see whether its node is running, and try again"
-        )
+        if not harmless and stops != self._stops:
+            raise BadInput("a stop came first")
+        raise BadInput(f"the {service.rpartition('/')[0] or 'controller'} does not answer")
+
+
+def _outcome(answer: Any) -> str:
+    if not answer.success:
+        raise BadInput(answer.message or "no reason was given")
+    return one_line(answer.message)

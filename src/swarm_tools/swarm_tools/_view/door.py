@@ -18,12 +18,18 @@ class Door:
 
     def refusal(self, host: str, origin: str | None, token: str, steering: bool) -> str:
         """Why a request with these headers and this token is turned away, or an empty string."""
+        if foreign := self.foreign(host, origin, steering):
+            return foreign
+        if not secrets.compare_digest(token.encode(errors="replace"), self.token.encode()):
+            return "The token is missing or old. Open the whole link that the terminal printed."
+        return ""
+
+    def foreign(self, host: str, origin: str | None, steering: bool = False) -> str:
+        """The same by the headers alone."""
         if not self._is_own(host):
             return "This server does not go by that name. Open the link that the terminal printed."
         if origin != f"http://{host}" and (steering or origin is not None):
             return "Requests from other sites are refused."
-        if not secrets.compare_digest(token.encode(errors="replace"), self.token.encode()):
-            return "The token is missing or old. Open the whole link that the terminal printed."
         return ""
 
     def _is_own(self, host: str) -> bool:

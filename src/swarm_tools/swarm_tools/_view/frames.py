@@ -2,38 +2,59 @@
 
 import json
 import math
+import time
+from collections.abc import Callable
 from typing import Any
 
 from swarm_core.errors import one_line
 from swarm_core.world import World, covariance_ellipse, world_of
 from swarm_tools._view.watch import Watch
-from swarm_tools._view.words import describe_command, explain
+from swarm_tools._view.words import describe_command, explain, explain_replay
 from swarm_tools._web.scene import numbers, pack_poses, world_scene
 
 
 class Frames:
-    """Remembers what its page has had, so that the world, plots and images are sent only once."""
+    """Remembers what its page has had, so that the world, plots and images are sent only once.
 
-    def __init__(self, watch: Watch, namespace: str) -> None:
+    ``why_wait`` says why that page must do without pictures for now, if it must.
+    """
+
+    def __init__(self, watch: Watch, namespace: str, why_wait: Callable[[], str]) -> None:
+        self._why_wait = why_wait
+        self._run = watch.run
         self._watch = watch
         self._namespace = namespace
         self._world: World | None = None
         self._sample = 0
         self._image_came = -math.inf
 
+    @property
+    def period(self) -> float:
+        """The least time between two, s."""
+        return 0.5 if self._why_wait() else 1 / 30
+
     def next(self) -> bytes:
         watch = self._watch
+        if self._run != watch.run:
+            self._run = watch.run
+            self._world = None
+        waiting = self._why_wait()
+        replay = watch.health.replay()
         settings = watch.settings
         robot = watch.robot
         status = watch.status.message
         header: dict[str, Any] = {
             "namespace": self._namespace,
-            "nodes": watch.nodes(),
+            "run": self._run,
+            "revision": watch.revision,
+            "waiting": waiting,
+            "replay": replay,
+            "nodes": watch.health.rows(),
             "problem": watch.problem,
         }
         poses = b""
         image = b""
-        if settings and robot and status:
+        if settings and robot and status and not waiting:
             world = world_of(settings)
             if world is not self._world:
                 self._world = world
@@ -51,9 +72,17 @@ class Frames:
                 "ellipse": numbers(status.mean[:2] + covariance_ellipse(xx, xy, yy)),
                 "command": command and describe_command(command, robot, status.mean[2]),
             }
+            words = explain(
+                one_line(status.mode, 40),
+                one_line(status.reason),
+                status.reached,
+                watch.health.link(settings),
+                time.monotonic() - watch.mode_began,
+            )
             header["status"] = {
-                **explain(one_line(status.mode, 40), one_line(status.reason), status.reached),
-                "stopped": status.mode == "stopped",
+                **(explain_replay(replay, words) if replay else words),
+                "latched": status.mode == "stopped" and "resume service" in status.reason,
+                "has_heading": robot.has_yaw and not watch.pushing,
                 "count": status.count,
                 "rate": numbers([status.rate], 1)[0],
                 "teachable": settings.filmed and settings.tracker.detector == "discs",

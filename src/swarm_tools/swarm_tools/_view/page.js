@@ -1,8 +1,7 @@
 // The live page. All text from the graph goes in by textContent, and so stays text.
 const $ = (id) => document.getElementById(id);
 const SILENCE = 1.5; // s without a frame or a status after which the picture counts as stale
-const GIVE_UP = 5; // s without a frame after which a new connection is tried
-const STOP_LOST = "No connection: the stop has NOT reached the robots. Cut their power.";
+const ANSWER_TIME = 8; // s for which an answer stays
 
 const arena = new Arena($("arena"));
 const plots = [
@@ -14,14 +13,11 @@ const plots = [
   ),
   new Plot($("effort"), [{ value: (s) => s.effort }]),
 ];
-let socket = null;
 let frame = null;
 let world = null;
 let samples = [];
-let heardAt = performance.now();
-let triedAt = -Infinity;
-let refused = false;
-let stopWanted = false;
+let run = null; // of the controller whose data are shown; null on a new connection
+let answerTimer = null;
 
 function write(id, text) {
   if ($(id).textContent !== text) $(id).textContent = text;
@@ -33,40 +29,47 @@ function element(tag, properties, ...children) {
   return made;
 }
 
+function sentence(text) {
+  return `${text[0].toUpperCase()}${text.slice(1)}${text.endsWith(".") ? "" : "."}`;
+}
+
 function answer(text, failed = false) {
   write("answer", text);
   $("answer").classList.toggle("failed", failed);
+  clearTimeout(answerTimer);
+  if (text) answerTimer = setTimeout(() => answer(""), 1000 * ANSWER_TIME);
+}
+
+function refuse(verb, why) {
+  answer(`${{ goal: "Goal refused", steer: "Not steered" }[verb] ?? "Refused"}: ${why.replace(/\.$/, "")}.`, true);
 }
 
 function send(request) {
-  if (socket?.readyState === WebSocket.OPEN) return socket.send(JSON.stringify(request));
-  if (request.do === "stop") answer(STOP_LOST, true);
-  else if (request.do !== "next") answer("No connection, so nothing was sent.", true);
+  const sent = link.send(request);
+  if (!sent) refuse(request.do, "there is no connection");
+  return sent;
 }
 
-function connect() {
-  socket?.close();
-  triedAt = performance.now();
-  const mine = (socket = new WebSocket(`ws://${location.host}/live${location.search}`));
-  mine.binaryType = "arraybuffer";
-  mine.onopen = () => {
-    samples = [];
-    refused = false;
-    if (stopWanted) send({ do: "stop" });
-    send({ do: "next" });
-  };
-  mine.onmessage = ({ data }) => mine === socket && (typeof data === "string" ? onAnswer(JSON.parse(data)) : onFrame(data));
-  mine.onclose = async () => {
-    hands.releaseAll();
-    if (stopWanted && socket.readyState !== WebSocket.OPEN) answer(STOP_LOST, true);
-    refused = await fetch(location.href, { method: "HEAD" }).then((reply) => reply.status === 403, () => false);
-  };
+// Nothing of an earlier swarm may pass for this one's.
+function forgetRun() {
+  world = null;
+  samples = [];
+  goals.cancel();
+  arena.clear();
+  for (const plot of plots) plot.draw(samples);
+  for (const id of ["command", "figures"]) write(id, "");
+  $("view").hidden = $("confirmation").hidden = true;
+  teacher.open(false);
+  tuning.clear();
 }
 
 function onFrame(buffer) {
   const start = 4 + new DataView(buffer).getUint32(0, true);
+  const lap = frame?.replay?.lap;
   frame = JSON.parse(new TextDecoder().decode(buffer.slice(4, start)));
-  heardAt = performance.now();
+  if (frame.run !== run) forgetRun();
+  else if (lap && lap !== frame.replay?.lap) samples = [];
+  run = frame.run;
   world = frame.world ?? world;
   if (frame.scene) frame.scene.poses = new Int16Array(buffer, start, frame.pose_bytes / 2);
   for (const [time, x, y, error, variance, above, until, effort] of frame.samples ?? []) {
@@ -74,9 +77,12 @@ function onFrame(buffer) {
     samples.push({ time, x, y, error, variance, above, until, effort });
   }
   samples = samples.slice(-600);
+  if (frame.status) tuning.follow(frame.revision);
+  if (frame.replay) switches.forget();
+  else if (isLive()) switches.observe(frame);
   if (buffer.byteLength > start + frame.pose_bytes) showImage(buffer.slice(start + frame.pose_bytes));
   requestAnimationFrame(() => {
-    send({ do: "next" });
+    link.send({ do: "next" });
     show();
   });
 }
@@ -86,59 +92,74 @@ async function showImage(jpeg) {
   $("view").hidden = false;
 }
 
-function onAnswer({ did, result, error }) {
-  if (did === "stop" && !error) stopWanted = false;
-  if (error) answer(`${error[0].toUpperCase()}${error.slice(1)}.`, true);
-  else if (did === "settings") showSettings(result);
-  else answer(result);
-  if (did === "teach") {
-    write("taught", $("answer").textContent);
-    teacher.open(Boolean(error));
-  }
-  if (did === "change") {
-    $("settings").querySelector(".changing small").textContent = error ?? result;
-    $("settings").querySelector(".changing small").classList.toggle("failed", Boolean(error));
-  }
+function onAnswer(reply) {
+  const { did, result, error } = reply;
+  const newest = switches.answered(reply);
+  if (did === "settings") tuning.show(result);
+  if (did === "change") tuning.changed(error ?? result, Boolean(error));
+  if (did === "teach" || did === "undo_teaching") return teacher.answered(error ? sentence(error) : result, Boolean(error));
+  if (did === "stop" || did === "resume") return answer(newest && !error ? result : ""); // the header has the doubts
+  if (error) refuse(did, error);
+  else if (did !== "settings") answer(result);
 }
 
-function showSettings(rows) {
-  $("settings").replaceChildren(
-    ...rows.map(({ key, value, text }) => {
-      const input = element("input", { value, name: key, maxLength: 200 });
-      const label = element("label", { title: text }, element("code", {}, key), input, element("small", {}, text));
-      input.addEventListener("change", () => {
-        for (const other of $("settings").children) other.classList.toggle("changing", other === label);
-        send({ do: "change", key, text: input.value });
-      });
-      return label;
-    }),
-  );
+function isConnected() {
+  return link.open && link.silence <= SILENCE;
+}
+
+// Whether the controller's status is known.
+function isLive() {
+  return isConnected() && frame?.ages?.[0] != null && frame.ages[0] <= SILENCE;
 }
 
 // Why the picture cannot be trusted, or an empty string.
 function staleness() {
-  const silent = (performance.now() - heardAt) / 1000;
-  if (refused) return "The server has started anew. Open the link that it printed.";
-  if (socket.readyState !== WebSocket.OPEN || silent > SILENCE) {
-    return frame ? `No connection for ${silent.toFixed(0)} s. This picture is old. Trying again…` : "Connecting…";
+  if (link.refused) return "The server does not know this page, so STOP cannot work. Open the link that the terminal printed.";
+  if (frame?.replay?.ended) return "";
+  if (!isConnected()) {
+    return frame ? `No connection for ${link.silence.toFixed(0)} s. This picture is old. Trying again…` : "Connecting…";
   }
-  if (!frame?.status) return frame?.problem || `Waiting for a controller in the namespace ${frame?.namespace ?? ""}…`;
+  if (!frame?.status) return frame?.waiting || frame?.problem || `Waiting for a controller in the namespace ${frame?.namespace ?? ""}…`;
   const [status, poses] = frame.ages;
   if (status > SILENCE) return `The controller has been silent for ${status.toFixed(0)} s. This picture is old.`;
   if (poses === null) return "Waiting for poses…";
   return poses > frame.status.timeout ? `No poses for ${poses.toFixed(0)} s. This picture is old.` : "";
 }
 
+function headerWords() {
+  const warning = switches.warning;
+  const known = frame?.status && (isLive() || (frame.replay?.ended && !link.refused)) ? frame.status : null;
+  if (warning?.tone === "alarm" || (warning && known?.tone !== "alarm")) return warning;
+  if (known) return known;
+  const waits = isConnected() && frame?.waiting;
+  return { headline: waits ? "Too many pages" : frame?.replay ? "Replay: no data" : "No live data", reason: "", advice: "", tone: "stopped" };
+}
+
 function showWords() {
   const stale = staleness();
-  const unknown = stale && (socket.readyState !== WebSocket.OPEN || performance.now() - heardAt > 1000 * SILENCE || !(frame?.ages?.[0] <= SILENCE));
-  const status = unknown ? { headline: "No live data", reason: "", advice: "" } : frame.status;
+  const words = headerWords();
   document.body.classList.toggle("stale", Boolean(stale));
-  document.body.classList.toggle("stopped", Boolean(unknown || status.stopped));
+  document.body.classList.toggle("replay", Boolean(frame?.replay));
+  $("resume").hidden = Boolean(frame?.replay && (frame.replay.stop || frame.replay.ended || !frame.status?.latched));
+  document.body.dataset.tone = words.tone;
   write("staleness", stale);
-  for (const id of ["headline", "reason", "advice"]) write(id, status[id]);
-  $("nodes").classList.toggle("old", socket.readyState !== WebSocket.OPEN);
-  document.title = `${status.headline} · Swarm ${frame?.namespace ?? ""}`;
+  for (const id of ["headline", "reason", "advice"]) write(id, words[id]);
+  $("nodes").classList.toggle("old", !link.open);
+  document.title = `${words.headline} · Swarm ${frame?.namespace ?? ""}`;
+}
+
+function showReplay({ position, length, stops }) {
+  const whole = Math.max(length ?? 0, position);
+  write("position", `${position.toFixed(1)} s${length === null ? "" : ` of ${whole.toFixed(1)} s`}`);
+  if (length === null) $("progress").removeAttribute("value");
+  else $("progress").value = whole ? position / whole : 0;
+  $("recorded").hidden = !stops.length;
+  $("stops").replaceChildren(...stops.map(({ time, reason }) => element("li", {}, element("b", {}, `${time.toFixed(1)} s`), ` ${reason}`)));
+  $("marks").replaceChildren(...(length ? stops : []).map(({ time }) => {
+    const mark = element("i");
+    mark.style.left = `${(100 * time) / whole}%`;
+    return mark;
+  }));
 }
 
 function show() {
@@ -149,61 +170,85 @@ function show() {
   const driver = frame.nodes.find(({ name }) => name === "driver");
   $("driver").hidden = !driver;
   write("arm", driver?.armed ? "Disarm" : "Arm…");
-  write("armed", driver?.armed ? "The driver is armed: robots can move." : "The driver is disarmed.");
-  if (!frame.scene) return;
+  write("armed", driver?.level === "silent" ? "The driver is silent." : driver?.armed ? "The driver is armed: robots can move." : "The driver is disarmed.");
+  if (frame.replay) showReplay(frame.replay);
   const { scene, status } = frame;
+  const [byMouse, byFinger] = status?.has_heading === false ? ["", ""] : [" Drag to set its heading too.", " Hold, then drag, to set its heading too."];
+  const hint = matchMedia("(pointer: coarse)").matches ? `Tap to set the goal.${byFinger}` : `Click to set the goal.${byMouse}`;
+  write("hint", frame.replay ? "A replay takes no goals or steering. The broadcast is what these settings would send." : hint);
+  if (!scene) return;
   arena.draw({ ...world, ...scene, goal: goals.draft ?? scene.goal, trail: samples.map(({ x, y }) => [x, y]) });
   if (frame.samples.length) for (const plot of plots) plot.draw(samples);
+  $("object").hidden = !world.hull.length;
   write("command", scene.command?.text ?? "none");
   const drawn = scene.poses.length / 3;
   const thinned = status.count > 10000 ? ` (${drawn} drawn)` : "";
   const rate = status.rate === null ? "" : `; control at ${status.rate.toFixed(0)} Hz`;
-  write("figures", `${status.count} ${status.virtual ? "simulated " : ""}robots${thinned}${rate}`);
+  const kind = frame.replay ? "recorded " : status.virtual ? "simulated " : "";
+  write("figures", `${status.count} ${kind}robot${status.count === 1 ? "" : "s"}${thinned}${rate}`);
   $("teaching").hidden = !status.teachable;
-  $("camera").classList.toggle("old", !(frame.ages[2] <= status.timeout));
+  $("camera").classList.toggle("old", frame.ages[2] === null || frame.ages[2] > status.timeout);
 }
 
 function stop() {
-  stopWanted = true;
   hands.releaseAll();
-  goals.draft = null;
+  goals.cancel();
   $("confirmation").hidden = true;
-  send({ do: "stop" });
+  if (frame?.replay) return refuse("stop", "this is a replay, so no robots can be stopped from here");
+  answer("");
+  switches.ask({ do: "stop" });
 }
 
-const hands = new HandSteering($("pad"), send);
+const link = new Link({
+  opened() {
+    run = null;
+    switches.reconnected();
+    link.send({ do: "next" });
+  },
+  closed: () => hands.releaseAll(),
+  frame: onFrame,
+  answer: onAnswer,
+});
+const switches = new Switches(link, showWords);
+const hands = new HandSteering($("pad"), (twist) => (twist.up || twist.right ? send(twist) : link.send(twist)));
 const teacher = new Teacher($("camera"), send);
-const goals = new GoalTool(arena, () => frame?.scene?.goal[2] ?? frame?.scene?.mean[2] ?? 0, send);
+const tuning = new Tuning($("tuning"), $("settings"), send);
+const goals = new GoalTool(
+  arena,
+  () => (frame?.status?.has_heading ? (frame.scene.goal[2] ?? frame.scene.mean[2] ?? 0) : null),
+  () => !frame?.replay,
+  (goal) => (frame?.replay ? refuse("goal", "this is a replay") : send(goal)),
+);
 
-// Space stops wherever the focus is, and must not also press the button that has it.
+// Escape stops wherever the focus is. So does Space, unless it is being typed; it must not also press a button.
 for (const phase of ["keydown", "keyup"]) {
   addEventListener(phase, (event) => {
-    if (event.code !== "Space" && event.code !== "Escape") return;
+    if (event.code !== "Escape" && (event.code !== "Space" || event.target.matches?.("input"))) return;
     event.preventDefault();
     if (phase === "keydown" && !event.repeat) stop();
   }, true);
 }
+for (const [change, key] of [["focusin", "Escape"], ["focusout", "Space"]]) {
+  $("settings").addEventListener(change, () => write("key", key));
+}
 $("stop").addEventListener("pointerdown", stop);
 $("stop").addEventListener("click", (event) => event.detail || stop()); // from a keyboard or a screen reader
 $("resume").addEventListener("click", () => {
-  stopWanted = false;
-  send({ do: "resume" });
+  answer("");
+  switches.ask({ do: "resume" });
 });
 $("arm").addEventListener("click", () => {
-  if (frame.nodes.some(({ name, armed }) => name === "driver" && armed)) send({ do: "arm", armed: false });
+  if (frame.nodes.some(({ name, armed }) => name === "driver" && armed)) switches.ask({ do: "arm", armed: false });
   else $("confirmation").hidden = false;
 });
 $("cancel").addEventListener("click", () => ($("confirmation").hidden = true));
 $("confirm").addEventListener("click", () => {
   $("confirmation").hidden = true;
-  send({ do: "arm", armed: true });
+  if (!switches.ask({ do: "arm", armed: true })) refuse("arm", "there is no connection");
 });
-$("tuning").addEventListener("toggle", () => $("tuning").open && send({ do: "settings" }));
 
-connect();
+link.keepUp();
 setInterval(() => {
-  const now = performance.now();
-  const mute = !document.hidden && now - Math.max(heardAt, triedAt) > 1000 * GIVE_UP;
-  if (mute || (socket.readyState === WebSocket.CLOSED && now - triedAt > 1000)) connect();
+  link.keepUp();
   showWords();
 }, 250);

@@ -48,27 +48,53 @@ class HandSteering {
   }
 }
 
-// A click sets a goal. A drag also sets its heading, and shows it meanwhile as draft.
+// A click or a tap sets a goal. A drag also sets its heading, and shows it meanwhile as draft. A finger must
+// rest first: one that moves at once is scrolling.
 class GoalTool {
-  constructor(arena, usualYaw, send) {
-    this.draft = null;
+  static HOLD = 350; // ms
+  static SLACK = 12; // px that a pointer may move without dragging
+
+  // usualYaw() is null if goals have no heading. No draft is shown unless takesGoals().
+  constructor(arena, usualYaw, takesGoals, send) {
     const canvas = arena.canvas;
-    let start = null;
+    this.press = null; // {start, goal, held}
+    this.takesGoals = takesGoals;
+    let scrolledAt = -Infinity;
+    addEventListener("scroll", (event) => (scrolledAt = event.timeStamp));
     canvas.addEventListener("pointerdown", (event) => {
-      if (event.button !== 0 || !event.isPrimary || !arena.size) return;
+      this.press = null; // a second finger is zooming
+      const finger = event.pointerType !== "mouse";
+      const braking = finger && event.timeStamp - scrolledAt < 100;
+      if (event.button !== 0 || !event.isPrimary || !arena.size || braking) return;
       canvas.setPointerCapture(event.pointerId);
-      start = event;
-      this.draft = [...arena.placeOf(event), usualYaw()];
+      const press = (this.press = { start: event, goal: [...arena.placeOf(event), usualYaw()], held: !finger });
+      setTimeout(() => (press.held = true), GoalTool.HOLD);
     });
-    canvas.addEventListener("pointermove", (event) => {
-      if (!this.draft || !event.isPrimary) return;
+    const follow = (event) => {
+      if (!this.press || !event.isPrimary) return;
+      const { start, goal, held } = this.press;
       const [right, up] = [event.clientX - start.clientX, start.clientY - event.clientY];
-      this.draft[2] = Math.hypot(right, up) > 12 ? Math.atan2(up, right) : usualYaw();
+      const dragged = Math.hypot(right, up) > GoalTool.SLACK;
+      if (dragged && !held) this.press = null;
+      goal[2] = dragged && usualYaw() !== null ? Math.atan2(up, right) : usualYaw();
+    };
+    canvas.addEventListener("pointermove", follow);
+    canvas.addEventListener("pointerup", (event) => {
+      follow(event);
+      const [x, y, yaw] = this.press?.goal ?? [];
+      if (this.press) send({ do: "goal", x, y, yaw: yaw ?? 0 });
+      this.cancel();
     });
-    canvas.addEventListener("pointerup", () => {
-      if (this.draft) send({ do: "goal", x: this.draft[0], y: this.draft[1], yaw: this.draft[2] });
-      this.draft = null;
-    });
-    canvas.addEventListener("pointercancel", () => (this.draft = null));
+    canvas.addEventListener("pointercancel", () => this.cancel());
+    canvas.addEventListener("touchmove", (event) => this.draft && event.cancelable && event.preventDefault(), { passive: false });
+    canvas.addEventListener("contextmenu", (event) => this.press && event.preventDefault());
+  }
+
+  get draft() {
+    return this.press?.held && this.takesGoals() ? this.press.goal : null;
+  }
+
+  cancel() {
+    this.press = null;
   }
 }

@@ -4,26 +4,48 @@ class Teacher {
     this.canvas = canvas;
     this.image = null;
     this.marks = null; // while teaching: [u, v] or [u, v, front u, front v] for each, as shares of the picture
-    const part = (id) => document.getElementById(id);
-    const give = (marks) => {
-      send({ do: "teach", marks: marks.map((mark) => mark.map((share) => share.toFixed(4)).join()).join(" ") });
-      part("taught").textContent = "Learning…";
+    const ask = (request, doing) => {
+      if (this.busy || !send(request)) return;
+      this.busy = true;
+      this.tell(doing);
     };
-    this.open = (open) => {
-      this.marks = open ? [] : null;
-      part("lesson").hidden = !open;
-      part("teach").textContent = open ? "Cancel" : "Teach…";
-      part("view").classList.toggle("teaching", open);
-      this.draw();
-    };
-    part("teach").addEventListener("click", () => this.open(!this.marks));
-    part("learn").addEventListener("click", () => {
-      if (this.marks.length) give(this.marks);
-      else part("taught").textContent = "Click some robots first.";
-    });
-    part("empty").addEventListener("click", () => give([]));
+    const give = (marks) =>
+      ask({ do: "teach", marks: marks.map((mark) => mark.map((share) => share.toFixed(4)).join()).join(" ") }, "Learning…");
+    $("teach").addEventListener("click", () => this.open(!this.marks));
+    $("learn").addEventListener("click", () => (this.marks.length ? give(this.marks) : this.tell("Click some robots first.", true)));
+    $("empty").addEventListener("click", () => give([]));
+    $("unteach").addEventListener("click", () => ask({ do: "undo_teaching" }, "Undoing…"));
+    $("unmark").addEventListener("click", () => this.unmark());
+    addEventListener("keydown", (event) => this.marks && (event.ctrlKey || event.metaKey) && event.key === "z" && this.unmark());
     canvas.addEventListener("pointerdown", (event) => (this.pressed = event));
     canvas.addEventListener("pointerup", (event) => this.mark(event));
+  }
+
+  open(open) {
+    this.marks = open ? [] : null;
+    this.busy = false;
+    $("lesson").hidden = !open;
+    $("unteach").hidden = open;
+    $("teach").textContent = open ? "Cancel" : "Teach…";
+    $("view").classList.toggle("teaching", open);
+    this.tell("");
+    this.draw();
+  }
+
+  // The marks of a refused lesson stay, to be corrected.
+  answered(text, failed) {
+    this.busy = false;
+    if (!failed) this.open(false);
+    this.tell(text, failed);
+  }
+
+  tell(text, failed = false) {
+    Object.assign($("taught"), { textContent: text, className: failed ? "failed" : "" });
+  }
+
+  unmark() {
+    this.marks.pop();
+    this.draw();
   }
 
   mark(released) {
@@ -44,6 +66,8 @@ class Teacher {
   }
 
   draw() {
+    $("unmark").disabled = !this.marks?.length;
+    $("empty").disabled = Boolean(this.marks?.length);
     if (!this.image) return;
     const { width, height } = this.image;
     const pen = Object.assign(this.canvas, { width, height }).getContext("2d");

@@ -5,6 +5,7 @@ import json
 import math
 import time
 from collections import deque
+from collections.abc import Coroutine
 from contextlib import suppress
 from typing import Any
 
@@ -13,8 +14,9 @@ from aiohttp import WSCloseCode, WSMsgType, web
 from swarm_core.errors import BadInput
 from swarm_tools._view.controls import Controls
 from swarm_tools._view.frames import Frames
+from swarm_tools._view.passes import Passes
+from swarm_tools._view.words import plain
 
-_FRAME_PERIOD = 1 / 30  # s
 _MOST_REQUESTS = 200  # in a second; a page sends 30 for frames and 10 for a held key
 _MOST_PENDING = 8
 _FIELDS: dict[str, dict[str, type]] = {
@@ -27,6 +29,8 @@ _FIELDS: dict[str, dict[str, type]] = {
     "settings": {},
     "change": {"key": str, "text": str},
     "teach": {"marks": str},
+    "undo_teaching": {},
+    "pass": {},
 }
 
 
@@ -48,13 +52,17 @@ def parse_request(text: str) -> tuple[str, dict[str, Any]]:
 class Visit:
     """A page that stalls asks for no frames, so nothing queues up for it."""
 
-    def __init__(self, socket: web.WebSocketResponse, controls: Controls, frames: Frames) -> None:
+    def __init__(
+        self, socket: web.WebSocketResponse, controls: Controls, frames: Frames, passes: Passes
+    ) -> None:
+        self._passes = passes
         self._socket = socket
         self._controls = controls
         self._frames = frames
         self._wanted = asyncio.Event()
         self._pending: set[asyncio.Task[None]] = set()
         self._steering = False
+        self._refusal = ""  # of the keys that are held
 
     async def run(self) -> None:
         sender = asyncio.create_task(self._send_frames())
@@ -74,6 +82,24 @@ class Visit:
             self._let_go()
             sender.cancel()
 
+    async def end(self) -> None:
+        """With a last frame, so that even a hidden page knows how things ended."""
+        with suppress(ConnectionError, asyncio.TimeoutError):
+            await asyncio.wait_for(self._socket.send_bytes(self._frames.next()), 0.5)
+        await self._socket.close(code=WSCloseCode.GOING_AWAY)
+
+    def _steer(self, up: float, right: float) -> None:
+        """Any twist drops the goal, a zero too. So one is sent only if it steers, or ends the steering."""
+        refusal = self._controls.why_not_steer() if up or right else ""
+        if refusal and refusal != self._refusal:
+            self._start(self._say({"did": "steer", "error": refusal}))
+        self._refusal = refusal
+        if refusal or not (up or right):
+            self._let_go()
+        else:
+            self._steering = True
+            self._controls.steer(up, right)
+
     def _let_go(self) -> None:
         if self._steering:
             self._steering = False
@@ -83,20 +109,28 @@ class Visit:
         if verb == "next":
             self._wanted.set()
         elif verb == "steer":
-            self._steering = any(arguments.values())
-            self._controls.steer(**arguments)
+            self._steer(**arguments)
         elif verb == "stop" or len(self._pending) < _MOST_PENDING:
-            task = asyncio.create_task(self._answer(verb, arguments))
-            self._pending.add(task)
-            task.add_done_callback(self._pending.discard)
+            self._start(self._answer(verb, arguments))
         else:
             raise ValueError("too many requests")
 
+    def _start(self, work: Coroutine[Any, Any, None]) -> None:
+        task = asyncio.create_task(work)
+        self._pending.add(task)
+        task.add_done_callback(self._pending.discard)
+
     async def _answer(self, verb: str, arguments: dict[str, Any]) -> None:
         try:
-            answer = {"did": verb, "result": await getattr(self._controls, verb)(**arguments)}
+            result = (
+                self._passes.issue() if verb == "pass" else await getattr(self._controls, verb)(**arguments)
+            )
         except BadInput as error:
-            answer = {"did": verb, "error": str(error)}
+            await self._say({"did": verb, "error": plain(str(error))})
+        else:
+            await self._say({"did": verb, "result": result})
+
+    async def _say(self, answer: dict[str, Any]) -> None:
         with suppress(ConnectionError):
             await self._socket.send_json(answer)
 
@@ -104,6 +138,6 @@ class Visit:
         with suppress(ConnectionError):
             while await self._wanted.wait():
                 self._wanted.clear()
-                due = time.monotonic() + _FRAME_PERIOD
+                due = time.monotonic() + self._frames.period
                 await self._socket.send_bytes(self._frames.next())
                 await asyncio.sleep(due - time.monotonic())

@@ -20,7 +20,7 @@ from std_msgs.msg import String
 from swarm_msgs.msg import Broadcast, Status, Tracks
 
 from swarm_core.data import Array, Command, seconds
-from swarm_core.errors import BadInput, one_line
+from swarm_core.errors import BadInput
 from swarm_core.robots import RobotModel, robot_of
 from swarm_core.ros.cdr import unpack_tracks
 from swarm_core.ros.messages import read_broadcast
@@ -29,15 +29,14 @@ from swarm_core.ros.object_pose import LastObjectPose
 from swarm_core.scenarios import settings_in
 from swarm_core.settings import Settings
 from swarm_core.world import is_pushing
+from swarm_tools._view.health import Health
 
 MOST_ROBOTS = 10_000
 """That are drawn. A larger swarm is sampled evenly."""
 _SAMPLE_PERIOD = 0.1  # s, of the plots
 _SAMPLES = 600
-_MOST_NODES = 32
 _IMAGE_SIDE = 960  # px
 _LONGEST_REFUSAL = 20_000  # bytes
-_SILENCE = 3.0  # s; nodes report once a second
 
 
 class Sample(NamedTuple):
@@ -75,7 +74,6 @@ class Watch:
 
     def __init__(self, node: Any) -> None:
         self._node = node
-        self._prefix = f"{node.get_namespace().rstrip('/')}/"
         self.settings: Settings | None = None
         self.robot: RobotModel | None = None
         self.problem = ""
@@ -89,12 +87,19 @@ class Watch:
         """Whether the goal is for the object."""
         self.samples: deque[Sample] = deque(maxlen=_SAMPLES)
         self._numbers = itertools.count(1)
-        self._health: dict[str, _Newest] = {}
+        self.health = Health(node.get_namespace())
+        self.run = 0
+        """Counts the controllers that have followed the first. Nothing of an earlier one is kept."""
+        self.revision = 0
+        """Counts the changes of settings."""
+        self.mode_began = -math.inf
+        """On the steady clock."""
+        self._controllers: set[bytes] = set()
         self._large: list[Any] = []
         last = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         node.create_subscription(String, "swarm_settings", self._on_settings, last)
         node.create_subscription(Status, "status", self._on_status, NEWEST)
-        node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 20)
+        node.create_subscription(DiagnosticArray, "/diagnostics", self.health.hear, 20)
 
     def attend(self, watched: bool) -> None:
         node = self._node
@@ -133,27 +138,29 @@ class Watch:
         image.reduce(math.ceil(max(image.size) / _IMAGE_SIDE)).save(stream, "JPEG", quality=80)
         return stream.getvalue()
 
-    def nodes(self) -> list[dict[str, Any]]:
-        """Each one's ``name``, ``level`` (ok, warning, error or silent), ``text``, and ``armed``."""
-        rows = []
-        for name, newest in sorted(self._health.copy().items()):
-            status = newest.message
-            level = {b"\0": "ok", b"\1": "warning"}.get(status.level, "error")
-            text = one_line(status.message, 300)
-            if newest.age > _SILENCE:
-                level = "silent"
-                text = f"no word for {newest.age:.0f} s; last: {text}"
-            armed = any(pair.key == "armed" and pair.value == "True" for pair in status.values)
-            rows.append({"name": name, "level": level, "text": text, "armed": armed})
-        return rows
-
     def _on_tracks(self, serialized: bytes) -> None:
         """The tracker's refusals are no poses. They are short, so a long message need not be read."""
         with suppress(BadInput):
             if len(serialized) > _LONGEST_REFUSAL or not unpack_tracks(serialized).problem:
                 self.tracks.keep(serialized)
 
+    def _notice_new_controller(self) -> None:
+        """By its publisher's identity. DDS goes on listing a killed one, so only a newcomer counts."""
+        publishers = self._node.get_publishers_info_by_topic(self._node.resolve_topic_name("swarm_settings"))
+        present = {bytes(publisher.endpoint_gid) for publisher in publishers}
+        if self._controllers and present - self._controllers:
+            self.settings = None
+            for newest in (self.status, self.tracks, self.broadcast, self.image):
+                newest.came = -math.inf
+            self.status.message = self.tracks.message = None
+            self.samples.clear()
+            self.health.forget()
+            self.run += 1
+        self._controllers = present or self._controllers
+
     def _on_settings(self, message: String) -> None:
+        self._notice_new_controller()
+        self.revision += 1
         try:
             settings = settings_in(message.data, Path("topic swarm_settings"))
         except BadInput as error:
@@ -165,6 +172,8 @@ class Watch:
             self.problem = ""
 
     def _on_status(self, status: Status) -> None:
+        if self.status.message is None or status.mode != self.status.message.mode:
+            self.mode_began = time.monotonic()
         self.status.keep(status)
         now = seconds(status.header.stamp)
         if self.samples and now < self.samples[-1].time:
@@ -178,12 +187,3 @@ class Watch:
             self.samples.append(
                 Sample(next(self._numbers), now, x, y, error, status.variance, *thresholds, status.effort)
             )
-
-    def _on_diagnostics(self, message: Any) -> None:
-        for status in message.status:
-            name = one_line(status.name.removeprefix(self._prefix), 40)
-            ours = status.name.startswith(self._prefix) and "/" not in name
-            if ours and (name in self._health or len(self._health) < _MOST_NODES):
-                newest = _Newest()
-                newest.keep(status)
-                self._health[name] = newest

@@ -1,16 +1,17 @@
 """The controller's status and command, for people."""
 
 import math
-from typing import Any
+import re
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from swarm_core.data import Command, Kind
 from swarm_core.robots import RobotModel
+from swarm_tools._console import IN_PART
 from swarm_tools._web.scene import numbers
 
 _MODES = {
-    "stopped": "Stopped",
     "idle": "Waiting for a goal",
     "gather": "Packing the swarm against the walls",
     "push": "Pushing the object",
@@ -33,22 +34,81 @@ _REMEDIES = {
     "poses": "Check the camera or the motion capture; swarm doctor tells more. It resumes by itself.",
     "": "It resumes by itself once that is mended. swarm doctor tells more.",
 }
+_CUT_POWER = "If robots move, cut their power."
+_UNDER_WAY = 0.7  # s that the controller's zero may take to pass the driver, and be reported
+_PLAIN = {
+    r"^goal_pose refused: ": "the goal is refused: ",
+    r"\bgoal \[[^]]*\]": "that place",
+    r"arena\.size is \[([^],]*), ([^],]*)\]": r"it measures \1 by \2 m",
+    r": obstacles\[\d+\] of arena\.world": "",
+    r"\barena\.world\b(?! must)": "the arena",
+    r"set driver\.armed, or call the service driver/arm": "press Arm",
+    r"stopped by the stop service": "someone asked for a stop",
+    r"call the resume service": "press Resume",
+    r"no goal; send one to [^;]*": "no goal",
+    r"no twist on topic teleop; [^;]*": "no key is held",
+}
 
 
-def explain(mode: str, reason: str, reached: bool) -> dict[str, str]:
-    """A ``headline``, the ``reason`` if it adds something, and ``advice`` on what to do."""
-    headline = "Goal reached" if reached else _MODES.get(mode, f"Steering, in the mode {mode}")
-    advice = ""
+class Link(NamedTuple):
+    """The last link to the robots."""
+
+    fault: str = ""
+    """Why it cannot reach them."""
+    output: str = "stop"
+    """What it last passed on: none, stop or motion."""
+
+
+def plain(text: str) -> str:
+    """With what the page offers in place of the names that programs use."""
+    for pattern, words in _PLAIN.items():
+        text = re.sub(pattern, words, text)
+    return text
+
+
+def explain(mode: str, reason: str, reached: bool, link: Link, lasted: float) -> dict[str, str]:
+    """A ``headline``, the ``reason`` if it adds something, ``advice``, and a ``tone`` for the style.
+
+    ``lasted`` is the time for which the mode has been this one, s.
+    """
     if mode == "stopped":
-        advice = next(remedy for words, remedy in _REMEDIES.items() if words in reason)
-    elif mode == "idle" or reached:
-        advice = "Click in the arena to send the swarm somewhere."
+        return _explain_stop(reason, link, lasted)
+    if reason.startswith(IN_PART):
+        advice = "The swarm holds what it has reached. Click in the arena to set another goal."
+        return _words("Goal reached only in part", reason.removeprefix(IN_PART), advice, "partial")
+    headline = "Goal reached" if reached else _MODES.get(mode, f"Steering, in the mode {mode}")
+    advice = "Click in the arena to send the swarm somewhere." * (mode == "idle" or reached)
+    return _words(headline, reason, advice)
+
+
+def explain_replay(replay: dict[str, Any], live: dict[str, str]) -> dict[str, str]:
+    """``replay`` is as ``Health.replay`` gives it, and ``live`` as ``explain`` does."""
+    if replay["ended"]:
+        last = f"the recording ends stopped: {replay['stop']}" * bool(replay["stop"])
+        return _words("Replay: ended", last, "")
+    if replay["stop"]:
+        return _words("Replay: stopped in the recording", replay["stop"], "", "stopped")
+    if live["tone"] == "stopped":
+        return {**live, "headline": "Replay: these settings would stop", "advice": ""}
+    headline = live["headline"][0].lower() + live["headline"][1:]
+    return {**live, "headline": f"Replay: {headline}", "advice": ""}
+
+
+def _explain_stop(reason: str, link: Link, lasted: float) -> dict[str, str]:
+    if link.fault:
+        remedy = _REMEDIES["is not running"] * ("is not running" in link.fault)
+        return _words("No link to the robots", link.fault, f"{_CUT_POWER} {remedy}".strip(), "alarm")
+    if link.output == "motion" and lasted > _UNDER_WAY:
+        return _words("Stop NOT confirmed", "the driver has sent no stop", _CUT_POWER, "alarm")
+    headline = {"motion": "Stopping…", "none": "Disarmed"}.get(link.output, "Stopped")
+    advice = next(remedy for words, remedy in _REMEDIES.items() if words in reason)
+    return _words(headline, reason, advice, "stopped")
+
+
+def _words(headline: str, reason: str, advice: str, tone: str = "") -> dict[str, str]:
     told_already = ("stopped by the stop service", "no goal;", "no twist on")
-    return {
-        "headline": headline,
-        "reason": "" if reason.startswith(told_already) else reason,
-        "advice": advice,
-    }
+    reason = "" if reason.startswith(told_already) else plain(reason)
+    return {"headline": headline, "reason": reason, "advice": advice, "tone": tone}
 
 
 def describe_command(command: Command, robot: RobotModel, yaw: float) -> dict[str, Any]:

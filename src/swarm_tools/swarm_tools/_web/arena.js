@@ -36,6 +36,12 @@ class Arena {
     }
   }
 
+  clear() {
+    this.size = null;
+    this.pen.resetTransform();
+    this.pen.clearRect(0, 0, this.canvas.width, this.canvas.height);
+  }
+
   // The place in the arena of a pointer event.
   placeOf(event) {
     const box = this.canvas.getBoundingClientRect();
