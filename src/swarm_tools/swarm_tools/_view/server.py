@@ -65,6 +65,8 @@ class LivePage:
         self._visits: dict[Any, Visit] = {}  # by connection, oldest first
         self._closing = threading.Event()
         self._thread = threading.Thread(target=lambda: asyncio.run(self._serve()), name="page", daemon=True)
+        if host == "localhost":  # a browser would try ::1 first, where another program may have this port
+            host = listener.getsockname()[0]
         name = socket.gethostname() if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
         self.link = f"http://{name}:{listener.getsockname()[1]}/?token={self._door.token}"
 

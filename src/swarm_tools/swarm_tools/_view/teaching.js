@@ -41,6 +41,7 @@ class Teacher {
 
   tell(text, failed = false) {
     Object.assign($("taught"), { textContent: text, className: failed ? "failed" : "" });
+    if (failed) $("taught").scrollIntoView({ block: "nearest" });
   }
 
   unmark() {

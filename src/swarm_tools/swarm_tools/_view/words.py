@@ -88,7 +88,7 @@ def explain_replay(replay: dict[str, Any], live: dict[str, str]) -> dict[str, st
         return _words("Replay: ended", last, "")
     if replay["stop"]:
         return _words("Replay: stopped in the recording", replay["stop"], "", "stopped")
-    if live["tone"] == "stopped":
+    if live["tone"] == "stopped" and live["reason"]:
         return {**live, "headline": "Replay: these settings would stop", "advice": ""}
     headline = live["headline"][0].lower() + live["headline"][1:]
     return {**live, "headline": f"Replay: {headline}", "advice": ""}
