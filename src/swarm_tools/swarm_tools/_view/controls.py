@@ -20,6 +20,7 @@ from swarm_core.scenarios import check_goal
 from swarm_core.settings import SPECS, Settings, Spec, own_role, parse_value
 from swarm_tools._options import numbers
 from swarm_tools._view.watch import Watch
+from swarm_tools._view.words import plain
 
 _PATIENCE = 4.0  # s for an answer
 _AGAIN = 0.5  # s; a server drops its answer to a client that it has not discovered yet
@@ -27,6 +28,8 @@ _LEARNING = 60.0  # s for a lesson, which must not be given twice
 _CONFIRMING = 2.0  # s for the last link to the robots; the page warns sooner by itself
 _TOLD = 0.2  # s within which the status shows a request
 _REPLAY = "this is a replay, which takes no goals or steering"
+_NO_CONTROLLER = "no controller has been heard yet; wait until it has started"
+_LATCHED = "a stop is in force; press Resume before you steer"
 _REFUSED = "goal_pose refused: "
 _LAWS_OWN = ("object", "yaw", "heading")  # words for stops that bind the law, and not steering by hand
 _SERVICES = {
@@ -80,13 +83,15 @@ class Controls:
         status = self._watch.status.message
         if self._watch.health.replay():
             return _REPLAY
-        if status is None or self._watch.status.came < self._stop_asked_at + _TOLD:
-            return "the robots are stopped, so they cannot be steered"
+        if status is None:
+            return _NO_CONTROLLER
+        if self._watch.status.came < self._stop_asked_at + _TOLD:
+            return _LATCHED
         if status.mode == "stopped" and math.isfinite(status.goal[0]):
             if "resume service" in status.reason:
-                return "the robots are stopped; press Resume before you steer"
+                return _LATCHED
             if not any(word in status.reason for word in _LAWS_OWN):
-                return "the robots are stopped, so they cannot be steered"
+                return f"a stop is in force: {plain(one_line(status.reason, 300))}"
         return ""
 
     def steer(self, up: float, right: float) -> None:
@@ -161,7 +166,7 @@ class Controls:
 
     def _settings(self) -> Settings:
         if self._watch.settings is None:
-            raise BadInput("no controller has been heard yet; wait until it has started")
+            raise BadInput(_NO_CONTROLLER)
         return self._watch.settings
 
     async def _live(self) -> dict[str, tuple[Spec, Any]]:
