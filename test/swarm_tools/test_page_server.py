@@ -15,7 +15,7 @@ import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from hypothesis import given
 from hypothesis import strategies as st
-from std_srvs.srv import SetBool
+from std_srvs.srv import SetBool, Trigger
 from swarm_msgs.msg import Status
 
 from swarm_core.data import Command
@@ -329,3 +329,22 @@ def test_an_unanswered_arming_is_not_repeated_after_disarming(ros):
 
     assert asyncio.run(arm_and_disarm(Controls(ros.node, Watch(ros.node))))
     assert set(asked) == {False}
+
+
+def test_a_stop_whose_answer_is_slow_is_not_repeated_after_resume(ros, monkeypatch):
+    monkeypatch.setattr("swarm_tools._view.controls._PATIENCE", 0.6)
+    asked = []
+
+    def serve(request, response):
+        asked.append(request)
+        return response
+
+    async def stop_and_resume(controls):  # no one spins meanwhile, so neither is answered
+        return await asyncio.gather(controls.stop(), controls.resume(), return_exceptions=True)
+
+    ros.node.create_service(Trigger, "stop", serve)
+    controls = Controls(ros.node, Watch(ros.node))
+    ros.until(controls._clients["stop"].service_is_ready)
+    assert all(isinstance(error, BadInput) for error in asyncio.run(stop_and_resume(controls)))
+    ros.call(Trigger, "stop")  # it queues behind the page's
+    assert len(asked) == 2

@@ -54,6 +54,7 @@ class Controls:
         self._clients = {name: node.create_client(kind, name) for name, kind in _SERVICES.items()}
         self._confirmation = Confirmation(node)
         self._stops = 0
+        self._resumes = 0
         self._stop_asked_at = -math.inf
 
     async def goal(self, x: float, y: float, yaw: float) -> str:
@@ -121,6 +122,7 @@ class Controls:
         return "Stopped."
 
     async def resume(self) -> str:
+        self._resumes += 1
         await self._call("resume")
         if doubt := await asyncio.to_thread(self._confirmation.resume, _CONFIRMING):
             raise BadInput(doubt)
@@ -188,16 +190,18 @@ class Controls:
     async def _call(self, service: str, period: float = _AGAIN, **fields: Any) -> Any:
         """It is repeated each ``period``, s.
 
-        One that could move robots ends when someone asks to stop or disarm.
+        One that could move robots ends when someone asks to stop or disarm. A stop whose answer is slow is
+        not repeated after a Resume, which it would undo.
         """
         client = self._clients[service]
-        stops = self._stops
+        stops, resumes = self._stops, self._resumes
         deadline = time.monotonic() + _PATIENCE
         harmless = service != "resume" and fields.get("data") is not True
         futures: list[Any] = []
         try:
             while time.monotonic() < deadline and (harmless or stops == self._stops):
-                futures.append(client.call_async(client.srv_type.Request(**fields)))
+                if service != "stop" or resumes == self._resumes:
+                    futures.append(client.call_async(client.srv_type.Request(**fields)))
                 again = time.monotonic() + (period if client.service_is_ready() else _AGAIN)
                 while time.monotonic() < again and (harmless or stops == self._stops):
                     await asyncio.sleep(0.005)
