@@ -1,16 +1,23 @@
 """One visit must be enough, on every source."""
 
 import importlib.util
+import re
+import time
 
 import pytest
+import rclpy
 from geometry_msgs.msg import PoseArray, PoseStamped, TransformStamped, TwistStamped
+from nav_msgs.msg import Odometry
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from swarm_msgs.msg import Broadcast, Detections
 
 from support.live import OPEN_LOOP, SPREAD, pose_array, pose_of
 from swarm_core.camera import simulated_calibration
+from swarm_core.ros.helper import helper_node
 from swarm_core.scenarios import load_settings
 from swarm_core.settings import SPECS
+from swarm_tools._doctor import Doctor
+from swarm_tools._robot_checks import judge_clock
 
 FOUR = {"goal": [0.5, 0.5], "robots.count": 4, **OPEN_LOOP}
 
@@ -61,6 +68,51 @@ def test_the_doctor_names_a_twist_of_the_wrong_type(ros):
         1,
         True,
     )
+
+
+def test_the_doctor_names_robots_that_would_ignore_their_commands(ros):
+    """Each stand-in has the names, types and parameters of the real node."""
+
+    def robot(name, namespace, **parameters):
+        node = rclpy.create_node(name, namespace=f"{ros.namespace}/{namespace}", context=ros.node.context)
+        node.declare_parameters("", list(parameters.items()))
+        ros.executor.add_node(node)
+        return node
+
+    def wheels(namespace, ahead, **parameters):
+        node = robot("diff_drive_controller", namespace, **parameters)
+        node.create_subscription(TwistStamped, f"{ros.namespace}/cmd_vel", lambda _: None, 1)
+        odometry = node.create_publisher(Odometry, "odom", 1)
+        node.create_timer(0.05, lambda: odometry.publish(stamped(ros, Odometry(), -ahead)))
+
+    robot("motion_control", "tb4/_do_not_use", safety_override="none")
+    robot("motion_control", "freed", safety_override="backup_only")
+    wheels("fast", 3, cmd_vel_timeout=0.5)
+    wheels("right", 0, cmd_vel_timeout=0.5)
+    wheels("other", 0)
+    ros.start("sim tracker controller driver", "differential", {"driver.kind": "twist"})
+    ros.status()
+    status, text = visit(ros)
+    assert status == 1
+    assert f"PROBLEM  reversing: {ros.namespace}/tb4/_do_not_use/motion_control: a Create 3" in text
+    assert re.search(r"PROBLEM  robot's clock: \S+/fast/\S+ is [23].\d+ s ahead.* drops commands", text)
+    assert f"ok       robot's clock: {ros.namespace}/right/" in text
+    assert f"warning  robot's clock: not known for {ros.namespace}/other/diff_drive_controller;" in text
+
+
+@pytest.mark.parametrize(
+    ("timeout", "ahead", "words"),
+    [
+        (0.5, 0.45, "drops commands"),
+        (0.5, -60, "drives on"),
+        (0, 0, "drives on"),
+        (2, 0.45, ""),
+        (0.5, -0.02, ""),
+    ],
+)
+def test_a_robots_clock_is_judged_by_its_timeout(timeout, ahead, words):
+    well, _, text = judge_clock("/base", timeout, ahead)
+    assert well == (not words) and words in text
 
 
 def publish_topics(ros, folder):
@@ -138,3 +190,12 @@ def test_a_healthy_graph_passes_on_every_source(source, ros, tmp_path):
     status, text = visit(ros)
     assert (status, "ok       count: 4 robots" in text) == (0, True), text
     assert float(text.partition("rate: ")[2].split()[0]) > 0.5 * changes["sensor.rate"]
+
+
+def test_the_doctors_own_stalls_do_not_lower_the_rate(ros):
+    ros.start("sim tracker controller", changes={"sensor.rate": 30})
+    ros.driving()
+    with helper_node("doctor", ros.namespace) as (node, executor):
+        timer = node.create_timer(0.3, lambda: (time.sleep(0.6), timer.reset()))
+        findings = {subject: text for _, subject, text in Doctor(node, executor, 1).examine(ros.settings)}
+    assert 15 < float(findings["rate"].split()[0]) < 40

@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rcl_interfaces.srv import GetParameters
@@ -27,15 +27,41 @@ from swarm_core.ros.topics import topic_pattern
 from swarm_core.settings import SPECS, Settings, camera_settings
 from swarm_core.world import miscount
 from swarm_tools._devices import list_cameras
+from swarm_tools._robot_checks import Finding, RobotChecks
 from swarm_tracker.nodes.subscriptions import Subscriptions
 from swarm_tracker.sources import odd_delay, our_sources, same_clock
-
-Finding = tuple[bool, str, str]
-"""Whether all is well, the subject, and what was seen."""
 
 _DISCOVERY = 4.0  # s from the start after which what has not turned up is taken to be absent
 _PATIENCE = 15.0  # s for what is known to exist, but has not been heard yet
 _LOOK = 0.2  # s between looks at the graph
+_TURN = 0.05  # s for which the executor waits at a time
+
+
+class _Arrival(NamedTuple):
+    """All in s. ``now`` is by the graph's clock, and ``awake`` by the doctor's ``_Stopwatch``."""
+
+    now: float
+    stamp: float
+    steady: float
+    awake: float
+
+
+class _Stopwatch:
+    """Counts the time in which the doctor can hear, s.
+
+    Like the tracker, it keeps only a source's newest message. What it loses while it is held up itself, on a
+    busy machine, must count neither against the source nor as time waited.
+    """
+
+    def __init__(self) -> None:
+        self._awake = 0.0
+        self._read_at = time.monotonic()
+
+    def read(self) -> float:
+        """Call it in each turn of the executor."""
+        before, self._read_at = self._read_at, time.monotonic()
+        self._awake += min(self._read_at - before, 2 * _TURN)
+        return self._awake
 
 
 class Doctor:
@@ -45,16 +71,17 @@ class Doctor:
         self._node = node
         self._executor = executor
         self._listening = listening
-        self._discovered_at = time.monotonic() + max(_DISCOVERY, listening)
+        self._stopwatch = _Stopwatch()
+        self._discovered_at = max(_DISCOVERY, listening)
         self._prefix = f"{node.get_namespace().rstrip('/')}/"
         self._health: dict[str, Any] = {}
-        # By source and topic: the time now, and the stamp.
-        self._arrivals: dict[int, dict[str, list[tuple[float, float]]]] = {}
+        self._arrivals: dict[int, dict[str, list[_Arrival]]] = {}  # by source and topic
         self._last: dict[int, Any] = {}  # each source's message
         self._sim_time = False
         self._clocks = {"clock": list[float](), "/clock": list[float]()}
         self._sources: list[Subscriptions] = []  # one for each camera
         self._raw = False
+        self._robots: RobotChecks | None = None
         node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 50)
 
     def running_values(self) -> dict[str, Any] | None:
@@ -100,6 +127,10 @@ class Doctor:
                 ]
         except BadInput as error:
             yield False, "source", str(error)
+        if settings.driver.kind == "twist":
+            self._robots = RobotChecks(
+                self._node, topic_pattern(self._node, settings.driver.topic), self._now
+            )
         self._listen(settings)
         if settings.filmed:
             from swarm_tools._camera_checks import check_cameras  # OpenCV takes long to load
@@ -116,6 +147,11 @@ class Doctor:
             )
         yield from self._nodes(settings)
         yield from self._listeners(settings)
+        if self._robots:
+            yield from self._robots.findings()
+
+    def _now(self) -> float:
+        return (self._clock or [math.nan])[-1] if self._sim_time else time.time()
 
     @property
     def _clock(self) -> list[float]:
@@ -125,20 +161,22 @@ class Doctor:
         return (name, self._node.get_namespace()) in self._node.get_node_names_and_namespaces()
 
     def _spin(self, duration: float) -> None:
-        end = time.monotonic() + duration
-        while (left := end - time.monotonic()) > 0:
-            self._executor.spin_once(timeout_sec=min(left, 0.05))
+        end = self._stopwatch.read() + duration
+        while self._stopwatch.read() < end:
+            self._executor.spin_once(timeout_sec=_TURN)
 
     def _await(self, done: Callable[[], Any], expected: Callable[[], Any] = lambda: False) -> None:
         """Wait to the end of discovery, and beyond it while the graph says that it is to be ``expected``."""
-        deadline = time.monotonic() + _PATIENCE
-        while not done() and time.monotonic() < (deadline if expected() else self._discovered_at):
+        deadline = self._stopwatch.read() + _PATIENCE
+        while not done() and self._stopwatch.read() < (deadline if expected() else self._discovered_at):
             self._spin(_LOOK)
             self._refresh()
 
     def _refresh(self) -> None:
         for source in self._sources:
             source.refresh()
+        if self._robots:
+            self._robots.refresh()
 
     def _listen(self, settings: Settings) -> None:
         sources = self._sources
@@ -155,6 +193,8 @@ class Doctor:
         for _ in range(round(max(self._listening, 2.5 / settings.sensor.rate) / _LOOK)):
             self._spin(_LOOK)
             self._refresh()
+        if robots := self._robots:
+            self._await(lambda: robots.settled)
 
     def _tracker_hears_poses(self) -> bool:
         return "tracker" not in self._health or self._figure("rate") > 0
@@ -178,12 +218,13 @@ class Doctor:
                 stamp = unpack_header(message, topic)[0]
         elif (stamped := getattr(message, "transforms", [message])) and hasattr(stamped[0], "header"):
             stamp = seconds(stamped[0].header.stamp)
-        now = (self._clock or [math.nan])[-1] if self._sim_time else time.time()
+        now = self._now()
         if not (math.isnan(now) or topic.endswith("tf_static")):
-            self._arrivals.setdefault(index, {}).setdefault(topic, []).append((now, stamp))
+            arrival = _Arrival(now, stamp, time.monotonic(), self._stopwatch.read())
+            self._arrivals.setdefault(index, {}).setdefault(topic, []).append(arrival)
 
     def _judge_source(
-        self, source: Subscriptions, heard: dict[str, list[tuple[float, float]]], settings: Settings
+        self, source: Subscriptions, heard: dict[str, list[_Arrival]], settings: Settings
     ) -> Iterator[Finding]:
         if source.complaint:
             types = {name for kind in our_sources().values() for name in kind.types}
@@ -201,7 +242,11 @@ class Doctor:
             return
         yield True, "publisher", f"found on {source.pattern}"
         arrivals = max(heard.values(), key=len, default=[])
-        span = arrivals[-1][0] - arrivals[0][0] if arrivals else 0.0
+        span = 0.0
+        if len(arrivals) > 1:
+            first, last = arrivals[0], arrivals[-1]
+            pace = (last.now - first.now) / (last.steady - first.steady) if self._sim_time else 1.0
+            span = pace * (last.awake - first.awake)
         rate = (len(arrivals) - 1) / span if span > 0 else len(arrivals) / self._listening
         needed = 1.5 / settings.pose_timeout
         yield (
@@ -209,7 +254,7 @@ class Doctor:
             "rate",
             f"{rate:.1f} Hz" + f"; safety.pose_timeout needs {needed:.1f} Hz" * (rate < needed),
         )
-        if arrivals and settings.tracker.stamps != "arrival" and arrivals[-1][1]:
+        if arrivals and settings.tracker.stamps != "arrival" and arrivals[-1].stamp:
             yield _judge_stamps(arrivals, rate, settings)
 
     def _nodes(self, settings: Settings) -> Iterator[Finding]:
@@ -265,10 +310,10 @@ class Doctor:
             yield bool(heard_by), "robots", f"commands go to {', '.join(heard_by)}" if heard_by else nobody
 
 
-def _judge_stamps(arrivals: list[tuple[float, float]], rate: float, settings: Settings) -> Finding:
-    lags = [now - stamp for now, stamp in arrivals]
+def _judge_stamps(arrivals: list[_Arrival], rate: float, settings: Settings) -> Finding:
+    lags = [arrival.now - arrival.stamp for arrival in arrivals]
     lag = statistics.median(lags)
-    if len(arrivals) > 2 and arrivals[0][1] == arrivals[-1][1]:
+    if len(arrivals) > 2 and arrivals[0].stamp == arrivals[-1].stamp:
         return False, "clock", "the source's stamps do not advance; set tracker.stamps=arrival"
     if settings.tracker.stamps == "own" or not same_clock(0.0, lag):
         return (

@@ -8,6 +8,8 @@ from swarm_core.scenarios import load_settings, override
 from swarm_tools import _options
 from swarm_tools._doctor import Doctor
 
+_VERDICTS = {True: "ok", None: "warning", False: "PROBLEM"}
+
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
@@ -29,6 +31,6 @@ def execute(args: Namespace) -> int:
         if (running := doctor.running_values()) and not args.scenario:
             settings = override(running, changes, stored=True)
         for well, subject, text in doctor.examine(settings):
-            print(f"{'ok' if well else 'PROBLEM':<8} {subject}: {text}", flush=True)
-            healthy &= well
+            print(f"{_VERDICTS[None if well is None else bool(well)]:<8} {subject}: {text}", flush=True)
+            healthy &= well is None or bool(well)
     return int(not healthy)
