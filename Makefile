@@ -36,7 +36,7 @@ docs: install
 site: .venv/test-tools  ## the manual as web pages, in build/site
 	$(BIN)/sphinx-build --quiet --fail-on-warning docs build/site
 
-colcon:  ## build and start the ament packages on the ROS wheels, with Jazzy's NumPy and OpenCV
+colcon:  ## build and start the ament packages on the ROS wheels, with Ubuntu 24.04's libraries
 	PYTHON=$(PYTHON) bash packaging/colcon_check.sh
 
 kilted:  ## install a copy on Kilted's wheels, and test that

@@ -1,5 +1,5 @@
-# Builds the ament packages with colcon, on the ROS wheels and with the library versions of Ubuntu 24.04,
-# and runs the installed nodes and the tests marked `stock` against that build.
+# Builds the ament packages with colcon, on the ROS wheels and with the library versions of Ubuntu 24.04
+# under the manual's own `pip install`, and runs the installed nodes and the tests marked `stock` against that build.
 set -eo pipefail
 root=$PWD
 work=${COLCON_WORK:-$root/.colcon}
@@ -9,6 +9,7 @@ touch "$work/COLCON_IGNORE"
 source "$work/venv/bin/activate"
 pip install --quiet --disable-pip-version-check --upgrade uv  # it installs these hundred wheels five times as fast
 uv pip install --quiet --system-certs --requirement packaging/colcon-requirements.txt
+sed -n 's/^pip install //p' docs/how-to/install.md | xargs uv pip install --quiet --system-certs hypothesis 'pymunk>=7'
 cd "$work"
 export AMENT_PREFIX_PATH=$VIRTUAL_ENV
 MAKEFLAGS=-j$(nproc) colcon build --base-paths "$root/src" --event-handlers console_cohesion- \

@@ -9,12 +9,11 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 from weakref import WeakKeyDictionary
 
-import llvmlite
 import numba
 import numpy as np
 from numba.extending import is_jitted
 
-_LIBRARIES = {library.__name__: library.__version__ for library in (llvmlite, numba, np)}
+_LIBRARIES = {library.__name__: library.__version__ for library in (numba, np)}
 _first_seen: WeakKeyDictionary[Any, str] = WeakKeyDictionary()
 
 
