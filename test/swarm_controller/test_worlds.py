@@ -80,9 +80,9 @@ def test_the_larger_part_goes_on_alone_and_says_so():
     changes = {"arena.world": json.dumps(layout), "goal": [-0.2, 0], "robots.model": "omni", "duration": 200}
     loop = Loop(load_settings("default", changes))
     loop.simulator.state[:2, :2] = (0.45, 0), (0.5, -0.2)  # behind a gap narrower than a robot
-    while not (loop.finished or loop.controller.reached):
+    while not loop.finished:
         loop.step()
-    assert loop.controller.reached and not loop.reached
+    assert loop.outcome == "reached in part"
     assert "2 of its robots could not be fetched" in loop.controller.reason
     assert loop.simulator.state[2:, :2].mean(axis=0) == pytest.approx([-0.2, 0], abs=0.02)
 

@@ -18,7 +18,7 @@ import pytest
 from swarm_core import _code_cache
 from swarm_core.compilation import announcing_compilation
 from swarm_core.scenarios import load_settings
-from swarm_py.sweeps import _fingerprint
+from swarm_py.sweeps import _fingerprint, sweep
 
 ROOT = Path(__file__).parents[2]
 HEAD = "from swarm_core.compilation import compiled\n"
@@ -229,6 +229,12 @@ def test_a_sweep_tells_old_bytecode_from_new(lab, monkeypatch):
     mixed = fingerprint()
     shutil.rmtree(lab.folder / "__pycache__")
     assert len({old, mixed, fingerprint()}) == 3
+
+
+def test_a_sweep_stores_nothing_from_a_worker_with_other_code(tmp_path, monkeypatch):
+    monkeypatch.setattr(_fingerprint, "_code", lambda: b"as it was before an update")
+    (row,) = sweep({}, 1, changes={"duration": 0.1}, out=tmp_path)
+    assert "another version" in row["error"] and not list(tmp_path.glob("runs/*"))
 
 
 def test_each_of_our_routines_has_the_same_digest_in_another_process():

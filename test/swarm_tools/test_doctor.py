@@ -177,8 +177,10 @@ def test_a_healthy_graph_passes_on_every_source(source, ros, tmp_path):
         x, y, yaw = SPREAD.T.tolist()
         ros.repeat(Detections, "detections", lambda: stamped(ros, Detections(x=x, y=y, yaw=yaw)))
     else:
-        changes |= {"sim.image_size": [640, 640], "sensor.rate": 10, "robots.radius": 0.05}
-        simulated = {**changes, "tracker.source": "sim" if source == "sim" else "sim_camera"}
+        changes |= {"sensor.rate": 10, "robots.radius": 0.05}
+        filmed = {"tracker.source": "sim_camera", "sim.image_size": [640, 640]}
+        simulated = changes if source == "sim" else changes | filmed
+        changes = changes if source == "camera" else simulated
         ros.start("sim", changes=simulated)
         if source == "camera":
             changes["tracker.calibration"] = tmp_path / "calibration.yaml"

@@ -253,8 +253,11 @@ def test_a_replay_shows_its_position_its_stops_and_its_end_and_takes_no_goals(ro
     page.says("headline", "Replay: stopped in the recording")
     ros.next(replayed, lambda status: "stop service" in status.reason)
     ros.next(replayed, lambda status: status.mode == "idle")
-    supervisor.end(["player"])
-    supervisor.start(replay_graph(str(tmp_path / "bag"), 4.0, loop=False)[:1])
+    supervisor.end(["player", "tracker"])
+    player, tracker, *_ = replay_graph(str(tmp_path / "bag"), 4.0, loop=False)
+    supervisor.start([player])  # it waits for the tracker, or it could end before DDS has introduced it
+    page.says("nodes", "player starting")
+    supervisor.start([tracker])
     page.says("headline", "Replay: ended")
     page.says("position", "2.0 s of 2.0 s")
     assert page["stops"].text == "1.0 s someone asked for a stop"

@@ -17,9 +17,9 @@ _NOT_SIMULATED = ("sim.network", "sim.start")  # the first is also for replays, 
 _OF_THE_SIMULATOR = " ".join(key for key in SPECS if key.startswith("sim.") and key not in _NOT_SIMULATED)
 _OF_A_GRAPH = (
     "sim.network tracker.topic tracker.prefix tracker.origin tracker.up tracker.frames tracker.stamps "
-    "tracker.device camera.devices camera.topics camera.calibrations camera.resolution camera.format "
-    "camera.exposure camera.focus driver.port driver.armed driver.topic driver.stamped driver.wake_time "
-    "record.storage record.images"
+    "tracker.units tracker.device camera.devices camera.topics camera.calibrations camera.resolution "
+    "camera.format camera.exposure camera.focus driver.port driver.armed driver.topic driver.stamped "
+    "driver.wake_time record.storage record.images"
 )
 _OF_IMAGES = (
     "tracker.ignore_ids tracker.yaw_offset tracker.detector tracker.dictionary tracker.radius_px "

@@ -72,7 +72,9 @@ class Robots:
     )
     drag: float = number(0.5, "1/s", 0, 50, "Linear drag.")
     angular_drag: float = number(2.0, "1/s", 0, 50, "Angular drag.")
-    torque_spread: float = number(0.0, "", 0, 0.9, "Torque gains are uniform within 1 ± this.")
+    torque_spread: float = number(
+        0.0, "", 0, 0.9, "Each robot's torque, or turn rate, is within 1 ± this times the command."
+    )
     speed: float = number(
         0.0, "m/s", 0, 10, "Top speed. 0 means 0.01 for `kilobot` and 0.2 for `differential`."
     )
@@ -127,8 +129,14 @@ class Task:
 @dataclass(frozen=True)
 class Sim:
     step: float = number(0.01, "s", 1e-4, 0.1, "Physics time step.")
-    velocity_noise: float = number(0.002, "m/s/√s", 0, 1, "Brownian noise on each velocity component.")
-    turn_noise: float = number(0.01, "rad/s/√s", 0, 10, "Brownian noise on the turn rate.")
+    velocity_noise: float = number(
+        0.002,
+        "m/s/√s",
+        0,
+        1,
+        "Brownian noise on each velocity component. It scales the slip of wheels and legs.",
+    )
+    turn_noise: float = number(0.01, "rad/s/√s", 0, 10, "The same for the turn rate.")
     compass_noise: float = number(0.02, "rad", 0, 1, "Noise of each robot's own compass.")
     friction: float = number(0.0, "", 0, 2, "Coulomb friction of discs and walls.")
     floor_friction: float = number(0.0, "N", 0, 1000, "Dry friction of the floor on each sliding robot.")
@@ -304,8 +312,8 @@ class Controller:
         "",
         0.02,
         5,
-        "Trades time against effort: the share of full thrust that moves and pushes aim for. Above 1, `omni` "
-        "robots stay at full thrust for longer; for others it is as 1.",
+        "Trades time against effort: the share of full thrust that moves aim for. Pushing an object takes "
+        "twice that. Above 1, `omni` robots stay at full thrust for longer; for others it is as 1.",
         True,
     )
     position_gain: float = number(1.2, "rad/s", 0.01, 20, "Bandwidth that sets Q for position.", True)
@@ -332,8 +340,9 @@ class Controller:
 class Gather:
     style: str = choice(
         "auto settled published",
-        "`settled` takes the nearest corner and lets the pile come to rest. `published` takes the corner "
-        "at the origin and leaves at the lower threshold. `auto` is `published` for the `pd` law only.",
+        "In an empty rectangle, `settled` takes the nearest corner and lets the pile come to rest. "
+        "`published` takes the corner at the origin and leaves at the lower threshold. `auto` is `published` "
+        "for the `pd` law only.",
     )
     above: float = number(0.97, "", 0.1, 1e6, "Start above this share of the task's variance limit.", True)
     until: float = number(0.75, "", 0.05, 1e6, "End below this share of the task's variance limit.", True)
@@ -401,8 +410,8 @@ class Settings:
     )
     goal: Floats = plain(
         (),
-        "[x, y, yaw] for the mean; yaw may be left out. Unset: drawn from the seed in simulation, "
-        "awaited on a testbed.",
+        "[x, y, yaw] for the mean, or for a pushed object; yaw may be left out. Unset: drawn from the seed "
+        "in simulation, awaited on a testbed.",
         unit="m, m, rad",
         lengths=(2, 3),
         live=True,

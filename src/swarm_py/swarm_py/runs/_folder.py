@@ -30,7 +30,7 @@ FILES = ("settings.yaml", "series.csv", "trajectory.npz", "summary.json")
 UNFINISHED = "unfinished.json"
 """It marks the folder that a run is written into until it ends."""
 _MADE_FROM_THEM = ("run.png", "report.html")
-_BAG_FILES = ("*.mcap", "*.db3", "*.mcap.zst*", "*.db3.zst*")
+_BAG_FILES = ("metadata.yaml", "bag.mcap", "bag.db3", "*_0.mcap*", "*_0.db3*")  # as recorders name them
 _FLUSH_PERIOD = 0.5  # s of real time, which is the most that a killed run loses
 
 

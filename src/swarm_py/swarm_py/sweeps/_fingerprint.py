@@ -5,12 +5,15 @@ import importlib
 import os
 import sys
 import uuid
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, partial
 from importlib.machinery import SourceFileLoader
 from pathlib import Path
+from typing import Any
 
 from swarm_core.compilation import code_digest
+from swarm_core.errors import BadInput
 from swarm_core.plugins import files_of, is_ours
 from swarm_core.scenarios import scenario_text
 from swarm_core.settings import Settings
@@ -39,6 +42,20 @@ def fingerprint(settings: Settings) -> str:
         if not all(map(os.path.isfile, files_of(cls))):  # a notebook's: its text cannot be compared
             digest.update(_identity(cls))
     return digest.hexdigest()[:16]
+
+
+def on_this_code(function: Callable[..., Any]) -> Callable[..., Any]:
+    """``function``, but refusing to run in a process whose code is not the one in our fingerprints."""
+    return partial(_call_if, _code(), function)
+
+
+def _call_if(code: bytes, function: Callable[..., Any], *arguments: Any) -> Any:
+    if _code() != code:
+        raise BadInput(
+            "the worker runs another version of the suite than the sweep; "
+            "after an update, start the sweep's Python and any Dask workers again"
+        )
+    return function(*arguments)
 
 
 def _modules_beside(classes: list[type]) -> list[Path]:

@@ -9,6 +9,7 @@ from swarm_core.data import NOT_REACHED
 from swarm_core.errors import one_line
 from swarm_core.scenarios import read_scenario
 from swarm_py.runs import FORMAT_VERSION, simulate, write_json
+from swarm_py.sweeps._fingerprint import on_this_code
 from swarm_py.sweeps._parallel import in_turn, on_cores, on_dask
 from swarm_py.sweeps._plan import Trial, plan, write_table
 
@@ -24,13 +25,13 @@ def carry_out(
     waiting = {index: (trial.settings,) for index, trial in enumerate(trials) if not trial.result}
     yield from (trial for trial in trials if trial.result)
     if scheduler:
-        outcomes = on_dask(simulate, waiting, scheduler)
+        outcomes = on_dask(on_this_code(simulate), waiting, scheduler)
     elif any(
         _is_local(cls) for (settings,) in waiting.values() if settings for cls in settings.classes.values()
     ):
         outcomes = in_turn(simulate, waiting)
     else:
-        outcomes = on_cores(simulate, waiting, jobs)
+        outcomes = on_cores(on_this_code(simulate), waiting, jobs)
     for index, outcome in outcomes:
         trial = trials[index]
         broke = isinstance(outcome, BaseException)
