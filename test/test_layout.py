@@ -12,6 +12,9 @@ ROOT = Path(__file__).parents[1]
 FILES = [*ROOT.glob("src/*/swarm_*/**/*.py"), *ROOT.glob("launch/*.py"), *ROOT.glob("examples/*.py")]
 
 
+SHARED = re.compile(r"[\w.]+\._shared\.[A-Za-z]\w*")
+
+
 def package_of(file):
     folder, name = file.relative_to(ROOT).parts[:2]
     return {"src": name, "launch": "swarm_controller"}.get(folder)
@@ -28,7 +31,7 @@ def names_in(file):
             yield node.value.replace(":", ".")
 
 
-def test_no_package_imports_a_private_name_of_another():
+def test_packages_share_private_names_only_through_a_module_for_that():
     foreign = [
         (file.name, name)
         for file in FILES
@@ -36,7 +39,7 @@ def test_no_package_imports_a_private_name_of_another():
         if name.startswith("swarm_") and name.partition(".")[0] != package_of(file)
     ]
     assert len(foreign) > 300
-    assert [(file, name) for file, name in foreign if "._" in name] == []
+    assert [(file, name) for file, name in foreign if "._" in name and not SHARED.fullmatch(name)] == []
 
 
 def test_each_package_declares_the_packages_that_it_imports():

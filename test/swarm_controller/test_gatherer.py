@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-
 from swarm_controller.laws._gather import Gatherer
+
 from swarm_core.scenarios import load_settings
 from swarm_core.world import Moments
 

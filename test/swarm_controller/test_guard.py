@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 import pytest
+from swarm_controller.control._progress import Progress
 
 from swarm_controller.control import Controller
-from swarm_controller.control._progress import Progress
 from swarm_controller.nodes._claim import Claim
 from swarm_core.data import Detections
 from swarm_core.scenarios import load_settings

@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 from scipy.optimize import minimize
-
-from support.plant import meets_task
 from swarm_controller.control._stall import Stall
 from swarm_controller.laws._profile import Sprint
+
+from support.plant import meets_task
+from swarm_core._physics.dynamics.hovercraft import LEFT_GAIN, RIGHT_GAIN
 from swarm_core.scenarios import load_settings
 from swarm_core.world import Moments
 from swarm_py import sweep
@@ -72,7 +73,7 @@ def test_a_robot_that_comes_back_to_life_is_taken_in_again():
     loop = run(
         "default", {"sim.dead_robots": 1, "robots.model": "omni"}, lambda loop: loop.controller.concessions
     )
-    loop.simulator.robots._thrusters._gains[:] = 1
+    loop.simulator.robots._own[0, [LEFT_GAIN, RIGHT_GAIN]] = 1
     while loop.controller.concessions and loop.time < 60:
         loop.step()
     assert loop.controller.swarm.size == 8

@@ -5,8 +5,8 @@ import cmath
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
-
 from swarm_controller.laws._observer import MeanObserver
+
 from swarm_core.data import Tracks
 from swarm_core.robots import Demand, robot_of
 from swarm_core.scenarios import load_settings

@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.linalg import solve_continuous_are
+from swarm_controller.laws._profile import Profile
 
 from swarm_controller.laws._hovercraft import coefficients
-from swarm_controller.laws._profile import Profile
 from swarm_controller.sdre import NoSolution, Sdre
 from swarm_core.scenarios import load_settings
 

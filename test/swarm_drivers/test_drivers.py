@@ -21,7 +21,7 @@ from swarm_msgs.msg import Broadcast
 from support.kilobots import Cable, OverheadReceiver
 from support.live import OPEN_LOOP, SPREAD, pose_array, pose_of
 from support.plant import Plant, meets_task
-from swarm_core.data import Command
+from swarm_core.data import Command, seconds
 from swarm_core.ros.confirmation import Confirmation, ends_in_a_driver
 from swarm_core.ros.graph import Member, live_graph
 from swarm_core.ros.messages import to_stamp
@@ -216,8 +216,8 @@ def test_teleop_takes_over_times_out_and_obeys_the_stop(ros):
     twist = Twist()
     twist.linear.x, twist.angular.z = 0.5, -1.0
     keyboard = ros.repeat(Twist, "teleop", lambda: twist, 10, qos=10)
-    ros.status(lambda status: status.mode == "teleop")
-    command = ros.driving()
+    since = seconds(ros.status(lambda status: status.mode == "teleop").header.stamp)
+    command = ros.next(ros.commands, lambda command: seconds(command.header.stamp) >= since)
     assert (command.thrust, command.torque) == pytest.approx((0.03 * 0.5 * 0.5, -8e-6 * 2))
     ros.call(Trigger, "stop")
     ros.stopped("stop service")

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from support.kilobots import FIRMWARE, Cable, OverheadReceiver, Robot, compile_logic
+from swarm_core._physics.dynamics.kilobot import follow_light
 from swarm_core.data import Command, Kind
 from swarm_core.robots import Motion
 from swarm_core.scenarios import load_settings
 from swarm_drivers.kilobots import _ohc
-from swarm_sim.dynamics._kilobot import LightSeekers
 
 ARDUINO = Path("/usr/share/arduino/hardware/arduino/avr")
 
@@ -65,9 +65,9 @@ def test_the_simulator_seeks_light_exactly_as_the_firmware_does(logic):
         .clip(0)
         .astype(int)
     )
-    robot, seekers = Robot(logic, running=True, lamps_only=True), LightSeekers(1, 100)
+    robot, memory = Robot(logic, running=True, lamps_only=True), np.array([100.0, 0, 0])
     motions = [robot.step(0, reading) for reading in readings]
-    assert motions == [seekers.motions(np.array([reading]))[0] for reading in readings]
+    assert motions == [follow_light(memory, float(reading)) for reading in readings]
     assert set(motions) == {Motion.STOP, Motion.LEFT, Motion.RIGHT}
 
 

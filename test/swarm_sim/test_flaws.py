@@ -6,10 +6,11 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from support.plant import RoughPlant
+from swarm_core._physics.dynamics.hovercraft import LEFT_GAIN, RIGHT_GAIN
+from swarm_core._physics.flaws import mass_factors
 from swarm_core.data import Command
 from swarm_core.errors import BadInput
 from swarm_core.scenarios import load_settings
-from swarm_sim._flaws import mass_factors
 from swarm_sim.simulator import Simulator
 
 QUIET = {"sim.velocity_noise": 0, "sim.turn_noise": 0, "sim.compass_noise": 0}
@@ -38,7 +39,7 @@ def test_all_flaws_together_follow_scipy():
         "dead_band": 0.002,
     }
     simulation = simulator(**flaws, floor_friction=0.002, tilt=0.5, downhill=[3, 4])
-    gains = simulation.robots._thrusters._gains[:, 0]
+    gains = simulation.robots._own[0, [LEFT_GAIN, RIGHT_GAIN], 0]
     assert gains[0] != gains[1]
     assert np.abs(gains - 1).max() <= 0.2
 

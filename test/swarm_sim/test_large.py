@@ -6,17 +6,19 @@ from scipy import stats
 from scipy.spatial import cKDTree
 
 from swarm_core import threads
+from swarm_core._physics import noise as _noise
+from swarm_core._physics.contacts.neighbours import Listing, find_pairs
+from swarm_core._physics.dynamics import hovercraft
+from swarm_core._physics.noise import Noise
 from swarm_core.scenarios import load_settings
 from swarm_py.runs import Loop
-from swarm_sim import _noise
-from swarm_sim._contacts.neighbours import Listing, find_pairs
-from swarm_sim._noise import Noise
 
 
 def test_results_do_not_depend_on_the_threads_or_the_parts(monkeypatch):
     def state_after_some_steps(cores, part):
         monkeypatch.setattr(threads.os, "sched_getaffinity", lambda _: range(cores))
         monkeypatch.setattr(threads, "_LARGEST_PART", part)
+        monkeypatch.setattr(hovercraft, "_PART", part)
         monkeypatch.setattr(_noise, "_PART", 3 * part)
         threads._helpers.cache_clear()
         loop = Loop(load_settings("rough", {"robots.count": 1500}))

@@ -117,6 +117,70 @@ def test_robots_slide_and_turn_an_object_as_in_pymunk(shape, parts, poses, frict
     assert made.state[:, :2] == pytest.approx(robots, abs=0.02)
 
 
+def box(name, x, y, yaw, mass):
+    return {**block(BAR, mass, 0.01), "name": name, "pose": [x, y, yaw]}
+
+
+def boxes_in_pymunk(world, speed, friction):
+    """The first box is thrown at the others. Returns their poses after 1.5 s."""
+    space = pymunk.Space()
+    space.collision_slop, space.iterations = 0.002, 40
+    bodies = []
+    for each in world.objects:
+        body = pymunk.Body(each.mass, each.mass * each.gyration * SCALE**2)
+        body.position, body.angle = tuple(np.multiply(each.pose[:2], SCALE)), each.pose[2]
+        hull = pymunk.Poly(body, (np.array(BAR) * SCALE).tolist())
+        hull.friction = math.sqrt(friction)
+        points = np.mgrid[-0.04:0.05:0.02, -0.14:0.15:0.02].reshape(2, -1).T * SCALE
+        grips = [pymunk.PivotJoint(space.static_body, body, (0, 0), tuple(point)) for point in points]
+        for grip in grips:
+            grip.max_bias, grip.max_force = 0, each.floor_friction * SCALE / len(points)
+        space.add(body, hull, *grips)
+        bodies.append(body)
+    bodies[0].velocity = speed * SCALE, 0
+    for _ in range(1500):
+        space.step(0.001)
+    return np.array([(*body.position / SCALE, body.angle) for body in bodies])
+
+
+@pytest.mark.parametrize("friction", [0, 0.3])
+@pytest.mark.parametrize(
+    "targets",
+    [[(0, 0, 0, 0.2)], [(0, 0.2, 0, 0.1)], [(0, 0.05, 0.7, 0.3)], [(0, 0.03, 0, 0.1), (0.12, -0.05, 0, 0.1)]],
+    ids=["flush", "off centre", "on a corner", "in a row"],
+)
+def test_objects_collide_with_each_other_as_in_pymunk(targets, friction):
+    boxes = [box(f"box {k}", *each) for k, each in enumerate([(-0.3, 0, 0, 0.2), *targets])]
+    made, model = simulator({"outline": ROOM, "objects": boxes}, [(-0.9, -0.9)], sim_friction=friction)
+    made.objects[0, 3] = 0.4
+    drive(made, STOP, 1.5)
+    theirs = boxes_in_pymunk(model, 0.4, friction)
+    assert theirs[-1, 0] > targets[-1][0] + 0.04
+    assert made.objects[:, :2] == pytest.approx(theirs[:, :2], abs=0.012)
+    assert made.objects[:, 2] == pytest.approx(theirs[:, 2], abs=0.08)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_objects_that_a_swarm_rams_into_a_corner_stay_apart(seed):
+    rng = np.random.default_rng(seed)
+    places = (-0.5, -0.5), (0, 0), (0.5, 0.5), (0.5, -0.3)
+    bodies = [
+        {**block(shape), "pose": [*place, rng.uniform(0, 6)]}
+        for shape, place in zip((BAR, ELL, BAR, {"radius": 0.07}), places, strict=True)
+    ]
+    made, model = simulator(
+        {"outline": ROOM, "objects": bodies}, seed=seed, robots_count=100, sim_friction=0.3
+    )
+    for heading in (0.8, 2.4, 0.8):
+        for _ in range(50):
+            drive(made, Command.force(0.02 * math.cos(heading), 0.02 * math.sin(heading)), 0.1)
+            hulls = [
+                shapely.Polygon(body.corners_at(pose))
+                for body, pose in zip(model.objects, made.objects, strict=True)
+            ]
+            assert sum(hull.area for hull in hulls) - (shapely.union_all(hulls) & model.floor).area < 2e-4
+
+
 def test_the_block_of_the_maze_coasts_as_friction_says_and_takes_more_than_five_robots():
     world = {"outline": ROOM, "object": block(BAR, 0.6, 0.1)}
     made, _ = simulator(world, [(-0.9, 0)])

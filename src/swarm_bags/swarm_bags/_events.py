@@ -1,5 +1,6 @@
 """What happens in a bag, in order: measurements, statuses and commands."""
 
+import math
 import sys
 from collections import deque
 from collections.abc import Iterator
@@ -11,11 +12,14 @@ from swarm_core.data import Array, Command, Detections, Kind, Pose, seconds
 from swarm_core.errors import BadInput, PluginFailure, one_line
 from swarm_core.plugins import is_ours, plugin_class
 from swarm_core.settings import Settings
-from swarm_core.world import TF_MESSAGE, FrameTree, planar_pose, world_of
+from swarm_core.tasks._shared import Label
+from swarm_core.world import TF_MESSAGE, FrameTree, is_pushing, planar_pose, world_of
+from swarm_core.world._shared import object_topics
 from swarm_tracker.sources import Reader, UnknownFrame, same_clock
 
 _STATUS = "swarm_msgs/msg/Status"
 _BROADCAST = "swarm_msgs/msg/Broadcast"
+_STRING = "std_msgs/msg/String"
 _POSE = "geometry_msgs/msg/PoseStamped"
 _MOST_UNREAD = 500  # of the newest messages on /tf, which are decoded only if a frame is unknown
 
@@ -32,10 +36,11 @@ class RecordedStatus(NamedTuple):
     gather_until: float
 
 
-def events(bag: Bag, settings: Settings) -> Iterator[tuple[float, str, Any]]:
-    """The recorded time, s, then "detections", "object", "status" or "broadcast", and the value.
+def timeline(bag: Bag, settings: Settings) -> Iterator[tuple[float, str, Any]]:
+    """The recorded time, s, then "detections", "objects", "task", "status" or "broadcast", and the value.
 
-    An object is a stamp and a pose. It and detections are stamped on the clock of the recording.
+    Objects are a stamp, and poses by index. They and detections are stamped on the clock of the recording. A
+    task is a ``Label``, and comes before the status that it belongs to.
     Whatever is skipped is named at the end.
     """
     poses = pose_topics(bag, settings)
@@ -49,20 +54,29 @@ def events(bag: Bag, settings: Settings) -> Iterator[tuple[float, str, Any]]:
         poses += [twin for name in poses if (twin := f"{name}_static") in bag.topics]
     sources = _Sources(bag, settings, poses)
     objects = {
-        name
-        for name, topic in bag.topics.items()
-        if topic.type == _POSE and topic.count and name.endswith("object_pose") and world_of(settings).object
+        name: index
+        for ending, index in object_topics(world_of(settings)).items()
+        for name in _named(bag, ending, _POSE)
     }
+    tasks = _Tasks(settings, _named(bag, "task", _STRING))
     used = 0
     problem = ""
-    for number, (topic, time, serialized) in enumerate(bag.messages({*poses, *others, *tf, *objects})):
+    for number, (topic, time, serialized) in enumerate(
+        bag.messages({*poses, *others, *tf, *objects, *tasks.topics})
+    ):
         try:
             if topic in tf:
                 sources.keep_tf(topic, time, serialized)
             if topic in others:
-                yield time, *_own_message(bag, topic, serialized)
+                kind, value = _own_message(bag, topic, serialized)
+                if kind == "status" and (label := tasks.change_at(value)) is not None:
+                    yield time, "task", label
+                yield time, kind, value
+            elif topic in tasks.topics:
+                tasks.told = Label.parse(str(getattr(bag.decode(topic, serialized), "data", "")))
             elif topic in objects:
-                yield time, "object", _object_in(bag.decode(topic, serialized), time, settings, sources)
+                stamp, pose = _object_in(bag.decode(topic, serialized), time, settings, sources)
+                yield time, "objects", (stamp, {objects[topic]: pose})
             elif topic in sources.topics:
                 measurements = sources.read(topic, time, serialized)
                 for notice in sources.notices:
@@ -71,8 +85,10 @@ def events(bag: Bag, settings: Settings) -> Iterator[tuple[float, str, Any]]:
                 for detections in measurements:
                     used += 1
                     detections.stamp = _restamped(detections.stamp, time, settings)
-                    if detections.object and not objects:
-                        yield time, "object", (detections.stamp, detections.object)
+                    if unheard := {
+                        k: pose for k, pose in detections.objects.items() if k not in objects.values()
+                    }:
+                        yield time, "objects", (detections.stamp, unheard)
                     yield time, "detections", detections
         except BadInput as error:
             problem = str(error)
@@ -82,6 +98,37 @@ def events(bag: Bag, settings: Settings) -> Iterator[tuple[float, str, Any]]:
         raise BadInput(f"{bag.path}: no poses could be read from {', '.join(poses)}: {causes}")
     for line in bag.skipped:
         print(f"{line}.", file=sys.stderr)
+
+
+def _named(bag: Bag, name: str, type_name: str) -> list[str]:
+    """In any namespace."""
+    topics = bag.topics.items()
+    return [
+        full
+        for full, topic in topics
+        if topic.type == type_name and topic.count and f"/{full}".endswith(f"/{name}")
+    ]
+
+
+class _Tasks:
+    """Which task each status is of. A bag of an earlier release tells a push only by the mode."""
+
+    def __init__(self, settings: Settings, topics: list[str]) -> None:
+        self.topics = topics
+        self._objects = world_of(settings).objects
+        self.told = Label.chosen(settings, world_of(settings))
+        self._given: Label | None = None
+
+    def change_at(self, status: RecordedStatus) -> Label | None:
+        if not self.topics and self._objects:
+            pushes = is_pushing(status.mode, bool(self.told.object))
+            self.told = Label("push", self._objects[0].name) if pushes else Label("move")
+        label = self.told
+        if math.isnan(status.goal[0]) and label.subject != "task":
+            label = Label()
+        changed = label != self._given
+        self._given = label
+        return label if changed else None
 
 
 class _Tf:
@@ -115,7 +162,7 @@ class _Tf:
 
 
 class _Sources:
-    """The robots' poses are on ``topics``. As in a live graph, the object's have a tree of their own."""
+    """The robots' poses are on ``topics``. As in a live graph, the objects' have a tree of their own."""
 
     def __init__(self, bag: Bag, settings: Settings, topics: list[str]) -> None:
         self._bag = bag

@@ -27,7 +27,7 @@ def _topics_of(bag: Bag, source: type[Source], pattern: str) -> list[str]:
             if topic.count
             and topic.type == type_name
             and fnmatchcase(f"/{name.lstrip('/')}", pattern)
-            and not name.endswith(_NOT_ROBOTS)
+            and not (name.endswith(_NOT_ROBOTS) or "/object_pose/" in f"/{name}")
         ]
         if len(found) > 1 and not source.one_robot_each:
             raise BadInput(

@@ -1,12 +1,14 @@
 """The values that pass between simulator, tracker and controller. SI units, frame ``map``."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import InitVar, dataclass, field
 from enum import IntEnum
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from swarm_core._legacy import first_object
 
 Array = NDArray[Any]
 Pose = tuple[float, float, float]
@@ -26,6 +28,8 @@ class Kind(IntEnum):
     FORCE = 3
     VELOCITY = 4
     SEEK = 5
+    INPUTS = 6
+    """The five numbers are the inputs that the robot model declares, in its order."""
 
 
 class Command(NamedTuple):
@@ -42,6 +46,13 @@ class Command(NamedTuple):
     def stop(cls) -> "Command":
         """Actuators off."""
         return cls()
+
+    @classmethod
+    def of(cls, *u: float) -> "Command":
+        """For any robot: the ``inputs`` that its model declares, in their order. Those left out are 0."""
+        if len(u) >= len(cls._fields):
+            raise ValueError(f"a command has at most {len(cls._fields) - 1} inputs, not {len(u)}")
+        return cls(Kind.INPUTS, *(_finite(f"input {number}", value) for number, value in enumerate(u, 1)))
 
     @classmethod
     def wrench(cls, thrust: float = 0.0, torque: float = 0.0) -> "Command":
@@ -83,8 +94,13 @@ class Command(NamedTuple):
         return math.isfinite(self.thrust + self.torque + self.heading + self.speed + self.turn_rate)
 
     @property
+    def u(self) -> tuple[float, ...]:
+        """What ``Command.of`` was given, filled up with zeros to five numbers."""
+        return self[1:]
+
+    @property
     def inputs(self) -> tuple[float, float]:
-        """The two numbers that drive this kind of robot."""
+        """The two numbers that drive this kind of robot, or the first two."""
         if self.kind is Kind.FORCE:
             return self.thrust * math.cos(self.heading), self.thrust * math.sin(self.heading)
         if self.kind is Kind.VELOCITY:
@@ -103,6 +119,7 @@ def _finite(name: str, value: float) -> float:
     return float(value)
 
 
+@first_object
 @dataclass
 class Detections:
     """Poses measured at time ``stamp``. Arrays are [N]; see ``swarm_msgs/Detections``."""
@@ -113,8 +130,13 @@ class Detections:
     y: Array
     yaw: Array
     cloud: tuple[float, ...] = ()
-    object: Pose | None = None
-    """Of the world's object, if it was seen too. It travels on a topic of its own."""
+    object: InitVar[Pose | None] = None
+    objects: dict[int, Pose] = field(default_factory=dict)
+    """Those of the world's that were seen too, by their index. They travel on topics of their own."""
+
+    def __post_init__(self, object: Pose | None) -> None:
+        if object:
+            self.objects = {**self.objects, 0: object}
 
     @classmethod
     def of(cls, poses: ArrayLike, ids: ArrayLike | None = None, stamp: float = 0.0) -> "Detections":
@@ -132,7 +154,7 @@ class Detections:
     def only(self, keep: Array) -> "Detections":
         """Those for which ``keep``, [N], is true."""
         robots = self.id[keep], self.x[keep], self.y[keep], self.yaw[keep]
-        return Detections(self.stamp, *robots, self.cloud, self.object)
+        return Detections(self.stamp, *robots, self.cloud, objects=self.objects)
 
 
 @dataclass
@@ -146,7 +168,7 @@ class Frame:
 
 
 class ObjectTrack(NamedTuple):
-    """The world's object at time ``stamp``. Place and velocity are x + iy."""
+    """One of the world's objects at time ``stamp``. Place and velocity are x + iy."""
 
     stamp: float
     place: complex
@@ -159,6 +181,7 @@ class ObjectTrack(NamedTuple):
         return self.place.real, self.place.imag, self.yaw
 
 
+@first_object
 @dataclass
 class Tracks:
     """Estimates valid at time ``stamp``. Arrays are [N]; see ``swarm_msgs/Tracks``."""
@@ -174,10 +197,15 @@ class Tracks:
     age: Array
     cloud: tuple[float, ...] = ()
     problem: str = ""
-    object: ObjectTrack | None = None
-    """Whoever receives both adds it."""
+    object: InitVar[ObjectTrack | None] = None
     yaw_from_motion: tuple[int, ...] = ()
     """The ids whose yaw was not measured, but is the way that they go. It travels on a topic of its own."""
+    objects: dict[int, ObjectTrack] = field(default_factory=dict)
+    """Those of the world's that are seen, by their index. Whoever receives both adds them."""
+
+    def __post_init__(self, object: ObjectTrack | None) -> None:
+        if object:
+            self.objects = {**self.objects, 0: object}
 
     @classmethod
     def refusal(cls, stamp: float, problem: str) -> "Tracks":

@@ -14,7 +14,7 @@ class BadInput(ValueError):
 
 
 class PluginFailure(BadInput):
-    """A law, robot model, driver, source or detector has failed. The text gives the file and the line."""
+    """A plugin has failed. The text gives the file and the line."""
 
 
 def one_line(text: str, longest: int = _LONGEST) -> str:

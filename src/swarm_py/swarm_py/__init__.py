@@ -1,4 +1,4 @@
-"""Steer a swarm from a script, in simulation or on real robots, and bring your own laws and robots.
+"""Steer a swarm from a script, in simulation or on real robots, and bring your own tasks, laws and robots.
 
 ::
 
@@ -13,9 +13,10 @@ from swarm_controller.sdre import Sdre
 from swarm_core.data import Command, Detections, Kind
 from swarm_core.errors import BadInput
 from swarm_core.plugins import setting
-from swarm_core.robots import Demand, RobotModel
+from swarm_core.robots import Demand, Input, RobotModel
 from swarm_core.scenarios import load_settings
 from swarm_core.settings import Settings
+from swarm_core.tasks import Task
 from swarm_core.world import State
 from swarm_drivers.driver import Driver
 from swarm_py._link import Status
@@ -35,6 +36,7 @@ __all__ = [
     "Detector",
     "Driver",
     "Dynamics",
+    "Input",
     "Kind",
     "Law",
     "Marks",
@@ -50,6 +52,7 @@ __all__ = [
     "State",
     "Status",
     "Swarm",
+    "Task",
     "load",
     "load_settings",
     "setting",

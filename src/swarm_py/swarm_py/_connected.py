@@ -1,14 +1,15 @@
 """A swarm behind a running graph. A thread of its own listens, and keeps a goal in force."""
 
+import itertools
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 from swarm_msgs import msg
@@ -16,16 +17,17 @@ from swarm_msgs import msg
 from swarm_controller.control import Order, Outcome, Receipt
 from swarm_core.data import STOP, ObjectTrack
 from swarm_core.errors import BadInput, one_line
+from swarm_core.ros._shared import LATCHED, ObjectPoses
 from swarm_core.ros.cdr import unpack_tracks
 from swarm_core.ros.confirmation import Confirmation
 from swarm_core.ros.helper import helper_node
 from swarm_core.ros.messages import to_broadcast
 from swarm_core.ros.node import NEWEST
-from swarm_core.ros.object_pose import LastObjectPose
-from swarm_core.scenarios import settings_in
+from swarm_core.scenarios import flat_settings, override, settings_in
 from swarm_core.settings import Settings
-from swarm_core.world import State, moments_of
+from swarm_core.world import State, moments_of, world_of
 from swarm_py._link import Status
+from swarm_py._steering import Steering, as_goal
 
 _REPEATS = 6  # of an order within safety.command_timeout
 _SILENCE = 3.0  # s without a status after which the controller is taken to be gone
@@ -36,7 +38,11 @@ class ConnectedLink:
 
     needs_closing = True
 
-    def __init__(self, namespace: str, timeout: float) -> None:
+    def __init__(self, namespace: str, timeout: float, changes: Mapping[str, Any]) -> None:
+        self._changes = changes
+        self._steering: Steering | None = None
+        self._heard: Receipt | None = None  # for the commands of that
+        self._numbers = itertools.count(1)
         self.state: State | None = None
         self.receipt: Receipt | None = None
         self._status = Status("stopped", "no controller")
@@ -59,28 +65,41 @@ class ConnectedLink:
 
     @property
     def settings(self) -> Settings:
-        """The graph's. Code that they name is not imported."""
+        """The graph's. Code that only they name is not imported."""
         with self._changed:
             if self._settings is None:
                 self._settings = settings_in(self._settings_text or "", Path("topic swarm_settings"))
+                if self._changes:
+                    self._settings = override(flat_settings(self._settings), self._changes, stored=True)
             return self._settings
 
     @property
     def status(self) -> Status:
         if time.monotonic() - self._status_at > _SILENCE:
             return Status("stopped", "the controller is silent")
+        if (steering := self._steering) and self._status.mode == "script":
+            return Status(steering.controller.mode, steering.controller.reason)
         return self._status
 
     def now(self) -> float:
         return time.monotonic()
 
     def give(self, order: Order) -> None:
+        order = as_goal(order, self.settings)
+        steering = None
+        if order.task:
+            self.give(order._replace(task=None, command=STOP))  # the robots stand while the planner loads
+            steering = Steering(order, order.task, self.settings)
+            order = order._replace(task=None, command=STOP)
         with self._changed:
+            self._steering = steering
+            self._heard = None
+            order = order._replace(number=next(self._numbers))
             refused = self.receipt and self.receipt.outcome is Outcome.REFUSED
             if refused or not (self._order and self._order.command):
                 self._streak = order.number
             self._order = order
-            self.receipt = None
+            self.receipt = steering.receipt if steering else None
             self._publish()
 
     def wait(self, done: Callable[[], Any], timeout: float) -> bool:
@@ -89,7 +108,7 @@ class ConnectedLink:
             while not done():
                 if (left := deadline - time.monotonic()) <= 0:
                     return False
-                if self._order and (self._order.command or not self.receipt):
+                if self._order and not self._steering and (self._order.command or not self.receipt):
                     self._repeat()
                 self._changed.wait(min(left, self._period))
         return True
@@ -104,6 +123,7 @@ class ConnectedLink:
     def withdraw(self) -> None:
         with self._changed:
             self._order = None
+            self._steering = None
             self.receipt = None
 
     def doubt_stop(self, timeout: float) -> str:
@@ -121,11 +141,10 @@ class ConnectedLink:
         node, executor = self._stack.enter_context(helper_node("script", namespace))
         self._orders = node.create_publisher(msg.Order, "order", NEWEST)
         self._push_orders = node.create_publisher(msg.Order, "push_order", NEWEST)
-        self._object = LastObjectPose(node, lambda: self._settings.frame if self._settings else None)
+        self._objects = ObjectPoses(node)
         self._resume = node.create_client(Trigger, "resume")
         self._confirmation = Confirmation(node)
-        last = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-        node.create_subscription(String, "swarm_settings", self._on_settings, last)
+        node.create_subscription(String, "swarm_settings", self._on_settings, LATCHED)
         node.create_subscription(msg.Status, "status", self._on_status, NEWEST)
         receipts = node.create_subscription(msg.Receipt, "receipt", self._on_receipt, 10)
         thread = threading.Thread(target=self._spin, args=(executor,), name="swarm_py", daemon=True)
@@ -142,16 +161,39 @@ class ConnectedLink:
                 "start one with swarm up, and check ROS_DOMAIN_ID"
             )
         self._period = min(self._period, self.settings.safety.command_timeout / _REPEATS)
+        self._objects.follow(self.settings)
         node.create_subscription(msg.Tracks, "tracks", self._on_tracks, NEWEST, raw=True)
         if not self.wait(lambda: self.state, deadline - time.monotonic()):
             raise TimeoutError(f"no robot was seen within {timeout:g} s: {self.status.reason}")
 
     def _spin(self, executor: Any) -> None:
         while not self._closing.is_set():
-            executor.spin_once(timeout_sec=self._period)
+            steering = self._steering
+            period = 1 / steering.controller.settings.controller.rate if steering else self._period
+            executor.spin_once(
+                timeout_sec=min(max(self._given_at + period - time.monotonic(), 1e-4), period)
+                if steering
+                else period
+            )
             with self._changed:
-                if self._order and self._order.goal:
+                if self._steering and time.monotonic() - self._given_at >= period:
+                    self._steer(self._steering)
+                elif self._order and self._order.goal:
                     self._repeat()
+
+    def _steer(self, steering: Steering) -> None:
+        assert self._order
+        steady = time.monotonic()
+        silent = steady - self._status_at > _SILENCE
+        command = steering.step(steady, self.status if silent else self._status, self._heard)
+        self.receipt = steering.receipt
+        self._changed.notify_all()
+        if self._heard and self._heard.outcome is not Outcome.ACTIVE:  # a new order would take over again
+            self._steering = None
+            return
+        self._order = self._order._replace(number=next(self._numbers), command=command)
+        self._publish()
+        self._given_at = steady
 
     def _repeat(self) -> None:
         if time.monotonic() - self._given_at >= self._period:
@@ -159,7 +201,7 @@ class ConnectedLink:
 
     def _publish(self) -> None:
         assert self._order
-        script, number, goal, command, push = self._order
+        script, number, goal, command, push, _ = self._order
         kind = msg.Order.GOAL if goal else msg.Order.COMMAND if command else msg.Order.STOP
         self._given_at = time.monotonic()
         (self._push_orders if push else self._orders).publish(
@@ -189,6 +231,10 @@ class ConnectedLink:
             if order is None or message.script != order.script:
                 return
             outcome = Outcome(min(message.outcome, Outcome.REFUSED))
+            if self._steering:
+                if message.number >= self._streak and outcome is not Outcome.ACTIVE:
+                    self._heard = Receipt(message.script, message.number, outcome, one_line(message.reason))
+                return
             # A script that streams commands is an order ahead when it hears that one was refused.
             if message.number == order.number or (
                 outcome is Outcome.REFUSED and order.command and message.number >= self._streak
@@ -206,9 +252,16 @@ class ConnectedLink:
         if math.isnan(self._start):
             self._start = tracks.stamp
         elapsed = tracks.stamp - self._start
-        if pose := self._object.pose:
-            tracks.object = ObjectTrack(tracks.stamp, complex(*pose[:2]), pose[2])
-        state = State(elapsed, elapsed, tracks, moments_of(tracks, self.settings.robots.count))
+        objects = self._objects.stamped
+        tracks.objects = {
+            index: ObjectTrack(tracks.stamp, complex(x, y), yaw)
+            for index, (_, (x, y, yaw)) in objects.items()
+        }
+        settings = self.settings
+        swarm = moments_of(tracks, settings.robots.count)
+        state = State(elapsed, elapsed, tracks, swarm, len(world_of(settings).objects))
         with self._changed:
+            if self._steering:
+                self._steering.observe(replace(tracks), objects, time.monotonic())
             self.state = state
             self._changed.notify_all()

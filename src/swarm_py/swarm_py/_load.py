@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from swarm_core.data import Array, Pose, Tracks
+from swarm_core.data import Array, ObjectTrack, Tracks
 from swarm_core.errors import BadInput
 from swarm_py.runs import Run, is_run_folder, read_run
 from swarm_py.runs._reading import MAX_POSES
@@ -49,13 +49,13 @@ class _Frames:
         self._times: list[float] = []
         self._commands: list[tuple[float, float]] = []
         self._seen: list[tuple[Array, Array]] = []
-        self._objects: list[Pose] = []
+        self._objects: list[dict[int, ObjectTrack]] = []
         self._ids = np.empty(0, np.int32)
 
     def add(self, time: float, tracks: Tracks, command: tuple[float, float]) -> None:
         self._times.append(time)
         self._commands.append(command)
-        self._objects.append(tracks.object.pose if tracks.object else (math.nan,) * 3)
+        self._objects.append(tracks.objects)
         self._seen.append((tracks.id, np.column_stack([tracks.x, tracks.y, tracks.yaw])))
         self._ids = np.union1d(self._ids, tracks.id)
         if len(self._times) * max(len(self._ids), 1) > MAX_POSES:
@@ -65,11 +65,16 @@ class _Frames:
         pose = np.full((len(self._times), len(self._ids), 3), math.nan)
         for frame, (ids, poses) in zip(pose, self._seen, strict=True):
             frame[np.searchsorted(self._ids, ids)] = poses
+        objects = np.full((len(self._times), run.objects.shape[1], 3), math.nan)
+        for frame, seen in zip(objects, self._objects, strict=True):
+            for index, track in seen.items():
+                frame[index] = track.pose
         return replace(
             run,
             t=np.array(self._times),
             id=self._ids,
             pose=pose,
             command=np.array(self._commands),
-            object=None if run.object is None else np.array(self._objects),
+            object=None if run.object is None else objects[:, 0],
+            objects=objects,
         )

@@ -20,7 +20,7 @@ class Recorded:
         self._status: tuple[float, Any] | None = None
 
     def take(self, time: float, kind: str, value: Any) -> None:
-        """An event of ``swarm_bags.events``."""
+        """An event of the bag's ``timeline``."""
         if kind == "status":
             self._status = time, value
         elif kind == "broadcast":

@@ -39,8 +39,8 @@ class SimulatedLink:
             self._recording.follow_goal()
         self._order = order
         self.receipt = self._orders.take(order, self.loop.time)
-        if order.goal and self.receipt.outcome is Outcome.ACTIVE:
-            self.loop.judge_by(order.goal, order.push)
+        if self.receipt.outcome is Outcome.ACTIVE and (task := self.loop.controller.task):
+            self.loop.judge_by(task)
 
     def wait(self, done: Callable[[], Any], timeout: float) -> bool:
         loop = self.loop
@@ -82,4 +82,4 @@ class SimulatedLink:
         controller = self.loop.controller
         tracks = self.loop.controller.tracks
         if tracks and controller.swarm.size and not (self.state and self.state.tracks is tracks):
-            self.state = State(self.loop.time, tracks.stamp, tracks, controller.seen)
+            self.state = State(self.loop.time, tracks.stamp, tracks, controller.seen, len(controller.objects))

@@ -5,18 +5,21 @@ import itertools
 import logging
 import re
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from swarm_controller.control import ANOTHER_SCRIPT, NO_POSES_YET, Order, Outcome, shortfall
+from swarm_controller.control import NO_POSES_YET, Order, Outcome
+from swarm_controller.control._shared import ANOTHER_SCRIPT
 from swarm_controller.laws import malformed
-from swarm_core.data import IN_PART, NOT_REACHED, REACHED, STOP, Command, Pose
+from swarm_core.data import IN_PART, NOT_REACHED, REACHED, STOP, Command
 from swarm_core.errors import BadInput
 from swarm_core.scenarios import load_settings
 from swarm_core.settings import Settings, parse_number
+from swarm_core.tasks import Scene, Task
+from swarm_core.tasks._shared import bound, shortfall, task_at
 from swarm_core.world import State
 from swarm_py._link import Link, Status
 from swarm_py._simulated import SimulatedLink
@@ -30,7 +33,7 @@ _QUIET = 10.0  # s during which the same reason for a stop is not logged again
 
 @dataclass(frozen=True)
 class Result:
-    """How ``move_to`` or ``push_to`` ended. It is true at the goal; otherwise ``reason`` says why not."""
+    """How a task ended. It is true at the goal; otherwise ``reason`` says why not."""
 
     reached: bool
     reason: str
@@ -94,14 +97,19 @@ class Swarm:
         return swarm
 
     @classmethod
-    def connect(cls, namespace: str = "", timeout: float = 60.0) -> "Swarm":
+    def connect(
+        cls, namespace: str = "", timeout: float = 60.0, changes: Mapping[str, Any] | None = None
+    ) -> "Swarm":
         """Join a running graph, simulated or real. It goes on as it was until it is first told something.
+
+        ``changes`` are to this process's copy of the graph's settings. ``do`` plans with that, and so needs
+        them to name any robot model or law of your own.
 
         Raises ``TimeoutError`` unless a controller answers and robots are seen within ``timeout``, s.
         """
         from swarm_py._connected import ConnectedLink  # only this needs ROS
 
-        return cls(ConnectedLink(namespace, _checked(timeout)))
+        return cls(ConnectedLink(namespace, _checked(timeout), changes or {}))
 
     @property
     def state(self) -> State:
@@ -126,22 +134,32 @@ class Swarm:
 
         Raises ``BadInput`` if no swarm can be at that pose.
         """
-        return self._reach(x, y, yaw, timeout, push=False)
+        return self._reach(lambda: task_at(self.settings, _pose(x, y, yaw), False), timeout)
 
-    def push_to(self, x: float, y: float, timeout: float | None = None) -> Result:
-        """Push the world's object to a place, m, and wait until it lies there. Otherwise as ``move_to``.
+    def push_to(self, x: float, y: float, timeout: float | None = None, *, object: str = "") -> Result:
+        """Push an object to a place, m, and wait until it lies there. Otherwise as ``move_to``.
 
-        Raises ``BadInput`` if there is no object, or it cannot get there, or these robots cannot push.
+        ``object`` is its name. It may be left out if the world has only one, or ``task.object`` names one.
+
+        Raises ``BadInput`` if there is no such object, or it cannot get there, or these robots cannot push.
         """
-        return self._reach(x, y, 0.0, timeout, push=True)
+        return self._reach(lambda: task_at(self.settings, _pose(x, y, 0.0), True, object), timeout)
 
-    def _reach(self, x: float, y: float, yaw: float, timeout: float | None, push: bool) -> Result:
+    def do(self, task: Task | type[Task] | str, timeout: float | None = None) -> Result:
+        """Carry out any task: a ``Task``, its class, or a reference such as ``mine.py:Split``.
+
+        Otherwise it is as ``move_to``. Live, it is planned in this process, whose commands then pass the
+        controller's limits and monitors. So the controller never runs code that reaches it over the network.
+        """
+        return self._reach(lambda: bound(task, self.settings), timeout)
+
+    def _reach(self, make: Callable[[], Task], timeout: float | None) -> Result:
         link = self._link
         with self._stopping_on_error():
-            goal = parse_number("x", x), parse_number("y", y), parse_number("yaw", yaw)
+            task = make()
             timeout = _checked(self.settings.duration if timeout is None else timeout)
+            self._give(task=task)
             began = link.now()
-            self._give(goal=goal, push=push)
             link.wait(self._is_decided, timeout)
             self._raise_refusal()
         receipt = link.receipt
@@ -150,10 +168,10 @@ class Swarm:
         if reached or (receipt and receipt.outcome is Outcome.FAILED):
             return result
         mode, reason = self.status
-        seen = self.state.tracks.object
-        judged = (seen.pose if seen else None) if push else self.state.moments
-        misses = shortfall(judged, goal, self.settings) if judged and mode != "stopped" else ""
+        state = self.state
         self._let_go()
+        scene = Scene(state.moments, state.tracks.x, state.tracks.y, state.objects)
+        misses = shortfall(task, scene) if mode != "stopped" else ""
         cause = "; ".join(filter(None, (misses, reason or f"the mode is {mode}")))
         return replace(result, reason=f"not there after {timeout:g} s: {cause}")
 
@@ -240,8 +258,8 @@ class Swarm:
         else:
             self.stop()
 
-    def _give(self, goal: Pose | None = None, command: Command | None = None, push: bool = False) -> None:
-        self._link.give(Order(self._name, next(self._numbers), goal, command, push))
+    def _give(self, task: Task | None = None, command: Command | None = None) -> None:
+        self._link.give(Order(self._name, next(self._numbers), command=command, task=task))
 
     def _is_decided(self) -> bool:
         self._log_a_stop()
@@ -274,6 +292,10 @@ class Swarm:
         except BaseException:
             self._let_go()
             raise
+
+
+def _pose(x: float, y: float, yaw: float) -> tuple[float, ...]:
+    return parse_number("x", x), parse_number("y", y), parse_number("yaw", yaw)
 
 
 def _checked(timeout: float) -> float:

@@ -11,7 +11,8 @@ import numpy as np
 from swarm_core.data import Array, ObjectTrack
 from swarm_core.errors import BadInput, brief
 from swarm_core.scenarios import load_settings, override, read_scenario
-from swarm_core.world import State, covariance_ellipse, variance_limit, world_of
+from swarm_core.tasks._shared import goal_of
+from swarm_core.world import State, covariance_ellipse, world_of
 from swarm_py._simulated import SimulatedLink
 from swarm_py.runs import Loop
 
@@ -34,8 +35,8 @@ _GREEN = "#2b9348"
 class SwarmEnv(gymnasium.Env[Array, Array]):
     """Bring the swarm to its goal. Actions pass the same limits and the same guard as a law's commands.
 
-    An action is the two inputs as shares of their limits, from -1 to 1. An observation holds measurements
-    only, with lengths in units of the arena's longer side:
+    An action is the robot model's inputs as shares of their limits, from -1 to 1. An observation holds
+    measurements only, with lengths in units of the arena's longer side:
 
     ====== ==================================================
     0, 1   the mean position, from the arena's lower left corner
@@ -46,7 +47,7 @@ class SwarmEnv(gymnasium.Env[Array, Array]):
     11-13  the standard deviations in x and y, and their correlation
     ====== ==================================================
 
-    With ``task.kind=push`` nine more follow. They are those of the last sight of the object:
+    Nine more follow for each object that the task needs, from the last sight of it:
 
     ====== ==================================================
     14, 15 the object less the mean
@@ -55,9 +56,10 @@ class SwarmEnv(gymnasium.Env[Array, Array]):
     20-22  its velocity, per s, and turn rate, in 10 rad/s
     ====== ==================================================
 
-    The reward, from the true poses, is minus the mean's distance from the goal and minus the spread beyond
-    the task's limit, for each second; in a push it is minus the object's distance. Arriving gives 10 and ends
-    the episode, and the info's ``outcome`` says whether that was in whole or in part. An episode is cut off
+    The reward, from the true poses, is minus the task's error over the arena's side, for each second. In a
+    move that is the mean's distance plus the spread beyond the limit, in a push the object's distance, and in
+    a task of your own its cost. Arriving gives 10 and ends the episode,
+    and the info's ``outcome`` says whether that was in whole or in part. An episode is cut off
     after ``duration``, or when the guard stops the robots for good.
 
     Parameters
@@ -88,8 +90,10 @@ class SwarmEnv(gymnasium.Env[Array, Array]):
         self._loop = Loop(settings)
         self.render_mode = render_mode
         self.metadata = {**self.metadata, "render_fps": 1 / period}
-        self.action_space = gymnasium.spaces.Box(-1.0, 1.0, (2,), np.float32)
-        size = 23 if self._loop.pushing else 14
+        self.action_space = gymnasium.spaces.Box(
+            -1.0, 1.0, (len(self._loop.controller.robot.inputs),), np.float32
+        )
+        size = 14 + 9 * len(self._loop.task.needed_objects)
         self.observation_space = gymnasium.spaces.Box(-_BOUND, _BOUND, (size,), np.float32)
 
     @property
@@ -112,28 +116,26 @@ class SwarmEnv(gymnasium.Env[Array, Array]):
         patience = 10 * link.settings.pose_timeout
         if not link.wait(lambda: link.state, patience):
             raise TimeoutError(f"no robot is seen: {link.status.reason}")
-        if link.loop.pushing and not link.wait(lambda: link.state and link.state.tracks.object, patience):
-            raise TimeoutError(link.loop.controller.object.doubt(link.loop.time))
+        needed = {*link.loop.task.needed_objects}
+        if not link.wait(lambda: link.state and needed <= link.state.tracks.objects.keys(), patience):
+            raise TimeoutError(
+                max(link.loop.controller.objects[index].fault(link.loop.time) for index in needed)
+            )
+        self._objects: dict[int, ObjectTrack] = {}
         self._link = link
         self._loop = link.loop
         return self._observe()
 
     def step(self, action: Array) -> tuple[Array, float, bool, bool, dict[str, Any]]:
         loop = self._loop
+        robot = loop.controller.robot
         shares = np.asarray(action, float)
-        if shares.shape != (2,) or not np.isfinite(shares).all():
-            raise BadInput(f"an action must be two finite numbers, not {brief(action)}")
-        loop.controller.obey(loop.controller.robot.from_shares(*shares.clip(-1, 1).tolist()))
+        if shares.shape != (len(robot.inputs),) or not np.isfinite(shares).all():
+            raise BadInput(f"an action must be {len(robot.inputs)} finite numbers, not {brief(action)}")
+        loop.controller.obey(robot.from_shares(*shares.clip(-1, 1).tolist(), *[0.0] * (len(shares) < 2)))
         began = loop.time
         arrived = self._link.wait(lambda: loop.reached or loop.in_part, self._steps * loop.settings.sim.step)
-        truth = loop.truth
-        limit = variance_limit(loop.settings, loop.truth.size)
-        miss = abs(truth.position - complex(*loop.goal[:2])) + max(
-            0.0, math.sqrt(truth.variance) - math.sqrt(limit)
-        )
-        if loop.pushing and (load := loop.simulator.object) is not None:
-            miss = math.dist(load[:2], loop.goal[:2])
-        reward = _BONUS * arrived - (loop.time - began) * miss / self._side
+        reward = _BONUS * arrived - (loop.time - began) * loop.task.error_in(loop.scene) / self._side
         cut_off = not arrived and (loop.finished or loop.controller.latched)
         observation, info = self._observe()
         return observation, float(reward), arrived, bool(cut_off), info
@@ -163,9 +165,10 @@ class SwarmEnv(gymnasium.Env[Array, Array]):
         for x, y, yaw in loop.simulator.state[:, :3].tolist():
             robot(x, y, yaw, loop.settings.robots.radius, _BLUE, "white")
         pen.line(pixels(covariance_ellipse(*loop.truth[3:6]) + loop.truth[1:3]), _ORANGE, 3)
-        if world.object and (load := loop.simulator.object) is not None:
-            pen.polygon(pixels(world.object.corners_at(tuple(load[:3]))), "brown")
-        robot(loop.goal[0], loop.goal[1], loop.goal[2], 0.015 * self._side, _GREEN, "white")
+        for body, row in zip(world.objects, loop.simulator.objects, strict=True):
+            pen.polygon(pixels(body.corners_at(tuple(row[:3]))), "brown")
+        if goal := goal_of(loop.task):
+            robot(*goal, 0.015 * self._side, _GREEN, "white")
         for ring in world.rings:
             pen.line(pixels(np.vstack([ring, ring[:1]])), "black", 8)
         return np.array(image.reduce(2))
@@ -174,7 +177,7 @@ class SwarmEnv(gymnasium.Env[Array, Array]):
         assert self._link.state
         self._state = self._link.state
         state = self._link.state
-        goal = np.array(self._loop.goal)
+        goal = np.array(goal_of(self._loop.task) or self._loop.settings.goal)
         moments = state.moments
         side = self._side
         corner = world_of(self._loop.settings).low
@@ -190,9 +193,8 @@ class SwarmEnv(gymnasium.Env[Array, Array]):
             *deviations / side,
             moments.xy / max(deviations.prod(), 1e-12),
         ]
-        if self._loop.pushing:
-            self._object: ObjectTrack = state.tracks.object or self._object
-            seen = self._object
+        self._objects |= state.tracks.objects
+        for seen in map(self._objects.__getitem__, self._loop.task.needed_objects):
             vectors = seen.place - moments.position, complex(*goal[:2]) - seen.place
             for vector in (*(each / side for each in vectors), cmath.rect(1, seen.yaw), seen.velocity / side):
                 values += vector.real, vector.imag

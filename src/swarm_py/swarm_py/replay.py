@@ -10,14 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from swarm_bags import Bag, events, setting_changes, settings_for
+from swarm_bags import Bag, settings_for
+from swarm_bags._shared import setting_changes, timeline
 from swarm_controller.control import Controller
 from swarm_controller.laws import name_of_law
 from swarm_core.data import IN_PART, NOT_REACHED, REACHED, Detections, Tracks
 from swarm_core.errors import BadInput
 from swarm_core.scenarios import change_settings, flat_settings
 from swarm_core.settings import SPECS, Settings, own_role
-from swarm_core.world import is_pushing, miscount
+from swarm_core.tasks._shared import Label, first_task, task_at
+from swarm_core.world import miscount, world_of
 from swarm_py._fitting import fitting_advice
 from swarm_py._recorded import Recorded
 from swarm_py.runs._folder import RunWriter
@@ -54,7 +56,8 @@ class _Replay:
             self._controller.set_goal(None)
         self._goal = self._controller.goal
         self._goals = Goals()
-        self._goals.begin(0.0, self._goal)
+        self._label = self._followed = Label.of(self._controller.task)
+        self._goals.begin(0.0, self._goal, self._label)
         self._coming = setting_changes(bag)
         self._next_change = next(self._coming, None)
         self._changes: deque[dict[str, Any]] = deque(maxlen=MOST_ENTRIES)
@@ -65,7 +68,6 @@ class _Replay:
         self._steps = 0
         self._rows = 0
         self._row: dict[str, Any] = {}
-        self._pushing = settings.task.kind == "push"
         self._most = 0
         self.refusals: Counter[str] = Counter()
         """What the tracker and the controller did not take, and how often."""
@@ -87,8 +89,11 @@ class _Replay:
         try:
             if kind == "detections":
                 self._track(value)
-            elif kind == "object":
-                self._controller.object.observe(*value)
+            elif kind == "objects":
+                for index, pose in value[1].items():
+                    self._controller.objects[index].observe(value[0], pose)
+            elif kind == "task" and self._follows_goals:
+                self._label = value
             elif kind == "status" and self._follows_goals:
                 self._follow(time, value)
         except BadInput as error:
@@ -108,15 +113,23 @@ class _Replay:
 
     def _follow(self, time: float, status: Any) -> None:
         goal = status.goal if math.isfinite(sum(status.goal)) else None
-        self._pushing = is_pushing(status.mode, self._pushing)
-        if goal != self._goal:
-            self._goal = goal
-            self._goals.begin(time - self._start, goal)
+        label = self._label
+        changed = (goal, label) != (self._goal, self._followed)
+        if goal != self._goal or (changed and not goal):
+            self._goals.begin(time - self._start, goal, label)
+        elif changed:
+            self._goals.relabel(label)
+        self._goal = goal
+        self._followed = label
         if self._recorded:  # a goal may be reached in one status and replaced in the next, within a step
             self._note_goal(time)
-        if (goal, self._pushing) != (self._controller.goal, self._controller.pushing):
+        if changed:
+            settings = self._controller.settings
             self._controller.set_goal(None)  # if the new one is refused, the old one is over all the same
-            self._controller.set_goal(goal, self._pushing)
+            if label.subject == "task" and not self._recorded:
+                self._controller.set_task(task_at(settings, goal) if goal else first_task(settings))
+            elif goal and label.subject != "task":
+                self._controller.set_task(task_at(settings, goal, bool(label.object), label.object))
 
     def _change(self, time: float, key: str, old: Any, new: Any) -> None:
         """The controller takes it too, unless the replay was given another value for that setting."""
@@ -140,11 +153,13 @@ class _Replay:
         reason = controller.reason
         if self._recorded and self._follows_goals:
             outcome, reason = self._recorded.verdict(now)
-        place: tuple[float, ...] = controller.seen.x, controller.seen.y
-        if self._pushing:
-            seen = controller.object.track(now)
-            place = seen.pose if seen else (math.nan,) * 2
-        self._goals.note(now - self._start, self._pushing, place, outcome, reason)
+        index = self._followed.index_in(world_of(self._settings))
+        place = controller.seen[1:3] if index is None else self._object_poses(now)[index]
+        self._goals.note(now - self._start, place, outcome, reason)
+
+    def _object_poses(self, now: float) -> list[tuple[float, ...]]:
+        tracks = (each.track(now) for each in self._controller.objects)
+        return [track.pose if track else (math.nan,) * 3 for track in tracks]
 
     def _track(self, detections: Detections) -> None:
         if tracks := self._tracker.update(detections):
@@ -173,9 +188,10 @@ class _Replay:
             }
             self._writer.add_row(self._row)
             if last or self._rows % min(20, 1 + len(self._poses) // 200) == 0:
-                seen = controller.object.track(self._start + elapsed)
                 inputs = self._row["input_1"], self._row["input_2"]
-                self._writer.add_frame(elapsed, self._poses, inputs, seen.pose if seen else None)
+                self._writer.add_frame(
+                    elapsed, self._poses, inputs, self._object_poses(self._start + elapsed)
+                )
             self._rows += 1
 
     def summary(self) -> dict[str, Any]:
@@ -194,6 +210,7 @@ class _Replay:
             "reason": last["reason"],
             "robots": max(self._most, row["count"]),
             "law": name_of_law(self._settings),
+            "task": last.get("task", ""),
             "goal": last["goal"],
             "mean": [row["x"], row["y"], row["yaw"]],
             "position_error": distance,
@@ -220,7 +237,7 @@ def replay_offline(
     with RunWriter(folder, settings) as writer:
         replay = _Replay(bag, settings, writer, as_recorded, keep_goal)
         replay.watcher = watcher
-        for event in events(bag, settings):
+        for event in timeline(bag, settings):
             replay.take(*event)
             if interrupted and interrupted.is_set():
                 break

@@ -5,20 +5,19 @@ import time
 from collections import deque
 from typing import Any
 
-from geometry_msgs.msg import PoseStamped
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Image
 from std_srvs.srv import SetBool, Trigger
 from swarm_msgs.msg import Broadcast, Detections
 
 from swarm_core.data import Frame
+from swarm_core.ros._shared import ObjectPublisher
 from swarm_core.ros.clock import has_own_clock
 from swarm_core.ros.messages import (
     fill_detections,
     fill_image,
     in_frame,
     read_broadcast,
-    to_pose_stamped,
     to_stamp,
 )
 from swarm_core.ros.node import NEWEST, OK, TOO_SLOW, WARN, SwarmNode
@@ -42,9 +41,8 @@ class SimNode(SwarmNode):
         cameras = camera_settings(self.settings)
         topics = [camera.tracker.topic for camera in cameras] if len(cameras) > 1 else [topic]
         self._measurements = [self.create_publisher(kind, topic, NEWEST) for topic in topics]
-        self._objects = None
-        if self._simulator.object is not None and not self.settings.filmed:
-            self._objects = self.create_publisher(PoseStamped, "object_pose", NEWEST)
+        measured = range(len(self._simulator.objects) * (not self.settings.filmed))
+        self._objects = ObjectPublisher(self, measured, NEWEST)
         self._clocks: list[Any] = []
         if self.get_parameter("use_sim_time").value:
             topics = ["clock", "/clock"] if has_own_clock(self) else ["/clock"]
@@ -80,8 +78,8 @@ class SimNode(SwarmNode):
             message = (
                 fill_image(Image(), seen) if isinstance(seen, Frame) else fill_detections(self._message, seen)
             )
-            if not isinstance(seen, Frame) and seen.object and self._objects:
-                self._objects.publish(to_pose_stamped(seen.object, seen.stamp, self.settings.frame))
+            if not isinstance(seen, Frame):
+                self._objects.publish(seen.objects, seen.stamp)
             self._measurements[seen.camera if isinstance(seen, Frame) else 0].publish(message)
         simulator.step()
         self._due += self.settings.sim.step

@@ -9,7 +9,7 @@ from swarm_controller.control import NO_POSES_YET
 from swarm_core.data import seconds
 from swarm_core.errors import one_line
 from swarm_core.ros.graph import absolute_namespace
-from swarm_core.world import is_pushing
+from swarm_core.tasks._shared import Label
 from swarm_tools._progress import Progress, describe, robots_text
 
 IN_PART = "reached in part: "
@@ -34,7 +34,7 @@ class Console:
         self._ticked_at = math.nan
         self._goal = b""
         self._goal_since = 0.0
-        self._pushing = False
+        self._task = Label()
         self._announced: set[str] = set()  # the outcomes of this goal
 
     @property
@@ -46,6 +46,9 @@ class Console:
     def standstill(self) -> float:
         """Wall seconds for which that clock has not advanced."""
         return time.monotonic() - self._ticked_at
+
+    def on_task(self, message: Any) -> None:
+        self._task = Label.parse(message.data)
 
     def on_status(self, status: Any) -> None:
         status.mode = one_line(status.mode, 40)
@@ -62,7 +65,6 @@ class Console:
             self._goal = status.goal.tobytes()
             self._goal_since = self.elapsed
             self._announced = set()
-        self._pushing = is_pushing(status.mode, self._pushing)
         if status.reason.startswith(IN_PART) and "in part" not in self._announced:
             self._announced.add("in part")
             self.reached_in_part = True
@@ -75,9 +77,10 @@ class Console:
             self.reached = True
             miss = 1e3 * math.dist(status.mean[:2], status.goal[:2])
             outcome = f"the mean of {robots_text(status.count)} is {miss:.0f} mm from it"
+            outcomes = {"object": f"the {self._task.object} lies there", "task": f"{self._task.name} is met"}
             self.progress.say(
                 f"Goal reached after {self.elapsed - self._goal_since:.1f} s: "
-                f"{'the object lies there' if self._pushing else outcome}."
+                f"{outcomes.get(self._task.subject, outcome)}."
                 + f" But {status.reason}."
                 * bool(status.reason)
             )
@@ -101,7 +104,7 @@ class Console:
             self.progress.show(f"{stage} ({time.monotonic() - self._started:.0f} s)")
         else:
             figures = status.count, status.mean, status.goal, status.variance, status.gather_above
-            self.progress.show(describe(self.elapsed, status.mode, *figures, self._pushing))
+            self.progress.show(describe(self.elapsed, status.mode, *figures, self._task.subject == "swarm"))
 
     def sum_up(self) -> None:
         if (status := self.status) and math.isfinite(status.rate):

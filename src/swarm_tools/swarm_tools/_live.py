@@ -8,8 +8,10 @@ from contextlib import ExitStack
 from typing import NamedTuple
 
 from diagnostic_msgs.msg import DiagnosticArray
+from std_msgs.msg import String
 from swarm_msgs.msg import Status
 
+from swarm_core.ros._shared import LATCHED
 from swarm_core.ros.graph import Member, discovery_environment, transport_environment
 from swarm_core.ros.helper import helper_node
 from swarm_core.settings import Settings
@@ -112,6 +114,7 @@ def run_graph(
         give_way()
         node, executor = stack.enter_context(helper_node("up", namespace))
         node.create_subscription(Status, "status", console.on_status, 10)
+        node.create_subscription(String, "task", console.on_task, LATCHED)
         node.create_subscription(DiagnosticArray, "/diagnostics", console.on_diagnostics, 10)
         if page and listener:
             view = stack.enter_context(LivePage(node, listener, page.host))

@@ -21,13 +21,13 @@ def describe(
     goal: Array,
     variance: float,
     above: float,
-    pushing: bool = False,
+    moving: bool = True,
 ) -> str:
-    """``mean`` and ``goal`` start with x and y, m. While ``pushing``, the goal is not the mean's."""
+    """``mean`` and ``goal`` start with x and y, m. Only while ``moving`` is the goal the mean's."""
     text = f"{elapsed:7.1f} s  {mode:<7}  {robots_text(count)}"
     if count:
         text += f"  mean ({mean[0]:.3f}, {mean[1]:.3f}) m  variance {variance:.3g} m²"
-    if pushing:
+    if not moving:
         return text
     text += f" (gathers above {above:.3g})" * bool(count)
     distance = math.hypot(mean[0] - goal[0], mean[1] - goal[1])

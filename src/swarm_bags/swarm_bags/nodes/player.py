@@ -1,8 +1,8 @@
 """The ``player`` node. Its arguments are the bag, the rate, and ``loop`` or ``once``.
 
-It publishes the bag's poses as ``detections`` and ``object_pose``, its goals and a clock, and repeats the
-stops that a person asked for. Recorded commands are never sent. Its diagnostics say how far it has come, and
-where the recording was stopped.
+It publishes the bag's poses as ``detections`` and on the objects' topics, its goals and a clock, and repeats
+the stops that a person asked for. Recorded commands are never sent. Its diagnostics say how far it has come,
+and where the recording was stopped.
 """
 
 import json
@@ -21,11 +21,13 @@ from std_srvs.srv import Trigger
 from swarm_msgs.msg import Detections
 
 from swarm_bags._bag import Bag
-from swarm_bags._events import RecordedStatus, events
+from swarm_bags._events import RecordedStatus, timeline
 from swarm_core.errors import BadInput, one_line
+from swarm_core.ros._shared import ObjectPublisher
 from swarm_core.ros.messages import fill_detections, in_frame, to_pose_stamped, to_stamp
 from swarm_core.ros.node import OK, SwarmNode
 from swarm_core.settings import parse_number
+from swarm_core.world import world_of
 
 _TICK = 0.005  # s
 _REPORT_PERIOD = 0.2  # s
@@ -96,7 +98,7 @@ class PlayerNode(SwarmNode):
         self._message = in_frame("Detections", self.settings.frame)
         self._detections = self.create_publisher(Detections, "detections", 10)
         self._goals = self.create_publisher(PoseStamped, "goal_pose", 10)
-        self._objects = self.create_publisher(PoseStamped, "object_pose", 10)
+        self._objects = ObjectPublisher(self, range(len(world_of(self.settings).objects)), 10)
         self._clock_publisher = self.create_publisher(Clock, "/clock", 10)
         self._saw_robots = False
         self._place = _Place(1)
@@ -136,12 +138,12 @@ class PlayerNode(SwarmNode):
         shift = 0.0
         first = math.nan
         while True:
-            for time, kind, value in events(self._bag, self.settings):
+            for time, kind, value in timeline(self._bag, self.settings):
                 first = time if math.isnan(first) else first
                 if kind == "detections":
                     value.stamp += shift
                     self._saw_robots |= bool(np.isfinite(value.x + value.y).any())
-                elif kind == "object":
+                elif kind == "objects":
                     value = value[0] + shift, value[1]
                 self._place.position = max(self._place.position, time - first)
                 yield time + shift, kind, value
@@ -171,8 +173,8 @@ class PlayerNode(SwarmNode):
         _, kind, value = self._next
         if kind == "detections":
             self._detections.publish(fill_detections(self._message, value))
-        elif kind == "object":
-            self._objects.publish(to_pose_stamped(value[1], value[0], self.settings.frame))
+        elif kind == "objects":
+            self._objects.publish(value[1], value[0])
         elif kind == "status":
             self._place.note(value)
             self._follow(value.goal)

@@ -23,7 +23,7 @@ _CHECKPOINT = 0.5  # s
 _EAGER_SCAN = 0.1  # s between looks for new topics, until the recording has begun
 _SCAN = 1.0  # s, from then on
 _MAX_TRACKS = 1000  # robots; beyond that, tracks would take most of the bag, and a replay makes them again
-_ALWAYS = ("status", "broadcast", "cmd_wrench", "goal_pose", "object_pose")
+_ALWAYS = ("status", "broadcast", "cmd_wrench", "goal_pose", "object_pose", "task")
 _TF = ("/tf", "/tf_static")
 
 
@@ -38,6 +38,7 @@ class RecorderNode(SwarmNode):
         source = plugin_class(self.settings, "source").channel(self.settings)
         topics = [
             *_ALWAYS,
+            "object_pose/*",
             *["tracks"] * (settings.robots.count <= _MAX_TRACKS),
             *["detections"] * republishes(settings),
         ]
@@ -111,6 +112,7 @@ class RecorderNode(SwarmNode):
             durability=DurabilityPolicy.TRANSIENT_LOCAL if latched else DurabilityPolicy.VOLATILE,
         )
         name = topic.rpartition("/")[2]
+        name = "object_pose" if "/object_pose/" in topic else name
         role = name if name in (*_ALWAYS, "tracks") or (topic in _TF and topic != self._source) else "poses"
 
         def receive(serialized: bytes) -> None:

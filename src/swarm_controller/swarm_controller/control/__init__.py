@@ -1,19 +1,7 @@
-"""The controller without ROS: a law or a script, and everything that may overrule them with a stop."""
+"""The controller without ROS: the five stages in a row, and what scripts ask of it."""
 
 from swarm_controller.control._controller import Controller, compile_controller
-from swarm_controller.control._guard import NO_POSES_YET
-from swarm_controller.control._orders import ANOTHER_SCRIPT, Order, Orders, Outcome, Receipt
-from swarm_controller.control._verdict import Verdict, shortfall
+from swarm_controller.control._orders import Order, Orders, Outcome, Receipt
+from swarm_controller.safety._poses import NO_POSES_YET
 
-__all__ = [
-    "ANOTHER_SCRIPT",
-    "NO_POSES_YET",
-    "Controller",
-    "Order",
-    "Orders",
-    "Outcome",
-    "Receipt",
-    "Verdict",
-    "compile_controller",
-    "shortfall",
-]
+__all__ = ["NO_POSES_YET", "Controller", "Order", "Orders", "Outcome", "Receipt", "compile_controller"]

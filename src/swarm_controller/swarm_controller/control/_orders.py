@@ -5,9 +5,10 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from swarm_controller.control._controller import Controller
-from swarm_controller.control._progress import Progress
+from swarm_controller.control._deadline import Deadline
 from swarm_core.data import Command, Pose
 from swarm_core.errors import BadInput
+from swarm_core.tasks import Task
 
 _ABANDONED = 3.0  # s of silence after which a script is taken to have ended
 _MOST_SCRIPTS = 100  # whose last receipt is remembered
@@ -25,7 +26,7 @@ class Outcome(IntEnum):
 
 
 class Order(NamedTuple):
-    """A goal, a command, or with neither a stop. See ``swarm_msgs/Order``."""
+    """A goal, a task or a command; with none of them, a stop. See ``swarm_msgs/Order``."""
 
     script: str
     number: int
@@ -33,6 +34,12 @@ class Order(NamedTuple):
     command: Command | None = None
     push: bool = False
     """Whether the goal is for the object."""
+    task: Task | None = None
+    """In place of a goal. It cannot be sent over a topic."""
+
+    @property
+    def has_an_end(self) -> bool:
+        return bool(self.goal or self.task)
 
 
 class Receipt(NamedTuple):
@@ -50,7 +57,7 @@ class Orders:
         self._active: Order | None = None
         self._intent = 0
         self._heard_at = -math.inf
-        self._progress = Progress()
+        self._deadline = Deadline()
         self._receipts: dict[str, Receipt] = {}
 
     def take(self, order: Order, steady: float) -> Receipt:
@@ -76,12 +83,12 @@ class Orders:
             return ""
         if steady - self._heard_at > max(_ABANDONED, controller.settings.safety.command_timeout):
             self._give_up(order, "the script was silent for too long")
-        elif order.goal and self._receipts[order.script].outcome is Outcome.ACTIVE:
+        elif order.has_an_end and self._receipts[order.script].outcome is Outcome.ACTIVE:
             if controller.reached:
                 self._answer(order, Outcome.REACHED)
             elif controller.in_part:
                 self._answer(order, Outcome.FAILED, controller.reason)
-            elif failure := self._progress.failure(controller, now, steady):
+            elif failure := self._deadline.failure(controller, steady):
                 self._give_up(order, failure)
         if self._active and steady - self._heard_at > controller.settings.safety.command_timeout:
             return "the script is silent: it has ended, hangs, or does not call step (safety.command_timeout)"
@@ -93,7 +100,7 @@ class Orders:
     def _begin(self, order: Order) -> tuple[Outcome, str]:
         controller = self._controller
         rival = self._active and self._active.script != order.script
-        if order.goal is None and order.command is None:
+        if not order.has_an_end and order.command is None:
             controller.set_goal(None)
             self._notice_replacement("another script stopped the robots")
             return Outcome.ACTIVE, ""
@@ -102,6 +109,8 @@ class Orders:
         try:
             if order.command is not None:
                 controller.obey(order.command)
+            elif order.task:
+                controller.set_task(order.task)
             else:
                 controller.set_goal(order.goal, order.push)
         except BadInput as error:
@@ -110,7 +119,7 @@ class Orders:
             return Outcome.REFUSED, str(error)
         self._active = order
         self._intent = controller.intent
-        self._progress = Progress()
+        self._deadline = Deadline()
         return Outcome.ACTIVE, ""
 
     def _notice_replacement(self, reason: str = "pre-empted by another goal or by teleop") -> None:
@@ -121,7 +130,7 @@ class Orders:
     def _give_up(self, order: Order, reason: str) -> None:
         self._controller.set_goal(None)
         self._active = None
-        if order.goal:
+        if order.has_an_end:
             self._answer(order, Outcome.FAILED, reason)
 
     def _answer(self, order: Order, outcome: Outcome, reason: str = "") -> None:

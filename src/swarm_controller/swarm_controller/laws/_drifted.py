@@ -10,13 +10,13 @@ import math
 
 import numpy as np
 
+from swarm_controller.estimation._mean import LEAST_COHERENCE
 from swarm_controller.laws._ensemble import EnsembleLaw
-from swarm_controller.laws._law import LEAST_COHERENCE
 from swarm_controller.laws._spin_rates import SpinRates
+from swarm_controller.supervisor._progress import Progress
 from swarm_core.data import Array, Command, clip
 from swarm_core.world import State, variance_limit
 
-_BETTER = 0.8  # progress is a variance below this share of the least so far
 _PATIENCE = 12.0  # without progress, in units of 1 / controller.ensemble_gain
 _SHARES = np.linspace(-0.5, 0.5, 11).tolist()  # of the load of controller.spin, given to steady thrust
 _CHOICE_PERIOD = 4.0  # s
@@ -34,18 +34,18 @@ class DriftedLaw(EnsembleLaw):
     def restart(self) -> None:
         super().restart()
         self.given_up = {"yaw": _YAW}
-        self._least = math.inf
-        self._progress_at = math.nan
+        self._progress = Progress()
         self._share = 0.0
         self._began = math.nan
 
     def command(self, state: State, goal: Array) -> Command:
         packed = state.variance <= variance_limit(self.settings, state.count)
-        loosening = state.variance > self._least and state.time - self._began < _UNSETTLED * _LOOK
-        if packed or loosening or state.variance < _BETTER * self._least:
-            self._least = state.variance
-            self._progress_at = state.time
-        if (state.time - self._progress_at) * self.settings.controller.ensemble_gain > _PATIENCE:
+        loosening = state.variance > self._progress.low and state.time - self._began < _UNSETTLED * _LOOK
+        if packed or loosening:
+            self._progress.restart()
+        dt = 1 / self.settings.controller.rate
+        self._progress.update(dt, state.variance)
+        if self._progress.idle * self.settings.controller.ensemble_gain > _PATIENCE:
             self.given_up["variance"] = _VARIANCE
         if not np.array_equal(state.tracks.id, self._ids):
             self._spin_rates = SpinRates(self.settings.robots.angular_drag)
@@ -54,7 +54,6 @@ class DriftedLaw(EnsembleLaw):
             self._wanted = _SHARES[0]
         if state.stamp != self._stamp:
             self._spin_rates.measured(state.stamp, state.tracks.yaw.copy())
-        dt = 1 / self.settings.controller.rate
         self._share += clip(self._wanted - self._share, _SLEW * dt)
         command = super().command(state, goal)
         turning = np.array([command.torque, self.robot.body.arm * command.thrust])

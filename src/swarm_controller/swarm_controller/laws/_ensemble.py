@@ -12,6 +12,8 @@ import numpy as np
 
 from swarm_controller.laws._law import Law, Refusal, require_no_sensing
 from swarm_controller.laws._twins import Detour
+from swarm_controller.supervisor._hysteresis import hysteresis_thresholds
+from swarm_controller.supervisor._records import Mode
 from swarm_core.data import Array, Command, Kind, Tracks
 from swarm_core.settings import Settings
 from swarm_core.world import State
@@ -60,9 +62,9 @@ class EnsembleLaw(Law):
         share = -math.expm1(-_BANDWIDTH * dt)
         drag = self._drag
         self._position += -math.expm1(-drag * dt) * (self._rest - self._position)
-        surprise = position - self._position
-        self._position += min(1.0, 2 * share) * surprise
-        self._rest += share * _BANDWIDTH / drag * surprise
+        innovation = position - self._position
+        self._position += min(1.0, 2 * share) * innovation
+        self._rest += share * _BANDWIDTH / drag * innovation
         self._rate += -math.expm1(-dt / _RATE_MEMORY) * (tracks.yaw_rate - self._rate)
 
     @property
@@ -85,9 +87,8 @@ class EnsembleLaw(Law):
         speed = self._speed(now, self._rest - place, heading, place)
         command = self.robot.limit(self._wrench(self.robot.body.mass * self._drag * speed))
         self._rest += heading * (command.thrust / (self.robot.body.mass * self._drag * tuning.rate))
-        self.mode = (
-            "gather" if state.variance > self.gatherer.thresholds(self.settings, len(heading))[0] else "move"
-        )
+        loose = state.variance > hysteresis_thresholds(self.settings, len(heading))[0]
+        self.mode = Mode.GATHER if loose else Mode.MOVE
         return command
 
     def _wrench(self, thrust: float) -> Command:

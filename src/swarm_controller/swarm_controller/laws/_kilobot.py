@@ -7,6 +7,7 @@ from abc import abstractmethod
 import numpy as np
 
 from swarm_controller.laws._law import Law, Refusal
+from swarm_controller.supervisor._records import Mode
 from swarm_core.data import STOP, Array, Command, Kind, Tracks, wrap
 from swarm_core.robots import LAMPS, LEG
 from swarm_core.world import State, world_of
@@ -24,10 +25,10 @@ class _KilobotLaw(Law):
                 self._go(state, math.copysign(1, push.strength) * push.direction) if push.strength else STOP
             )
         way = place - state.moments.position
-        if abs(way) < (0.8 if self.mode == "hold" else 0.4) * self.settings.task.position_tolerance:
-            self.mode = "hold"
+        if abs(way) < (0.8 if self.mode == Mode.HOLD else 0.4) * self.settings.task.position_tolerance:
+            self.mode = Mode.HOLD
             return STOP
-        self.mode = "move"
+        self.mode = Mode.MOVE
         return self._go(state, way / abs(way))
 
     @abstractmethod
@@ -48,7 +49,7 @@ class LightLaw(_KilobotLaw):
     def _go(self, state: State, direction: complex) -> Command:
         step = math.tau / LAMPS
         wanted = cmath.phase(direction)
-        if self.mode in ("gather", "release") and world_of(self.settings).plain:
+        if self.mode in (Mode.GATHER, Mode.RELEASE) and world_of(self.settings).plain:
             # Only the diagonal lamp presses on both walls.
             wanted = math.atan2(math.copysign(1, direction.imag), math.copysign(1, direction.real))
         turned = state.time - self._lit_at > math.pi / 2 / self.robot.top_turn_rate

@@ -2,22 +2,20 @@
 
 import math
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from swarm_controller.laws._floor import Floor
-from swarm_controller.laws._gather import Gatherer, Push
-from swarm_controller.laws._observer import MeanObserver, MeanState
+from swarm_controller.estimation._estimator import Estimate
+from swarm_controller.estimation._floor import FloorEstimate
+from swarm_controller.estimation._mean import MeanState
+from swarm_controller.laws._legacy import OldLaw
+from swarm_controller.planning._records import Push, Reference
 from swarm_controller.sdre import Sdre
 from swarm_core.data import Array, Command, Kind
 from swarm_core.errors import BadInput, one_line
 from swarm_core.plugins import Plugin, plugin_class
 from swarm_core.robots import RobotModel, robot_of
 from swarm_core.settings import Settings
-from swarm_core.world import Moments, State, world_of
-
-LEAST_COHERENCE = 0.1
-"""Below it the mean hardly follows the thrust, and dividing by it would be unwise."""
+from swarm_core.world import Moments, State
 
 
 class Refusal(Exception):
@@ -28,7 +26,7 @@ class HeadingsDrifted(Refusal):
     """The headings were aligned, and have come apart bit by bit."""
 
 
-class Law(Plugin):
+class Law(Plugin, OldLaw):
     """Subclass it and define ``command``. The controller limits what that returns, and guards the robots.
 
     Attributes
@@ -42,9 +40,7 @@ class Law(Plugin):
     sdre
         The ``Sdre``, if the law sets one. Its residual and failures then show in the status and in reports.
     floor
-        The ``pull`` of a slope and the dry ``friction``, m/s^2, as learnt while the law calls ``estimate``.
-    pushing
-        Whether the goal is for the object, whose pose is ``state.object``, and not for the mean.
+        The ``pull`` of a slope and the dry ``friction``, m/s^2, as learnt so far.
     given_up
         Under ``"yaw"`` or ``"variance"``, why that part of the goal cannot be met. The status then says so.
         Once the rest is met, the goal is reached in part.
@@ -62,18 +58,17 @@ class Law(Plugin):
     moves_as_one = True
     """Whether all robots travel alike, so that one that stays behind must be stuck."""
     pushes = True
-    """Whether it can push an object."""
+    """Whether it follows the pushes of ``gather`` well enough for a planned task, such as a push."""
     gathering = "settled"
     """What ``gather.style=auto`` means for it."""
 
     robot: RobotModel
     sdre: Sdre | None = None
     mode = "idle"
-    pushing = False
-    floor: Floor
+    floor: FloorEstimate
     given_up: dict[str, str]
-    _last_push: Push | None
-    _mean_observer: MeanObserver | None
+    _given: tuple[Estimate, Reference] | None = None  # by the stages before it, for the length of a step
+    _asked = False  # whether it has asked for the push in this step
 
     def command(self, state: State, goal: Array) -> Command:
         """The one command for all robots, at ``controller.rate``. ``goal`` is [x, y, yaw], m and rad."""
@@ -92,43 +87,40 @@ class Law(Plugin):
     def gather(self, state: State, goal: ArrayLike) -> Push | None:
         """Where to push so that the walls pack the swarm; None when it is tight enough to travel.
 
-        While ``pushing``, it gives the strokes that bring the object to the goal, and is never None.
+        In any task but a move, it gives the planner's push, and is never None.
         """
-        place = complex(*np.asarray(goal).tolist()[:2])
-        self._last_push = self.gatherer.steer(state, place, self.settings)
-        return self._last_push
+        self._asked = True
+        return self._given[1].push if self._given else self._alone.gather(state, goal)
 
     def estimate(self, state: State) -> MeanState:
         """The mean robot at this moment, predicted from the late, noisy poses and the commands sent since."""
-        if self._mean_observer is None:
-            self._mean_observer = MeanObserver(self.robot, state, self.floor)
-        self._mean_observer.measured(state.stamp, state.moments)
-        return self._mean_observer.state(state.time)
+        return self._given[0].mean if self._given else self._alone.estimate(state).mean
 
     @property
     def pace(self) -> float:
         """The acceleration that moves and pushes aim for, m/s^2."""
-        return min(1.0, self.settings.controller.pace) * self.robot.body.max_force / self.robot.body.mass
+        robot = self.robot
+        most = robot.nominal.strongest[0] if robot.inertial else robot.body.max_force / robot.body.mass
+        return min(1.0, self.settings.controller.pace) * most
 
     def _equip(self) -> None:
         self.robot = robot_of(self.settings)
-        self._reset_helpers()
+        self._forget()
 
-    def _reset_helpers(self) -> None:
+    def _forget(self) -> None:
         self.mode = type(self).mode
-        self.gatherer = self._new_gatherer()
-        self.floor = Floor(self.robot)
+        self.floor = FloorEstimate()
         self.given_up = {}
-        self._last_push = None
-        self._mean_observer = None
 
-    def _new_gatherer(self) -> Gatherer:
-        style = type(self).gathering
-        if world_of(self.settings).plain:
-            return Gatherer(style, self.robot.patience, self.robot.inertial)
-        from swarm_controller.laws._herding import Herder, Pusher  # their libraries take long to load
 
-        return (Pusher if self.pushing else Herder)(style, self.robot)
+def require_steerable(robot: RobotModel, inertial: bool, holonomic: bool | None = None) -> None:
+    """For a law that serves such robots, whatever their inputs."""
+    nominal = robot.nominal
+    if not nominal.steerable or robot.inertial != inertial or holonomic not in (None, nominal.holonomic):
+        raise Refusal(
+            f"controller.law={robot.settings.controller.law} cannot steer by the inputs of robots.model; "
+            "see that the model can push ahead and turn, or push any way, or else bring a law for it"
+        )
 
 
 def require_aligned(swarm: Moments, settings: Settings, remedy: str) -> None:

@@ -4,16 +4,20 @@ import cmath
 
 import numpy as np
 
-from swarm_controller.laws._law import Law
-from swarm_controller.laws._observer import MeanState
-from swarm_controller.laws._profile import Profile, Sprint
+from swarm_controller.estimation._mean import MeanState
+from swarm_controller.laws._law import Law, require_steerable
+from swarm_controller.planning._profiles import Profile, Sprint
+from swarm_controller.planning._records import Push
 from swarm_controller.sdre import Sdre
+from swarm_controller.supervisor._records import GATHERING, Mode
 from swarm_core.data import Array, Command, Kind
+from swarm_core.robots import Demand
 from swarm_core.world import State, world_of
 
 
-def _force(force: complex) -> Command:
-    return Command(Kind.FORCE, abs(force), heading=cmath.phase(force))
+def _is_cornering(law: Law, push: Push) -> bool:
+    """Otherwise the push is a planned one, with a strength of its own."""
+    return push.mode in GATHERING and world_of(law.settings).plain
 
 
 class PdLaw(Law):
@@ -38,27 +42,28 @@ class PdLaw(Law):
         )
         if push:
             self.mode = push.mode
-            force = push.strength * abs(force) * push.direction if push.mode == "unjam" else force
-            if not world_of(self.settings).plain:  # a planned stroke has a strength of its own
+            force = push.strength * abs(force) * push.direction if push.mode == Mode.UNJAM else force
+            if not _is_cornering(self, push):
                 force = self.robot.body.mass * self.pace * push.strength * push.direction
         else:
-            self.mode = "move" if abs(error) > self.settings.task.position_tolerance else "hold"
-        return _force(force)
+            self.mode = Mode.MOVE if abs(error) > self.settings.task.position_tolerance else Mode.HOLD
+        return Command(Kind.FORCE, abs(force), heading=cmath.phase(force))
 
 
 class OmniLaw(Law):
     """The least-effort reference and its Riccati tracker, on a robot that never needs to turn."""
 
     name = "sdre"
-    kinds = (Kind.FORCE,)
+    kinds = (Kind.FORCE, Kind.INPUTS)
 
     def __init__(self) -> None:
         self.sdre: Sdre = Sdre(np.eye(2))
 
+    def check(self, state: State) -> None:
+        require_steerable(self.robot, inertial=True, holonomic=True)
+
     def restart(self) -> None:
-        self._plan: tuple[complex, complex, Profile | Sprint] | None = (
-            None  # the goal, the line, the move along it
-        )
+        self._plan: tuple[complex, complex, Profile | Sprint] | None = None  # the goal, the line, the move
 
     def command(self, state: State, goal: Array) -> Command:
         mean = self.estimate(state)
@@ -66,28 +71,24 @@ class OmniLaw(Law):
         if push := self.gather(state, goal):
             self.mode = push.mode
             self._plan = None
-            haste = max(1.0, self.settings.controller.pace) if world_of(self.settings).plain else 1.0
-            return _force(
-                self.robot.body.mass
-                * (haste * self.pace + self.floor.friction)
-                * push.strength
-                * push.direction
-            )
+            haste = max(1.0, self.settings.controller.pace) if _is_cornering(self, push) else 1.0
+            wanted = (haste * self.pace + self.floor.friction) * push.strength * push.direction
+            return self.robot.nominal.command_for(Demand(common=wanted))
         if self._plan is None or self._plan[0] != place:
             line = cmath.rect(1, cmath.phase(place - mean.position))
             start = -abs(place - mean.position), (mean.velocity / line).real
             self._plan = place, line, self._move(state.time, *start)
         _, line, move = self._plan
-        self.mode = "move" if state.time < move.end else "hold"
+        self.mode = Mode.MOVE if state.time < move.end else Mode.HOLD
         along, speed, planned = move.at(state.time)
         feedback = self._feedback(mean, place + along * line, speed * line)
         wanted = planned * line + feedback
         if abs(place - mean.position) > 0.4 * self.settings.task.position_tolerance:
             wanted += cmath.rect(self.floor.friction, cmath.phase(speed * line or place - mean.position))
-        return _force(self.robot.body.mass * (wanted - self.floor.pull))
+        return self.robot.nominal.command_for(Demand(common=wanted - self.floor.pull))
 
     def _move(self, now: float, position: float, velocity: float) -> Profile | Sprint:
-        drag = self.settings.robots.drag
+        drag = self.robot.nominal.drag
         pace = self.settings.controller.pace
         if pace > 1 and abs(position) > self.settings.task.position_tolerance:
             sprint = Sprint(now, position, velocity, drag, pace * self.pace, limit=self.pace)
@@ -100,7 +101,7 @@ class OmniLaw(Law):
         velocity = mean.velocity - velocity
         gain = self.settings.controller.position_gain**2
         axes = np.eye(2)
-        a = np.kron(axes, [[0, 1], [0, -self.settings.robots.drag]])
+        a = np.kron(axes, [[0, 1], [0, -self.robot.nominal.drag]])
         b = np.kron(axes, [[0], [1]])
         error = [position.real, velocity.real, position.imag, velocity.imag]
         return complex(*self.sdre.control(error, a, b, np.diag([gain**2, gain] * 2)))

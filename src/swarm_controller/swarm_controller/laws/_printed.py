@@ -6,6 +6,7 @@ import numpy as np
 
 from swarm_controller.laws._law import Law, require_no_sensing
 from swarm_controller.sdre import Sdre
+from swarm_controller.supervisor._records import Mode
 from swarm_core.data import Array, Command, Kind, wrap
 from swarm_core.errors import BadInput
 from swarm_core.robots import printed_matrices
@@ -50,7 +51,7 @@ class PrintedLaw(Law):
         sigma_max = 2.5 * robots.radius + optimal_variance(swarm.size, robots.radius)
         x = 0.0 if swarm.xx > sigma_max else goal[0]
         y = 0.0 if swarm.yy > sigma_max else goal[1]
-        self.mode = "move" if [x, y] == goal[:2].tolist() else "gather"
+        self.mode = Mode.MOVE if [x, y] == goal[:2].tolist() else Mode.GATHER
         theta = wrap(swarm.yaw - math.pi / 2)
         mean = np.array([swarm.x, tracks.vx.mean(), swarm.y, tracks.vy.mean(), theta, tracks.yaw_rate.mean()])
         target = np.array([x, 0, y, 0, wrap(goal[2] - math.pi / 2), 0])

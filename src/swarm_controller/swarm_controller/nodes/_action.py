@@ -11,12 +11,16 @@ from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from swarm_msgs.action import MoveSwarm, PushObject
 
 from swarm_controller.control import Controller
-from swarm_controller.control._progress import Progress
+from swarm_controller.control._deadline import Deadline
 from swarm_core.errors import BadInput
+from swarm_core.tasks._shared import task_at
 
 
 class _Server(ActionServer):
-    """Runs no callback while a goal is active: rclpy would poll a waiting coroutine ahead of the tracks."""
+    """Runs no callback while a goal is active: rclpy would poll a waiting coroutine ahead of the tracks.
+
+    rclpy does not document ``notify_execute``, so its version is pinned, and ``make kilted`` tries the next.
+    """
 
     def register_execute_callback(self, execute_callback: Any) -> None:
         """There is no default one."""
@@ -40,7 +44,7 @@ class Actions:
         self._controller = controller
         self._status = status
         self._began = began
-        self._progress = Progress()
+        self._deadline = Deadline()
         self._active: Any = None
         self._kind: Any = MoveSwarm  # of the active goal
         self._servers = {
@@ -56,8 +60,8 @@ class Actions:
             for kind, name in ((MoveSwarm, "move_swarm"), (PushObject, "push_object"))
         }
 
-    def update(self, now: float, steady: float) -> None:
-        """Send feedback, or end the goal. The times are the ROS clock's and the steady one's, s."""
+    def update(self, steady: float) -> None:
+        """Send feedback, or end the goal. ``steady`` is a monotonic time, s."""
         controller = self._controller
         if self._active is None:
             return
@@ -68,7 +72,7 @@ class Actions:
             self.end("reached", reached=True)
         elif controller.in_part:  # it stays in force: on a slope, the robots would slide away
             self.end(controller.reason)
-        elif failure := self._progress.failure(controller, now, steady):
+        elif failure := self._deadline.failure(controller, steady):
             controller.set_goal(None)  # the client is told that it failed, so it must not go on later
             self.end(failure)
         elif controller.goal:
@@ -84,7 +88,9 @@ class Actions:
 
     def _consider(self, name: str, request: Any) -> GoalResponse:
         try:
-            self._controller.check_goal(_goal_of(request), name == "push_object")
+            self._controller.check_task(
+                task_at(self._controller.settings, _goal_of(request), name == "push_object")
+            )
             if self._controller.latched:
                 raise BadInput("the swarm is stopped; call the resume service first")
         except BadInput as error:
@@ -98,7 +104,7 @@ class Actions:
         self._kind = kind
         self._began()
         self._active = handle
-        self._progress = Progress()
+        self._deadline = Deadline()
         handle.execute()
 
     @staticmethod

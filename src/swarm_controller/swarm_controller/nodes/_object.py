@@ -1,11 +1,11 @@
-"""The object's poses from ``object_pose``, in any frame that TF links to the arena's."""
+"""An object's poses from a topic, in any frame that TF links to the arena's."""
 
 import time
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped
 
-from swarm_controller.control._object import ObjectWatch
+from swarm_controller.estimation._objects import ObjectFilter
 from swarm_core.data import seconds
 from swarm_core.ros.node import ANY_PUBLISHER, SwarmNode
 from swarm_core.ros.rivals import RivalWatch
@@ -14,12 +14,13 @@ from swarm_core.world import planar_pose
 
 
 class ObjectInput:
-    def __init__(self, node: SwarmNode, watch: ObjectWatch) -> None:
+    def __init__(self, node: SwarmNode, topic: str, watch: ObjectFilter, tf: TfListener) -> None:
         self._node = node
         self._watch = watch
-        self._tf = TfListener(node)
+        self._tf = tf
+        self.topic = topic
         self.rivals = RivalWatch()
-        node.create_subscription(PoseStamped, "object_pose", self._on_pose, ANY_PUBLISHER)
+        node.create_subscription(PoseStamped, topic, self._on_pose, ANY_PUBLISHER)
 
     def _on_pose(self, message: PoseStamped, info: Any) -> None:
         settings = self._node.settings
@@ -28,10 +29,10 @@ class ObjectInput:
         stamp = seconds(message.header.stamp)
         transform = self._tf.lookup(frame, settings.frame, stamp)
         if self.rivals.contested(steady):
-            self._watch.problem = "two sources publish on topic object_pose; end one"
+            self._watch.problem = f"two sources publish on topic {self.topic}; end one"
         elif transform is None:
             self._watch.problem = (
-                f"the frame of object_pose is {self._tf.unlinked(frame, settings.frame, stamp)}; "
+                f"the frame of {self.topic} is {self._tf.unlinked(frame, settings.frame, stamp)}; "
                 "publish it in that frame"
             )
         else:

@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -48,14 +48,14 @@ class Painter:
         tracks: Tracks | None,
         status: Any,
         trail: Iterable[tuple[float, float]],
-        object_pose: Pose | None = None,
+        objects: Mapping[int, Pose] | None = None,
     ) -> MarkerArray:
-        """``status`` is a ``swarm_msgs/Status``; ``trail`` holds earlier means, m."""
+        """``status`` is a ``swarm_msgs/Status``; ``trail`` is earlier means, m; ``objects`` go by index."""
         xx, xy, _, yy = status.covariance
         return MarkerArray(
             markers=[
                 *self._walls,
-                *self._object(object_pose),
+                *self._objects(objects or {}),
                 *self._robots(tracks),
                 self._arrow("goal", status.goal, _GREEN),
                 self._arrow("mean", status.mean, _ORANGE),
@@ -84,11 +84,25 @@ class Painter:
             marker.points = [Point(x=x, y=y) for x, y in points.astype(float).tolist()]
         return marker
 
-    def _object(self, pose: Pose | None) -> list[Marker]:
-        if not (thing := self._world.object):
-            return []
-        corners = thing.corners_at(pose) if pose else np.empty((0, 2))
-        return [self._lines("object", Marker.LINE_LIST, _edges(corners), _YELLOW)]
+    def _objects(self, poses: Mapping[int, Pose]) -> list[Marker]:
+        """Each one's outline, and its name if there are several."""
+        markers = []
+        bodies = self._world.objects
+        for index, body in enumerate(bodies):
+            pose = poses.get(index)
+            corners = body.corners_at(pose) if pose else np.empty((0, 2))
+            own = [self._lines("object", Marker.LINE_LIST, _edges(corners), _YELLOW)]
+            if len(bodies) > 1:
+                own.append(label := self._marker("names", Marker.TEXT_VIEW_FACING, _YELLOW, bool(pose)))
+                x, y, _ = pose or (0.0,) * 3
+                label.pose.position = Point(x=float(x), y=float(y), z=2 * self._settings.robots.radius)
+                label.scale.z = 5 * self._line
+                label.scale.x = 0.7 * label.scale.z
+                label.text = body.name
+            for marker in own:
+                marker.id = index
+            markers += own
+        return markers
 
     def _robots(self, tracks: Tracks | None) -> list[Marker]:
         radius = self._settings.robots.radius

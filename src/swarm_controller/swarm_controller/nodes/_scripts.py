@@ -4,11 +4,11 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import String
 from swarm_msgs import msg
 
 from swarm_controller.control import Controller, Order, Orders
+from swarm_core.ros._shared import LATCHED
 from swarm_core.ros.messages import read_broadcast
 from swarm_core.ros.node import NEWEST, SwarmNode
 from swarm_core.scenarios import scenario_text
@@ -23,8 +23,7 @@ class ScriptInput:
         self._began = began
         self.orders = Orders(controller)
         self._receipts = node.create_publisher(msg.Receipt, "receipt", 10)
-        last = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-        self._settings = node.create_publisher(String, "swarm_settings", last)
+        self._settings = node.create_publisher(String, "swarm_settings", LATCHED)
         node.create_subscription(msg.Order, "order", lambda order: self._take(order, False), NEWEST)
         node.create_subscription(msg.Order, "push_order", lambda order: self._take(order, True), NEWEST)
         self.announce(node.settings)

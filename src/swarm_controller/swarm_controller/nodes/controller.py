@@ -5,6 +5,7 @@ import time
 from typing import Any
 
 from geometry_msgs.msg import Twist, WrenchStamped
+from std_msgs.msg import String
 from std_srvs.srv import Trigger
 from swarm_msgs.msg import Broadcast, Status, Tracks
 
@@ -17,22 +18,27 @@ from swarm_controller.nodes._pacer import Pacer
 from swarm_controller.nodes._peers import NO_DRIVER, Peers
 from swarm_controller.nodes._scripts import ScriptInput
 from swarm_controller.sdre import Sdre
-from swarm_core.data import Command, Kind
+from swarm_core.data import Command
 from swarm_core.errors import BadInput
+from swarm_core.robots._shared import INTERFACES
+from swarm_core.ros._shared import LATCHED
 from swarm_core.ros.cdr import pack_broadcast, unpack_tracks
 from swarm_core.ros.messages import in_frame, to_stamp
 from swarm_core.ros.node import ANY_PUBLISHER, ERROR, NEWEST, OK, TOO_SLOW, WARN, SwarmNode
 from swarm_core.ros.rivals import RivalWatch
+from swarm_core.ros.tf import TfListener
 from swarm_core.scenarios import flat_settings, refuse_ignored
 from swarm_core.settings import Settings
+from swarm_core.tasks._shared import Label
 from swarm_core.world import world_of
+from swarm_core.world._shared import object_topics
 
 _STATUS_PERIOD = 0.05  # s; a change of mode or reason is sent at once
 
 
 class ControllerNode(SwarmNode):
     tunable = ("goal", "task.", "controller.", "gather.", "safety.", "law.")
-    roles = ("model", "law")
+    roles = ("model", "law", "task")
 
     def __init__(self) -> None:
         super().__init__("controller")
@@ -43,8 +49,9 @@ class ControllerNode(SwarmNode):
         self._pacer = Pacer(settings.controller.rate)
         self._claim = Claim(self.context.get_domain_id(), self.resolve_topic_name("broadcast"))
         self._wrench = WrenchStamped()
+        robot = self._controller.robot
         self._wrench.header.frame_id = (
-            settings.frame if Kind.FORCE in self._controller.robot.kinds else "base_link"
+            settings.frame if robot.nominal.holonomic and robot.inertial else "base_link"
         )
         self._broadcasts = self.create_publisher(Broadcast, "broadcast", NEWEST)
         self._wrenches = self.create_publisher(WrenchStamped, "cmd_wrench", NEWEST)
@@ -55,7 +62,13 @@ class ControllerNode(SwarmNode):
         self._goals = GoalInput(self, lambda goal: self._set_goal(goal, "goal_pose"))
         self.create_subscription(Twist, "teleop", self._on_teleop, ANY_PUBLISHER)
         self._peers = Peers(self)
-        self._object = ObjectInput(self, self._controller.object) if world_of(settings).object else None
+        tf = TfListener(self)
+        self._objects = [
+            ObjectInput(self, topic, self._controller.objects[index], tf)
+            for topic, index in object_topics(world_of(settings)).items()
+        ]
+        self._tasks = self.create_publisher(String, "task", LATCHED)
+        self._label: Label | None = None
         self.create_service(Trigger, "stop", self._on_stop)
         self.create_service(Trigger, "resume", self._on_resume)
         self._action = Actions(self, self._controller, self._status, self._goals.forget)
@@ -76,8 +89,8 @@ class ControllerNode(SwarmNode):
         self._timing = self._pacer.statistics()
         for topic, watch in self._watches.items():
             watch.publishers = self.count_publishers(topic)
-        if self._object:
-            self._object.rivals.publishers = self.count_publishers("object_pose")
+        for each in self._objects:
+            each.rivals.publishers = self.count_publishers(each.topic)
 
     def check_settings(self, settings: Settings) -> None:
         before = flat_settings(self.settings)
@@ -131,9 +144,12 @@ class ControllerNode(SwarmNode):
         if news != self._told or steady - self._told_at >= _STATUS_PERIOD:
             self._told = news
             self._told_at = steady
+            if (label := Label.of(controller.task)) != self._label:
+                self._label = label
+                self._tasks.publish(String(data=label.text))
             self._statuses.publish(self._status())
             self._goals.update()
-            self._action.update(now, steady)
+            self._action.update(steady)
             level = ERROR if controller.mode == "stopped" else WARN if controller.reason else OK
             self.report(
                 level,
@@ -146,10 +162,8 @@ class ControllerNode(SwarmNode):
         self._broadcasts.publish(pack_broadcast(command, now, self.settings.frame))
         self._wrench.header.stamp = to_stamp(now)
         wrench = self._wrench.wrench
-        force = command.inputs if command.kind is Kind.FORCE else (command.thrust, 0.0)
-        wrench.force.x = float(force[0])
-        wrench.force.y = float(force[1])
-        wrench.torque.z = float(command.torque)
+        parts = INTERFACES[command.kind].wrench(self._controller.robot, command)
+        wrench.force.x, wrench.force.y, wrench.torque.z = map(float, parts)
         self._wrenches.publish(self._wrench)
 
     def _status(self) -> Status:

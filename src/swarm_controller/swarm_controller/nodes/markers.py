@@ -10,9 +10,9 @@ from visualization_msgs.msg import MarkerArray
 
 from swarm_controller.nodes._painter import Painter
 from swarm_core.errors import BadInput
+from swarm_core.ros._shared import ObjectPoses
 from swarm_core.ros.cdr import unpack_tracks
 from swarm_core.ros.node import NEWEST, OK, SwarmNode
-from swarm_core.ros.object_pose import LastObjectPose
 from swarm_core.world import world_of
 
 _PERIOD = 0.1  # s, at the least
@@ -27,7 +27,8 @@ class MarkerNode(SwarmNode):
         self._markers = self.create_publisher(MarkerArray, "markers", NEWEST)
         self._subscription = None  # to the tracks, which are large: only while someone looks
         self.create_subscription(Status, "status", self._on_status, NEWEST)
-        self._object = LastObjectPose(self, lambda: self.settings.frame)
+        self._objects = ObjectPoses(self)
+        self._objects.follow(self.settings)
         self._tracks = b""
         self._status = Status(mean=[math.nan] * 3, goal=[math.nan] * 3)
         self._status_at = -math.inf
@@ -58,7 +59,7 @@ class MarkerNode(SwarmNode):
         tracks = None
         with suppress(BadInput):  # the controller reports it
             tracks = unpack_tracks(self._tracks) if self._tracks else None
-        self._markers.publish(self._painter.paint(tracks, self._status, self._trail, self._object.pose))
+        self._markers.publish(self._painter.paint(tracks, self._status, self._trail, self._objects.poses))
 
     def _on_tracks(self, serialized: bytes) -> None:
         self._tracks = serialized

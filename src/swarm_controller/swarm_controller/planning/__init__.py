@@ -1,8 +1,7 @@
-"""Find the swarm's way among obstacles, and the strokes that unite it or push an object."""
+"""Stage 3, planning: how, over the next seconds? ``Planner`` turns a ``Decision`` into a ``Reference``."""
 
-from swarm_controller.planning._aims import Aim, pushing, uniting
-from swarm_controller.planning._atlas import atlas_of
+from swarm_controller.planning._legacy import Aim, Strokes, atlas_of, pushing, uniting
+from swarm_controller.planning._planner import compile_planning
 from swarm_controller.planning._routes import Route
-from swarm_controller.planning._search import Strokes, compile_planning
 
 __all__ = ["Aim", "Route", "Strokes", "atlas_of", "compile_planning", "pushing", "uniting"]

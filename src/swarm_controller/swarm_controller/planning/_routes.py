@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from swarm_controller.planning._atlas import atlas_of
-from swarm_controller.planning._lattice import lattice_of
-from swarm_controller.planning._model import spread_out
-from swarm_core.data import Array, ObjectTrack
+from swarm_controller.planning._particles import spread_out
+from swarm_core.data import Array, Tracks
 from swarm_core.world import World, swarm_radius
+from swarm_core.world._shared import Seen, geodesics_of, lattice_of
 
 _SCRAPING = 150.0  # a metre with all robots in a wall costs this much more
 _SQUEEZE = 2.0  # and so much more with no room at all round the mean
@@ -17,9 +16,9 @@ _ROBOTS = 32  # that speak for a larger swarm
 
 
 class Route:
-    """For robots at the [N] ``places``, as x + iy. A ``seen`` object is an obstacle."""
+    """For robots at the [N] ``places``, as x + iy. ``seen`` objects are obstacles."""
 
-    def __init__(self, world: World, places: Array, goal: complex, seen: ObjectTrack | None) -> None:
+    def __init__(self, world: World, places: Array, goal: complex, seen: Seen) -> None:
         lattice = lattice_of(world)
         self._world = world
         self._seen = seen
@@ -33,6 +32,10 @@ class Route:
             nodes.append(int(onward[nodes[-1]]))
         self.waypoints = self._straightened(np.array([self._start, *lattice.places[nodes[1:-1]], goal]))
 
+    @classmethod
+    def of(cls, world: World, tracks: Tracks, goal: complex) -> "Route":
+        return cls(world, tracks.x + 1j * tracks.y.astype(float), goal, tracks.objects)
+
     def next(self, mean: complex, tolerance: float) -> complex | None:
         """Where to head for; None if a wall has come between. ``tolerance`` is that of the law, m."""
         while len(self.waypoints) > 1 and abs(self.waypoints[0] - mean) < max(
@@ -40,7 +43,7 @@ class Route:
         ):
             del self.waypoints[0]
         target = self.waypoints[0]
-        way = atlas_of(self._world).ways(np.array([mean]), target)[0]
+        way = geodesics_of(self._world).ways(np.array([mean]), target)[0]
         return target if way < abs(target - mean) + 2 * self._size else None
 
     @property

@@ -1,4 +1,4 @@
-"""Laws, robot models, drivers, pose sources and detectors, ours and users' alike, found by name."""
+"""Laws, tasks, robot models, drivers, pose sources and detectors, ours and users' alike, found by name."""
 
 from swarm_core.plugins._blame import FAILURES, blaming, describe_failure, files_of, is_ours, place_of
 from swarm_core.plugins._choice import chosen, class_at, is_foreign, plugin_class

@@ -1,4 +1,4 @@
-"""What laws, robot models, drivers, sources and detectors have in common."""
+"""What laws, tasks, robot models, drivers, sources and detectors have in common."""
 
 import inspect
 from collections.abc import Sequence
@@ -70,8 +70,8 @@ def setting(
 ) -> _V:
     """Declare a setting in the body of a plugin: ``gain = setting(0.5, "How hard it pulls", low=0)``.
 
-    The plugin reads it as ``self.gain``. Users set it as ``law.gain``, or under the role's name: ``model``,
-    ``driver``, ``source`` or ``detector``.
+    The plugin reads it as ``self.gain``. Users set it as ``law.gain``, or under the role's name: ``task``,
+    ``model``, ``driver``, ``source`` or ``detector``.
 
     Parameters
     ----------
@@ -82,7 +82,7 @@ def setting(
     choices
         The words that a text may be.
     live
-        Whether a law's or a driver's setting may change while the graph runs.
+        Whether a law's, a task's or a driver's setting may change while the graph runs.
     """
     value: Any = tuple(default) if isinstance(default, list) else default
     if not isinstance(value, bool | int | float | str | tuple):

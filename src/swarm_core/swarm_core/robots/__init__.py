@@ -2,8 +2,9 @@
 
 from swarm_core.robots._body import GRAVITY, Body, drag_response
 from swarm_core.robots._ideal import Differential, Hovercraft, Omni
-from swarm_core.robots._kilobot import LAMPS, LEG, MESSAGE_PERIOD, Kilobot, Motion, lamp_for
-from swarm_core.robots._model import COMPASS_BANDWIDTH, Demand, RobotModel, robot_of
+from swarm_core.robots._interfaces import LAMPS, Demand, Input
+from swarm_core.robots._kilobot import LEG, MESSAGE_PERIOD, Kilobot, Motion, lamp_for
+from swarm_core.robots._model import COMPASS_BANDWIDTH, RobotModel, robot_of
 from swarm_core.robots._printed import Printed, printed_matrices
 
 __all__ = [
@@ -16,6 +17,7 @@ __all__ = [
     "Demand",
     "Differential",
     "Hovercraft",
+    "Input",
     "Kilobot",
     "Motion",
     "Omni",

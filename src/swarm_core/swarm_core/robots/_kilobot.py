@@ -5,13 +5,13 @@ import math
 from enum import IntEnum
 
 from swarm_core.data import Command, Kind
-from swarm_core.robots._model import Demand, RobotModel
+from swarm_core.robots._interfaces import LAMPS, Demand
+from swarm_core.robots._model import RobotModel
 
 MESSAGE_PERIOD = 0.05  # s; a packet takes 34 ms on the overhead controller's wire
-LAMPS = 8  # lamp k lies in the direction k * 45 degrees, anticlockwise from +x
 LEG = complex(-0.0108, 0.0125)  # m, from the centre to the left rear leg, with x ahead
 _SWITCH_ON = 0.25  # share of the top speed or turn rate above which a motor runs
-_WADDLE = 0.5  # share of its top speed at which even a poor Kilobot nears a lamp
+_WADDLE = 0.7  # share of its top speed at which a Kilobot nears a lamp
 
 
 class Motion(IntEnum):

@@ -3,49 +3,35 @@
 import cmath
 import math
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from swarm_core.data import STOP, Array, Command, Kind, clip, wrap
+from swarm_core.data import Array, Command, Kind
+from swarm_core.errors import BadInput, brief
 from swarm_core.plugins import Plugin, plugin_class
 from swarm_core.robots._body import Body
+from swarm_core.robots._interfaces import INTERFACES, Demand, Input, Interface
+from swarm_core.robots._nominal import NominalMotion
 from swarm_core.settings import Settings
 
 _INTEGRATED = "swarm_sim.dynamics:Integrated"
-_USUAL_LAWS = {
-    Kind.WRENCH: "swarm_controller.laws:HovercraftLaw",
-    Kind.COMPASS: "swarm_controller.laws:HovercraftLaw",
-    Kind.FORCE: "swarm_controller.laws:OmniLaw",
-    Kind.VELOCITY: "swarm_controller.laws:DifferentialLaw",
-    Kind.SEEK: "swarm_controller.laws:LightLaw",
-}
-_FASTEST_HEADING = 1000.0  # rad/s; no robot follows a heading that turns faster
+_MOST_INPUTS = len(Command._fields) - 1
 _LEAST_DRAGS = 0.5, 1.0  # 1/s; without drag, no force would be needed to hold a twist
 _MOTOR_RATE = 10.0  # 1/s at which a robot under speed control takes up a new velocity
 COMPASS_BANDWIDTH = 6.0  # rad/s, of each robot's own critically damped heading loop
 
 
-class Demand(NamedTuple):
-    """What a command asks of a free robot: accelerations if it has inertia, and otherwise velocities.
-
-    ``own`` is ahead + i left in the robot's frame, ``common`` is x + iy in the arena's, and ``turn`` is about
-    z.
-    """
-
-    own: complex = 0.0
-    common: complex = 0.0
-    turn: float = 0.0
-
-
 class RobotModel(Plugin):
-    """A kind of robot. Set ``kinds``, and override whatever differs from an ideal robot of that kind.
+    """A kind of robot: its inputs, their limits, and how it moves under them.
+
+    Either declare ``inputs``, and say what they do in ``demand`` or ``nominal_acceleration``. Or set
+    ``kinds``, and override whatever differs from an ideal robot of that kind.
 
     Its size and strength are the settings ``robots.*``. ``body`` has its mass, inertia and force.
     """
 
     role = "model"
-    required = ("kinds",)
+    required = ("kinds", "inputs")
 
     kinds: tuple[Kind, ...] = ()
     """The commands that it takes, besides a stop."""
@@ -60,7 +46,7 @@ class RobotModel(Plugin):
     start_yaw: float | None = None
     """The yaw of an aligned start in simulation, rad, if it must not be random."""
     predictable = True
-    """Whether ``demand`` is near enough to the truth to tell that the robots do not respond."""
+    """Whether the nominal motion is near enough to the truth to tell that the robots do not respond."""
     response_window = 1.0
     """The least time over which a response is judged, s."""
     allowed_skew = 0.35
@@ -68,26 +54,49 @@ class RobotModel(Plugin):
     body: Body
 
     def __init_subclass__(cls) -> None:
-        if "acceleration" in vars(cls) and "dynamics" not in vars(cls):
+        own = vars(cls)
+        if {"acceleration", "nominal_acceleration"} & own.keys() and "dynamics" not in own:
             cls.dynamics = _INTEGRATED  # the parent's quicker dynamics would not call it
+        if "inputs" in own and not cls.kinds:
+            cls.kinds = (Kind.INPUTS,)
 
     def _equip(self) -> None:
         self.body = Body.of(self.settings.robots)
+        if Kind.INPUTS in self.kinds:
+            _check_inputs(self.inputs, type(self).__name__)
+
+    @cached_property
+    def _interface(self) -> Interface:
+        return INTERFACES[max(self.kinds, default=Kind.WRENCH)]
+
+    @cached_property
+    def inputs(self) -> tuple[Input, ...]:
+        """The numbers that drive it, in the order in which ``Command.of`` takes them. At most five."""
+        return self._interface.inputs(self)
 
     @cached_property
     def inertial(self) -> bool:
-        """Whether commands are forces, and not velocities."""
-        return not {Kind.VELOCITY, Kind.SEEK} & set(self.kinds)
+        """Whether commands give accelerations, and not velocities."""
+        return self._interface.inertial
+
+    @cached_property
+    def nominal(self) -> NominalMotion:
+        """What the suite works out from this model. It is for the suite's own use."""
+        return NominalMotion(self, type(self).nominal_acceleration is not RobotModel.nominal_acceleration)
 
     @property
     def law(self) -> str | type:
         """The law that ``controller.law=sdre``, the default, stands for."""
-        return _USUAL_LAWS[self.kinds[0] if self.kinds else Kind.WRENCH]
+        if self._interface.law:
+            return self._interface.law
+        if not self.inertial:
+            return "swarm_controller.laws:DifferentialLaw"
+        return f"swarm_controller.laws:{'OmniLaw' if self.nominal.holonomic else 'HovercraftLaw'}"
 
     @property
     def has_yaw(self) -> bool:
         """Whether the goal's yaw counts."""
-        return not {Kind.FORCE, Kind.SEEK} & set(self.kinds)
+        return not self.nominal.holonomic
 
     @property
     def patience(self) -> float:
@@ -110,38 +119,14 @@ class RobotModel(Plugin):
 
     def limit(self, command: Command) -> Command:
         """The nearest command that the actuators can follow, with zero in the fields that it ignores."""
-        kind, thrust, torque, heading, speed, turn_rate = command
-        if kind is Kind.WRENCH:
-            return self.body.limit(
-                Command(kind, thrust, torque) if heading or speed or turn_rate else command
-            )
-        if kind is Kind.COMPASS:
-            return self.body.limit(
-                Command(kind, thrust, torque, wrap(heading), 0.0, clip(turn_rate, _FASTEST_HEADING))
-            )
-        if kind is Kind.FORCE:
-            return Command(kind, clip(thrust, self.body.max_force), heading=wrap(heading))
-        if kind is Kind.VELOCITY:
-            return Command(
-                kind, speed=clip(speed, self.top_speed), turn_rate=clip(turn_rate, self.top_turn_rate)
-            )
-        if kind is Kind.SEEK:
-            return Command(kind, heading=wrap(heading), speed=clip(max(speed, 0.0), self.top_speed))
-        return STOP
+        return INTERFACES[command.kind].limit(self, command)
 
     def demand(self, command: Command) -> Demand:
-        """What the controller expects of a limited ``command``."""
-        body = self.body
-        if command.kind in (Kind.WRENCH, Kind.COMPASS):
-            return Demand(command.thrust / body.mass, 0.0, command.torque / body.inertia)
-        if command.kind is Kind.FORCE:
-            return Demand(common=cmath.rect(command.thrust / body.mass, command.heading))
-        if command.kind is Kind.SEEK:
-            return Demand(common=cmath.rect(command.speed, command.heading))
-        return Demand(own=command.speed, turn=command.turn_rate)
+        """What a limited ``command`` does to a robot that touches nothing."""
+        return INTERFACES[command.kind].demand(self, command)
 
-    def acceleration(self, state: Array, command: Command) -> Array:
-        """The simulated robots' true motion while they touch nothing. The controller never calls it.
+    def nominal_acceleration(self, state: Array, command: Command) -> Array:
+        """How robots move while they touch nothing, as both the simulator and the controller know it.
 
         Parameters
         ----------
@@ -159,33 +144,37 @@ class RobotModel(Plugin):
         gain = 1.0 if self.inertial else _MOTOR_RATE
         push = gain * (own * np.exp(1j * state[:, 2]) + common)
         spin = np.full(len(state), gain * turn)
-        if command.kind is Kind.COMPASS:
+        if INTERFACES[command.kind].has_compass:
             error = np.angle(np.exp(1j * (command.heading - state[:, 2])))
             spin += COMPASS_BANDWIDTH * (COMPASS_BANDWIDTH * error + 2 * (command.turn_rate - state[:, 5]))
         return np.column_stack([push.real, push.imag, spin]) - state[:, 3:] * (drag, drag, angular_drag)
 
+    def acceleration(self, state: Array, command: Command) -> Array:
+        """The same with flaws that only the simulator sees. The controller never calls it."""
+        return self.nominal_acceleration(state, command)
+
     def from_twist(self, velocity: complex, turn_rate: float) -> Command:
         """What a keyboard's x + iy, m/s, and turn, rad/s, mean. With inertia: the force that holds them."""
-        drag, angular_drag = map(max, self.decay_rates, _LEAST_DRAGS)
-        force = self.body.mass * drag * velocity
-        if Kind.SEEK in self.kinds:  # they have no common front, so the keys point along the arena's axes
+        nominal = self.nominal
+        if self._interface.directions:  # they have no common front, so the keys point along the arena's axes
             return Command.seek(cmath.phase(velocity + 1j * turn_rate / 2), self.top_speed)
         if Kind.VELOCITY in self.kinds:
             return Command.velocity(velocity.real, turn_rate)
-        if Kind.FORCE in self.kinds:
-            return Command.force(force.real, force.imag)
-        return Command.wrench(force.real, self.body.inertia * angular_drag * turn_rate)
+        drags = map(max, (nominal.drag, nominal.angular_drag), _LEAST_DRAGS) if self.inertial else (1, 1)
+        drag, angular_drag = drags
+        return nominal.command_for(Demand(drag * velocity, drag * velocity, angular_drag * turn_rate))
 
-    def from_shares(self, first: float, second: float) -> Command:
-        """The command whose two inputs are these shares, from -1 to 1, of their limits."""
-        force = self.body.max_force
-        if Kind.SEEK in self.kinds:
-            return Command.seek(math.atan2(second, first), self.top_speed * math.hypot(first, second))
-        if Kind.VELOCITY in self.kinds:
-            return Command.velocity(first * self.top_speed, second * self.top_turn_rate)
-        if Kind.FORCE in self.kinds:
-            return Command.force(first * force, second * force)
-        return Command.wrench(first * force, second * force * self.body.arm)
+    def from_shares(self, first: float, second: float, *more: float) -> Command:
+        """The command whose inputs are these shares, from -1 to 1, of their limits."""
+        return self._interface.from_shares(self, (first, second, *more))
+
+
+def _check_inputs(inputs: tuple[Input, ...], model: str) -> None:
+    if not (isinstance(inputs, tuple | list) and 1 <= len(inputs) <= _MOST_INPUTS):
+        raise BadInput(f"{model}.inputs must be a tuple of 1 to {_MOST_INPUTS} Input, not {brief(inputs)}")
+    for each in inputs:
+        if not (isinstance(each, Input) and -math.inf < each.low <= 0 <= each.high < math.inf):
+            raise BadInput(f"in {model}.inputs, {brief(each)} must be an Input whose finite limits hold 0")
 
 
 def robot_of(settings: Settings) -> RobotModel:

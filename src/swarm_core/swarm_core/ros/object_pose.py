@@ -1,4 +1,4 @@
-"""Listen to ``object_pose``."""
+"""Listen to an object's pose."""
 
 import math
 import time
@@ -18,11 +18,17 @@ _PATIENCE = 2.0  # s
 class LastObjectPose:
     """For those who only show it. ``arena_frame`` gives the frame to show it in, once that is known."""
 
-    def __init__(self, node: Any, arena_frame: Callable[[], str | None] = lambda: None) -> None:
+    def __init__(
+        self,
+        node: Any,
+        arena_frame: Callable[[], str | None] = lambda: None,
+        topic: str = "object_pose",
+        tf: TfListener | None = None,
+    ) -> None:
         self._arena_frame = arena_frame
-        self._tf = TfListener(node)
+        self._tf = tf or TfListener(node)
         self._last: tuple[float, Any, Any] | None = None
-        node.create_subscription(PoseStamped, "object_pose", self._keep, ANY_PUBLISHER)
+        node.create_subscription(PoseStamped, topic, self._keep, ANY_PUBLISHER)
 
     @property
     def pose(self) -> Pose | None:
@@ -30,6 +36,12 @@ class LastObjectPose:
         last = self._last
         pose = planar_pose(*last[1:]) if last and time.monotonic() - last[0] < _PATIENCE else None
         return pose if pose and math.isfinite(sum(pose)) else None
+
+    @property
+    def stamp(self) -> float:
+        """Of ``pose``, s; 0 if it has none."""
+        last = self._last
+        return seconds(last[1].header.stamp) if last else 0.0
 
     def _keep(self, message: PoseStamped) -> None:
         frame, arena = message.header.frame_id.lstrip("/"), self._arena_frame()

@@ -1,12 +1,15 @@
 """Checks on settings that are each valid, but may not go together."""
 
 import math
+from itertools import combinations
 
 import shapely
 
 from swarm_core.errors import BadInput
 from swarm_core.settings import Settings
-from swarm_core.world import World, check_object_place, check_place, world_of
+from swarm_core.tasks._choice import task_at
+from swarm_core.world import World, world_of
+from swarm_core.world._objects import colours_of, marks_of
 
 _LONGEST_SIDE = 1000  # robot radii, of a world that is planned in
 _FULLEST = 0.6  # of the reachable floor, that robots may cover in such a world
@@ -17,18 +20,15 @@ def check_goal(goal: tuple[float, ...], settings: Settings, push: bool | None = 
 
     ``push`` says whether it is for the object. Unset, ``task.kind`` says so.
     """
-    if not all(map(math.isfinite, goal)):
-        raise BadInput(f"goal {list(goal)} is not finite; give three numbers")
-    if settings.task.kind == "push" if push is None else push:
-        check_object_place(goal[0], goal[1], settings.task.object_tolerance, world_of(settings))
-    else:
-        check_place(goal[0], goal[1], world_of(settings))
+    task_at(settings, goal, settings.task.kind == "push" if push is None else push)
 
 
 def check_world(world: World, settings: Settings) -> None:
     robots = settings.robots
     if settings.task.kind == "push" and not world.object:
         raise BadInput("task.kind=push has nothing to push: arena.world must name a world with an object")
+    if settings.task.object:
+        world.index_of(settings.task.object)
     if settings.arena.world:
         _check_shapes(world, settings)
     if world.plain:
@@ -55,23 +55,29 @@ def _check_shapes(world: World, settings: Settings) -> None:
         raise BadInput("a camera sees only positive x and y; move arena.world, so that it lies there")
     if settings.tracker.detector == "cloud" and not world.plain:
         raise BadInput("arena.world needs each robot's place, which tracker.detector=cloud does not give")
-    thing = world.object
-    if thing and not world.floor.buffer(1e-6).contains(shapely.Polygon(thing.corners_at(thing.pose))):
-        raise BadInput("in arena.world, object.pose puts the object in a wall or off the floor")
+    hulls = {body.name: shapely.Polygon(body.corners_at(body.pose)) for body in world.objects}
+    for name, hull in hulls.items():
+        if not world.floor.buffer(1e-6).contains(hull):
+            raise BadInput(f"in arena.world, {name}.pose puts the object in a wall or off the floor")
+    for first, second in combinations(hulls, 2):
+        if hulls[first].buffer(-1e-6).intersects(hulls[second]):
+            raise BadInput(f"in arena.world, the objects {first} and {second} overlap; change a pose")
 
 
 def _check_marks(settings: Settings) -> None:
-    """How the object is to be recognised."""
-    tracker = settings.tracker
-    if (tracker.object or tracker.object_colour) and not world_of(settings).object:
+    """How the objects are to be recognised."""
+    marks = marks_of(settings)
+    colours = colours_of(settings)
+    count = len(world_of(settings).objects)
+    if (marks or colours) and not count:
         raise BadInput("tracker.object and tracker.object_colour need an arena.world that has an object")
-    if tracker.object and tracker.object_colour:
-        raise BadInput("set either tracker.object or tracker.object_colour, not both")
-    if (
-        settings.filmed
-        and tracker.object
-        and not (tracker.object.isdecimal() and tracker.detector != "discs")
-    ):
+    for key, entries in (("tracker.object", marks), ("tracker.object_colour", colours)):
+        if max(entries, default=-1) >= count or len(set(entries.values())) < len(entries):
+            raise BadInput(f"{key} must have another entry for each object, and arena.world has {count}")
+    if marks.keys() & colours.keys():
+        raise BadInput("set either tracker.object or tracker.object_colour for an object, not both")
+    tagged = settings.tracker.detector != "discs"
+    if settings.filmed and not all(tagged and mark.isdecimal() for mark in marks.values()):
         raise BadInput(
             "with a camera, tracker.object must be a tag's id; otherwise set tracker.object_colour"
         )

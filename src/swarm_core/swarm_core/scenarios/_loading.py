@@ -20,6 +20,7 @@ from swarm_core.settings._schema import Arena, walk
 from swarm_core.world import drawn_goal, world_of, world_text
 
 _GROUPS = {key.partition(".")[0] for key in SPECS if "." in key} | set(ROLES)  # may be left empty
+_RENDERED_COLOURS = "red", "blue", "yellow", "magenta"  # further objects need tags
 # These may be relative to the scenario.
 _FILES = ("tracker.calibration", "tracker.device", "arena.world", "camera.calibrations", "camera.devices")
 
@@ -200,8 +201,11 @@ def _fill_in(settings: Settings) -> Settings:
     if settings.driver.kind == "lamps" and settings.robots.sensing == "none":
         settings = replace(settings, robots=replace(settings.robots, sensing="light"))
     tracker = settings.tracker
-    if world_of(settings).object and not (tracker.object or tracker.object_colour):
-        marks: dict[str, Any] = {"sim_camera": {"object_colour": "red"}, "gazebo": {"object": "object"}}
+    if (objects := world_of(settings).objects) and not (tracker.object or tracker.object_colour):
+        marks: dict[str, Any] = {
+            "sim_camera": {"object_colour": ",".join(_RENDERED_COLOURS[: len(objects)])},
+            "gazebo": {"object": ",".join(body.token for body in objects)},
+        }
         settings = replace(settings, tracker=replace(tracker, **marks.get(tracker.source, {})))
     if settings.camera_count > 1:
         rate = min(settings.camera.rates, default=settings.sensor.rate)

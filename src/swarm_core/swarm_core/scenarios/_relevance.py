@@ -102,7 +102,7 @@ def _of_the_law(settings: Settings, use: Use) -> list[_Rule]:
             moves,
             "task.kind=move",
         ),
-        ("task.object_tolerance", pushes, "a push, in a world with an object"),
+        ("task.object task.object_tolerance", pushes, "a push, in a world with an object"),
         ("task.yaw_tolerance", pushes or has_yaw, "robots and laws that steer the yaw"),
         (
             "task.visible task.patience",
@@ -141,7 +141,7 @@ def ignored_settings(settings: Settings, use: Use = "any") -> dict[str, str]:
         rules += _of_the_source(settings, use)
     if not is_foreign(settings, "model"):
         rules += _of_the_robot(settings, use)
-        if not is_foreign(settings, "law"):
+        if not is_foreign(settings, "law") and not is_foreign(settings, "task"):
             rules += _of_the_law(settings, use)
     return {key: purpose for keys, matters, purpose in rules[::-1] if not matters for key in keys.split()}
 

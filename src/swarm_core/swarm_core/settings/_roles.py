@@ -1,4 +1,4 @@
-"""The five things that users may replace, and the names of our own."""
+"""The six things that users may replace, and the names of our own."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -31,6 +31,7 @@ _MODELS = {
     "kilobot": "swarm_core.robots:Kilobot",
     "differential": "swarm_core.robots:Differential",
 }
+_TASKS = {"move": "swarm_core.tasks._move:Move", "push": "swarm_core.tasks._push:Push"}
 _SOURCES = {
     "sim": "swarm_tracker.sources:DetectionsSource",
     "sim_camera": "swarm_tracker.sources:CameraSource",
@@ -60,6 +61,7 @@ ROLES = {
     for role in (
         Role("model", "robots.model", "swarm_core.robots:RobotModel", _MODELS),
         Role("law", "controller.law", "swarm_controller.laws:Law", _LAWS),
+        Role("task", "task.kind", "swarm_core.tasks:Task", _TASKS),
         Role("source", "tracker.source", "swarm_tracker.sources:Source", _SOURCES),
         Role("detector", "tracker.detector", "swarm_tracker.detector:Detector", _DETECTORS),
         Role("driver", "driver.kind", "swarm_drivers.driver:Driver", _DRIVERS),

@@ -28,6 +28,8 @@ class Spec:
     """Characters of a text."""
     role: str = ""
     """Set where a class of the user's may stand in place of ``choices``."""
+    several: bool = False
+    """Whether a text may be given as a list, whose entries commas then part."""
 
 
 def number(default: float, unit: str, low: float, high: float, text: str, live: bool = False) -> Any:
@@ -103,7 +105,7 @@ class Arena:
 
 @dataclass(frozen=True)
 class Task:
-    kind: str = choice("move push", "Whether `goal` is for the swarm's mean, or for the world's object.")
+    kind: str = plugin("task", "`move` brings the packed swarm's mean to `goal`, and `push` an object.")
     object_tolerance: float = number(
         0.1, "m", 1e-3, 100, "Largest error of a pushed object's position.", True
     )
@@ -117,13 +119,14 @@ class Task:
         "Largest variance, in units of 0.55 N r². 0 means 3.5, or 2.5 from 100 robots up.",
         True,
     )
-    hold: float = number(2.0, "s", 0, 3600, "How long all three must hold.")
+    hold: float = number(2.0, "s", 0, 3600, "How long the task's test must hold.")
     visible: float = number(
         0.95, "", 0, 1, "The goal counts as reached only while this share of the robots is seen.", True
     )
     patience: float = number(
         20.0, "s", 0.1, 1e7, "`move_swarm` fails when the robots have been stopped for this long.", True
     )
+    object: str = plain("", "The name of the object that `push` is for, if the world has several.", live=True)
 
 
 @dataclass(frozen=True)
@@ -248,8 +251,14 @@ class Tracker:
     yaw_from_motion: bool = plain(
         False, "Whether a robot whose yaw is not measured is taken to face the way that it goes."
     )
-    object: str = plain("", "The id of the tag, or the name of the mocap body, that marks the object.")
-    object_colour: str = plain("", "The object's colour, if the camera is to find it by that.")
+    object: str = plain(
+        "",
+        "For each object in the world's order: the id of its tag, or the name of its mocap body.",
+        several=True,
+    )
+    object_colour: str = plain(
+        "", "Likewise, the colour of each that the camera is to find by that.", several=True
+    )
     stamps: str = choice(
         "auto arrival own",
         "`arrival` ignores the source's stamps. `own` says that they come from a clock of its own.",

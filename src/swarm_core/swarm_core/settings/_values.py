@@ -5,6 +5,7 @@ import math
 import os
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -109,6 +110,10 @@ def _parse_scalar(key: str, spec: Spec, kind: type, value: Any) -> Any:
     if kind is bool:
         return parse_truth(key, value)
     if kind is str:
+        if spec.several and isinstance(value, str) and value.strip().startswith("["):
+            value = re.sub(r"[][\"']", "", value)
+        elif spec.several and isinstance(value, list | tuple) and len(value) <= spec.longest:
+            value = ",".join(_parse_scalar(key, replace(spec, several=False), str, each) for each in value)
         if isinstance(value, list | dict):
             raise BadInput(f"{key} must be text, not {brief(value)}")
         text = "" if value is None else str(value).strip()

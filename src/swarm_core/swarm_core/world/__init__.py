@@ -1,4 +1,4 @@
-"""The arena and the swarm in it: the world, frames, start poses, moments, and the task."""
+"""The arena and the swarm in it: the world, frames, start poses, and moments."""
 
 from swarm_core.world._field import Field, distance_field, sample
 from swarm_core.world._frames import (
@@ -11,11 +11,12 @@ from swarm_core.world._frames import (
 )
 from swarm_core.world._goals import check_object_place, check_place, drawn_goal, swarm_radius
 from swarm_core.world._layout import Circle, Layout, WorldObject, polygon_of, rings_of
+from swarm_core.world._legacy import Arrival, is_pushing
 from swarm_core.world._moments import Moments, covariance_ellipse, moments, moments_of
 from swarm_core.world._source import world_text
 from swarm_core.world._start import start_poses
 from swarm_core.world._state import State
-from swarm_core.world._task import Arrival, is_pushing, miscount, optimal_variance, recent, variance_limit
+from swarm_core.world._task import miscount, optimal_variance, recent, variance_limit
 from swarm_core.world._tf import FrameTree
 from swarm_core.world._trig import cos_sin
 from swarm_core.world._world import World, world_of

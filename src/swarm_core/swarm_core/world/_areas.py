@@ -47,7 +47,7 @@ def narrowed(world: World, use: Use, notices: list[str]) -> Layout:
         near = wanted.buffer(1.02 * use.radius, join_style="mitre").simplify(0.01 * use.radius)
         floor = min(shapely.get_parts(floor & near), key=lambda part: part.distance(inside))
     outline, *islands = (tuple(map(tuple, ring.round(7).tolist())) for ring in rings_of(floor))
-    return Layout(outline, tuple(islands), world.object)
+    return world.layout._replace(outline=outline, obstacles=tuple(islands))
 
 
 def oddities(layout: Layout, typed: int) -> Iterator[str]:
@@ -61,11 +61,11 @@ def oddities(layout: Layout, typed: int) -> Iterator[str]:
     if outside:
         names = ", ".join(outside[:_MOST_NAMED]) + " and more" * (len(outside) > _MOST_NAMED)
         yield f"wholly outside the outline, and so without effect: {names}; check the units and the origin"
-    if thing := layout.object:
-        x, y = thing.polygon.centroid.coords[0]
-        if math.hypot(x, y) > _OFF_CENTRE * thing.reach:
+    for body in layout.objects:
+        x, y = body.polygon.centroid.coords[0]
+        if math.hypot(x, y) > _OFF_CENTRE * body.reach:
             yield (
-                f"object.shape is not about its centre: its centroid is at ({round(x, 6) + 0:.3g}, "
+                f"{body.name}.shape is not about its centre: its centroid is at ({round(x, 6) + 0:.3g}, "
                 f"{round(y, 6) + 0:.3g}), but (0, 0) is taken for its centre of mass, and is what "
                 "reaches the goal. If it is of even density, subtract the centroid from the shape"
             )

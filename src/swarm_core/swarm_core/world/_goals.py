@@ -9,7 +9,7 @@ import shapely
 from swarm_core.data import Pose
 from swarm_core.errors import BadInput
 from swarm_core.settings import Settings
-from swarm_core.world._layout import polygon_of
+from swarm_core.world._layout import WorldObject, polygon_of
 from swarm_core.world._world import World, world_of
 
 _DRAWS = 400
@@ -32,10 +32,11 @@ def drawn_goal(settings: Settings) -> Pose:
         anywhere = world.low + width * x + 1j * height * y
         area = world.reachable
         room = swarm_radius(settings.robots.count, world.radius)
-        if pushed := settings.task.kind == "push" and world.object:
+        if settings.task.kind == "push":
+            pushed = world.objects[world.index_of(settings.task.object)]
             way = np.abs(anywhere - complex(*pushed.pose[:2]))
             places = anywhere[np.argsort(way < _LEAST_WAY * world.side, kind="stable")]
-            area = _open_to_object(world)
+            area = _open_to_object(pushed, world)
             room = pushed.reach + 6 * world.radius
         else:
             places = np.concatenate([places, anywhere])
@@ -73,25 +74,23 @@ def check_place(x: float, y: float, world: World) -> None:
         )
 
 
-def check_object_place(x: float, y: float, tolerance: float, world: World) -> None:
-    """Refuse a goal that the object cannot come within ``tolerance``, m, of."""
-    if not (thing := world.object):
-        raise BadInput("there is nothing to push: arena.world must name a world with an object")
+def check_object_place(x: float, y: float, tolerance: float, world: World, name: str = "") -> None:
+    """Refuse a goal that the object of that ``name`` cannot come within ``tolerance``, m, of."""
+    body = world.objects[world.index_of(name)]
     check_place(x, y, world)
     point = shapely.Point(x, y)
-    offset = 0.0 if thing.polygon.convex_hull.area < 1.001 * thing.polygon.area else thing.reach
-    if _open_to_object(world).distance(point) <= tolerance + offset:
+    offset = 0.0 if body.polygon.convex_hull.area < 1.001 * body.polygon.area else body.reach
+    if _open_to_object(body, world).distance(point) <= tolerance + offset:
         return
-    if world.floor.buffer(-thing.width / 2).distance(point) > tolerance + offset:
-        raise BadInput(f"goal [{x:g}, {y:g}] has no room for the object, which is {thing.width:.3g} m wide")
+    if world.floor.buffer(-body.width / 2).distance(point) > tolerance + offset:
+        raise BadInput(f"goal [{x:g}, {y:g}] has no room for the object, which is {body.width:.3g} m wide")
     raise BadInput(
-        f"goal [{x:g}, {y:g}] lies behind a gap too narrow for the object, which is {thing.width:.3g} m wide"
+        f"goal [{x:g}, {y:g}] lies behind a gap too narrow for the object, which is {body.width:.3g} m wide"
     )
 
 
-def _open_to_object(world: World) -> Any:
+def _open_to_object(body: WorldObject, world: World) -> Any:
     """Where the middle of the object's narrowest part can be brought from its start."""
-    assert world.object
-    start = shapely.Point(world.object.pose[:2])
-    parts = shapely.get_parts(world.floor.buffer(-0.499 * world.object.width))
+    start = shapely.Point(body.pose[:2])
+    parts = shapely.get_parts(world.floor.buffer(-0.499 * body.width))
     return min(parts, key=start.distance, default=start)

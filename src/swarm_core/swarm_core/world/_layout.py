@@ -1,7 +1,8 @@
-"""What a world file says: an outline, obstacles, and perhaps an object. Lengths are in m."""
+"""What a world file says: an outline, obstacles and objects. Lengths are in m."""
 
 import json
 import math
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -13,12 +14,16 @@ from swarm_core.data import Array, Pose
 from swarm_core.errors import BadInput, brief
 from swarm_core.settings import parse_number
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 1 has at most one ``object``, without a name. A world that needs no more is written so."""
+MOST_OBJECTS = 16
 MOST_CORNERS = 20_000
 """Of all shapes together. A circle counts as one."""
 MOST_OBSTACLES = 4000
 OPTIONAL_KEYS = ("format_version", "obstacles", "object", "objects")
 _MOST_OBJECT_CORNERS = 200
+_LONGEST_NAME = 40
+_UNNAMED = "object"
 _FURTHEST = 10_000.0  # m from the origin
 _SAGITTA = 2e-4  # m by which the polygon that stands for a circle lies within it
 _CIRCLE_CORNERS = 32, 360  # the least and the most
@@ -54,6 +59,14 @@ class WorldObject:
     pose: Pose
     mass: float
     floor_friction: float
+    name: str = _UNNAMED
+
+    @cached_property
+    def token(self) -> str:
+        """The name as a topic or a Gazebo model can have it."""
+        return re.sub(
+            r"^(?=\d|$)", f"{_UNNAMED}_", re.sub(r"[^A-Za-z0-9]+", "_", self.name).strip("_")
+        ).rstrip("_")
 
     @cached_property
     def polygon(self) -> shapely.Polygon:
@@ -107,21 +120,34 @@ class Layout(NamedTuple):
     outline: Shape
     obstacles: tuple[Shape, ...] = ()
     object: WorldObject | None = None
+    others: tuple[WorldObject, ...] = ()
+    """The objects after the first."""
+
+    @property
+    def objects(self) -> tuple[WorldObject, ...]:
+        return (self.object, *self.others) if self.object else ()
 
     def text(self) -> str:
         """A world file on one line."""
         document = {
-            "format_version": FORMAT_VERSION,
+            "format_version": 1,
             "outline": _written(self.outline),
             "obstacles": [_written(shape) for shape in self.obstacles],
         }
-        if thing := self.object:
-            document["object"] = {
-                "shape": _written(thing.shape),
-                "pose": thing.pose,
-                "mass": thing.mass,
-                "floor_friction": thing.floor_friction,
+        entries = {
+            body.name: {
+                "shape": _written(body.shape),
+                "pose": body.pose,
+                "mass": body.mass,
+                "floor_friction": body.floor_friction,
             }
+            for body in self.objects
+        }
+        if list(entries) == [_UNNAMED]:
+            document["object"] = entries[_UNNAMED]
+        elif entries:
+            document["format_version"] = FORMAT_VERSION
+            document["objects"] = [{"name": name, **entry} for name, entry in entries.items()]
         return json.dumps(document)
 
 
@@ -132,8 +158,10 @@ def _written(shape: Shape) -> Any:
 def layout_from(document: dict[str, Any]) -> Layout:
     """Raises ``BadInput``, which names the key."""
     version = parse_number("format_version", document.get("format_version", FORMAT_VERSION))
-    if version != FORMAT_VERSION:
-        raise BadInput(f"format_version {version:g} is not {FORMAT_VERSION}; it may need a later release")
+    if version not in range(1, FORMAT_VERSION + 1):
+        raise BadInput(
+            f"format_version {version:g} is not 1 or {FORMAT_VERSION}; it may need a later release"
+        )
     _check_keys("the world", document, ("outline",), OPTIONAL_KEYS)
     obstacles = document.get("obstacles") or []
     if not isinstance(obstacles, list) or len(obstacles) > MOST_OBSTACLES:
@@ -143,44 +171,59 @@ def layout_from(document: dict[str, Any]) -> Layout:
         > MOST_CORNERS
     ):
         raise BadInput(f"outline and obstacles have more corners than the limit, {MOST_CORNERS:,}")
+    first, *others = _objects_in(document) or [None]
     return Layout(
         _shape("outline", document["outline"]),
         tuple(_shape(f"obstacles[{number}]", shape) for number, shape in enumerate(obstacles)),
-        object_from(_only_object(document)),
+        first,
+        tuple(filter(None, others)),
     )
 
 
-def _only_object(document: dict[str, Any]) -> Any:
-    """``objects`` is a list, whose entries may have a name."""
+def _objects_in(document: dict[str, Any]) -> list[WorldObject | None]:
     listed = document.get("objects") or []
     if not isinstance(listed, list):
         raise BadInput(f"objects must be a list, not {brief(listed)}; one alone goes under object")
-    entries = [entry for entry in (document.get("object"), *listed) if entry is not None]
-    if len(entries) > 1:
-        raise BadInput(f"a world can have one object, not {len(entries)}; make the others obstacles")
-    return entries[0] if entries else None
+    entries = {f"objects[{number}]": entry for number, entry in enumerate(listed)}
+    if document.get("object") is not None:
+        entries = {"object": document["object"], **entries}
+    if len(entries) > MOST_OBJECTS:
+        raise BadInput(f"a world can have {MOST_OBJECTS} objects, not {len(entries)}; make some obstacles")
+    by_token: dict[str, WorldObject | None] = {}
+    for number, (key, entry) in enumerate(entries.items(), 1):
+        body = _object(key, entry, f"{_UNNAMED}_{number}" if len(entries) > 1 else _UNNAMED)
+        if by_token.setdefault(body.token, body) is not body:
+            raise BadInput(
+                f"{key}.name {brief(body.name)} is taken; names must differ in a letter or a digit"
+            )
+    return list(by_token.values())
 
 
-def object_from(entry: Any) -> WorldObject | None:
-    if entry is None:
-        return None
-    _check_keys("object", entry, ("shape", "pose", "mass", "floor_friction"), ("name",))
+def _object(key: str, entry: Any, usual_name: str) -> WorldObject:
+    _check_keys(key, entry, ("shape", "pose", "mass", "floor_friction"), ("name",))
+    name = entry.get("name", usual_name)
+    if not (
+        type(name) in (str, int)
+        and 0 < len(name := str(name).strip()) <= _LONGEST_NAME
+        and name.isprintable()
+    ):
+        raise BadInput(f"{key}.name must be text of 1 to {_LONGEST_NAME} letters, not {brief(name)}")
     shape = entry["shape"]
     if isinstance(shape, dict) and "center" not in shape:
         shape = {"centre": [0, 0], **shape}
     if isinstance(shape, list) and len(shape) > _MOST_OBJECT_CORNERS:
-        raise BadInput(f"object.shape has more corners than the limit, {_MOST_OBJECT_CORNERS}")
-    x, y, yaw = (*numbers_of("object.pose", entry["pose"], (2, 3)), 0.0)[:3]
-    mass = parse_number("object.mass", entry["mass"])
-    friction = parse_number("object.floor_friction", entry["floor_friction"])
+        raise BadInput(f"{key}.shape has more corners than the limit, {_MOST_OBJECT_CORNERS}")
+    x, y, yaw = (*numbers_of(f"{key}.pose", entry["pose"], (2, 3)), 0.0)[:3]
+    mass = parse_number(f"{key}.mass", entry["mass"])
+    friction = parse_number(f"{key}.floor_friction", entry["floor_friction"])
     if not 1e-4 <= mass <= 1e4:
-        raise BadInput(f"object.mass must be from 0.0001 to 10,000 kg, not {mass:g}")
+        raise BadInput(f"{key}.mass must be from 0.0001 to 10,000 kg, not {mass:g}")
     if not 0 <= friction <= 1e5:
-        raise BadInput(f"object.floor_friction must be from 0 to 100,000 N, not {friction:g}")
-    thing = WorldObject(_shape("object.shape", shape), (x, y, yaw), mass, friction)
-    if not thing.polygon.convex_hull.contains(shapely.Point(0, 0)):
-        raise BadInput("object.shape must be given about its centre of mass; object.pose places it")
-    return thing
+        raise BadInput(f"{key}.floor_friction must be from 0 to 100,000 N, not {friction:g}")
+    body = WorldObject(_shape(f"{key}.shape", shape), (x, y, yaw), mass, friction, name)
+    if not body.polygon.convex_hull.contains(shapely.Point(0, 0)):
+        raise BadInput(f"{key}.shape must be given about its centre of mass; {key}.pose places it")
+    return body
 
 
 def numbers_of(key: str, entry: Any, lengths: tuple[int, ...]) -> tuple[float, ...]:

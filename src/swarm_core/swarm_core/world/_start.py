@@ -43,8 +43,8 @@ def _in_world(count: int, world: World, centre: tuple[float, ...], rng: np.rando
     """Uniform over the floor that robots can reach, or on the free places of a grid nearest to ``centre``."""
     radius = world.radius
     free = world.reachable
-    if thing := world.object:
-        free = free.difference(shapely.Polygon(thing.corners_at(thing.pose)).buffer(1.01 * radius))
+    for body in world.objects:
+        free = free.difference(shapely.Polygon(body.corners_at(body.pose)).buffer(1.01 * radius))
     low, high = np.reshape(world.floor.bounds, (2, 2))
 
     def on_floor(points: Array) -> Array:

@@ -25,11 +25,14 @@ class State:
         Mean and covariance as plain numbers.
     """
 
-    def __init__(self, time: float, stamp: float, tracks: Tracks, moments: Moments) -> None:
+    def __init__(
+        self, time: float, stamp: float, tracks: Tracks, moments: Moments, object_count: int = 0
+    ) -> None:
         self.time = time
         self.stamp = stamp
         self.tracks = tracks
         self.moments = moments
+        self._object_count = object_count
 
     @property
     def count(self) -> int:
@@ -68,9 +71,18 @@ class State:
         return np.array([[moments.xx, moments.xy], [moments.xy, moments.yy]])
 
     @cached_property
+    def objects(self) -> Array:
+        """[M, 3]: x, y and yaw of the world's objects, in the file's order; NaN while one is not seen."""
+        seen = self.tracks.objects
+        poses = np.full((max(self._object_count, 1 + max(seen, default=-1)), 3), math.nan)
+        for index, track in seen.items():
+            poses[index] = track.pose
+        return poses
+
+    @cached_property
     def object(self) -> Array | None:
-        """[3]: x, y and yaw of the world's object; None while it is not seen."""
-        return np.array(self.tracks.object.pose) if self.tracks.object else None
+        """[3]: the first of them; None while it is not seen."""
+        return self.objects[0].copy() if 0 in self.tracks.objects else None
 
     @property
     def variance(self) -> float:

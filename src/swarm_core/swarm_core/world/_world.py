@@ -1,24 +1,28 @@
 """The one model of the arena that every part uses. Places are x + iy, in m."""
 
 import json
+from collections.abc import Mapping
 from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 import shapely
 
+from swarm_core._legacy import by_index
 from swarm_core.data import Array, ObjectTrack
-from swarm_core.errors import BadInput
+from swarm_core.errors import BadInput, brief
 from swarm_core.settings import Settings
 from swarm_core.world._field import Field, distance_field
 from swarm_core.world._layout import Layout, layout_from, polygon_of, rings_of
 
 _MOST_CELLS = 500  # of the distance field, along the longer side
 _SLIVER = 1e-6  # m; a thinner strip of floor comes from rounding
+Seen = Mapping[int, ObjectTrack] | ObjectTrack | None
+"""As ``Tracks.objects``."""
 
 
 class World:
-    """The floor, its walls and the object, for robots of one ``radius``. Get it from ``world_of``.
+    """The floor, its walls and the objects, for robots of one ``radius``. Get it from ``world_of``.
 
     Attributes
     ----------
@@ -28,13 +32,14 @@ class World:
         The corners of the box round the floor.
     plain
         Whether it is an empty rectangle with a corner at the origin.
-    object
-        What the world file says of it, or None.
+    objects
+        What the world file says of each, in its order. ``object`` is the first, or None.
     """
 
     def __init__(self, layout: Layout, radius: float) -> None:
         self.layout = layout
         self.radius = radius
+        self.objects = layout.objects
         self.object = layout.object
         floor = polygon_of(layout.outline)
         if layout.obstacles:
@@ -49,7 +54,7 @@ class World:
         left, bottom, right, top = floor.bounds
         self.low = complex(left, bottom)
         self.high = complex(right, top)
-        self.plain = not (self.object or self.low) and floor.area > (1 - 1e-9) * right * top
+        self.plain = not (self.objects or self.low) and floor.area > (1 - 1e-9) * right * top
 
     @cached_property
     def size(self) -> tuple[float, float]:
@@ -86,17 +91,32 @@ class World:
         cell = max(self.radius / 2, self.side / _MOST_CELLS)
         return distance_field(self.floor, cell, max(4 * self.radius, self.side / 8))
 
-    def clearance(self, places: Array, seen: ObjectTrack | None = None) -> Array:
-        """From each place to the nearest wall; negative within one. A ``seen`` object is a wall too."""
+    def index_of(self, name: str) -> int:
+        """Of the object with that name. An empty one stands for the only object."""
+        names = [body.name for body in self.objects]
+        if not names:
+            raise BadInput("there is nothing to push: arena.world must name a world with an object")
+        if name in names or (not name and len(names) == 1):
+            return names.index(name or names[0])
+        wish = f"has no object {brief(name)}" if name else "has several objects, so name one (task.object)"
+        raise BadInput(f"arena.world {wish}; it has {', '.join(names)}")
+
+    def clearance(self, places: Array, seen: Seen = None) -> Array:
+        """From each place to the nearest wall; negative within one. ``seen`` objects are walls too."""
         if self.plain:
             beyond = self.high - places
             return np.minimum(np.minimum(places.real, places.imag), np.minimum(beyond.real, beyond.imag))
         gaps = self.field.at(places)[0]
-        if seen and self.object:
-            return np.minimum(gaps, np.abs(places - seen.place) - self.object.reach)
+        return np.minimum(gaps, self._gaps_to_objects(places, seen)) if seen and self.objects else gaps
+
+    def _gaps_to_objects(self, places: Array, seen: Seen) -> Array:
+        """To the nearest of the circles round them."""
+        gaps = np.full(np.shape(places), np.inf)
+        for index, track in by_index(seen).items():
+            gaps = np.minimum(gaps, np.abs(places - track.place) - self.objects[index].reach)
         return gaps
 
-    def clearance_ahead(self, places: Array, direction: complex, seen: ObjectTrack | None = None) -> Array:
+    def clearance_ahead(self, places: Array, direction: complex, seen: Seen = None) -> Array:
         """The same, but in a plain world only to the walls that lie in ``direction``."""
         if not self.plain:
             return self.clearance(places, seen)
@@ -115,11 +135,11 @@ class World:
         sides = {1: places.real, -1: beyond.real, 1j: places.imag, -1j: beyond.imag}
         return [(gap < margin, normal) for normal, gap in sides.items()]
 
-    def walls_near(self, places: Array, margin: float, seen: ObjectTrack | None = None) -> set[complex]:
+    def walls_near(self, places: Array, margin: float, seen: Seen = None) -> set[complex]:
         """The inward normals, to some degrees, of the walls within ``margin`` of any of the [N] places."""
         if self.plain:
             return {normal for near, normal in self.touching(places, margin) if near.any()}
-        if seen and self.object and np.abs(places - seen.place).min() < self.object.reach + margin:
+        if seen and self.objects and self._gaps_to_objects(places, seen).min() < margin:
             return {1, -1, 1j, -1j}
         ((near, normals),) = self.touching(places, margin)
         return set(np.exp(1j * np.angle(normals[near]).round(1)).tolist())

@@ -1,5 +1,6 @@
 """A Gazebo world and its ros_gz bridge, from a scenario. It uses only stock systems, Harmonic or later."""
 
+import re
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -58,7 +59,9 @@ def _arena(world: Any, settings: Settings) -> None:
     link = add(add(world, "model", {"static": True}, name="arena"), "link", name="table")
     floor = {"box": {"size": (width + 2 * thick, height + 2 * thick, thick)}}
     pose = arena.centre.real, arena.centre.imag, -thick / 2, 0, 0, 0
-    _solid(link, "floor", floor, pose, (0.9, 0.9, 0.9, 1), _object_friction(arena.object))
+    _solid(
+        link, "floor", floor, pose, (0.9, 0.9, 0.9, 1), max(map(_object_friction, arena.objects), default=0.0)
+    )
     solid = arena.floor.envelope.buffer(2 * thick).difference(arena.floor)
     for number, plank in enumerate(planks([ring @ (1, 1j) for ring in arena.rings], thick, solid)):
         box = {"box": {"size": (plank.length, plank.thickness, thick)}}
@@ -108,24 +111,24 @@ def _robot(world: Any, name: str, pose: Array, settings: Settings) -> None:
     _publish_pose(model, name, settings)
 
 
-def _object(world: Any, thing: WorldObject, settings: Settings) -> None:
+def _object(world: Any, body: WorldObject, settings: Settings) -> None:
     height = 2 * settings.robots.radius
-    x, y, yaw = thing.pose
-    model = add(world, "model", {"pose": (x, y, height / 2, 0, 0, yaw)}, name="object")
-    link = add(model, "link", {"inertial": _inertial(thing.mass, thing.mass * thing.gyration)}, name="body")
-    friction = _object_friction(thing)
-    if isinstance(shape := thing.shape, Circle):
+    x, y, yaw = body.pose
+    model = add(world, "model", {"pose": (x, y, height / 2, 0, 0, yaw)}, name=body.token)
+    link = add(model, "link", {"inertial": _inertial(body.mass, body.mass * body.gyration)}, name="body")
+    friction = _object_friction(body)
+    if isinstance(shape := body.shape, Circle):
         cylinder = {"cylinder": {"radius": shape.radius, "length": height}}
         _solid(link, "hull", cylinder, (shape.x, shape.y, 0, 0, 0, 0), _BROWN, friction)
     else:
-        for number, plank in enumerate(planks([thing.corners[::-1]], height, thing.polygon)):
+        for number, plank in enumerate(planks([body.corners[::-1]], height, body.polygon)):
             box = {"box": {"size": (plank.length, plank.thickness, height)}}
             _solid(link, f"side_{number}", box, (plank.x, plank.y, 0, 0, 0, plank.yaw), _BROWN, friction)
-    _publish_pose(model, "object", settings)
+    _publish_pose(model, body.token, settings)
 
 
-def _object_friction(thing: WorldObject | None) -> float:
-    return thing.floor_friction / (thing.mass * GRAVITY) if thing else 0.0
+def _object_friction(body: WorldObject) -> float:
+    return body.floor_friction / (body.mass * GRAVITY)
 
 
 def _publish_pose(model: Any, name: str, settings: Settings) -> None:
@@ -180,9 +183,13 @@ def write_world(settings: Settings, folder: Path) -> tuple[Path, Path]:
     add_window(world, world_of(settings))
     _arena(world, settings)
     bridges = [_bridge("clock", "/world/swarm/clock", "rosgraph_msgs/msg/Clock", "Clock", "GZ_TO_ROS")]
-    if thing := world_of(settings).object:
-        _object(world, thing, settings)
-        bridges += _pose_bridges("object")
+    for body in world_of(settings).objects:
+        if re.fullmatch(r"arena|sun|robot_\d+", body.token):
+            raise BadInput(
+                f"in arena.world, Gazebo needs the name {body.name} for itself; give the object another"
+            )
+        _object(world, body, settings)
+        bridges += _pose_bridges(body.token)
     for side, topic in THRUSTER_TOPICS.items():
         bridges.append(_bridge(topic, f"/swarm/{side}", "std_msgs/msg/Float64", "Double", "ROS_TO_GZ"))
     for number, pose in enumerate(start_poses(settings)):

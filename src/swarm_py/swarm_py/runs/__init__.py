@@ -1,12 +1,10 @@
 """Runs without ROS, and the folders that hold them."""
 
 from swarm_py.runs._folder import FORMAT_VERSION, is_run_folder, write_json
-from swarm_py.runs._goals import outcome_of
 from swarm_py.runs._loop import Loop
 from swarm_py.runs._reading import Run, read_run, series_rows, spread
 from swarm_py.runs._series import controllability_rank
 from swarm_py.runs._simulate import simulate
-from swarm_py.runs._unfinished import whole_run
 
 __all__ = [
     "FORMAT_VERSION",
@@ -14,11 +12,9 @@ __all__ = [
     "Run",
     "controllability_rank",
     "is_run_folder",
-    "outcome_of",
     "read_run",
     "series_rows",
     "simulate",
     "spread",
-    "whole_run",
     "write_json",
 ]

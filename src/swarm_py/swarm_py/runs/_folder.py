@@ -26,6 +26,8 @@ from swarm_core.world import world_of
 FORMAT_VERSION = 1
 WITH_A_WORLD = 2
 """The format of a run whose settings hold a world. If that has an object, so has the trajectory."""
+WITH_NAMES = 3
+"""That of a run whose world names its objects, and so may have several."""
 FILES = ("settings.yaml", "series.csv", "trajectory.npz", "summary.json")
 UNFINISHED = "unfinished.json"
 """It marks the folder that a run is written into until it ends."""
@@ -94,8 +96,12 @@ class RunWriter:
         (self._staging / "settings.yaml").write_text(scenario_text(settings), encoding="utf-8")
         self._series = (self._staging / "series.csv").open("w", newline="", encoding="utf-8")
         self._rows: Any = None
+        objects = world_of(settings).objects
+        self._object_count = len(objects)
         self._version = WITH_A_WORLD if settings.arena.world else FORMAT_VERSION
-        names = ["t", "pose", "command", *["object"] * bool(world_of(settings).object)]
+        if any(body.name != "object" for body in objects):
+            self._version = WITH_NAMES
+        names = ["t", "pose", "command", "objects", *["object"] * bool(objects)]
         self._streams = {name: (self._staging / name).open("w+b") for name in names}
         self._counts = array.array("i")
         self._count_stream = (self._staging / "count").open("wb")
@@ -110,11 +116,9 @@ class RunWriter:
             f"{value:.10g}" if isinstance(value, float) else text_cell(value) for value in row.values()
         )
 
-    def add_frame(
-        self, time: float, poses: Array, command: tuple[float, float], object_pose: ArrayLike | None = None
-    ) -> None:
-        """``poses`` is [N, 3]. Frames with fewer robots than the fullest are padded with NaN."""
-        frame = time, poses, command, np.full(3, np.nan) if object_pose is None else object_pose
+    def add_frame(self, time: float, poses: Array, command: tuple[float, float], objects: ArrayLike) -> None:
+        """``poses`` is [N, 3], and ``objects`` [M, 3]. Frames with fewer robots are padded with NaN."""
+        frame = time, poses, command, objects, np.asarray(objects)[:1]
         for stream, values in zip(self._streams.values(), frame, strict=False):
             stream.write(np.asarray(values, "<f8").tobytes())
         self._counts.append(len(poses))
@@ -129,7 +133,7 @@ class RunWriter:
         most = max(self._counts)
         with zipfile.ZipFile(self._staging / "trajectory.npz", "w") as archive:
             for (name, stream), shape in zip(
-                self._streams.items(), ((), (most, 3), (2,), (3,)), strict=False
+                self._streams.items(), ((), (most, 3), (2,), (self._object_count, 3), (3,)), strict=False
             ):
                 with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                     header = {"descr": "<f8", "fortran_order": False, "shape": (len(self._counts), *shape)}

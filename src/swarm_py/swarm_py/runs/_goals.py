@@ -2,9 +2,11 @@
 
 import math
 from collections import deque
+from collections.abc import Sequence
 from typing import Any
 
 from swarm_core.data import IN_PART, NOT_REACHED, REACHED
+from swarm_core.tasks._shared import Label
 
 OUTCOMES = (NOT_REACHED, IN_PART, REACHED)
 """From the worst to the best."""
@@ -27,16 +29,16 @@ class Goals:
         self._count = 0
         self._open = False
 
-    def begin(self, time: float, goal: tuple[float, ...] | None) -> None:
-        """A new goal takes the last one's place. None only drops that."""
-        self.end("another goal took its place" if goal else "it was dropped")
-        if goal:
+    def begin(self, time: float, goal: tuple[float, ...] | None, label: Label) -> None:
+        """A new task takes the last one's place. Without a ``goal`` or a name it only drops that."""
+        given = goal or label.name
+        self.end("another goal took its place" if given else "it was dropped")
+        if given:
             self._open = True
             self._count += 1
             self.entries.append(
                 {
-                    "goal": list(goal),
-                    "for": "swarm",
+                    "goal": list(goal or [math.nan] * 3),
                     "start": time,
                     "end": time,
                     "outcome": NOT_REACHED,
@@ -45,18 +47,23 @@ class Goals:
                     "reason": "",
                 }
             )
+            self.relabel(label)
 
-    def note(self, time: float, pushing: bool, place: tuple[float, ...], outcome: str, reason: str) -> None:
-        """``place`` starts with x and y of the mean, or of the object while ``pushing``, m; NaN if unseen.
+    def relabel(self, label: Label) -> None:
+        """A recording may tell only later what its goal was for."""
+        if self._open:
+            self.entries[-1] |= {"for": label.subject, "task": label.text}
+
+    def note(self, time: float, place: Sequence[float], outcome: str, reason: str) -> None:
+        """``place`` starts with x and y of what the goal is for, m; NaN if unseen.
 
         A goal keeps the best outcome that it has had, and the last distance that is known.
         """
         if not self._open:
             return
         entry = self.entries[-1]
-        entry["for"] = "object" if pushing else "swarm"
         entry["end"] = time
-        if math.isfinite(distance := math.dist(place[:2], entry["goal"][:2])):
+        if entry["for"] != "task" and math.isfinite(distance := math.dist(place[:2], entry["goal"][:2])):
             entry["distance"] = distance
         if OUTCOMES.index(outcome) > OUTCOMES.index(entry["outcome"]):
             entry["outcome"] = outcome

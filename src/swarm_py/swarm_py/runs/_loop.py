@@ -1,22 +1,29 @@
 """Simulator, tracker and controller in one loop, without ROS."""
 
+import math
 from collections.abc import Callable
 
-from swarm_controller.control import Controller, Verdict
-from swarm_core.data import IN_PART, NOT_REACHED, REACHED, Detections, Frame, Pose, Tracks
+import numpy as np
+
+from swarm_controller.control import Controller
+from swarm_core.data import IN_PART, NOT_REACHED, REACHED, Detections, Frame, Tracks
 from swarm_core.errors import BadInput
+from swarm_core.plugins import FAILURES
 from swarm_core.settings import Settings
-from swarm_core.world import Moments, moments
+from swarm_core.tasks import Scene, Task
+from swarm_core.tasks._shared import Verdict, first_task
+from swarm_core.world import moments
+from swarm_py._legacy import OldLoop
 from swarm_sim.simulator import Simulator
 from swarm_tracker.tracking import Tracker
 
 _AFTERMATH = 1.0  # s for which a run goes on after its law has failed, so that it shows the stop
 
 
-class Loop:
+class Loop(OldLoop):
     """``reached`` and ``in_part`` come from the true poses, which the controller never sees.
 
-    ``truth`` holds the moments of the living robots. A goal that only those meet is reached in part.
+    ``scene`` has the living robots, and ``truth`` their moments. What only they meet is reached in part.
     """
 
     def __init__(self, settings: Settings) -> None:
@@ -32,12 +39,12 @@ class Loop:
 
             self._cameras = Cameras(settings)
         self.controller = Controller(settings)
-        self.goal = settings.goal
+        task = first_task(settings)
+        if task is None:
+            raise BadInput(f"task.kind={settings.task.kind} is not loaded; name it again")
+        self.task: Task = task
         """What ``reached`` is judged by."""
-        self.pushing = settings.task.kind == "push"
-        """Whether that goal is for the object."""
-        self.verdict = Verdict(settings)
-        self.arrival = self.verdict.whole
+        self.verdict = Verdict()
         self.max_overlap = 0.0
         """The deepest overlap of two robots so far, m."""
         self.listener: Callable[[Detections], object] | None = None
@@ -64,16 +71,9 @@ class Loop:
     def outcome(self) -> str:
         return REACHED if self.reached else IN_PART if self.in_part else NOT_REACHED
 
-    @property
-    def judged(self) -> Moments | Pose:
-        """The true swarm, or the true pose of an object that is pushed."""
-        load = self.simulator.object if self.pushing else None
-        return self.truth if load is None else tuple(load[:3].tolist())
-
-    def judge_by(self, goal: Pose, pushing: bool) -> None:
+    def judge_by(self, task: Task) -> None:
         """From now on. The controller is not told."""
-        self.goal = goal
-        self.pushing = pushing
+        self.task = task
         self.verdict.restart()
         self.reached = False
         self.in_part = False
@@ -89,8 +89,8 @@ class Loop:
                 continue
             if self.listener:
                 self.listener(detections)
-            if detections.object:
-                self.controller.object.observe(detections.stamp, detections.object)
+            for index, pose in detections.objects.items():
+                self.controller.objects[index].observe(detections.stamp, pose)
             if tracks := self.tracker.update(detections):
                 self.controller.observe(tracks)
 
@@ -113,21 +113,27 @@ class Loop:
                 self._end = min(self._end, self.time + _AFTERMATH)
         self.simulator.step()
         self._sensed = False
-        self.max_overlap = max(self.max_overlap, self.simulator.contacts.overlap)
+        self.max_overlap = max(self.max_overlap, self.simulator.overlap)
         self._judge()
 
     def _judge(self) -> None:
         controller = self.controller
         verdict = self.verdict
         state = self.simulator.state
-        self.truth = everyone = moments(state[:, 0], state[:, 1], state[:, 2])
+        x, y, objects = state[:, 0], state[:, 1], self.simulator.objects[:, :3]
+        if len(objects):
+            objects = np.column_stack([objects[:, :2], (objects[:, 2] + math.pi) % math.tau - math.pi])
+        self.scene = everyone = Scene(moments(x, y, state[:, 2]), x, y, objects)
         if self.settings.sim.dead_robots:
-            self.truth = moments(*state[self.simulator.alive, :3].T)
-        if isinstance(judged := self.judged, Moments):
-            given_up = controller.law.given_up
-            verdict.judge_swarm(self.time, everyone, judged, given_up, self.goal, self.settings)
-        else:
-            verdict.judge_object(self.time, judged, self.goal, self.settings)
+            x, y, yaw = state[self.simulator.alive, :3].T
+            self.scene = Scene(moments(x, y, yaw), x, y, objects)
+        self.truth = self.scene.moments
+        self.task.settings = self.settings
+        try:
+            if not controller.failure:
+                verdict.judge(self.task, self.time, everyone, self.scene, controller.law.given_up)
+        except FAILURES as error:
+            controller.fail(error)
         # Only the controller knows which living robots it has left behind.
         abandoned = controller.in_part and controller.swarm.size < min(controller.seen.size, self.truth.size)
         self.reached = verdict.reached and not controller.failure

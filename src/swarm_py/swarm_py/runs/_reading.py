@@ -21,8 +21,9 @@ from swarm_core.errors import BadInput, brief, one_line
 from swarm_core.files import encoding_of, read_text
 from swarm_core.scenarios import override, read_scenario
 from swarm_core.settings import MAX_ROBOTS, Settings
+from swarm_core.tasks._shared import Label
 from swarm_core.world import world_of
-from swarm_py.runs._folder import FILES, WITH_A_WORLD
+from swarm_py.runs._folder import FILES, WITH_NAMES
 from swarm_py.runs._goals import MOST_ENTRIES, OUTCOMES
 from swarm_py.runs._unfinished import whole_run
 
@@ -59,6 +60,7 @@ _LISTS: dict[str, dict[str, tuple[type, ...]]] = {
 _FIGURES = (
     "position_error",
     "object_error",
+    "cost",
     "variance",
     "packing",
     "effort",
@@ -88,8 +90,10 @@ class Run:
         x, y and yaw: the true ones of a simulation, or else the tracked ones, with NaN for a missing robot.
     command : [T, 2]
         The two inputs, as in ``Command.inputs``.
+    objects : [T, M, 3]
+        The poses of the world's objects, in its order, with NaN while one is not seen.
     object : [T, 3]
-        The pose of the world's object, with NaN while it is not seen; None without one.
+        Those of the first; None without one.
     series
         The columns of ``series.csv`` by name, each [R], at the times ``series["t"]``.
     summary
@@ -104,6 +108,7 @@ class Run:
     command: Array = field(repr=False)
     id: Array = field(repr=False)
     object: Array | None = field(default=None, repr=False)
+    objects: Array = field(default_factory=lambda: np.empty((0, 0, 3)), repr=False)
 
 
 def read_run(folder: Path, whole: bool = False) -> Run:
@@ -132,11 +137,22 @@ def _read_run(folder: Path, whole: bool) -> Run:
         if missing := [key for key in _SETTINGS if key not in values]:
             raise ValueError(f"{missing[0]} is missing")
         settings = override(values, {}, stored=True)
-    load = None
-    if world_of(settings).object:
+    objects = np.empty((len(t), 0, 3))
+    if count := len(world_of(settings).objects):
+        name, shape = ("objects", (count, 3)) if count > 1 else ("object", (3,))  # as all releases wrote it
         with _reading(folder / "trajectory.npz") as path, zipfile.ZipFile(path) as archive:
-            load = _read_table(archive, "object", (frames[-1] + 1, 3), _most_bytes(path))[frames]
-    return Run(settings, summary, series, t, pose, command, np.arange(pose.shape[1]), load)
+            table = _read_table(archive, name, (frames[-1] + 1, *shape), _most_bytes(path))
+        objects = table[frames].reshape(len(t), count, 3)
+    first = objects[:, 0] if count else None
+    return Run(settings, summary, series, t, pose, command, np.arange(pose.shape[1]), first, objects)
+
+
+def label_of(run: Run) -> Label:
+    """Of its last task. Earlier releases tell a push only by its mode."""
+    if isinstance(text := run.summary.get("task"), str):
+        return Label.parse(text)
+    objects = world_of(run.settings).objects
+    return Label("push", objects[0].name) if objects and "push" in run.series["mode"] else Label("move")
 
 
 def spread(count: int, most: int) -> Array:
@@ -194,7 +210,7 @@ def _read_summary(path: Path) -> dict[str, Any]:
     summary = json.loads(read_text(path))
     if not isinstance(summary, dict):
         raise ValueError("it must hold keys and values")
-    if isinstance(version := summary.get("format_version"), int) and version > WITH_A_WORLD:
+    if isinstance(version := summary.get("format_version"), int) and version > WITH_NAMES:
         raise ValueError(f"format {version} needs a later release")
     for key, kinds in {**dict.fromkeys(_FIGURES, _UNKNOWN), **_SUMMARY}.items():
         value = summary.get(key)
@@ -216,7 +232,9 @@ def _check_list(key: str, entries: Any, fields: dict[str, tuple[type, ...]]) -> 
             value = entry.get(name, ()) if isinstance(entry, dict) else ()
             sound = type(value) in kinds and not (type(value) is int and abs(value) > _HUGE)
             if sound and name == "goal":
-                sound = len(value) == 3 and all(type(v) in _NUMBER and abs(v) < _HUGE for v in value)
+                sound = len(value) == 3 and (
+                    value == [None] * 3 or all(type(v) in _NUMBER and abs(v) < _HUGE for v in value)
+                )
             if not sound or (name == "outcome" and value not in OUTCOMES):
                 raise ValueError(f"{key}[{number}].{name} is missing, or is of the wrong kind")
 
@@ -261,10 +279,10 @@ def _most_bytes(path: Path) -> int:
     return _ALLOWANCE + _RATIO * path.stat().st_size
 
 
-def _read_table(archive: zipfile.ZipFile, name: str, wanted: tuple[int, int], most: int) -> Array:
+def _read_table(archive: zipfile.ZipFile, name: str, wanted: tuple[int, ...], most: int) -> Array:
     stream, shape, dtype, by_columns = _open_array(archive, name, most)
     if shape != wanted:
-        raise ValueError(f"{name} must be [{wanted[0]}, {wanted[1]}], not {list(shape)}")
+        raise ValueError(f"{name} must be {list(map(int, wanted))}, not {list(shape)}")
     return _showable(np.frombuffer(stream.read(), dtype).reshape(shape, order="F" if by_columns else "C"))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from swarm_controller.control import Controller
 from swarm_controller.sdre import Sdre
-from swarm_core.data import Array, Kind
+from swarm_core.data import STOP, Array
 from swarm_core.world import Moments
 
 
@@ -78,7 +78,7 @@ class Sampler:
         if (
             isinstance(sdre, Sdre)
             and sdre.p is not None
-            and controller.command.kind is not Kind.STOP
+            and controller.command != STOP
             and math.isfinite(sdre.residual)
         ):
             x, a, b, _ = sdre.problem

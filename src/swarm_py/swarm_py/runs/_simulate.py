@@ -6,12 +6,13 @@ from pathlib import Path
 from threading import Event
 from typing import Any
 
-from swarm_controller.control import shortfall
 from swarm_controller.laws import name_of_law
 from swarm_controller.sdre import Sdre
 from swarm_core.data import IN_PART, NOT_REACHED, REACHED, wrap
+from swarm_core.errors import PluginFailure
 from swarm_core.settings import Settings
-from swarm_core.world import Moments, optimal_variance, variance_limit
+from swarm_core.tasks._shared import Label, goal_of, shortfall
+from swarm_core.world import optimal_variance, variance_limit
 from swarm_py.runs._folder import RunWriter
 from swarm_py.runs._goals import Goals
 from swarm_py.runs._loop import Loop
@@ -48,15 +49,13 @@ class Recording:
         controller = loop.controller
         if controller.intent != self._intent:
             self._intent = controller.intent
-            self._goals.begin(loop.time, controller.goal)
+            self._goals.begin(loop.time, controller.goal, Label.of(controller.task))
         outcome = loop.outcome
         if self._scripted and outcome == NOT_REACHED:
-            confirmed = controller.reached and loop.arrival.since is not None
+            confirmed = controller.reached and loop.verdict.whole.since is not None
             outcome = REACHED if confirmed else IN_PART if controller.in_part else outcome
-        judged = loop.judged
-        place = judged[1:3] if isinstance(judged, Moments) else judged
         reason = _in_part(loop) if outcome == IN_PART else controller.reason
-        self._goals.note(loop.time, loop.pushing, place, outcome, reason)
+        self._goals.note(loop.time, _subject_pose(loop), outcome, reason)
 
     def sample(self, last: bool = False) -> None:
         loop = self._loop
@@ -66,10 +65,9 @@ class Recording:
                 {**self._sampler.row(loop.time, loop.truth, loop.controller), "work": loop.work}
             )
         if last or self._steps % self._frame_stride == 0:
-            load = loop.simulator.object
             poses = loop.simulator.state[:, :3]
             inputs = loop.controller.command.inputs
-            self._writer.add_frame(loop.time, poses, inputs, None if load is None else load[:3])
+            self._writer.add_frame(loop.time, poses, inputs, loop.simulator.objects[:, :3])
         self._steps += 1
 
     def finish(self, reason: str = "") -> dict[str, Any]:
@@ -114,6 +112,13 @@ def simulate(
         return recording.finish("" if loop.finished else "the run was interrupted")
 
 
+def _subject_pose(loop: Loop) -> list[float]:
+    """The true x, y and yaw of what the goal is for."""
+    index = loop.task.goal_object
+    truth = loop.truth
+    return [truth.x, truth.y, truth.yaw] if index is None else loop.simulator.objects[index, :3].tolist()
+
+
 def _in_part(loop: Loop) -> str:
     """The true poses may be there before the controller has found the dead robots."""
     return f"{IN_PART}: {'; '.join(loop.controller.concessions) or 'the dead robots are not with the others'}"
@@ -125,20 +130,28 @@ def summarise(loop: Loop) -> dict[str, Any]:
     truth = loop.truth
     controller = loop.controller
     sdre = loop.controller.law.sdre
-    position_error = math.dist((truth.x, truth.y), loop.goal[:2])
-    yaw_error = abs(wrap(truth.yaw - loop.goal[2]))
+    task = loop.task
+    goal = goal_of(task) or (math.nan,) * 3
+    pose = _subject_pose(loop)
+    position_error = math.dist(pose[:2], goal[:2])
+    yaw_error = abs(wrap(pose[2] - goal[2]))
     limit = variance_limit(settings, truth.size)
     concessions = [] if loop.reached else controller.concessions
-    judged = loop.judged
-    pushed = {}
-    if not isinstance(judged, Moments):
-        position_error = math.dist(judged[:2], loop.goal[:2])
-        yaw_error = abs(wrap(judged[2] - loop.goal[2])) if loop.goal[2] else math.nan
-        pushed = {"object": list(judged), "object_error": position_error}
-    reason = "" if loop.reached else _in_part(loop)
-    if loop.outcome == NOT_REACHED:
-        misses = "" if controller.mode == "stopped" else shortfall(judged, loop.goal, settings)
-        reason = "; ".join(filter(None, (misses, controller.reason)))
+    more: dict[str, Any] = {}
+    if task.goal_object is not None:
+        yaw_error = yaw_error if goal[2] else math.nan
+        more = {"object": pose, "object_error": position_error}
+    reason = controller.reason
+    try:
+        if not (controller.failure or task.mean_goal or more):
+            position_error = yaw_error = math.nan
+            more = {"cost": task.error_in(loop.scene)}
+        if loop.outcome != NOT_REACHED:
+            reason = "" if loop.reached else _in_part(loop)
+        elif controller.mode != "stopped" and not controller.failure:
+            reason = "; ".join(filter(None, (shortfall(task, loop.scene), reason)))
+    except PluginFailure as failure:
+        controller.fail(failure)
     return {
         "reached": loop.reached,
         "outcome": loop.outcome,
@@ -147,7 +160,8 @@ def summarise(loop: Loop) -> dict[str, Any]:
         "seed": settings.seed,
         "robots": settings.robots.count,
         "law": name_of_law(settings),
-        "goal": list(loop.goal),
+        "task": Label.of(loop.task).text,
+        "goal": list(goal),
         "mean": [truth.x, truth.y, truth.yaw],
         "position_error": position_error,
         "yaw_error": yaw_error,
@@ -158,7 +172,7 @@ def summarise(loop: Loop) -> dict[str, Any]:
         "work": loop.work,
         "max_overlap": loop.max_overlap,
         "riccati_failures": sdre.failures if isinstance(sdre, Sdre) else 0,
-        **pushed,
+        **more,
         **({"given_up": "; ".join(concessions)} if concessions else {}),
         **({"error": controller.failure} if controller.failure else {}),
     }

@@ -54,7 +54,9 @@ def _rebuild(part: Path, folder: Path) -> None:
         if version > FORMAT_VERSION:
             raise ValueError(f"format {version} needs a later release")
     settings = override(read_scenario(part / "settings.yaml"), {}, stored=True)
-    widths = {"t": 1, "command": 2, **({"object": 3} if world_of(settings).object else {})}
+    count = len(world_of(settings).objects)
+    objects = "objects" if count > 1 else "object"
+    widths = {"t": 1, "command": 2, **({objects: 3 * count} if count else {})}
     tables = {name: _whole_rows(part / name, "<f8", width) for name, width in widths.items()}
     if (part / "count").exists():
         counts = _whole_rows(part / "count", "<i4", 1)[:, 0].astype(int)
@@ -80,7 +82,7 @@ def _rebuild(part: Path, folder: Path) -> None:
                 min(times[frame], float(last["t"])),  # thinned frames may lie beyond the last whole row
                 np.frombuffer(poses.read(24 * counts[frame]), "<f8").reshape(-1, 3),
                 tuple(tables["command"][frame]),
-                tables["object"][frame] if "object" in tables else None,
+                tables[objects][frame].reshape(-1, 3) if count else np.empty((0, 3)),
             )
         writer.finish(
             {

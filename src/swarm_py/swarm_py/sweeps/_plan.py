@@ -29,6 +29,7 @@ _RESULTS = (
     "error",
     "outcome",
     "object_error",
+    "cost",
 )
 _MAX_RUNS = 100_000
 

@@ -20,7 +20,8 @@ from swarm_core.camera import (
 from swarm_core.data import Array, Frame
 from swarm_core.errors import BadInput
 from swarm_core.settings import Settings
-from swarm_core.world import world_of
+from swarm_core.world import WorldObject, world_of
+from swarm_core.world._shared import colours_of, marks_of
 
 _FLOOR = 205  # the table's grey level
 _GRAIN = 2.0  # the deviation of the sensor's noise, in grey levels
@@ -30,7 +31,7 @@ _SIZE = 192  # px, of a robot's picture before it is scaled to the camera
 class Camera:
     """Robots carry tags for ``tracker.detector=tags``, and otherwise look like Kilobots with green caps.
 
-    The object has its colour or its tag. Walls are not drawn.
+    Each object has its colour or its tag. Walls are not drawn.
     """
 
     def __init__(self, settings: Settings, rng: np.random.Generator, index: int = 0) -> None:
@@ -39,11 +40,11 @@ class Camera:
         self._knock = settings.sim.knock if index == 0 else ()
         self._radius = settings.robots.radius
         self._rng = rng
-        tracker = settings.tracker
-        self._object = world_of(settings).object
-        self._colour = (
-            rgb_of("tracker.object_colour", tracker.object_colour)[::-1] if tracker.object_colour else ()
-        )
+        self._objects = world_of(settings).objects
+        self._tags = marks_of(settings)
+        self._colours = {
+            index: rgb_of("tracker.object_colour", text)[::-1] for index, text in colours_of(settings).items()
+        }
         width, height = settings.sim.image_size
         count = settings.robots.count
         radius_px = self._calibration.radius_px(self._radius)
@@ -52,7 +53,7 @@ class Camera:
             if fault := small_tags(settings, radius_px, surely=True):
                 raise BadInput(f"in the rendered camera, {fault}")
             dictionary = tag_dictionary(rendered_dictionary(settings))
-            ids = [*range(count), *[int(tracker.object or 0)] * bool(tracker.object)]
+            ids = [*range(count), *map(int, self._tags.values())]
             self._sprites = [_shrunk(_tagged(np.rot90(tag_image(dictionary, i, 16), -1)), side) for i in ids]
         else:
             self._sprites = [_shrunk(_capped(), side)] * count
@@ -73,21 +74,24 @@ class Camera:
         noises = (_GRAIN * self._rng.standard_normal(shape, np.float32) for _ in range(3))
         return [(floor + noise).astype(np.uint8) for noise in noises]
 
-    def render(self, now: float, state: Array, load: Array | None = None) -> Frame:
-        """``state`` is [N, 3 or more]: x, y and yaw. ``load`` is the same for the object."""
+    def render(self, now: float, state: Array, objects: Array | None = None) -> Frame:
+        """``state`` is [N, 3 or more]: x, y and yaw. ``objects`` is the same for those."""
         if self._knock and now >= self._knock[0]:
             turn = cv2.Rodrigues(np.radians(self._knock[1:]) * (1, -1, -1))[0]  # in the camera's own axes
             self._calibration = replace(self._calibration, homography=self._calibration.homography @ turn)
             self._floors = self._draw_floors(self._floors[0].shape)
             self._knock = ()
         image = self._floors[self._rng.integers(3)].copy()
-        if load is not None and not self._colour:
-            self._paint(image, load, (240,) * 3)
-            state = np.vstack([state[:, :3], load[:3]])
+        rows = () if objects is None else objects
+        for index, pose in enumerate(rows):
+            if index not in self._colours:
+                self._paint(image, self._objects[index], pose, (240,) * 3)
+            if index in self._tags:
+                state = np.vstack([state[:, :3], pose[:3]])
         self._stamp(image, self._sprites, state, self._calibration)
-        if load is not None and self._colour:
+        for index, colour in self._colours.items() if len(rows) else ():
             image = image if image.ndim == 3 else cv2.cvtColor(image, cv2.COLOR_GRAY2BGR)
-            self._paint(image, load, self._colour)
+            self._paint(image, self._objects[index], rows[index], colour)
         return Frame(now, image, self._index)
 
     def _stamp(self, image: Array, sprites: list[Array], state: Array, calibration: Calibration) -> None:
@@ -113,9 +117,8 @@ class Camera:
                     0, 255
                 )
 
-    def _paint(self, image: Array, pose: Array, colour: tuple[int, ...]) -> None:
-        assert self._object
-        outline = shapely.Polygon(self._object.corners_at(tuple(pose[:3])))
+    def _paint(self, image: Array, body: WorldObject, pose: Array, colour: tuple[int, ...]) -> None:
+        outline = shapely.Polygon(body.corners_at(tuple(pose[:3])))
         if (seen := outline & self._calibration.field.buffer(self._radius)).is_empty:
             return
         corners = self._calibration.to_pixels(shapely.get_coordinates(seen))

@@ -6,12 +6,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from swarm_core._physics._shared import Noise
 from swarm_core.compilation import compiled
 from swarm_core.data import Array, Detections, Frame, wrap
 from swarm_core.errors import BadInput
 from swarm_core.settings import Settings
 from swarm_core.threads import in_parts
-from swarm_sim._noise import Noise
 
 _MAX_QUEUE = 2**30  # bytes of measurements that are under way at once
 
@@ -35,7 +35,7 @@ class Sensor:
     def __init__(self, settings: Settings, rng: np.random.Generator, camera: int = 0) -> None:
         sensor = settings.sensor
         _check_queue(settings)
-        self._take: Callable[[float, Array, Array | None], Detections | Frame] = self._measure
+        self._take: Callable[[float, Array, Array], Detections | Frame] = self._measure
         if settings.filmed:
             from swarm_sim._sensors.camera import Camera  # OpenCV takes long to load
 
@@ -46,17 +46,17 @@ class Sensor:
         self._due = 0.0
         self._under_way: deque[Detections | Frame] = deque()
 
-    def poll(self, now: float, state: Array, load: Array | None = None) -> list[Detections | Frame]:
-        """Measure the [N, 6] ``state`` and the object's, if it is time. Returns what arrives by ``now``."""
+    def poll(self, now: float, state: Array, objects: Array) -> list[Detections | Frame]:
+        """Measure the [N, 6] ``state`` and [M, 6] ``objects`` if it is time. Returns what has arrived."""
         if now >= self._due - 1e-9:
             self._due = max(self._due + 1 / self._sensor.rate, now)
-            self._under_way.append(self._take(now, state, load))
+            self._under_way.append(self._take(now, state, objects))
         arrived = []
         while self._under_way and self._under_way[0].stamp + self._sensor.delay <= now + 1e-9:
             arrived.append(self._under_way.popleft())
         return arrived
 
-    def _measure(self, now: float, state: Array, load: Array | None) -> Detections:
+    def _measure(self, now: float, state: Array, objects: Array) -> Detections:
         sensor = self._sensor
         rng = self._rng
         ids = np.arange(len(state), dtype=np.int32)
@@ -67,9 +67,10 @@ class Sensor:
         yaw_noise = sensor.yaw_noise if sensor.yaw else math.nan
         in_parts(_add_noise, len(ids), state, pose, sensor.position_noise, yaw_noise)
         seen = Detections(now, ids if sensor.ids else np.full_like(ids, -1), pose[0], pose[1], pose[2])
-        if load is not None and rng.random() >= sensor.dropout:
-            x, y = rng.normal(load[:2], sensor.position_noise).tolist()
-            seen.object = x, y, wrap(rng.normal(load[2], sensor.yaw_noise))
+        for index, body in enumerate(objects):
+            if rng.random() >= sensor.dropout:
+                x, y = rng.normal(body[:2], sensor.position_noise).tolist()
+                seen.objects[index] = x, y, wrap(rng.normal(body[2], sensor.yaw_noise))
         return seen
 
 

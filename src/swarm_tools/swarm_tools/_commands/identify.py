@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from swarm_bags import Bag, events, settings_for
+from swarm_bags import Bag, settings_for
+from swarm_bags._shared import timeline
 from swarm_core.errors import BadInput
 from swarm_core.files import replacing, save_text
 from swarm_core.robots import robot_of
@@ -75,7 +76,7 @@ def _observe(args: Namespace) -> Observations:
             raise BadInput(
                 f"{args.bag} was recorded with a robot of your own; name it with --set robots.model="
             )
-        if not all(seen.take(time, value) for time, _, value in events(bag, seen.settings)):
+        if not all(seen.take(time, value) for time, _, value in timeline(bag, seen.settings)):
             print(f"Only the first {LONGEST:g} s of motion are used.")
         return seen
     args.scenario = args.scenario or "default"

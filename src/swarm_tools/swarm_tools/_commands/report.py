@@ -6,7 +6,8 @@ from pathlib import Path
 
 from swarm_core.errors import BadInput
 from swarm_core.files import save_text
-from swarm_py.runs import is_run_folder, read_run, whole_run
+from swarm_py.runs import is_run_folder, read_run
+from swarm_py.runs._shared import whole_run
 from swarm_tools import _options
 from swarm_tools._report.exports import write_csv, write_gif
 from swarm_tools._report.page import run_page

@@ -31,8 +31,15 @@ def execute(args: Namespace) -> int:
         if progress.due:
             truth = loop.truth
             controller = loop.controller
-            figures = np.array(truth[1:3]), np.array(loop.goal), truth.variance, controller.thresholds[0]
-            progress.show(describe(loop.time, controller.mode, truth.size, *figures, loop.pushing))
+            figures = (
+                np.array(truth[1:3]),
+                np.array(controller.goal or (np.nan,) * 3),
+                truth.variance,
+                controller.thresholds[0],
+            )
+            progress.show(
+                describe(loop.time, controller.mode, truth.size, *figures, bool(loop.task.mean_goal))
+            )
 
     def compiling(module: str) -> None:
         if progress.due and module.startswith("swarm_"):

@@ -17,6 +17,12 @@ from swarm_py.sweeps import carry_out, plan, write_table
 from swarm_tools import _options
 from swarm_tools._pictures.sweep import draw_sweep
 
+_MISSES = {
+    "cost": "a median cost of {:.3g}",
+    "object_error": "the object a median {:.3g} m off",
+    "position_error": "the mean a median {:.3g} m off",
+}
+
 
 def configure(parser: ArgumentParser) -> None:
     _options.add_scenario(parser)
@@ -70,9 +76,9 @@ def _tally(results: list[dict[str, Any]]) -> str:
     if partial := [result for result in results if result.get("outcome") == IN_PART]:
         text += f"; {len(partial)} {partial[0]['reason']}"
     if missed := [one for one in results if one.get("outcome") == NOT_REACHED and "error" not in one]:
-        what, key = ("object", "object_error") if "object_error" in missed[0] else ("mean", "position_error")
+        key = next(key for key in _MISSES if key in missed[0])
         error = statistics.median(math.inf if one[key] is None else one[key] for one in missed)
-        text += f"; {len(missed)} not reached, with the {what} a median {error:.3g} m off"
+        text += f"; {len(missed)} not reached, with {_MISSES[key].format(error)}"
     if errors := [result["error"] for result in results if "error" in result]:
         text += f"; {len(errors)} failed: {errors[0]}"
     return text

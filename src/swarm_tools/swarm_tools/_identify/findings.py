@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
-from swarm_core.data import Command, Kind, wrap
+from swarm_core.data import wrap
 from swarm_core.robots import GRAVITY, Kilobot, RobotModel
 from swarm_tools._identify.fit import Estimate, Fit
 from swarm_tools._identify.signals import Signals
@@ -50,7 +50,7 @@ def findings(fit: Fit, signals: Signals, age: float, robot: RobotModel) -> list[
             {"sensor.position_noise": signals.position_noise},
         ),
     ]
-    if signals.knows_yaw and not {Kind.FORCE, Kind.SEEK} & set(robot.kinds):
+    if signals.knows_yaw and not robot.nominal.holonomic:
         offset = estimates["offset"]
         changes = (
             {"tracker.yaw_offset": wrap(settings.tracker.yaw_offset + offset.value)} if _clear(offset) else {}
@@ -90,8 +90,8 @@ def _with_inertia(estimates: dict[str, Estimate], robot: RobotModel) -> list[Fin
 
 def _without_inertia(estimates: dict[str, Estimate], robot: RobotModel) -> list[Finding]:
     """Only a Kilobot's speeds are written. Wheels are told theirs, so a wrong one is the robot's to mend."""
-    if Kind.SEEK in robot.kinds:
-        expected = abs(robot.demand(Command.seek(0.0, robot.top_speed)).common)
+    if robot.nominal.interface.directions:
+        expected = robot.nominal.strongest[0]
         return [Finding("speed to a lamp", _scaled(estimates["gain"], expected), "m/s", {})]
     fixed = isinstance(robot, Kilobot)
     speed = _scaled(estimates["gain"], robot.top_speed)

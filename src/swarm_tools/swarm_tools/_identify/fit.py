@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import least_squares
 
-from swarm_core.data import Array, Kind
+from swarm_core.data import Array
 from swarm_core.errors import BadInput
 from swarm_core.robots import RobotModel
 from swarm_tools._identify.signals import Signals
@@ -129,7 +129,7 @@ def fit(signals: Signals, robot: RobotModel) -> Fit:
         unknowns = {name: (estimates[name].value, *unknowns[name][1:]) for name in unknowns}
         estimates = _solve(model, unknowns, signals.places, stretches)
     fitted = signals.smooth(model(*(estimate.value for estimate in estimates.values())))
-    if Kind.VELOCITY in robot.kinds:
+    if not (robot.inertial or robot.nominal.holonomic):
         turn = signals.asked(estimates["lag"].value, estimates["dead_time"].value)[1] + 0 * signals.yaws
         estimates |= _solve(lambda gain: gain * turn, {"turn_gain": (1, -100, 100)}, signals.yaws, stretches)
     seen = signals.smooth(signals.rate(velocity) if robot.inertial else velocity)

@@ -5,16 +5,16 @@ import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from swarm_core.data import STOP, Command, Kind
-from swarm_core.robots import RobotModel
+from swarm_core.data import STOP, Command
+from swarm_core.robots import Demand, RobotModel
 from swarm_core.world import world_of
 
 REACH = 0.2
 """Of the arena's shorter side. A stroke is planned to go no further, and is cut short if it does."""
 _STRENGTHS = (0.8, 0.4, 0.6)  # of the strongest push; two or more tell drag from dry friction
 _DIRECTIONS = 3
-_BEAT = 0.3  # s of each quick push to and fro, which tells the motors' lag from the delay
-_BEATS = 24
+_PULSE = 0.3  # s of each quick push to and fro, which tells the motors' lag from the delay
+_PULSES = 24
 _REST = 1.0  # s
 _LONGEST_PUSH = 1.5  # s
 _TURN_TIME = 1.2  # s
@@ -39,54 +39,54 @@ def _pushes(robot: RobotModel, reach: float, yaw: float, strayed: Callable[[], c
 
     Each run heads for the start, or else a slope would carry the swarm away.
     """
-    body = robot.body
+    nominal = robot.nominal
+    most = nominal.strongest[0]
     turn = math.pi / _DIRECTIONS
     for line in range(_DIRECTIONS):
         heading = yaw + line * turn
-        if Kind.COMPASS in robot.kinds:
-            yield Stroke(Command.compass(0.0, heading), _TURN_TIME)
-        elif Kind.WRENCH in robot.kinds and line:
+        if nominal.interface.has_compass:
+            yield Stroke(_push(robot, 0.0, heading), _TURN_TIME)
+        elif line and not nominal.holonomic:
             rate = turn / _TURN_TIME
-            yield Stroke(Command.wrench(0.0, body.inertia * rate / 0.2), 0.2)
-            yield Stroke(
-                Command.wrench(0.0, body.inertia * robot.settings.robots.angular_drag * rate), _TURN_TIME
-            )
-            yield Stroke(Command.wrench(0.0, -body.inertia * rate / 0.2), 0.2)
+            for spin, time in (
+                (rate / 0.2, 0.2),
+                (nominal.angular_drag * rate, _TURN_TIME),
+                (-rate / 0.2, 0.2),
+            ):
+                yield Stroke(nominal.command_for(Demand(turn=spin)), time)
         for strength in _STRENGTHS:
-            force = strength * body.max_force
-            time = min(math.sqrt(reach * body.mass / force), _LONGEST_PUSH)
+            push = strength * most
+            time = min(math.sqrt(reach / push), _LONGEST_PUSH)
             for _ in range(2):
                 sign = -1 if (strayed() * cmath.rect(1, -heading)).real > 0 else 1
-                yield Stroke(_push(robot, sign * force, heading), 0.9 * time)
+                yield Stroke(_push(robot, sign * push, heading), 0.9 * time)
                 yield Stroke(_push(robot, 0.0, heading), 0.4 * time)
-                yield Stroke(_push(robot, -sign * force, heading), 0.5 * time)
-        beat = min(_BEAT, math.sqrt(reach * body.mass / body.max_force) / 2)
-        for count in range(_BEATS + 1):
-            force = (-1) ** count * _STRENGTHS[0] * body.max_force
-            yield Stroke(_push(robot, force, heading), beat if 0 < count < _BEATS else beat / 2)
+                yield Stroke(_push(robot, -sign * push, heading), 0.5 * time)
+        pulse = min(_PULSE, math.sqrt(reach / most) / 2)
+        for count in range(_PULSES + 1):
+            push = (-1) ** count * _STRENGTHS[0] * most
+            yield Stroke(_push(robot, push, heading), pulse if 0 < count < _PULSES else pulse / 2)
 
 
-def _push(robot: RobotModel, force: float, heading: float) -> Command:
-    if Kind.COMPASS in robot.kinds:
-        return Command.compass(force, heading)
-    if Kind.WRENCH in robot.kinds:
-        return Command.wrench(force, 0.0)
-    vector = cmath.rect(force, heading)
-    return Command.force(vector.real, vector.imag)
+def _push(robot: RobotModel, push: float, heading: float) -> Command:
+    """Ahead, or along ``heading`` for robots that can go by that."""
+    return robot.nominal.command_for(Demand(push, cmath.rect(push, heading)), (heading, 0.0))
 
 
 def _walks(robot: RobotModel, reach: float) -> Iterator[Stroke]:
     """A square, with a turn the other way at its end."""
-    speed = robot.top_speed
-    rate = robot.top_turn_rate
+    nominal = robot.nominal
+    speed, rate = nominal.strongest
     time = min(0.7 * reach / speed, _LONGEST_WALK)
     for side in range(4):
-        if Kind.SEEK in robot.kinds:
-            yield Stroke(Command.seek(side * math.pi / 2, speed), 3 * time)
+        if nominal.holonomic:  # those that are on or off take long to turn to a lamp
+            yield Stroke(
+                _push(robot, speed, side * math.pi / 2), time * (3 if nominal.interface.directions else 1)
+            )
             continue
-        yield Stroke(Command.velocity(speed, 0.0), time)
+        yield Stroke(_push(robot, speed, 0.0), time)
         yield Stroke(STOP, _REST / 2)
-        yield Stroke(Command.velocity(0.0, rate), math.pi / 2 / rate)
+        yield Stroke(nominal.command_for(Demand(turn=rate)), math.pi / 2 / rate)
         yield Stroke(STOP, _REST / 2)
-    if Kind.VELOCITY in robot.kinds:
-        yield Stroke(Command.velocity(0.0, -rate), math.pi / 2 / rate)
+    if not nominal.holonomic:
+        yield Stroke(nominal.command_for(Demand(turn=-rate)), math.pi / 2 / rate)

@@ -9,7 +9,7 @@ from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 from scipy.signal import lfilter
 from scipy.stats import median_abs_deviation
 
-from swarm_core.data import Array, Kind
+from swarm_core.data import Array
 from swarm_core.errors import BadInput
 from swarm_core.robots import RobotModel
 from swarm_core.world import world_of
@@ -55,11 +55,11 @@ class Signals:
         if apart.sum() > self.usable.sum() / 2:  # in a packed swarm all touch, and seldom push each other
             self.usable = apart
         self._sent_at = np.array([time - seen.start for time, _ in seen.commands] + [self.time[-1] + 1e3])
-        demands = [(*robot.demand(command), command.heading) for _, command in seen.commands]
+        demands = [(*robot.nominal.demand(command), command.heading) for _, command in seen.commands]
         self._demands = np.array(demands, complex)
         self.knows_yaw = bool(np.isfinite(self.yaws).all())
         if not self.knows_yaw:
-            if self._demands[:, 0].any() and Kind.COMPASS not in robot.kinds:
+            if self._demands[:, 0].any() and not robot.nominal.interface.has_compass:
                 raise BadInput("the robots' yaws are not measured; use tags or motion capture")
             held = (np.searchsorted(self._sent_at, self.time) - 1).clip(0)
             self.yaws = np.tile(self._demands[held, 3:].real, len(histories))

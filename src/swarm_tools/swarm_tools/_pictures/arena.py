@@ -10,7 +10,8 @@ from matplotlib.patches import Patch
 
 from swarm_core.data import REACHED, Array
 from swarm_core.world import covariance_ellipse, variance_limit, world_of
-from swarm_py.runs import Run, outcome_of
+from swarm_py.runs import Run
+from swarm_py.runs._shared import label_of, outcome_of
 from swarm_tools._pictures.plots import (
     BLUE,
     GREEN,
@@ -70,15 +71,15 @@ def draw_arena(axes: Any, run: Run, frame: int, title: str) -> None:
         axes.add_collection(
             LineCollection(list(np.stack([pose[:, :2], tips], axis=1)), color="white", linewidth=1)
         )
-    pushing = "push" in series["mode"]
-    if not pushing:
+    moving = label_of(run).subject == "swarm"
+    if moving:
         axes.plot(series["x"][: row + 1], series["y"][: row + 1], color=ORANGE, linewidth=1.2)
         ellipse = covariance_ellipse(series["xx"][row], series["xy"][row], series["yy"][row])
         axes.plot(*(ellipse + np.array([series["x"][row], series["y"][row]])).T, color=ORANGE, linestyle=":")
     goal = np.array([series["goal_x"][row], series["goal_y"][row]])
     if math.isfinite(goal.sum()):
         axes.plot(
-            *np.stack([goal, goal + 0.08 * world.side * (not pushing) * _unit(series["goal_yaw"][row])]).T,
+            *np.stack([goal, goal + 0.08 * world.side * moving * _unit(series["goal_yaw"][row])]).T,
             color=GREEN,
         )
         axes.plot(*goal, "o", color=GREEN, markersize=5)
@@ -93,9 +94,11 @@ def _draw_world(axes: Any, run: Run, frame: int) -> None:
     axes.set_facecolor(_WALL)
     for number, ring in enumerate(world.rings):
         axes.fill(*ring.T, color=_WALL if number else "white", linewidth=0, zorder=0)
-    if world.object and run.object is not None:
-        axes.plot(*run.object[: frame + 1, :2].T, color=_OBJECT, linewidth=1.2)
-        axes.fill(*world.object.corners_at(tuple(run.object[frame])).T, color=_OBJECT, linewidth=0)
+    for body, poses in zip(world.objects, run.objects.swapaxes(0, 1), strict=False):
+        axes.plot(*poses[: frame + 1, :2].T, color=_OBJECT, linewidth=1.2)
+        axes.fill(*body.corners_at(tuple(poses[frame])).T, color=_OBJECT, linewidth=0)
+        if len(world.objects) > 1 and np.isfinite(poses[frame, 0]):
+            axes.text(*poses[frame, :2], body.name, ha="center", va="center", size=8, parse_math=False)
 
 
 def _unit(yaw: Array) -> Array:

@@ -5,7 +5,11 @@ from typing import Any
 import numpy as np
 
 from swarm_core.data import Array, Kind
+from swarm_core.robots import robot_of
+from swarm_core.robots._shared import INTERFACES
+from swarm_core.world import world_of
 from swarm_py.runs import Run
+from swarm_py.runs._shared import label_of
 
 BLUE = "#2f6fba"
 ORANGE = "#e07b14"
@@ -19,21 +23,21 @@ MODE_COLOURS = {
     "move": "#cfe3f7",
     "face": "#d2f0ee",
     "push": "#f1e8dc",
+    "plan": "#e3ecd9",
     "hold": "#d5efd0",
     "teleop": "#f3d9ea",
     "script": "#e6ecc6",
     "idle": "#eeeeee",
     "stopped": "#cccccc",
 }
-_INPUT_NAMES = {
-    Kind.FORCE: ("force x, N", "force y, N"),
-    Kind.VELOCITY: ("speed, m/s", "turn rate, rad/s"),
-    Kind.SEEK: ("speed, m/s", "heading, rad"),
-}
 
 
-def input_names(run: Run) -> tuple[str, str]:
-    return _INPUT_NAMES.get(Kind(int(run.series["kind"].max())), ("thrust, N", "torque, N m"))
+def input_names(run: Run) -> list[str]:
+    """Of the first two. Those of a user's model are not known, since its code is not run."""
+    inputs = INTERFACES[Kind(int(run.series["kind"].max()))].inputs(robot := robot_of(run.settings))
+    if not run.series["kind"].max():
+        inputs = robot.inputs
+    return [f"{each.name}, {each.unit}" for each in inputs] or ["input 1", "input 2"]
 
 
 def mode_spans(run: Run) -> list[tuple[float, float, str]]:
@@ -70,20 +74,23 @@ def _log_scale(axes: Any, values: Array) -> None:
 
 
 def plot_mean(axes: Any, run: Run) -> None:
-    pushed = run.object if "push" in run.series["mode"] else None
+    label = label_of(run)
+    index = label.index_in(world_of(run.settings))
+    pushed = None if index is None else run.objects[:, index]
     for axis, (name, colour) in enumerate((("x", BLUE), ("y", ORANGE))):
         curve = (run.series["t"], run.series[name]) if pushed is None else (run.t, pushed[:, axis])
         axes.plot(*curve, color=colour, label=name)
         axes.plot(run.series["t"], run.series[f"goal_{name}"], color=colour, linestyle="--", linewidth=0.8)
-    axes.set_title(f"{'mean' if pushed is None else 'object'} and goal, m")
+    axes.set_title(f"{label.object or 'mean'}{' and goal' * (label.subject != 'task')}, m", parse_math=False)
     axes.legend(loc="upper right" if pushed is None else "best")
 
 
 def plot_variance(axes: Any, run: Run) -> None:
     axes.plot(run.series["t"], run.series["variance"], color=BLUE)
-    for name in ("gather_above", "gather_until"):
+    gathers = label_of(run).subject == "swarm" or "gather" in run.series["mode"]
+    for name in ("gather_above", "gather_until") * gathers:
         axes.plot(run.series["t"], _positive(run.series[name]), color=GREY, linestyle="--", linewidth=0.8)
-    axes.set_title("variance and thresholds, m²")
+    axes.set_title(f"variance{' and thresholds' * gathers}, m²")
     _log_scale(axes, run.series["variance"])
 
 

@@ -12,8 +12,10 @@ from matplotlib.figure import Figure
 from swarm_core.data import IN_PART
 from swarm_core.errors import one_line
 from swarm_core.scenarios import scenario_text
+from swarm_core.tasks._shared import Label
 from swarm_core.world import covariance_ellipse, world_of
 from swarm_py.runs import Run, spread
+from swarm_py.runs._shared import label_of
 from swarm_tools._pictures import plots
 from swarm_tools._pictures.arena import verdict_of
 from swarm_tools._web import markup
@@ -26,6 +28,8 @@ _FIGURES = {
     "time": ("Length", "{:.1f} s"),
     "robots": ("Robots", "{}"),
     "law": ("Law", "{}"),
+    "task": ("Task", "{}"),
+    "cost": ("Cost of the task", "{:.3g}"),
     "position_error": ("Error of the mean", "{:.4f} m"),
     "object_error": ("Error of the object", "{:.3f} m"),
     "variance": ("Variance", "{:.3g} m²"),
@@ -85,8 +89,11 @@ def _goals(summary: dict[str, Any]) -> str:
         if reason := entry["reason"].removeprefix(f"{IN_PART}: "):
             outcome += f": {reason}"
         distance = "not seen" if entry["distance"] is None else f"{entry['distance']:.3f} m"
+        label = Label.parse(str(entry.get("task", "")))
+        what = label.name if entry["for"] == "task" else label.object or entry["for"]
         span = f"{entry['start']:.1f} to {entry['end']:.1f} s"
-        rows.append((f"{entry['for']} to ({x:.3g}, {y:.3g})", span, outcome, distance))
+        what += "" if x is None else f" to ({x:.3g}, {y:.3g})"
+        rows.append((what, span, outcome, distance * (entry["for"] != "task")))
     heading = "Goal", "In force", "Outcome", "Distance at its end"
     return _listing("Goals", heading, rows, summary.get("goal_count"))
 
@@ -121,7 +128,7 @@ def _animation(run: Run) -> dict[str, Any]:
     frames = spread(len(run.t), max(5, min(_MAX_FRAMES, _MAX_POSES // max(count, 1))))
     rows = np.searchsorted(run.series["t"], run.t[frames] - 1e-9).clip(max=len(run.series["t"]) - 1)
     series = {name: column[rows] for name, column in run.series.items()}
-    series["goal_yaw"] = np.where("push" in run.series["mode"], np.nan, series["goal_yaw"])
+    series["goal_yaw"] = np.where(bool(label_of(run).object), np.nan, series["goal_yaw"])
     poses, unit = pack_poses(run.pose[frames], world)
     mean = np.column_stack([series["x"], series["y"]])
     ellipses = np.array(
@@ -129,7 +136,7 @@ def _animation(run: Run) -> dict[str, Any]:
     )
     return {
         "world": world_scene(world),
-        "object": [] if run.object is None else numbers(run.object[frames]),
+        "objects": numbers(run.objects[frames]),
         "count": count,
         "unit": unit,
         "plot": _PLOT_BOX[::2],

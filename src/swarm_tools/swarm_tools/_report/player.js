@@ -12,7 +12,7 @@ function draw() {
   const frame = Number(slider.value);
   arena.draw({
     ...run.world,
-    object: run.object[frame],
+    objects: run.objects[frame],
     unit: run.unit,
     poses: poses.subarray(3 * run.count * frame, 3 * run.count * (frame + 1)),
     trail: run.mean.slice(0, frame + 1),

@@ -12,7 +12,7 @@ from rclpy.parameter import Parameter, parameter_value_to_python
 from std_srvs.srv import SetBool, Trigger
 from swarm_msgs.srv import Teach
 
-from swarm_core.data import Kind, clip
+from swarm_core.data import clip
 from swarm_core.errors import BadInput, one_line
 from swarm_core.ros.confirmation import Confirmation
 from swarm_core.ros.messages import to_pose_stamped
@@ -99,7 +99,7 @@ class Controls:
         """One twist, from shares of the top speeds. The controller forgets it unless another follows."""
         robot = self._watch.robot
         twist = Twist()
-        if robot and {Kind.FORCE, Kind.SEEK} & set(robot.kinds):  # the keys point along the arena's axes
+        if robot and robot.nominal.holonomic:  # the keys point along the arena's axes
             twist.linear.x = robot.top_speed * clip(right, 1.0)
             twist.linear.y = robot.top_speed * clip(up, 1.0)
         elif robot:
@@ -172,8 +172,8 @@ class Controls:
         return self._watch.settings
 
     async def _live(self) -> dict[str, tuple[Spec, Any]]:
-        """A law's own are described by the controller, since the page never imports the law."""
-        keys = [key for key in self._settings().own if own_role(key) == "law"]
+        """A law's and a task's own are described by the controller, since the page never imports them."""
+        keys = [key for key in self._settings().own if own_role(key) in ("law", "task")]
         keys += [key for key, spec in SPECS.items() if spec.live and key != "goal"]
         descriptors = (await self._call("controller/describe_parameters", names=keys)).descriptors
         values = map(

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from swarm_core.errors import one_line
+from swarm_core.tasks._shared import Label
 from swarm_core.world import World, covariance_ellipse, world_of
 from swarm_tools._view.watch import Watch
 from swarm_tools._view.words import describe_command, explain, explain_replay
@@ -62,12 +63,15 @@ class Frames:
             poses, unit = pack_poses(watch.poses(), world)
             xx, xy, _, yy = status.covariance.tolist()
             command = watch.command()
+            objects = watch.objects.poses
+            clicked = Label.chosen(settings, world)  # what a click would ask for
+            for_object = (watch.task if watch.task.name else clicked).object
             header["scene"] = {
-                "object": watch.object.pose,
+                "objects": [objects.get(index) for index in range(len(world.objects))],
                 "unit": unit,
                 "mean": numbers(status.mean),
                 "goal": numbers(
-                    [*status.goal[:2], status.goal[2] if robot.has_yaw and not watch.pushing else math.nan]
+                    [*status.goal[:2], status.goal[2] if robot.has_yaw and not for_object else math.nan]
                 ),
                 "ellipse": numbers(status.mean[:2] + covariance_ellipse(xx, xy, yy)),
                 "command": command and describe_command(command, robot, status.mean[2]),
@@ -82,13 +86,14 @@ class Frames:
             header["status"] = {
                 **(explain_replay(replay, words) if replay else words),
                 "latched": status.mode == "stopped" and "resume service" in status.reason,
-                "has_heading": robot.has_yaw and not watch.pushing,
+                "has_heading": robot.has_yaw and not clicked.object,
+                "task": watch.task.text * (watch.task.subject == "task" or len(world.objects) > 1),
                 "count": status.count,
                 "rate": numbers([status.rate], 1)[0],
                 "teachable": settings.filmed and settings.tracker.detector == "discs",
                 "virtual": settings.virtual,
                 "tolerance": settings.task.object_tolerance
-                if watch.pushing
+                if for_object
                 else settings.task.position_tolerance,
                 "timeout": max(1.0, 2 * settings.pose_timeout),
             }

@@ -179,13 +179,13 @@ function show() {
   if (!scene) return;
   arena.draw({ ...world, ...scene, goal: goals.draft ?? scene.goal, trail: samples.map(({ x, y }) => [x, y]) });
   if (frame.samples.length) for (const plot of plots) plot.draw(samples);
-  $("object").hidden = !world.hull.length;
+  $("object").hidden = !world.hulls.length;
   write("command", scene.command?.text ?? "none");
   const drawn = scene.poses.length / 3;
   const thinned = status.count > 10000 ? ` (${drawn} drawn)` : "";
   const rate = status.rate === null ? "" : `; control at ${status.rate.toFixed(0)} Hz`;
   const kind = frame.replay ? "recorded " : status.virtual ? "simulated " : "";
-  write("figures", `${status.count} ${kind}robot${status.count === 1 ? "" : "s"}${thinned}${rate}`);
+  write("figures", `${status.count} ${kind}robot${status.count === 1 ? "" : "s"}${thinned}${status.task ? `; task ${status.task}` : ""}${rate}`);
   $("teaching").hidden = !status.teachable;
   $("camera").classList.toggle("old", frame.ages[2] === null || frame.ages[2] > status.timeout);
 }

@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
 from PIL import Image
-from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import Image as ImageMessage
 from std_msgs.msg import String
@@ -22,13 +21,14 @@ from swarm_msgs.msg import Broadcast, Status, Tracks
 from swarm_core.data import Array, Command, seconds
 from swarm_core.errors import BadInput
 from swarm_core.robots import RobotModel, robot_of
+from swarm_core.ros._shared import LATCHED, ObjectPoses
 from swarm_core.ros.cdr import unpack_tracks
 from swarm_core.ros.messages import read_broadcast
 from swarm_core.ros.node import ANY_PUBLISHER, NEWEST
-from swarm_core.ros.object_pose import LastObjectPose
 from swarm_core.scenarios import settings_in
 from swarm_core.settings import Settings
-from swarm_core.world import is_pushing
+from swarm_core.tasks._shared import Label
+from swarm_core.world import world_of
 from swarm_tools._view.health import Health
 
 MOST_ROBOTS = 10_000
@@ -82,9 +82,8 @@ class Watch:
         self.tracks = _Newest()
         self.broadcast = _Newest()
         self.image = _Newest()
-        self.object = LastObjectPose(node, lambda: self.settings.frame if self.settings else None)
-        self.pushing = False
-        """Whether the goal is for the object."""
+        self.objects = ObjectPoses(node)
+        self.task = Label()
         self.samples: deque[Sample] = deque(maxlen=_SAMPLES)
         self._numbers = itertools.count(1)
         self.health = Health(node.get_namespace())
@@ -96,8 +95,8 @@ class Watch:
         """On the steady clock."""
         self._controllers: set[bytes] = set()
         self._large: list[Any] = []
-        last = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-        node.create_subscription(String, "swarm_settings", self._on_settings, last)
+        node.create_subscription(String, "swarm_settings", self._on_settings, LATCHED)
+        node.create_subscription(String, "task", self._on_task, LATCHED)
         node.create_subscription(Status, "status", self._on_status, NEWEST)
         node.create_subscription(DiagnosticArray, "/diagnostics", self.health.hear, 20)
 
@@ -167,9 +166,12 @@ class Watch:
             self.problem = str(error)
         else:
             self.robot = robot_of(settings)
-            self.pushing = self.pushing if self.settings else settings.task.kind == "push"
+            self.objects.follow(settings)
             self.settings = settings
             self.problem = ""
+
+    def _on_task(self, message: String) -> None:
+        self.task = Label.parse(message.data)
 
     def _on_status(self, status: Status) -> None:
         if self.status.message is None or status.mode != self.status.message.mode:
@@ -180,8 +182,8 @@ class Watch:
             self.samples.clear()
         if not self.samples or now - self.samples[-1].time >= _SAMPLE_PERIOD - 0.01:
             x, y, _ = status.mean.tolist()
-            self.pushing = is_pushing(status.mode, self.pushing)
-            place = (self.object.pose or (math.nan,) * 3)[:2] if self.pushing else (x, y)
+            index = self.task.index_in(world_of(self.settings)) if self.settings else None
+            place = (x, y) if index is None else self.objects.poses.get(index, (math.nan,) * 3)[:2]
             error = math.dist(place, status.goal[:2])
             thresholds = status.gather_above, status.gather_until
             self.samples.append(

@@ -1,13 +1,15 @@
 """The controller's status and command, for people."""
 
+import cmath
 import math
 import re
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from swarm_core.data import Command, Kind
+from swarm_core.data import STOP, Command
 from swarm_core.robots import RobotModel
+from swarm_core.robots._shared import INTERFACES
 from swarm_tools._console import IN_PART
 from swarm_tools._web.scene import numbers
 
@@ -15,6 +17,7 @@ _MODES = {
     "idle": "Waiting for a goal",
     "gather": "Packing the swarm against the walls",
     "push": "Pushing the object",
+    "plan": "Working on the task",
     "unjam": "Shaking a jammed pile loose",
     "release": "Letting the pile settle",
     "align": "Turning towards the goal",
@@ -111,26 +114,31 @@ def _words(headline: str, reason: str, advice: str, tone: str = "") -> dict[str,
     return {"headline": headline, "reason": reason, "advice": advice, "tone": tone}
 
 
+def _quantity(value: float, unit: str) -> str:
+    """With a prefix that keeps its digits in view."""
+    if unit == "rad":
+        return f"{math.degrees(value):.0f}°"
+    factor, prefix = {"N": (1e3, "m"), "N m": (1e6, "µ")}.get(unit, (1, ""))
+    return f"{factor * value:.{1 if prefix else 3}f} {prefix}{unit}".rstrip()
+
+
 def describe_command(command: Command, robot: RobotModel, yaw: float) -> dict[str, Any]:
     """Its ``text``, and as ``arena.js`` draws it. ``yaw`` is the swarm's mean, rad."""
-    body = robot.body
-    heading = f"towards {math.degrees(command.heading):.0f}°"
-    push = command.thrust / body.max_force
-    turn = command.torque / (body.max_force * body.arm)
-    text = f"thrust {1e3 * command.thrust:.1f} mN, torque {round(1e6 * command.torque)} µN m"
-    if command.kind is Kind.STOP:
-        text = "motors off"
-    elif command.kind is Kind.COMPASS:
-        text = f"thrust {1e3 * command.thrust:.1f} mN, facing {heading}"
-    elif command.kind is Kind.FORCE:
-        text = f"{1e3 * command.thrust:.1f} mN {heading}"
-    elif command.kind is Kind.SEEK:
-        text = f"walk {heading}"
-        push = 0.5
-    elif command.kind is Kind.VELOCITY:
-        text = f"{command.speed:.3f} m/s, turning at {command.turn_rate:.2f} rad/s"
-        push = command.speed / robot.top_speed
-        turn = command.turn_rate / robot.top_turn_rate
-    direction = yaw if command.kind in (Kind.WRENCH, Kind.VELOCITY) else command.heading
+    interface = INTERFACES[command.kind]
+    if interface.holonomic is None and interface is not robot.nominal.interface:  # its model is not loaded
+        inputs = ", ".join(f"{value:.3g}" for value in np.trim_zeros(command.u, "b") or [0])
+        return {"text": f"inputs {inputs}", "push": 0, "turn": 0, "direction": None}
+    values = command.u if interface.holonomic is None else command.inputs
+    parts = [
+        f"{each.name} {_quantity(value, each.unit)}"
+        for each, value in zip(robot.inputs, values, strict=False)
+    ]
+    if interface.has_compass:
+        parts[1:] = [f"facing {_quantity(command.heading, 'rad')}"]
+    text = "motors off" if command == STOP else ", ".join(parts)
+    own, common, spin = robot.nominal.demand(command)
+    most, most_spin = robot.nominal.strongest
+    push, turn = (abs(common) or own.real) / most, spin / (most_spin or math.inf)
+    direction = cmath.phase(common) if common else command.heading if interface.has_compass else yaw
     drawn = numbers([*np.clip([push, turn], -1, 1), direction])
     return {"text": text, **dict(zip(("push", "turn", "direction"), drawn, strict=True))}

@@ -14,9 +14,9 @@ class Arena {
     this.pen = canvas.getContext("2d");
   }
 
-  // A scene has size and low [2], walls [R, K, 2], the object's hull [K, 2], radius, and poses: 16-bit x and
-  // y from low in its unit, and yaw in 1e-4 rad. It may have trail and ellipse [K, 2], mean, goal and
-  // object [3], and command. An unknown number is null.
+  // A scene has size and low [2], walls [R, K, 2], the objects' hulls [M, K, 2] and any names, radius, and
+  // poses: 16-bit x and y from low in its unit, and yaw in 1e-4 rad. It may have trail and ellipse [K, 2], mean
+  // and goal [3], objects [M, 3], and command. An unknown number is null.
   draw(scene) {
     this.fit(scene.size);
     this.low = scene.low;
@@ -24,7 +24,7 @@ class Arena {
     this.pen.setTransform(this.scale, 0, 0, -this.scale, -left, this.canvas.height + bottom);
     this.pen.clearRect(...scene.low, ...scene.size);
     this.walls(scene);
-    if (scene.object?.[0] != null) this.object(scene.hull, scene.object);
+    (scene.objects ?? []).forEach((pose, k) => pose?.[0] != null && this.object(scene.hulls[k], pose, scene.names[k]));
     this.robots(scene);
     this.stroke(scene.trail ?? [], COLOURS.mean, 2.5);
     this.stroke(scene.ellipse ?? [], COLOURS.mean, 1.5);
@@ -70,10 +70,19 @@ class Arena {
     this.pen.fill(path, "evenodd");
   }
 
-  object(hull, [x, y, yaw]) {
+  object(hull, [x, y, yaw], name) {
     const [cos, sin] = [Math.cos(yaw), Math.sin(yaw)];
     this.pen.fillStyle = COLOURS.object;
     this.pen.fill(this.polygon(hull.map(([u, v]) => [x + cos * u - sin * v, y + sin * u + cos * v])));
+    if (!name) return;
+    const centre = this.pen.getTransform().transformPoint({ x, y });
+    this.pen.save();
+    this.pen.resetTransform();
+    Object.assign(this.pen, { font: "bold 20px sans-serif", textAlign: "center", textBaseline: "middle" });
+    Object.assign(this.pen, { fillStyle: "#222", strokeStyle: "#fff", lineWidth: 3, lineJoin: "round" });
+    this.pen.strokeText(name, centre.x, centre.y);
+    this.pen.fillText(name, centre.x, centre.y);
+    this.pen.restore();
   }
 
   polygon(corners) {

@@ -19,7 +19,8 @@ def world_scene(world: World) -> dict[str, Any]:
         "low": [world.low.real, world.low.imag],
         "radius": world.radius,
         "walls": [] if world.plain else [numbers(ring) for ring in world.rings],
-        "hull": numbers(world.object.corners_at((0.0, 0.0, 0.0))) if world.object else [],
+        "hulls": [numbers(body.corners_at((0.0, 0.0, 0.0))) for body in world.objects],
+        "names": [body.name for body in world.objects] if len(world.objects) > 1 else [],
     }
 
 

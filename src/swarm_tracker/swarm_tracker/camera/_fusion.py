@@ -12,8 +12,8 @@ from swarm_core.data import Array, Detections
 from swarm_core.errors import BadInput
 from swarm_core.settings import Settings
 from swarm_core.world import world_of
+from swarm_core.world._shared import FreezeWatch, digest_of
 from swarm_tracker.tracking._association import associate
-from swarm_tracker.tracking._freeze import FreezeWatch
 
 _SAME = 1.5  # radii; two robots are at least 2 apart
 _DISAGREEMENT = 0.5  # radii between two cameras' places for one robot
@@ -36,7 +36,7 @@ class Fusion:
         self._radius = settings.robots.radius
         self._rims = [calibration.field.exterior for calibration in calibrations]
         self._recent: list[deque[Detections]] = [deque() for _ in calibrations]
-        self._freezes = [FreezeWatch(settings) for _ in calibrations]
+        self._freezes = [FreezeWatch(settings.sensor.position_noise > 0) for _ in calibrations]
         self._gaps: deque[float] = deque(maxlen=_PAIRS)
         self._began = math.nan
         self._stamp = -math.inf
@@ -66,7 +66,7 @@ class Fusion:
         while len(recent) > 2 and recent[1].stamp < seen.stamp - 2 * timeout:
             recent.popleft()
         self._freezes[camera].see(
-            seen.stamp, *(np.asarray(a, np.float32) for a in (seen.x, seen.y, seen.yaw))
+            seen.stamp, digest_of(*(np.asarray(a, np.float32) for a in (seen.x, seen.y, seen.yaw)))
         )
         reached = [frames[-1].stamp if frames else self._began for frames in self._recent]
         stamp = min(reached)
@@ -93,9 +93,10 @@ class Fusion:
         match = self._pair(before, after, self._settings.tracker.gate * self._radius)
         share = (after.stamp - stamp) / (after.stamp - before.stamp)
         seen = _blend(after.only(match >= 0), before.only(match[match >= 0]), share)
-        if after.object and before.object:
-            x, y = ((1 - share) * np.array(after.object[:2]) + share * np.array(before.object[:2])).tolist()
-            seen.object = x, y, (before.object if share > 0.5 else after.object)[2]
+        for index in after.objects.keys() & before.objects.keys():
+            late, early = after.objects[index], before.objects[index]
+            x, y = ((1 - share) * np.array(late[:2]) + share * np.array(early[:2])).tolist()
+            seen.objects[index] = x, y, (early if share > 0.5 else late)[2]
         return seen
 
     def _pair(self, known: Detections, new: Detections, gate: float) -> Array:
@@ -131,9 +132,12 @@ class Fusion:
             )
             joined = Detections(stamp, ids, x, y, yaw)
             weights = np.append(weights, own[~both])
-        objects = [(view.object, rim) for view, rim in zip(views, self._rims, strict=True) if view.object]
-        if objects:
-            joined.object = max(objects, key=lambda seen: seen[1].distance(shapely.Point(seen[0][:2])))[0]
+        sightings = [
+            (rim.distance(shapely.Point(pose[:2])), index, pose)
+            for view, rim in zip(views, self._rims, strict=True)
+            for index, pose in view.objects.items()
+        ]
+        joined.objects = {index: pose for _, index, pose in sorted(sightings)}  # the furthest from a rim
         return joined
 
 

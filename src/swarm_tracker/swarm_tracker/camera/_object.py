@@ -1,4 +1,4 @@
-"""Find the object in an image by its colour."""
+"""Find an object in an image by its colour."""
 
 import cmath
 import math
@@ -22,13 +22,13 @@ _ROUND = 0.02  # a shape whose moments are all below this has no yaw
 class ColouredObject:
     """Its yaw comes from the moment  mean(z^k)  of the patch, for the k that suits the shape best."""
 
-    def __init__(self, thing: WorldObject, colour: str) -> None:
-        self._thing = thing
+    def __init__(self, body: WorldObject, colour: str) -> None:
+        self._body = body
         hint = parse_colour(colour, "tracker.object_colour")
         if hint is None or np.hypot(*(hint[1:] - 128)) < 10:
             raise BadInput("tracker.object_colour must have a hue; floors and robots are grey too")
         self._hint = hint
-        samples = thing.area_samples @ (1, 1j)
+        samples = body.area_samples @ (1, 1j)
         self._middle = complex(samples.mean())
         powers = (samples - self._middle)[:, None] ** _ORDERS
         strengths = np.abs(powers.mean(axis=0)) / np.abs(powers).mean(axis=0)
@@ -45,7 +45,7 @@ class ColouredObject:
             spots = stride * np.argwhere(labels == label)[:, ::-1].astype(float)
             centre, right, down = to_arena(spots.mean(axis=0) + stride * np.eye(3, 2, -1)) @ (1, 1j)
             area = len(spots) * abs(((right - centre).conjugate() * (down - centre)).imag)
-            if abs(area / self._thing.polygon.area - 1) < _SIZE_TOLERANCE:
+            if abs(area / self._body.polygon.area - 1) < _SIZE_TOLERANCE:
                 patches.append(to_arena(spots) @ (1, 1j))
         return self._pose_of(patches[0]) if len(patches) == 1 else None
 
@@ -56,7 +56,7 @@ class ColouredObject:
             first = np.angle((offsets**self._order).mean()) - self._phase
             yaws = (first + math.tau * np.arange(self._order)) / self._order
             unturned = np.multiply.outer(np.exp(-1j * yaws), offsets) + self._middle
-            inside = shapely.contains_xy(self._thing.polygon, unturned.real, unturned.imag)
+            inside = shapely.contains_xy(self._body.polygon, unturned.real, unturned.imag)
             yaw = float(yaws[inside.sum(axis=1).argmax()])
         place = complex(points.mean()) - self._middle * cmath.rect(1, yaw)
         return place.real, place.imag, yaw

@@ -20,7 +20,8 @@ from swarm_core.errors import BadInput, PluginFailure, brief
 from swarm_core.plugins import blaming, place_of, plugin_class
 from swarm_core.settings import Settings
 from swarm_core.world import world_of
-from swarm_tracker._object import is_object, set_object_apart
+from swarm_core.world._shared import colours_of
+from swarm_tracker._object import is_object, set_objects_apart
 from swarm_tracker.camera._corners import CornerWatch
 from swarm_tracker.camera._detectors import Tags
 from swarm_tracker.camera._images import device_path
@@ -46,9 +47,11 @@ class Vision:
             self.calibration = read_calibration(Path(settings.tracker.calibration))
         elif settings.tracker.source == "sim_camera":
             self.calibration = simulated_calibration(settings, camera)
-        self._coloured = None
-        if settings.tracker.object_colour and self.calibration and (thing := world_of(settings).object):
-            self._coloured = ColouredObject(thing, settings.tracker.object_colour)
+        self._coloured = {
+            index: ColouredObject(world_of(settings).objects[index], colour)
+            for index, colour in colours_of(settings).items()
+            if self.calibration
+        }
         self._fitted = self.calibration  # to the pictures that come
         self._refitted = False
         self._misfit = ""
@@ -153,9 +156,10 @@ class Vision:
             keep &= ~np.isin(ids, self.calibration.corner_tags)
         seen = Detections(frame.stamp, ids[keep], centres[keep, 0], centres[keep, 1], yaw[keep])
         self._drawn = marks[keep & ~is_object(ids, self._settings)]
-        seen = set_object_apart(seen, self._settings, self._settings.tracker.yaw_offset)
-        if self._coloured:
-            seen.object = self._coloured.find(frame.pixels, self._placed)
+        seen = set_objects_apart(seen, self._settings, self._settings.tracker.yaw_offset)
+        for index, coloured in self._coloured.items():
+            if pose := coloured.find(frame.pixels, self._placed):
+                seen.objects[index] = pose
         return seen
 
     def _find(self, pixels: Array) -> tuple[Array, Array]:

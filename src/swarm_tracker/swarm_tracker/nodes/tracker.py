@@ -8,18 +8,19 @@ from fnmatch import fnmatchcase
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from geometry_msgs.msg import PoseStamped
 from std_msgs.msg import Int32MultiArray
 from swarm_msgs import msg
 
 from swarm_core.data import Detections, Frame, Tracks
 from swarm_core.errors import BadInput
+from swarm_core.ros._shared import ObjectPublisher
 from swarm_core.ros.cdr import pack_tracks
-from swarm_core.ros.messages import fill_detections, in_frame, to_pose_stamped
+from swarm_core.ros.messages import fill_detections, in_frame
 from swarm_core.ros.node import ERROR, NEWEST, OK, WARN, SwarmNode
 from swarm_core.ros.tf import TfListener
 from swarm_core.settings import camera_settings
 from swarm_core.world import TF_MESSAGE, miscount, recent
+from swarm_core.world._shared import colours_of, marks_of
 from swarm_tracker.nodes.subscriptions import Subscriptions
 from swarm_tracker.sources import CameraSource, Reader, UnknownFrame, republishes
 from swarm_tracker.sources._reader import behind_player
@@ -65,9 +66,7 @@ class TrackerNode(SwarmNode):
         self._detections = None
         if republishes(self.settings):
             self._detections = self.create_publisher(msg.Detections, "detections", NEWEST)
-        self._objects = None
-        if self.settings.tracker.object or self.settings.tracker.object_colour:
-            self._objects = self.create_publisher(PoseStamped, "object_pose", NEWEST)
+        self._objects = ObjectPublisher(self, marks_of(self.settings) | colours_of(self.settings), NEWEST)
         self._message = in_frame("Detections", self.settings.frame)
         self._poll_due = 0.0
         self._complaint = ""
@@ -188,8 +187,7 @@ class TrackerNode(SwarmNode):
             self._refuse(self._problems[min(self._problems)] if self._problems else lost)
 
     def _track(self, detections: Detections) -> None:
-        if detections.object and self._objects:
-            self._objects.publish(to_pose_stamped(detections.object, detections.stamp, self.settings.frame))
+        self._objects.publish(detections.objects, detections.stamp)
         if not (tracks := self._tracker.update(detections)):
             return
         if tracks.problem:

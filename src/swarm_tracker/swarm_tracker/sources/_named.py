@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
@@ -23,9 +24,9 @@ class Sightings(NamedTuple):
     poses: Array
 
 
-def names_object(name: str, wanted: str) -> bool:
-    """Whether a body's name, or one part of its topic, is that in ``tracker.object``."""
-    return bool(wanted) and f"/{wanted.strip('/')}/" in f"/{name}/"
+def object_named(name: str, marks: Mapping[int, str]) -> int | None:
+    """The index of the object whose mark is a body's name, or one part of its topic."""
+    return next((index for index, mark in marks.items() if f"/{mark.strip('/')}/" in f"/{name}/"), None)
 
 
 def is_robot(name: str, prefix: str) -> bool:
@@ -35,8 +36,8 @@ def is_robot(name: str, prefix: str) -> bool:
 class Roster:
     """Gives each name a lasting id: the last number in the name, where that is free."""
 
-    def __init__(self, object_name: str = "") -> None:
-        self._object_name = object_name
+    def __init__(self, marks: Mapping[int, str]) -> None:
+        self._marks = marks
         self._ids: dict[str, int] = {}
         self._taken: set[int] = set()
 
@@ -48,8 +49,8 @@ class Roster:
     def _id_of(self, name: str) -> int:
         if not name:
             return -1
-        if name not in self._ids and names_object(name, self._object_name):
-            self._ids[name] = NAMED_OBJECT
+        if name not in self._ids and (index := object_named(name, self._marks)) is not None:
+            self._ids[name] = NAMED_OBJECT - index
         if name not in self._ids:
             numbers = [int(digits) for digits in re.findall(r"[0-9]+", name)[-1:] if len(digits) < 10]
             free = numbers and numbers[0] not in self._taken
@@ -64,8 +65,8 @@ class Merger:
     A pose that is stamped over ``patience``, s, before the newest of its measurement is left out.
     """
 
-    def __init__(self, object_name: str = "", patience: float = math.inf) -> None:
-        self._roster = Roster(object_name)
+    def __init__(self, marks: Mapping[int, str], patience: float = math.inf) -> None:
+        self._roster = Roster(marks)
         self._patience = patience
         self._notices: list[str] = []
         self._replaced: set[str] = set()

@@ -21,7 +21,7 @@ from swarm_core.plugins import (
     plugin_class,
 )
 from swarm_core.settings import ROLES, Settings
-from swarm_tracker._object import set_object_apart
+from swarm_tracker._object import set_objects_apart
 from swarm_tracker.sources._planar import DetectionsSource
 from swarm_tracker.sources._plane import in_metres
 from swarm_tracker.sources._source import Source
@@ -77,7 +77,7 @@ class Reader:
             seen.x = position.real
             seen.y = position.imag
             seen.yaw = seen.yaw - turn + tuning.yaw_offset
-        return set_object_apart(seen, self._settings, tuning.yaw_offset)
+        return set_objects_apart(seen, self._settings, tuning.yaw_offset)
 
 
 def _checked(seen: Any, method: Callable[..., Any]) -> Detections:

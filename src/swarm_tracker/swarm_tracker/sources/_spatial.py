@@ -7,8 +7,9 @@ import numpy as np
 from swarm_core.data import Array, Detections, seconds
 from swarm_core.ros.cdr import unpack_header, unpack_pose_array
 from swarm_core.world import matrices_of, rows_of, transformed
+from swarm_core.world._shared import marks_of
 from swarm_tracker.sources import _lost
-from swarm_tracker.sources._named import Merger, Roster, Sightings, is_robot, names_object
+from swarm_tracker.sources._named import Merger, Roster, Sightings, is_robot, object_named
 from swarm_tracker.sources._plane import OneFrame, on_floor
 from swarm_tracker.sources._source import Source
 
@@ -22,8 +23,9 @@ class _SpatialSource(Source):
 
     def __init__(self) -> None:
         self._scale = self.settings.tracker.scale
-        self._roster = Roster(self.settings.tracker.object)
-        self._merger = Merger(self.settings.tracker.object)
+        self._marks = marks_of(self.settings)
+        self._roster = Roster(self._marks)
+        self._merger = Merger(self._marks)
         self._repeats = _lost.Repeats(self.settings)
         self._one_frame = OneFrame(self.settings, self.tree)
 
@@ -48,9 +50,7 @@ class _SpatialSource(Source):
         )
 
     def _is_wanted(self, name: str) -> bool:
-        return is_robot(name, self.settings.tracker.prefix) or names_object(
-            name, self.settings.tracker.object
-        )
+        return is_robot(name, self.settings.tracker.prefix) or object_named(name, self._marks) is not None
 
     def _named(self, header: Any, bodies: list[tuple[str, Any]]) -> Detections:
         bodies = [(name, pose) for name, pose in bodies if self._is_wanted(name)]

@@ -54,7 +54,7 @@ class TfSource(_SpatialSource):
 
     def __init__(self) -> None:
         super().__init__()
-        self._merger = Merger(self.settings.tracker.object, self.settings.pose_timeout)
+        self._merger = Merger(self._marks, self.settings.pose_timeout)
         self._topics: dict[str, _Topic] = {}
         self._owners: dict[str, _Topic] = {}
         self._in_vain: float = 0  # messages before the first robot
@@ -150,7 +150,7 @@ class TfSource(_SpatialSource):
 
     def _robot_of(self, heard: _Topic, frame: str) -> str | None:
         """The highest frame, from the ground down to this one, that moves and that the settings ask for."""
-        if frame == self.settings.tracker.object.lstrip("/"):
+        if any(frame == mark.lstrip("/") for mark in self._marks.values()):
             return frame
         robot = None
         moves = False

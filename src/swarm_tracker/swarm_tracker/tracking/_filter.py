@@ -1,7 +1,7 @@
 """Constant-velocity Kalman filters, one per robot, in the rows of one table.
 
-The filters know no robot model, so they serve any robot. A surprise, such as a collision, widens the
-covariance, so estimates follow it at once.
+The filters know no robot model, so they serve any robot. A large innovation, as after a collision,
+inflates the covariance, so estimates follow it at once.
 """
 
 import math
@@ -12,13 +12,13 @@ import numpy as np
 from swarm_core.compilation import compiled
 from swarm_core.data import Array, Fields
 from swarm_core.threads import in_parts
+from swarm_core.world._shared import INNOVATION_GATE, kalman_gains, predict_covariance
 
 # Columns: the state; the covariance (position, cross, velocity) that x and y share; that of yaw;
 # seconds since last seen; times seen; yaws in a row that were taken for flips, or more if none may be.
 X, Y, YAW, VX, VY, RATE, PP, PV, VV, AA, AW, WW, AGE, HITS, FLIPS = range(15)
 COLUMNS = 15
 _BLOCK = 128  # rows
-_SURPRISE = 12.0  # squared innovation, in variances, beyond which the model is taken to have failed
 _FLIP = 1.0  # rad from the prediction; taken for a turn, a larger jump makes the rate lock on to an alias
 _SETTLED = 0.25  # rad; only a filter that predicts this well can tell a flip
 
@@ -45,29 +45,6 @@ def blank_rows(count: int) -> Array:
     return rows
 
 
-@compiled(inline="always")
-def _spread(row: Array, at: int, dt: float, density: float) -> None:
-    row[at] += dt * (2 * row[at + 1] + dt * row[at + 2]) + density * dt**3 / 3
-    row[at + 1] += dt * row[at + 2] + density * dt**2 / 2
-    row[at + 2] += density * dt
-
-
-@compiled(inline="always", error_model="numpy")
-def _gains(row: Array, at: int, square: float, noise: float) -> tuple[float, float]:
-    """Gains for position and velocity, given the squared innovation. Updates the covariance."""
-    if square > _SURPRISE * (row[at] + noise):
-        widen = square / (row[at] + noise)
-        for k in range(at, at + 3):
-            row[k] *= widen
-    inverse = 1 / (row[at] + noise)
-    position_gain = row[at] * inverse
-    velocity_gain = row[at + 1] * inverse
-    row[at + 2] -= velocity_gain * row[at + 1]
-    row[at + 1] *= 1 - position_gain
-    row[at] *= 1 - position_gain
-    return position_gain, velocity_gain
-
-
 @compiled(error_model="numpy", nogil=True)
 def predict(first: int, end: int, table: Array, dt: float, agility: float, turn_agility: float) -> None:
     """Move these rows ``dt`` seconds on."""
@@ -77,8 +54,8 @@ def predict(first: int, end: int, table: Array, dt: float, agility: float, turn_
         row[Y] += dt * row[VY]
         row[YAW] += dt * row[RATE]
         row[AGE] += dt
-        _spread(row, PP, dt, agility**2)
-        _spread(row, AA, dt, turn_agility**2)
+        predict_covariance(row, PP, dt, 1.0, agility**2)
+        predict_covariance(row, AA, dt, 1.0, turn_agility**2)
 
 
 @compiled(allocates=False, error_model="numpy", nogil=True)
@@ -92,7 +69,7 @@ def correct(
         dx = x[i] - row[X]
         dy = y[i] - row[Y]
         square = dx * dx + dy * dy
-        jumped = square > jump * jump + _SURPRISE * row[PP]
+        jumped = square > jump * jump + INNOVATION_GATE * row[PP]
         if jumped and row[HITS] > 2 and row[AGE] < doubt:
             continue
         if jumped or row[HITS] == 0:
@@ -106,7 +83,7 @@ def correct(
             row[PV] = 0.0
             row[VV] = jump**2
         else:
-            position_gain, velocity_gain = _gains(row, PP, square / 2, noise**2)
+            position_gain, velocity_gain = kalman_gains(row, PP, square / 2, noise**2)
             row[X] += position_gain * dx
             row[Y] += position_gain * dy
             row[VX] += velocity_gain * dx
@@ -127,13 +104,13 @@ def correct(
         else:
             turn = yaw[i] - row[YAW]
             turn -= math.tau * np.rint(turn / math.tau)
-            if turn * turn > _FLIP**2 + _SURPRISE * yaw_noise**2 and row[FLIPS] <= flips:
+            if turn * turn > _FLIP**2 + INNOVATION_GATE * yaw_noise**2 and row[FLIPS] <= flips:
                 row[FLIPS] += 1
                 if row[FLIPS] > flips:
                     row[YAW] += turn
                 continue
-            row[FLIPS] = 0.0 if turn * turn < _SETTLED**2 + _SURPRISE * yaw_noise**2 else flips + 1
-            position_gain, velocity_gain = _gains(row, AA, turn * turn, yaw_noise**2)
+            row[FLIPS] = 0.0 if turn * turn < _SETTLED**2 + INNOVATION_GATE * yaw_noise**2 else flips + 1
+            position_gain, velocity_gain = kalman_gains(row, AA, turn * turn, yaw_noise**2)
             row[YAW] += position_gain * turn
             row[RATE] += velocity_gain * turn
 

@@ -9,20 +9,16 @@ from swarm_core.data import Array, Detections, Tracks, fields_of
 from swarm_core.errors import BadInput
 from swarm_core.settings import MAX_ROBOTS, Settings
 from swarm_core.threads import in_parts
+from swarm_core.world._shared import FROZEN, FreezeWatch, digest_of
 from swarm_tracker.tracking import _filter
 from swarm_tracker.tracking._association import associate
 from swarm_tracker.tracking._course import Courses
 from swarm_tracker.tracking._filter import AGE, HITS, PP, RATE, VX, X, Y
-from swarm_tracker.tracking._freeze import FreezeWatch
 
 _FAR = 1e6  # m; no arena reaches this far
 _TENTATIVE = -1
 _DOUBT = 0.15  # s for which a robot that jumps is not believed
 _STILL = 0.5  # s after which a measurement that repeats exactly is taken as it is
-_FROZEN = (
-    "poses are frozen: the source repeats one measurement under new stamps; restart the camera or the "
-    "motion capture server, or set sensor.position_noise=0 if it has no noise"
-)
 
 
 class Tracker:
@@ -54,7 +50,7 @@ class Tracker:
         self._labelled = np.empty(0, bool)  # whether the id came from the source
         self._confirmed = np.empty(0, bool)
         self._familiar: set[int] = set()  # the source's ids of dropped tracks
-        self._freeze = FreezeWatch(self._settings)
+        self._freeze = FreezeWatch(self._settings.sensor.position_noise > 0)
         self._courses = Courses(self._settings) if self._settings.tracker.yaw_from_motion else None
         self._next_id = 0
         self._known: tuple[bytes, Array] | None = None  # the last ids received, and their rows
@@ -75,7 +71,7 @@ class Tracker:
         self._stamp = detections.stamp
         tuning = self._settings.tracker
         motion = float(dt), float(tuning.agility), float(tuning.turn_agility)
-        self._freeze.see(detections.stamp, x, y, yaw)
+        self._freeze.see(detections.stamp, digest_of(x, y, yaw))
         unchanged = self._known is not None and self._known[0] == ids.tobytes()
         settled = unchanged and np.count_nonzero(self._confirmed) == len(self._confirmed)
         if self._known and settled and self._in_order and self._freeze.still_for <= _STILL:
@@ -98,7 +94,7 @@ class Tracker:
         else:
             self._review(match)
         if self._freeze.frozen:
-            return Tracks.refusal(detections.stamp, _FROZEN)
+            return Tracks.refusal(detections.stamp, FROZEN)
         table = self._table if self._confirmed.all() else self._table[self._confirmed]
         return self._tracks(detections, self._ids[self._confirmed], *_filter.columns(table))
 

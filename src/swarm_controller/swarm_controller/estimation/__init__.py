@@ -1,0 +1,1 @@
+"""Stage 1, estimation: where is everything now? ``Estimator`` turns tracks into an ``Estimate``."""

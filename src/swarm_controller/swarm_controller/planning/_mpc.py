@@ -1,0 +1,190 @@
+"""Sampling model-predictive control (MPC), as in predictive sampling (Howell and others, 2022).
+
+A plan is a push for each interval of the horizon. While one interval is played, variations of the rest are
+rolled out on the particle model, from the state that it predicts for that interval's end. A few are tried in
+each control step, and the best is played next. So the work is the same in every step, and the same seed
+gives the same run on a slow computer.
+"""
+
+import cmath
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from swarm_controller.planning._particles import ParticleModel, Rollout, free_motion
+from swarm_core.data import Array
+from swarm_core.robots import RobotModel, drag_response
+from swarm_core.tasks import Objective
+from swarm_core.world import State, World, swarm_radius, world_of
+
+_HORIZON = 20  # intervals
+_ACROSS = 5  # intervals that the swarm needs to cross half of the world
+_WALKERS_ACROSS = 7  # they go at top speed from the start, so each interval takes them further
+_LONGEST_CROSSING = 60  # robot radii; in a larger world the plan does not look that far
+_SLOW_INTERVAL = 5.0  # s; a longer one leaves time for a finer search
+_MOST_SAMPLES = 3  # in one control step
+_EFFORT = 0.01  # of the cost's scale, that a full push costs
+_CHANGE = 0.002  # and that a change of push does
+_PROBES = 16  # random displacements, by which a cost's scale is found
+_WEIGHTS = np.arange(1, _HORIZON + 1) / (_HORIZON * (_HORIZON + 1) / 2)  # late states count most
+
+
+class _Budget(NamedTuple):
+    """Of the search in one interval. It starts ``lead`` seconds before the interval's end."""
+
+    particles: int
+    samples: int
+    lead: float
+
+
+_QUICK = _Budget(particles=32, samples=50, lead=0.5)
+_FINE = _Budget(particles=64, samples=100, lead=2.5)
+
+
+class SamplingMpc:
+    """Pushes are shares of the full force, as x + iy, and at most ``strongest``."""
+
+    def __init__(self, robot: RobotModel, strongest: float) -> None:
+        self._robot = robot
+        self._strongest = strongest
+        self._world = world = world_of(robot.settings)
+        self.interval = _crossing_time(robot, world, strongest) / (
+            _ACROSS if robot.inertial else _WALKERS_ACROSS
+        )
+        """s."""
+        self._model = ParticleModel(robot, world, self.interval)
+        self._rng = np.random.default_rng([robot.settings.seed, 8])
+        self.restart()
+
+    def restart(self) -> None:
+        self._plan = np.zeros(_HORIZON, complex)
+        self._playing = 0j
+        self._line = 1 + 0j
+        self._ends_at = -math.inf
+        self._samples = -1
+        self._budget: _Budget | None = None
+        self.perturbed = 0
+        """For how many more intervals."""
+        self.cost = math.inf
+        """Of the state that was predicted last."""
+        self.scale = 0.0
+        """By how much the cost changes over a swarm's radius."""
+
+    def perturb(self) -> None:
+        """Play two pushes that no model has chosen, since the model's have led nowhere."""
+        self.perturbed = 4 * _ACROSS // 3
+        self._plan[: self.perturbed] = self._random_push(1.0)
+        self._plan[self.perturbed // 2 : self.perturbed] = self._random_push(1.0)
+        self._plan = self._possible(self._plan)
+
+    def push(self, state: State, objective: Callable[[], Objective]) -> complex:
+        """``objective`` is asked once in each interval."""
+        if self._budget is None:  # a cost of unknown scale has not been shaped for a quick search either
+            shaped = math.isfinite(objective().scale)
+            self._budget = _QUICK if shaped and self.interval <= _SLOW_INTERVAL else _FINE
+        now = state.time
+        lead = min(self.interval, self._budget.lead)
+        if now >= self._ends_at - 1e-9:
+            self._playing = complex(self._plan[0])
+            self._line = self._playing / abs(self._playing) if self._playing else self._line
+            self._plan = np.append(self._plan[1:], self._plan[-1])
+            self.perturbed = max(0, self.perturbed - 1)
+            self._ends_at = now + (self.interval if self._samples >= 0 else lead)
+            self._samples = -1
+        left = self._ends_at - now
+        if left <= lead + 1e-9:
+            if self._samples < 0:
+                self._begin(state, objective(), self._budget.particles)
+            due = math.ceil(self._budget.samples * (1 - left / lead)) * (not self.perturbed)
+            for _ in range(min(due - self._samples, _MOST_SAMPLES)):
+                self._try(self._variation())
+        return self._playing
+
+    def _begin(self, state: State, objective: Objective, particles: int) -> None:
+        line = cmath.rect(1, state.moments.yaw) if math.isfinite(state.moments.yaw) else self._line
+        self._objective = objective
+        self._best = self._model.start(
+            state, line, particles, self._playing, self._ends_at - state.stamp, _HORIZON
+        )
+        places, objects = self._best.places[:1].copy(), self._best.objects[:1]
+        self.cost = float(objective.cost(places, self._best.weights, objects)[0])
+        self.scale = (
+            objective.scale if math.isfinite(objective.scale) else self._probe(self._best, state.count)
+        )
+        self._costs = np.zeros(_HORIZON)
+        self._score = math.inf
+        self._samples = 0
+        self._try(self._plan)
+
+    def _probe(self, start: Rollout, count: int) -> float:
+        """The root mean square change of the cost, if the swarm and each object are moved by its radius."""
+        room = swarm_radius(count, self._world.radius)
+        shifts = room * np.exp(1j * self._rng.uniform(0, math.tau, (_PROBES, 1 + start.objects.shape[1])))
+        objects = start.objects[0] + np.stack([shifts.real, shifts.imag, 0 * shifts.real], axis=-1)[:, 1:]
+        costs = self._objective.cost(start.places[0] + shifts[:, :1], start.weights, objects)
+        return math.sqrt(np.mean((costs - self.cost) ** 2))
+
+    def _try(self, plan: Array) -> None:
+        """The intervals in which it agrees with the best so far are not rolled out again."""
+        self._samples += 1
+        first = int((plan != self._plan).argmax())
+        rollout = self._model.roll_out(self._best, plan, first)
+        costs = self._costs.copy()
+        places = np.ascontiguousarray(rollout.places[first + 1 :])
+        costs[first:] = self._objective.cost(places, rollout.weights, rollout.objects[first + 1 :])
+        changes = abs(plan[0] - self._playing) + np.abs(plan[1:] - plan[:-1]).sum()
+        toll = self.scale * (_EFFORT * np.abs(plan).sum() / _HORIZON + _CHANGE * changes)
+        if (score := costs @ _WEIGHTS + toll) < self._score:
+            self._score = score
+            self._plan = plan
+            self._best = rollout
+            self._costs = costs
+
+    def _variation(self) -> Array:
+        rng = self._rng
+        plan = self._plan.copy()
+        first = int(_HORIZON * rng.random() ** 2.0)
+        end = first + 1 + int(rng.integers(2 * _ACROSS))
+        kind = rng.random()
+        if self._samples == 1:  # rest
+            plan[:] = 0
+        elif kind < 0.3:  # new pushes from here on
+            while first < _HORIZON:
+                plan[first:] = self._random_push(rng.random())
+                first += 2 + int(rng.integers(2 * _ACROSS))
+        elif kind < 0.55:  # one new push
+            plan[first:end] = self._random_push(rng.random())
+        elif kind < 0.8:  # a push turned, or made weaker or stronger
+            plan[first:end] *= cmath.exp(complex(0.4 * rng.normal(), 0.5 * rng.normal()))
+        elif kind < 0.9:  # a push made longer
+            plan = np.insert(plan, first, plan[first - 1] if first else self._playing)[:-1]
+        else:  # or shorter
+            plan = np.append(np.delete(plan, first), plan[-1])
+        return self._possible(plan)
+
+    def _random_push(self, chance: float) -> complex:
+        strength = 1.0 if chance > 0.45 else 0.0 if chance < 0.07 else self._rng.uniform(0.1, 0.6)
+        return cmath.rect(self._strongest * strength, self._rng.uniform(0, math.tau))
+
+    def _possible(self, plan: Array) -> Array:
+        """The nearest that these robots can follow."""
+        strength = np.abs(plan)
+        if directions := self._robot.nominal.interface.directions:
+            step = math.tau / directions
+            return (strength > 0.09) * np.exp(1j * step * (np.rint(np.angle(plan) / step) % directions))
+        return np.where(
+            strength > 1.001 * self._strongest, plan / strength.clip(1e-9) * self._strongest, plan
+        )
+
+
+def _crossing_time(robot: RobotModel, world: World, strength: float) -> float:
+    from scipy.optimize import brentq  # it takes long to load
+
+    drag, acceleration = free_motion(robot)
+    longest = max(
+        _LONGEST_CROSSING * world.radius, 4 * swarm_radius(robot.settings.robots.count, world.radius)
+    )
+    way = min(world.side / 2, longest)
+    return brentq(lambda time: strength * acceleration * drag_response(drag, time)[2] - way, 0, 1e15)

@@ -1,0 +1,72 @@
+"""The stage: it hands each mode to the planner that serves it."""
+
+import math
+
+import numpy as np
+
+from swarm_controller.estimation._estimator import Estimate
+from swarm_controller.planning._corner import CornerGathering
+from swarm_controller.planning._mpc import SamplingMpc
+from swarm_controller.planning._records import Reference
+from swarm_controller.planning._routes import Route
+from swarm_controller.planning._sampled import SampledGathering, SampledTask
+from swarm_controller.supervisor._records import Decision, Mode
+from swarm_core.data import Pose
+from swarm_core.robots import RobotModel
+from swarm_core.tasks._shared import goal_of, push_fields, push_objective, spread_objective, way_to_room
+from swarm_core.world import State, world_of
+from swarm_core.world._shared import geodesics_of
+
+
+class Planner:
+    """An empty rectangle has corners to gather in. Elsewhere, and for other tasks, the sampling MPC plans.
+
+    ``style`` is what ``gather.style=auto`` means.
+    """
+
+    def __init__(self, robot: RobotModel, style: str) -> None:
+        self._world = world = world_of(robot.settings)
+        self._gathering = CornerGathering(robot, style) if world.plain else SampledGathering(robot)
+        self._task = SampledTask(robot)
+        self._route: Route | None = None
+        self._routed_to = complex(math.nan)
+
+    def plan(self, estimate: Estimate, decision: Decision) -> Reference:
+        goal = decision.task.mean_goal
+        if goal and decision.mode is Mode.MOVE:
+            return Reference(goal if self._world.plain else self._waypoint(estimate.state, goal, decision))
+        self._route = None
+        if goal:
+            return Reference(goal, *self._gathering.plan(estimate, decision))
+        mean = estimate.mean
+        goal = goal_of(decision.task) or (mean.position.real, mean.position.imag, mean.yaw)
+        return Reference(goal, *self._task.plan(estimate, decision))
+
+    def _waypoint(self, state: State, goal: Pose, decision: Decision) -> Pose:
+        place = complex(*goal[:2])
+        target = None
+        if self._route and place == self._routed_to:
+            target = self._route.next(state.moments.position, decision.task.settings.task.position_tolerance)
+        if target is None:
+            self._route = Route.of(self._world, state.tracks, place)
+            self._routed_to = place
+            target = self._route.waypoints[0]
+        return target.real, target.imag, goal[2]
+
+
+def compile_planning(robot: RobotModel, state: State) -> None:
+    """Run every compiled routine once, and make the tables, so that neither happens while robots move."""
+    settings = robot.settings
+    world = world_of(settings)
+    geodesics_of(world).ways(np.zeros(1, complex), 0j)
+    world.field.at(np.zeros(1, complex))
+    Route.of(world, state.tracks, world.centre)
+    to_go = way_to_room(world, world.centre, 1)
+    SamplingMpc(robot, 1.0).push(state, lambda: spread_objective(world, 1.0, 1.0, to_go))
+    if world.objects:
+        poses = np.zeros((1, len(world.objects), 3))
+        push_objective(world, 0, 1.0, 1.0, (to_go,) * 3).cost(np.zeros((1, 1), complex), np.ones(1), poses)
+    if settings.task.kind == "push" and settings.goal:
+        index = world.index_of(settings.task.object)
+        goal = complex(*settings.goal[:2])
+        push_fields(world, goal, settings.robots.count, settings.task.object_tolerance, index)

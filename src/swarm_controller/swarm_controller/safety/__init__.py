@@ -1,0 +1,1 @@
+"""Stage 5, safety: may it be sent? The limits, and the monitors of the poses and of the robots' response."""

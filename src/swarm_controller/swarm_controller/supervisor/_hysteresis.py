@@ -1,0 +1,18 @@
+"""The paper's hysteresis on the variance, after Shahrokhi and Becker (IROS 2015).
+
+Gathering starts above an upper threshold and ends below a lower one, so noise cannot switch it to and fro.
+"""
+
+from swarm_core.settings import Settings
+from swarm_core.world import variance_limit
+
+_RELAXATION = 0.2  # each stall moves the lower threshold this share of the way to the upper one
+_LEAST_GAP = 0.25  # share of the gap that stalls leave
+
+
+def hysteresis_thresholds(settings: Settings, count: int, stalls: int = 0) -> tuple[float, float]:
+    """The upper and the lower one for ``count`` robots, m^2."""
+    limit = variance_limit(settings, count)
+    upper = settings.gather.above * limit
+    gap = upper - settings.gather.until * limit
+    return upper, upper - gap * max(_LEAST_GAP, 1 - _RELAXATION * stalls)

@@ -1,0 +1,1 @@
+"""A constant ``Model``, a ``State`` of arrays whose first axis is the arena, and one ``step``."""

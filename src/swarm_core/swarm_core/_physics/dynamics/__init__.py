@@ -1,0 +1,1 @@
+"""How each kind of robot moves while it touches nothing."""

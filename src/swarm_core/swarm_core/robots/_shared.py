@@ -1,0 +1,6 @@
+"""For our other packages only."""
+
+from swarm_core.robots._commands import malformed, native, objection
+from swarm_core.robots._interfaces import INTERFACES
+
+__all__ = ["INTERFACES", "malformed", "native", "objection"]

@@ -1,0 +1,22 @@
+"""For our other packages only."""
+
+from swarm_core.tasks._choice import bound, first_task, goal_of, name_of, task_at
+from swarm_core.tasks._label import Label
+from swarm_core.tasks._move import spread_objective, way_to_room
+from swarm_core.tasks._push import push_fields, push_objective
+from swarm_core.tasks._verdict import Verdict, shortfall
+
+__all__ = [
+    "Label",
+    "Verdict",
+    "bound",
+    "first_task",
+    "goal_of",
+    "name_of",
+    "push_fields",
+    "push_objective",
+    "shortfall",
+    "spread_objective",
+    "task_at",
+    "way_to_room",
+]

@@ -1,0 +1,56 @@
+"""Whether a task is reached, reached in part, or not."""
+
+from collections.abc import Collection
+
+from swarm_core.tasks._task import Scene, Task
+
+_WAIVABLE = ("yaw", "variance")  # all that a law may give up
+
+
+class Hold:
+    """``since`` is the time from which a condition has held, or None."""
+
+    def __init__(self) -> None:
+        self.since: float | None = None
+
+    def update(self, now: float, holds: bool, duration: float) -> bool:
+        if not holds:
+            self.since = None
+            return False
+        if self.since is None:
+            self.since = now
+        return now - self.since >= duration - 1e-9
+
+
+class Verdict:
+    """A task is ``reached`` only if all robots meet all of it for ``task.hold``, whatever a law says.
+
+    It is reached ``in_part`` if the robots that are steered meet what has not been given up.
+    """
+
+    def __init__(self) -> None:
+        self.whole = Hold()
+        self.rest = Hold()
+        self.restart()
+
+    def restart(self) -> None:
+        self.whole.since = self.rest.since = None
+        self.reached = False
+        self.in_part = False
+
+    def judge(
+        self, task: Task, now: float, everyone: Scene, steered: Scene, given_up: Collection[str]
+    ) -> None:
+        """``steered`` is ``everyone`` itself unless robots are left out."""
+        hold = task.settings.task.hold
+        unmet = task.unmet_in(everyone)
+        self.reached = self.whole.update(now, not unmet, hold)
+        if steered is not everyone:
+            unmet = task.unmet_in(steered)
+        unsteered = task.unsteered
+        met = all(part in unsteered or (part in given_up and part in _WAIVABLE) for part in unmet)
+        self.in_part = self.rest.update(now, met, hold) and self.whole.since is None
+
+
+def shortfall(task: Task, scene: Scene) -> str:
+    return ", and ".join(task.shortfall_in(scene)) or "the goal was not held for long enough"

@@ -1,0 +1,23 @@
+"""For our other packages only."""
+
+from swarm_core.world._freeze import FROZEN, FreezeWatch, digest_of
+from swarm_core.world._geodesics import geodesics_of
+from swarm_core.world._kalman import INNOVATION_GATE, kalman_gains, predict_covariance
+from swarm_core.world._lattice import lattice_of
+from swarm_core.world._objects import colours_of, marks_of, object_topics
+from swarm_core.world._world import Seen
+
+__all__ = [
+    "FROZEN",
+    "INNOVATION_GATE",
+    "FreezeWatch",
+    "Seen",
+    "colours_of",
+    "digest_of",
+    "geodesics_of",
+    "kalman_gains",
+    "lattice_of",
+    "marks_of",
+    "object_topics",
+    "predict_covariance",
+]
