@@ -6,4 +6,4 @@
     arena: {size: [4.0, 4.0]}
     task: {position_tolerance: 0.05}
     sensor: {rate: 30.0, delay: 0.05}
-    tracker: {agility: 0.3}
+    tracker: {process_noise: 0.3}

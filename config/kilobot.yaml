@@ -6,5 +6,5 @@
     arena: {size: [1.5, 1.2]}
     task: {position_tolerance: 0.03, packing: 4.0}
     sensor: {rate: 10.0, ids: false, yaw: false}
-    tracker: {agility: 0.01}
+    tracker: {process_noise: 0.01}
     sim: {step: 0.05}

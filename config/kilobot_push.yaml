@@ -7,5 +7,5 @@
     task: {kind: push, position_tolerance: 0.03, packing: 4.0}
     robots: {count: 100, model: kilobot, sensing: light, headings: random, radius: 0.0165}
     sensor: {rate: 10.0, ids: false, yaw: false}
-    tracker: {agility: 0.01}
+    tracker: {process_noise: 0.01}
     sim: {step: 0.05}

@@ -6,5 +6,5 @@
     arena: {size: [1.5, 1.2]}
     task: {position_tolerance: 0.03, packing: 1000000.0}
     sensor: {rate: 10.0}
-    tracker: {agility: 0.01, turn_agility: 1.0}
+    tracker: {process_noise: 0.01, yaw_process_noise: 1.0}
     sim: {step: 0.05}

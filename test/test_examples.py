@@ -13,6 +13,7 @@ PRINTS = {
     "first_move.py": "Reached after",
     "own_loop.py": "Northwards at 0.03 m/s",
     "own_law.py": "reached=True",
+    "own_task.py": "reached=True",
     "own_robot.py": "reached=True",
     "gymnasium_loop.py": "Reached: True",
 }
@@ -21,7 +22,9 @@ PRINTS = {
 def command_in(name):
     """The words after ``swarm`` in the example's docstring."""
     line = next(line for line in (EXAMPLES / name).read_text().splitlines() if line.startswith("swarm "))
-    return shlex.split(line.replace(name, shlex.quote(str(EXAMPLES / name))))[1:]
+    for path in EXAMPLES.iterdir():
+        line = line.replace(f"={path.name}", f"={shlex.quote(str(path))}")
+    return shlex.split(line)[1:]
 
 
 def test_each_is_tested_here_and_fits_on_a_screen():
@@ -38,7 +41,7 @@ def test_an_example_does_what_it_says(name, capsys, tmp_path, monkeypatch):
     assert PRINTS[name] in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("name", ["own_law.py", "own_robot.py"])
+@pytest.mark.parametrize("name", ["own_law.py", "own_robot.py", "own_task.py"])
 def test_so_does_the_command_in_it(name, swarm, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert swarm(*command_in(name))[0] == 0

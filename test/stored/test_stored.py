@@ -10,7 +10,7 @@ from swarm_core.camera import read_calibration
 from swarm_core.scenarios import load_settings
 from swarm_core.world import world_of
 from swarm_py import load
-from swarm_tracker.camera._lesson import stored_lesson
+from swarm_tracker.camera._training import stored_training
 
 V1 = Path(__file__).parent / "v1"
 V2 = Path(__file__).parent / "v2"
@@ -45,17 +45,17 @@ def test_a_world_and_what_holds_it(name):
     assert np.nanmedian(run.object, axis=0) == pytest.approx([-0.3, 0.2, 0.5], abs=0.01)
 
 
-def test_a_calibration_with_its_tags_places_and_the_lesson_beside_it():
+def test_a_calibration_with_its_tags_places_and_the_training_beside_it():
     calibration = read_calibration(V2 / "calibration.yaml")
     assert (calibration.dictionary, calibration.corner_tags[0]) == ("4X4_1000", 992)
     assert calibration.corner_places[:2] == pytest.approx((0.375, -0.05))
-    lesson = stored_lesson(load_settings("testbed", {"tracker.calibration": V2 / "calibration.yaml"}))
-    assert (lesson.radius_px, lesson.picture.shape[:2], lesson.empty.shape[:2]) == (
+    training = stored_training(load_settings("testbed", {"tracker.calibration": V2 / "calibration.yaml"}))
+    assert (training.radius_px, training.picture.shape[:2], training.empty.shape[:2]) == (
         14,
         (160, 200),
         (160, 200),
     )
-    assert np.isfinite(lesson.fronts[:, 0]).tolist() == [True, True, False]
+    assert np.isfinite(training.fronts[:, 0]).tolist() == [True, True, False]
 
 
 def test_a_run_with_its_goals_and_the_same_run_unfinished():

@@ -6,14 +6,19 @@ from swarm_core.scenarios import load_settings
 from swarm_py.runs import Loop
 
 _COMPASS = {"robots.sensing": "compass", "robots.headings": "random"}
-_WALKING = {"robots.radius": 0.0165, "robots.headings": "random", "tracker.agility": 0.01, "sim.step": 0.05}
+_WALKING = {
+    "robots.radius": 0.0165,
+    "robots.headings": "random",
+    "tracker.process_noise": 0.01,
+    "sim.step": 0.05,
+}
 ROBOTS = {
     "hovercraft": {},
     "compasses": _COMPASS,
     "lqr": {**_COMPASS, "controller.law": "lqr"},
     "omni": {"robots.model": "omni"},
     "pd": {"controller.law": "pd"},
-    "wheels": {"robots.model": "differential", "tracker.agility": 0.3},
+    "wheels": {"robots.model": "differential", "tracker.process_noise": 0.3},
     "lamps": {**_WALKING, "robots.model": "kilobot", "robots.sensing": "light", "controller.rate": 20},
     "tagged Kilobots": {**_WALKING, "robots.model": "kilobot", "controller.rate": 20, "task.packing": 1e6},
 }

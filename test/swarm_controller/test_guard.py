@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 import pytest
-from swarm_controller.control._progress import Progress
 
 from swarm_controller.control import Controller
+from swarm_controller.control._deadline import Deadline
 from swarm_controller.nodes._claim import Claim
 from swarm_core.data import Detections
 from swarm_core.scenarios import load_settings
@@ -79,10 +79,10 @@ def test_resume_accepts_a_smaller_swarm():
 
 
 def test_a_goal_fails_when_the_swarm_makes_no_progress():
-    table, progress, failure = Table({"robots.count": 9, "duration": 4}), Progress(), ""
+    table, deadline, failure = Table({"robots.count": 9, "duration": 4}), Deadline(), ""
     while not failure and table.time < 60:
         table.show(PARKED, IDS)
-        failure = progress.failure(table.controller, table.time, table.time)
+        failure = deadline.failure(table.controller, table.time)
     assert "no progress for 4 s (duration): only 8 of 9 robots" in failure
     assert table.time < 10
 

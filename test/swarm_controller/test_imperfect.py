@@ -3,13 +3,11 @@
 import numpy as np
 import pytest
 from scipy.optimize import minimize
-from swarm_controller.control._stall import Stall
-from swarm_controller.laws._profile import Sprint
 
 from support.plant import meets_task
+from swarm_controller.planning._profiles import Sprint
 from swarm_core._physics.dynamics.hovercraft import LEFT_GAIN, RIGHT_GAIN
 from swarm_core.scenarios import load_settings
-from swarm_core.world import Moments
 from swarm_py import sweep
 from swarm_py.runs import Loop
 
@@ -86,15 +84,6 @@ def test_drifting_headings_change_the_law_unless_that_is_forbidden():
     loop = run("default", {**DRIFTING, "duration": 15, "controller.fallback": False})
     assert loop.controller.mode == "stopped"
     assert "headings are too spread" in loop.controller.reason
-
-
-def test_a_stall_is_named():
-    stall, settings = Stall(jam_time=1.5), load_settings()
-    swarm = Moments(8, 0.3, 0.3, 0.002, 0, 0.002)
-    warnings = [stall.warning(now, swarm, 0.28, settings) for now in (0, 29, 31)]
-    assert warnings[:2] == ["", ""]
-    assert warnings[2].startswith("no progress for 30 s")
-    assert stall.warning(32, swarm, 0.2, settings) == ""
 
 
 def test_a_sprint_costs_what_scipy_finds_least():

@@ -3,10 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.linalg import solve_continuous_are
-from swarm_controller.laws._profile import Profile
 
 from swarm_controller.laws._hovercraft import coefficients
+from swarm_controller.planning._profiles import Profile
 from swarm_controller.sdre import NoSolution, Sdre
+from swarm_core.robots import robot_of
 from swarm_core.scenarios import load_settings
 
 A, B, Q = [[0, 1], [0, 0]], [[0], [1]], np.eye(2)
@@ -48,7 +49,7 @@ def test_a_wrong_shape_is_named():
 @given(st.lists(st.floats(-2, 2), min_size=9, max_size=9))
 def test_the_coefficients_factor_the_true_error_dynamics(numbers):
     error, (planned, push, spin) = np.array(numbers[:6]), numbers[6:]
-    a, b, _ = coefficients(error, planned, planned + push, 1.0, load_settings())
+    a, b, _ = coefficients(error, planned, planned + push, 1.0, robot_of(load_settings()))
     thrust = planned + push
     truth = [
         error[1],

@@ -141,7 +141,7 @@ def test_nothing_compiles_while_the_robots_move():
     routines = [
         routine
         for name, module in sys.modules.items()
-        if name.startswith(("swarm_controller.planning", "swarm_core.world._field"))
+        if name.startswith(("swarm_controller.planning", "swarm_core.world", "swarm_core.tasks"))
         for routine in vars(module).values()
         if isinstance(routine, Dispatcher)
     ]
@@ -160,21 +160,21 @@ def test_laws_that_cannot_push_are_refused():
         Loop(load_settings("maze", {"robots.sensing": "none", "controller.law": "ensemble"}))
 
 
-def rival_mean_after(duration, rival, changes):
-    law = {"controller.law": f"swarm_controller.rivals:{rival}", "duration": duration}
+def baseline_mean_after(duration, baseline, changes):
+    law = {"controller.law": f"swarm_controller.baselines:{baseline}", "duration": duration}
     return simulate(load_settings("maze", {**NEAR, **law, **changes}))["mean"][:2]
 
 
 def test_the_baseline_takes_the_mean_behind_the_object():
     aims = {"law.near_within": 0, "law.far_behind": 3, "law.gather_above": 1000, "law.kp": 4, "law.kd": 2}
     changes = {**aims, "robots.count": 1, "sim.start": [-0.4, -0.2]}
-    assert rival_mean_after(8, "ShahrokhiBecker", changes) == pytest.approx([-0.44, 0.1], abs=0.08)
+    assert baseline_mean_after(8, "ShahrokhiBecker", changes) == pytest.approx([-0.44, 0.1], abs=0.08)
 
 
-def test_the_blind_rival_plays_its_strokes_in_turn():
-    strokes = {"law.headings": [90, 180, 0, 0, 0, 0], "law.durations": [3] * 6, "law.shares": [1] * 6}
-    changes = {**strokes, "robots.count": 1, "sim.start": [0.4, 0]}
-    assert rival_mean_after(6, "BlindStrokes", changes) == pytest.approx([-0.575, 0.475], abs=0.1)
+def test_the_open_loop_baseline_plays_its_pushes_in_turn():
+    pushes = {"law.headings": [90, 180, 0, 0, 0, 0], "law.durations": [3] * 6, "law.shares": [1] * 6}
+    changes = {**pushes, "robots.count": 1, "sim.start": [0.4, 0]}
+    assert baseline_mean_after(6, "OpenLoop", changes) == pytest.approx([-0.575, 0.475], abs=0.1)
 
 
 @pytest.mark.campaign

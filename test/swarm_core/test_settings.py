@@ -1,3 +1,5 @@
+import dataclasses
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -5,7 +7,7 @@ from hypothesis import strategies as st
 from swarm_core.errors import BadInput
 from swarm_core.files import config_folder, parse_yaml
 from swarm_core.ros.graph import discovery_environment, live_graph
-from swarm_core.scenarios import load_settings, scenario_text
+from swarm_core.scenarios import flat_settings, load_settings, scenario_text
 from swarm_core.settings import SPECS, parse_value
 
 pytestmark = pytest.mark.stock
@@ -124,3 +126,18 @@ def test_uneven_spaces_in_a_list_are_told_from_decimal_commas():
             parse_yaml(f"k: {text}", "f")
         with pytest.raises(BadInput, match="decimal commas"):
             parse_value("camera.delays", text)
+
+
+def test_a_renamed_setting_works_under_its_old_name(tmp_path):
+    (tmp_path / "old.yaml").write_text("tracker: {agility: 0.7}")
+    for settings in (
+        load_settings(tmp_path / "old.yaml"),
+        load_settings("kilobot", {"tracker.agility": 0.7}),
+    ):
+        assert settings.tracker.process_noise == settings.tracker.agility == 0.7
+        assert flat_settings(settings)["tracker.agility"] == 0.7
+        assert "agility" not in scenario_text(settings)
+    assert dataclasses.replace(settings.tracker, agility=2.0).process_noise == 2
+    (tmp_path / "both.yaml").write_text("tracker: {agility: 0.7, process_noise: 0.1}")
+    with pytest.raises(BadInput, match="set twice"):
+        load_settings(tmp_path / "both.yaml")

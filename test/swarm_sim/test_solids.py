@@ -151,7 +151,8 @@ def boxes_in_pymunk(world, speed, friction):
 )
 def test_objects_collide_with_each_other_as_in_pymunk(targets, friction):
     boxes = [box(f"box {k}", *each) for k, each in enumerate([(-0.3, 0, 0, 0.2), *targets])]
-    made, model = simulator({"outline": ROOM, "objects": boxes}, [(-0.9, -0.9)], sim_friction=friction)
+    world = {"outline": ROOM, "objects": boxes}
+    made, model = simulator(world, [(-0.9, -0.9)], sim_friction=friction, sim_step=0.001)  # as pymunk's
     made.objects[0, 3] = 0.4
     drive(made, STOP, 1.5)
     theirs = boxes_in_pymunk(model, 0.4, friction)

@@ -25,7 +25,7 @@ from swarm_core.ros.graph import replay_graph
 from swarm_core.ros.messages import fill_image
 from swarm_core.scenarios import load_settings
 from swarm_sim._sensors.camera import Camera
-from swarm_tracker.camera._lesson import has_lesson, read_lesson
+from swarm_tracker.camera._training import has_training, read_training
 
 MARKUP = "<img src=x onerror=alert(1)><b>bold</b>"
 GOAL_GREEN = [0x2B, 0x93, 0x48, 255]
@@ -284,7 +284,7 @@ def test_clicks_in_the_cameras_picture_teach_the_detector(ros, page, tmp_path):
     page["unmark"].click()
     page["learn"].click()
     page.says("taught", "4 robots are found")
-    assert read_lesson(tmp_path / "table.lesson").centres == pytest.approx(robots, abs=2.5)
+    assert read_training(tmp_path / "table.lesson").centres == pytest.approx(robots, abs=2.5)
     ros.status(lambda status: status.count == 4)
     page["teach"].click()
     page["empty"].click()
@@ -293,7 +293,7 @@ def test_clicks_in_the_cameras_picture_teach_the_detector(ros, page, tmp_path):
     page["unteach"].click()
     ros.until(lambda: page["taught"].text not in ("", "Undoing…"))
     assert not page["taught"].get_attribute("class")
-    assert not has_lesson(tmp_path / "table.lesson")
+    assert not has_training(tmp_path / "table.lesson")
 
 
 def test_a_phone_shows_the_arena_with_the_pad_scrolls_by_swiping_and_strangers_are_refused(ros, page):

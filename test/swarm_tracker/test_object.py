@@ -11,6 +11,7 @@ from std_msgs.msg import Header
 
 from support import bags
 from support.live import pose_of
+from support.tasks import TWO_BOXES
 from swarm_core.data import Frame
 from swarm_core.ros.object_pose import LastObjectPose
 from swarm_core.scenarios import load_settings
@@ -29,7 +30,7 @@ ROBOTS = np.array([(0.1, 0.2, 1.0), (0.9, 0.1, -2.0)])
 @pytest.mark.parametrize("mark", [{"tracker.object": 77}, {"tracker.object_colour": "orange"}], ids=str)
 def test_a_camera_finds_the_object_and_takes_it_for_no_robot(mark, yaw):
     settings = load_settings("camera", {**WORLD, **mark, "robots.count": 2, "tracker.yaw_offset": 0.5})
-    frame = Camera(settings, np.random.default_rng(0)).render(0, ROBOTS, np.array([0.6, 0.45, yaw]))
+    frame = Camera(settings, np.random.default_rng(0)).render(0, ROBOTS, np.array([(0.6, 0.45, yaw)]))
     vision = Vision(settings)
     seen = vision.detect(frame)
     assert sorted(seen.id) == [0, 1]
@@ -37,6 +38,26 @@ def test_a_camera_finds_the_object_and_takes_it_for_no_robot(mark, yaw):
     assert math.remainder(seen.object[2] - yaw, math.tau) == pytest.approx(0, abs=0.06)
     frame.pixels[300:700, 700:1000] = 90  # an arm
     assert vision.detect(Frame(1, frame.pixels)).object is None
+
+
+@pytest.mark.parametrize(
+    "marks", [{"tracker.object": [77, 70]}, {"tracker.object_colour": "red,blue"}], ids=str
+)
+def test_a_camera_tells_two_objects_apart(marks):
+    settings = load_settings("camera", {"arena.world": TWO_BOXES, **marks, "robots.count": 2})
+    poses = np.array([(0.5, 0.9, 0.3), (1.3, 0.5, 0)])
+    seen = Vision(settings).detect(Camera(settings, np.random.default_rng(0)).render(0, ROBOTS + 0.2, poses))
+    assert sorted(seen.id) == [0, 1]
+    assert np.array([seen.objects[0], seen.objects[1]])[:, :2] == pytest.approx(poses[:, :2], abs=0.005)
+
+
+def test_each_object_has_a_body_of_its_own_and_one_may_be_lost():
+    changes = {"tracker.object": "crate,disc", "tracker.source": "motion_capture_tracking"}
+    reader = Reader(load_settings("testbed", {"arena.world": TWO_BOXES, **changes}))
+    bodies = {"bot1": (1.2, 0.2, 0), "disc": (1.5, 0.6, 0)}
+    poses = [SimpleNamespace(name=name, pose=pose_of(*pose)) for name, pose in bodies.items()]
+    (seen,) = reader.read("poses", SimpleNamespace(header=PoseStamped().header, poses=poses))
+    assert (list(seen.id), seen.objects, seen.object) == ([1], {1: (1.5, 0.6, 0)}, None)
 
 
 def test_a_named_body_is_the_object_whatever_the_robots_prefix():

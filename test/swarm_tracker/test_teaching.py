@@ -22,7 +22,7 @@ from swarm_core.scenarios import load_settings
 from swarm_sim._sensors.camera import Camera
 from swarm_tracker.camera import Vision, grey_of
 from swarm_tracker.camera._discs import DiscDetector
-from swarm_tracker.camera._lesson import Lesson, read_lesson, save_lesson, stored_lesson
+from swarm_tracker.camera._training import TrainingSet, read_training, save_training, stored_training
 from swarm_tracker.tracking import Tracker
 
 SCREWS = [(30, 30), (450, 30), (30, 330), (450, 330)]
@@ -31,7 +31,7 @@ SCREWS = [(30, 30), (450, 30), (30, 330), (450, 330)]
 def clicked(image, truth, radius):
     rng = np.random.default_rng(0)
     clicks = rng.normal(rng.permutation(truth)[:5], 0.12 * radius)
-    return Lesson(radius, image, clicks, clicks * np.nan)
+    return TrainingSet(radius, image, clicks, clicks * np.nan)
 
 
 @pytest.mark.parametrize("photo", PHOTOS)
@@ -43,8 +43,8 @@ def test_five_clicks_teach_it_grey_robots_and_no_others(photo, data):
         PHOTOS[photo],
     )
     middle = int(np.median(truth[:, 0]))
-    lesson = clicked(image[:, :middle], truth[truth[:, 0] < middle - 2 * radius], radius)
-    detector = DiscDetector(radius, thorough=True, lesson=lesson)
+    training = clicked(image[:, :middle], truth[truth[:, 0] < middle - 2 * radius], radius)
+    detector = DiscDetector(radius, thorough=True, lesson=training)
     for other in (
         get_sample_data("grace_hopper.jpg", asfileobj=False),
         data / "aruco/singlemarkersoriginal.jpg",
@@ -121,20 +121,20 @@ def test_swarm_teach_gives_yaws_and_ignores_what_is_on_the_empty_table(swarm, tm
     for name, poses in {"empty": [], "first": crowd(0), "later": crowd(1)}.items():
         cv2.imwrite(str(tmp_path / f"{name}.png"), scene(poses, len(name)) // (1 + (name == "empty")))
     points = [f"{x + 2},{y - 1},{x + 2 + 9 * np.cos(a)},{y - 1 + 9 * np.sin(a)}" for x, y, a in crowd(0)[:3]]
-    lesson = ("--set", f"tracker.lesson={tmp_path / 'lesson'}")
-    words = ("teach", tmp_path / "first.png", *lesson, "--set", "tracker.radius_px=14")
+    training = ("--set", f"tracker.training={tmp_path / 'lesson'}")
+    words = ("teach", tmp_path / "first.png", *training, "--set", "tracker.radius_px=14")
     status, output = swarm(*words, "--points", "50,200", "400,310")
     assert (status, "not on round things" in output, (tmp_path / "lesson").exists()) == (2, True, False)
     assert "20 robots are found" in swarm(*words, "--points", *points, "--empty", tmp_path / "empty.png")[1]
 
-    track = ("track", tmp_path / "later.png", *lesson, "--set", "tracker.detector=discs")
+    track = ("track", tmp_path / "later.png", *training, "--set", "tracker.detector=discs")
     assert swarm(*track, "--out", tmp_path / "a.csv")[0] == 0
     found = np.loadtxt(tmp_path / "a.csv", delimiter=",", skiprows=1)[:, 2:]
     errors = found - crowd(1)[cdist(found[:, :2], crowd(1)[:, :2]).argmin(axis=1)]
     assert len(found) == 20 and np.abs(errors[:, :2]).max() < 1.5
     assert np.abs(np.angle(np.exp(1j * errors[:, 2]))).max() < np.radians(10)
 
-    detector, screws = DiscDetector(14, lesson=read_lesson(tmp_path / "lesson")), np.array(SCREWS, float)
+    detector, screws = DiscDetector(14, lesson=read_training(tmp_path / "lesson")), np.array(SCREWS, float)
     assert (detector.fronts(scene([]), screws) == screws).all(), "a top without a pattern has no yaw"
     (tmp_path / "lesson/lesson.yaml").write_text("format_version: 1\nradius_px: 14\nrobots: [[1, 2, 3]]")
     assert "lesson.yaml: robots must be a list" in swarm(*track, "--out", tmp_path / "a.csv")[1]
@@ -142,7 +142,7 @@ def test_swarm_teach_gives_yaws_and_ignores_what_is_on_the_empty_table(swarm, tm
 
 @pytest.fixture
 def teacher(swarm, tmp_path):
-    """Runs ``swarm teach`` on scenes; ``robots`` is how many the stored lesson then finds in one."""
+    """Runs ``swarm teach`` on scenes; ``robots`` is how many the stored training set then finds in one."""
     folder = tmp_path / "lesson"
 
     def teach(*words, robots=None, empty=None):
@@ -153,10 +153,10 @@ def teacher(swarm, tmp_path):
             words = (tmp_path / "robots.png", "--points", *(f"{x},{y}" for x, y, _ in robots[:3]), *words)
         if empty is not None:
             words += ("--empty", tmp_path / "empty.png")
-        return swarm("teach", *words, "--set", f"tracker.lesson={folder}", "--set", "tracker.radius_px=14")
+        return swarm("teach", *words, "--set", f"tracker.training={folder}", "--set", "tracker.radius_px=14")
 
     teach.folder = folder
-    teach.robots = lambda poses: len(DiscDetector(14, lesson=read_lesson(folder)).detect(scene(poses)))
+    teach.robots = lambda poses: len(DiscDetector(14, lesson=read_training(folder)).detect(scene(poses)))
     return teach
 
 
@@ -185,12 +185,12 @@ def test_a_bad_empty_table_never_blocks_teaching(flaw, teacher):
         "robots elsewhere": scene([(x, 310, 0) for x in range(90, 400, 40)]),
         "another shape": scene([])[:200],
     }
-    save_lesson(Lesson(14, empty=empty.get(flaw, scene(crowd(0)))), teacher.folder)
+    save_training(TrainingSet(14, empty=empty.get(flaw, scene(crowd(0)))), teacher.folder)
     if flaw == "damaged":
         (teacher.folder / "empty.png").write_bytes(b"")
     status, output = teacher(robots=crowd(0))
     assert status == 0 and ("set aside" if flaw == "damaged" else "is dropped") in output
-    assert read_lesson(teacher.folder).empty is None and teacher.robots(crowd(0)) == 20
+    assert read_training(teacher.folder).empty is None and teacher.robots(crowd(0)) == 20
 
 
 def test_each_undo_brings_back_the_files_before_one_teaching(teacher):
@@ -203,10 +203,10 @@ def test_each_undo_brings_back_the_files_before_one_teaching(teacher):
     status, output = teacher("--undo")
     assert (status, "nothing to undo" in output) == (2, True)
     assert len(list(teacher.folder.glob("undone-*/lesson.yaml"))) == 3
-    assert stored_lesson(load_settings("testbed", {"tracker.lesson": teacher.folder})) is None
+    assert stored_training(load_settings("testbed", {"tracker.training": teacher.folder})) is None
 
 
-def test_the_tracker_refuses_a_table_whose_robots_have_moved_and_undoes_a_lesson(ros, tmp_path):
+def test_the_tracker_refuses_a_table_whose_robots_have_moved_and_undoes_a_training(ros, tmp_path):
     lens, looking_down = Lens.pinhole(480, (480, 360)), np.array([[1, 0, 0.5], [0, -1, 0.375], [0, 0, 1]])
     (tmp_path / "c.yaml").write_text(
         Calibration(lens, looking_down, np.array([0.5, 0.375, 1]), (1, 0.75)).text()
@@ -236,7 +236,7 @@ def test_the_tracker_refuses_a_table_whose_robots_have_moved_and_undoes_a_lesson
     assert not stored(tmp_path / "c.lesson")
 
 
-def test_a_lesson_finds_one_robot_among_clutter(data):
+def test_a_training_finds_one_robot_among_clutter(data):
     image, truth = cv2.imread(str(data / "kilobot-photos/test2.png")), labels(data, "test2.png")
     clutter = cv2.imread(str(data / "aruco/choriginal.jpg"))
     clutter[100:160, 100:160] = image[260:320, 288:348]

@@ -15,7 +15,7 @@ from swarm_core.plugins import setting
 from swarm_core.world import State, optimal_variance, world_of
 from swarm_core.world._shared import lattice_of
 
-__all__ = ["BlindStrokes", "ShahrokhiBecker"]
+__all__ = ["OpenLoop", "ShahrokhiBecker"]
 
 
 class _Baseline(HovercraftLaw):
@@ -96,15 +96,15 @@ class ShahrokhiBecker(_Baseline):
             self._changed_at = state.time
 
 
-class BlindStrokes(_Baseline):
-    """Six strokes, repeated for ever, whatever happens."""
+class OpenLoop(_Baseline):
+    """Six pushes, repeated for ever, whatever happens."""
 
     name = "blind"
-    headings = setting((-35.0, 212.0, 212.0, 194.0, 11.0, 142.0), "Of each stroke.", unit="°")
-    durations = setting((2.4, 5.5, 2.4, 3.5, 6.0, 1.7), "Of each stroke.", unit="s", low=0.01)
-    shares = setting((1.0, 0.97, 0.96, 0.1, 1.0, 1.0), "Of the full force, in each stroke.", low=0, high=1)
+    headings = setting((-35.0, 212.0, 212.0, 194.0, 11.0, 142.0), "Of each push.", unit="°")
+    durations = setting((2.4, 5.5, 2.4, 3.5, 6.0, 1.7), "Of each push.", unit="s", low=0.01)
+    shares = setting((1.0, 0.97, 0.96, 0.1, 1.0, 1.0), "Of the full force, in each push.", low=0, high=1)
 
     def _push(self, state: State, goal: complex) -> tuple[str, complex]:
         ends = np.cumsum(self.durations)
-        stroke = int(np.searchsorted(ends, (state.time - self._started) % ends[-1]))
-        return "push", cmath.rect(self.shares[stroke], math.radians(self.headings[stroke]))
+        index = int(np.searchsorted(ends, (state.time - self._started) % ends[-1]))
+        return "push", cmath.rect(self.shares[index], math.radians(self.headings[index]))

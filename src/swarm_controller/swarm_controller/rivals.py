@@ -1,5 +1,6 @@
-"""The name that earlier releases gave to ``baselines``."""
+"""The names that earlier releases gave to ``baselines``."""
 
-from swarm_controller.baselines import BlindStrokes, ShahrokhiBecker
+from swarm_controller.baselines import OpenLoop as BlindStrokes
+from swarm_controller.baselines import ShahrokhiBecker
 
 __all__ = ["BlindStrokes", "ShahrokhiBecker"]

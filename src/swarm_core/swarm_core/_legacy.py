@@ -31,11 +31,18 @@ class ByKey(dict[str, _Value]):
 
 
 def old_attributes(cls: _Class) -> _Class:
-    """For a group of settings."""
+    """For a group of settings. ``dataclasses.replace`` passes both names, and then the old one counts."""
     group = f"{cls.__name__.lower()}."
-    for old, new in RENAMED.items():
-        if old.startswith(group):
-            setattr(cls, old.removeprefix(group), property(attrgetter(new.removeprefix(group))))
+    names = {old.removeprefix(group): new.removeprefix(group) for old, new in RENAMED.items()}
+    create = cls.__init__  # type: ignore[misc]
+
+    def translate(self: Any, *arguments: Any, **given: Any) -> None:
+        renamed = {new: given.pop(old) for old, new in names.items() if old in given}
+        create(self, *arguments, **given | renamed)
+
+    for old, new in names.items():
+        setattr(cls, old, property(attrgetter(new)))
+    cls.__init__ = translate  # type: ignore[misc]
     return cls
 
 

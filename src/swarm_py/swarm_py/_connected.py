@@ -85,10 +85,9 @@ class ConnectedLink:
         return time.monotonic()
 
     def give(self, order: Order) -> None:
-        order = as_goal(order, self.settings)
+        order = as_goal(order)
         steering = None
         if order.task:
-            self.give(order._replace(task=None, command=STOP))  # the robots stand while the planner loads
             steering = Steering(order, order.task, self.settings)
             order = order._replace(task=None, command=STOP)
         with self._changed:
@@ -140,7 +139,7 @@ class ConnectedLink:
         deadline = time.monotonic() + timeout
         node, executor = self._stack.enter_context(helper_node("script", namespace))
         self._orders = node.create_publisher(msg.Order, "order", NEWEST)
-        self._push_orders = node.create_publisher(msg.Order, "push_order", NEWEST)
+        self._push_orders = {"": node.create_publisher(msg.Order, "push_order", NEWEST)}
         self._objects = ObjectPoses(node)
         self._resume = node.create_client(Trigger, "resume")
         self._confirmation = Confirmation(node)
@@ -162,6 +161,10 @@ class ConnectedLink:
             )
         self._period = min(self._period, self.settings.safety.command_timeout / _REPEATS)
         self._objects.follow(self.settings)
+        for body in world_of(self.settings).objects:
+            self._push_orders[body.name] = node.create_publisher(
+                msg.Order, f"push_order/{body.token}", NEWEST
+            )
         node.create_subscription(msg.Tracks, "tracks", self._on_tracks, NEWEST, raw=True)
         if not self.wait(lambda: self.state, deadline - time.monotonic()):
             raise TimeoutError(f"no robot was seen within {timeout:g} s: {self.status.reason}")
@@ -193,7 +196,8 @@ class ConnectedLink:
             return
         self._order = self._order._replace(number=next(self._numbers), command=command)
         self._publish()
-        self._given_at = steady
+        # However long planning took, there is time left to hear the graph.
+        self._given_at = max(steady, time.monotonic() - 0.5 / steering.controller.settings.controller.rate)
 
     def _repeat(self) -> None:
         if time.monotonic() - self._given_at >= self._period:
@@ -201,10 +205,10 @@ class ConnectedLink:
 
     def _publish(self) -> None:
         assert self._order
-        script, number, goal, command, push, _ = self._order
+        script, number, goal, command, push, _, name = self._order
         kind = msg.Order.GOAL if goal else msg.Order.COMMAND if command else msg.Order.STOP
         self._given_at = time.monotonic()
-        (self._push_orders if push else self._orders).publish(
+        (self._push_orders[name] if push else self._orders).publish(
             msg.Order(
                 script=script,
                 number=number,

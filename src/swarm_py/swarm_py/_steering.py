@@ -9,23 +9,18 @@ from swarm_core.data import Command, Pose, Tracks
 from swarm_core.errors import BadInput
 from swarm_core.plugins import chosen
 from swarm_core.settings import ROLES, Settings
-from swarm_core.tasks import Task
-from swarm_core.tasks._shared import task_at
+from swarm_core.tasks import Move, Push, Task
 from swarm_py._link import Status
 
 
-def as_goal(order: Order, settings: Settings) -> Order:
-    """The same order as a goal, if the controller makes that very task of it."""
+def as_goal(order: Order) -> Order:
+    """The same order as a goal, if its task is one that every controller has."""
     task = order.task
-    if task is None or not task.uses_goal:
+    if task is None or type(task) not in (Move, Push):
         return order
-    push = task.goal_object is not None
-    try:
-        theirs = task_at(settings, task.goal, push)
-    except BadInput:
-        return order
-    same = type(theirs) is type(task) and theirs.goal_object == task.goal_object
-    return order._replace(goal=task.goal, push=push, task=None) if same else order
+    index = task.goal_object
+    name = "" if index is None else task.world.objects[index].name
+    return order._replace(goal=task.goal, push=index is not None, task=None, object_name=name)
 
 
 class Steering:

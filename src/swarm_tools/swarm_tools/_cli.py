@@ -8,6 +8,7 @@ import errno
 import gc
 import importlib
 import os
+import re
 import sys
 
 from swarm_core.errors import BadInput, one_line
@@ -58,6 +59,11 @@ def _overview() -> str:
     return "\n\n".join([*parts, "Start with `swarm up`. `swarm COMMAND --help` describes each."])
 
 
+def _as_value(word: str) -> str:
+    """Before Python 3.14, argparse takes a point such as -0.1,0.2 for a flag, unless a space leads it."""
+    return f" {word}" if re.match(r"-\.?\d.*,", word) else word
+
+
 def main(argv: list[str] | None = None) -> int:
     argv = sys.argv[1:] if argv is None else argv
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are tiny, and sweeps use every core
@@ -80,7 +86,7 @@ def main(argv: list[str] | None = None) -> int:
             if argv[:1] == [name]:  # only the chosen command pays for its imports
                 module = importlib.import_module(f"swarm_tools._commands.{name}")
                 module.configure(command)
-        args = parser.parse_args(argv)
+        args = parser.parse_args([_as_value(word) for word in argv])
         return module.execute(args)
     except BadInput as error:
         print(f"swarm {argv[0]}: {error}", file=sys.stderr)

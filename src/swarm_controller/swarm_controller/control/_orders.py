@@ -9,6 +9,7 @@ from swarm_controller.control._deadline import Deadline
 from swarm_core.data import Command, Pose
 from swarm_core.errors import BadInput
 from swarm_core.tasks import Task
+from swarm_core.tasks._shared import task_at
 
 _ABANDONED = 3.0  # s of silence after which a script is taken to have ended
 _MOST_SCRIPTS = 100  # whose last receipt is remembered
@@ -36,6 +37,8 @@ class Order(NamedTuple):
     """Whether the goal is for the object."""
     task: Task | None = None
     """In place of a goal. It cannot be sent over a topic."""
+    object_name: str = ""
+    """Which object a push is for. Unset: that of ``task.object``."""
 
     @property
     def has_an_end(self) -> bool:
@@ -109,10 +112,10 @@ class Orders:
         try:
             if order.command is not None:
                 controller.obey(order.command)
-            elif order.task:
-                controller.set_task(order.task)
+            elif order.goal:
+                controller.set_task(task_at(controller.settings, order.goal, order.push, order.object_name))
             else:
-                controller.set_goal(order.goal, order.push)
+                controller.set_task(order.task)
         except BadInput as error:
             controller.set_goal(None)  # whatever the script meant, it was not its last order
             self._active = None

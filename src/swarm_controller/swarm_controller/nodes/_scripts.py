@@ -13,6 +13,7 @@ from swarm_core.ros.messages import read_broadcast
 from swarm_core.ros.node import NEWEST, SwarmNode
 from swarm_core.scenarios import scenario_text
 from swarm_core.settings import Settings
+from swarm_core.world import world_of
 
 
 class ScriptInput:
@@ -24,15 +25,22 @@ class ScriptInput:
         self.orders = Orders(controller)
         self._receipts = node.create_publisher(msg.Receipt, "receipt", 10)
         self._settings = node.create_publisher(String, "swarm_settings", LATCHED)
-        node.create_subscription(msg.Order, "order", lambda order: self._take(order, False), NEWEST)
-        node.create_subscription(msg.Order, "push_order", lambda order: self._take(order, True), NEWEST)
+        node.create_subscription(msg.Order, "order", self._taker(False), NEWEST)
+        node.create_subscription(msg.Order, "push_order", self._taker(True), NEWEST)
+        for body in world_of(node.settings).objects:
+            node.create_subscription(
+                msg.Order, f"push_order/{body.token}", self._taker(True, body.name), NEWEST
+            )
         self.announce(node.settings)
 
     def announce(self, settings: Settings) -> None:
         self._settings.publish(String(data=scenario_text(settings)))
 
-    def _take(self, message: Any, push: bool) -> None:
-        order = Order(message.script, message.number, push=push)
+    def _taker(self, push: bool, name: str = "") -> Callable[[Any], None]:
+        return lambda message: self._take(message, push, name)
+
+    def _take(self, message: Any, push: bool, name: str) -> None:
+        order = Order(message.script, message.number, push=push, object_name=name)
         if message.kind == message.GOAL:
             order = order._replace(goal=tuple(message.goal.tolist()))
         elif message.kind == message.COMMAND:

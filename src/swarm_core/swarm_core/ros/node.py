@@ -14,6 +14,7 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.utilities import remove_ros_args
 
+from swarm_core._legacy import RENAMED
 from swarm_core.errors import BadInput
 from swarm_core.ros._warnings import WarningFilter
 from swarm_core.ros.clock import SimClock
@@ -149,12 +150,18 @@ class SwarmNode(Node):
             for key, parameter in self.get_parameters_by_prefix("").items()
             if not key.startswith(_ROS_OWN)
         }
-        settings = build_settings(given, self.roles)
+        settings = build_settings(
+            dict(sorted(given.items(), key=lambda item: item[0] in RENAMED)), self.roles
+        )
         for key in given:
             self.undeclare_parameter(key)
         declarations = []
         own = own_specs(settings, self.roles)
-        for key, spec, value in [*walk(settings), *((key, own[key], settings.own[key]) for key in own)]:
+        listed = [*walk(settings), *((key, own[key], settings.own[key]) for key in own)]
+        listed += [
+            (old, spec, value) for key, spec, value in listed for old in RENAMED if RENAMED[old] == key
+        ]
+        for key, spec, value in listed:
             descriptor = ParameterDescriptor(
                 description=f"{spec.text} [{spec.unit}]" if spec.unit else spec.text,
                 read_only=not (spec.live and key.startswith(self.tunable)),

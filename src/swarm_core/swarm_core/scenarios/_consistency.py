@@ -93,7 +93,7 @@ def _check_cameras(settings: Settings) -> None:
                 raise BadInput(f"camera.{name} has {len(values)} values, but {counter} counts {count}")
     if count == 1:
         return
-    for name in ("calibration", "device", "topic", "lesson"):
+    for name in ("calibration", "device", "topic", "training"):
         if getattr(settings.tracker, name):
             raise BadInput(f"tracker.{name} is for one camera; with several, leave it out, and see camera.*")
     for name in ("calibrations", "devices", "topics"):

@@ -2,13 +2,14 @@
 
 import math
 import os
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from swarm_core._legacy import RENAMED, ByKey
 from swarm_core.errors import BadInput
 from swarm_core.files import config_folder, parse_yaml, read_yaml
 from swarm_core.plugins._references import anchored
@@ -21,8 +22,14 @@ from swarm_core.world import drawn_goal, world_of, world_text
 
 _GROUPS = {key.partition(".")[0] for key in SPECS if "." in key} | set(ROLES)  # may be left empty
 _RENDERED_COLOURS = "red", "blue", "yellow", "magenta"  # further objects need tags
-# These may be relative to the scenario.
-_FILES = ("tracker.calibration", "tracker.device", "arena.world", "camera.calibrations", "camera.devices")
+# These may be relative to the scenario, if they are there.
+_FILES: dict[str, Callable[[Path], bool]] = {
+    **dict.fromkeys(
+        ("tracker.calibration", "tracker.device", "arena.world", "camera.calibrations", "camera.devices"),
+        os.path.isfile,
+    ),
+    "tracker.training": os.path.isdir,
+}
 
 
 def load_settings(
@@ -68,18 +75,17 @@ def read_scenario(scenario: str | Path) -> dict[str, Any]:
 
 def scenario_values(document: dict[str, Any], path: Path) -> dict[str, Any]:
     """The same from a document that lies at ``path``."""
-    values: dict[str, Any] = {}
+    values: dict[str, Any] = ByKey()
     try:
         for key, typed in _flatten(document):
             if key == "use_sim_time":
                 continue
             value = parse_later(key, typed)
+            key = RENAMED.get(key, key)
             if key in SPECS and SPECS[key].role:
                 value = anchored(value, path.parent)
             if key in _FILES:
-                value = _beside(path, value)
-            if key == "tracker.lesson" and value and os.path.isdir(path.parent / value):
-                value = str((path.parent / value).resolve())
+                value = _beside(path, value, _FILES[key])
             if values.setdefault(key, value) != value:
                 raise BadInput(f"{key} is set twice, differently; all nodes share one set of settings")
     except BadInput as error:
@@ -87,11 +93,11 @@ def scenario_values(document: dict[str, Any], path: Path) -> dict[str, Any]:
     return values
 
 
-def _beside(scenario: Path, name: Any) -> Any:
+def _beside(scenario: Path, name: Any, exists: Callable[[Path], bool]) -> Any:
     """The full name of a file that lies beside the scenario, or those of several."""
     if isinstance(name, tuple):
-        return tuple(_beside(scenario, each) for each in name)
-    return str((scenario.parent / name).resolve()) if os.path.isfile(scenario.parent / name) else name
+        return tuple(_beside(scenario, each, exists) for each in name)
+    return str((scenario.parent / name).resolve()) if name and exists(scenario.parent / name) else name
 
 
 def settings_in(text: str, origin: Path) -> Settings:
@@ -141,7 +147,7 @@ def _with_value(settings: Settings, key: str, typed: Any) -> Settings:
     value = parse_value(key, typed)
     if SPECS[key].role:
         value = anchored(value, Path())
-    group, _, name = key.rpartition(".")
+    group, _, name = RENAMED.get(key, key).rpartition(".")
     if group:
         return replace(settings, **{group: replace(getattr(settings, group), **{name: value})})
     return replace(settings, **{name: value})
@@ -150,16 +156,16 @@ def _with_value(settings: Settings, key: str, typed: Any) -> Settings:
 def flat_settings(settings: Settings) -> dict[str, Any]:
     """Plain values by dotted key. Empty lists are left out: ROS parameters cannot hold them."""
     values = {**{key: value for key, _, value in walk(settings)}, **settings.own}
-    return {
-        key: list(value) if isinstance(value, tuple) else value
+    return ByKey(
+        (key, list(value) if isinstance(value, tuple) else value)
         for key, value in values.items()
         if value != ()
-    }
+    )
 
 
 def scenario_text(settings: Settings) -> str:
     """A ROS parameter file that loads back to ``settings``."""
-    document = {"/**": {"ros__parameters": flat_settings(settings)}}
+    document = {"/**": {"ros__parameters": dict(flat_settings(settings))}}
     return yaml.dump(document, Dumper=_QuotingDumper, sort_keys=False, default_flow_style=None, width=1000)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from functools import reduce
 from typing import Any, Literal
 
+from swarm_core._legacy import RENAMED
 from swarm_core.errors import BadInput
 from swarm_core.files._notices import notify
 from swarm_core.plugins import is_foreign
@@ -23,7 +24,7 @@ _OF_A_GRAPH = (
 )
 _OF_IMAGES = (
     "tracker.ignore_ids tracker.yaw_offset tracker.detector tracker.dictionary tracker.radius_px "
-    "tracker.colour tracker.lesson tracker.object tracker.object_colour camera.rates camera.delays "
+    "tracker.colour tracker.training tracker.object tracker.object_colour camera.rates camera.delays "
     "camera.watch_corners"
 )
 _GATHERING = "gather.style gather.above gather.until gather.patience gather.attempts"
@@ -148,6 +149,7 @@ def ignored_settings(settings: Settings, use: Use = "any") -> dict[str, str]:
 
 def refuse_ignored(settings: Settings, changes: Mapping[str, Any], use: Use = "any") -> None:
     """``settings`` has taken ``changes``. Raises ``BadInput`` if one of them is in vain."""
+    changes = {RENAMED.get(key, key): value for key, value in changes.items()}
     for key, purpose in ignored_settings(settings, use).items():
         if key in changes and _asks_for_something(key, parse_value(key, changes[key])):
             raise BadInput(f"{key} would have no effect here: it is for {purpose}; leave it out")

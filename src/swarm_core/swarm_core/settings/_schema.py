@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any
 
+from swarm_core._legacy import ByKey, old_attributes
 from swarm_core.settings._roles import IMPLIED_MODELS, ROLES
 
 MAX_ROBOTS = 1_000_000
@@ -211,6 +212,7 @@ class Sensor:
     yaw: bool = plain(True, "Whether simulated measurements include yaw.")
 
 
+@old_attributes
 @dataclass(frozen=True)
 class Tracker:
     source: str = plugin(
@@ -245,7 +247,7 @@ class Tracker:
     dictionary: str = plain("auto", "The tags' dictionary, such as `4X4_50` or `APRILTAG_36h11`.")
     radius_px: float = number(0.0, "px", 0, 1000, "A robot's radius in the image. 0: from the calibration.")
     colour: str = plain("", "Optional colour of the robots' caps: a name such as `green`, or `#rrggbb`.")
-    lesson: str = plain(
+    training: str = plain(
         "", "The folder that `swarm teach` wrote. Unset: any that lies beside the calibration."
     )
     yaw_from_motion: bool = plain(
@@ -265,8 +267,10 @@ class Tracker:
     )
     coast: float = number(1.0, "s", 0, 600, "How long an unseen robot is predicted before it is dropped.")
     gate: float = number(4.0, "radii", 0.5, 100, "How far from its prediction a robot is looked for.")
-    agility: float = number(0.1, "m/s/√s", 1e-5, 100, "Filter: how fast velocities may change.")
-    turn_agility: float = number(5.0, "rad/s/√s", 1e-4, 1000, "Filter: how fast turn rates may change.")
+    process_noise: float = number(0.1, "m/s/√s", 1e-5, 100, "Kalman filter: how fast velocities may change.")
+    yaw_process_noise: float = number(
+        5.0, "rad/s/√s", 1e-4, 1000, "Kalman filter: how fast turn rates may change."
+    )
     units: str = choice("m cm mm", "Of the source's positions. Every setting stays in metres.")
 
     @property
@@ -492,4 +496,4 @@ def walk(group: Any, prefix: str = "") -> Iterator[tuple[str, Spec, Any]]:
             yield prefix + member.name, member.metadata["spec"], value
 
 
-SPECS = {key: spec for key, spec, _ in walk(Settings())}
+SPECS: dict[str, Spec] = ByKey({key: spec for key, spec, _ in walk(Settings())})

@@ -32,8 +32,11 @@ def fingerprint(settings: Settings) -> str:
         for value in (settings.tracker.calibration, *settings.camera.calibrations, *settings.own.values())
         if isinstance(value, str)
     ]
-    lessons = [Path(settings.tracker.lesson), *(path.with_suffix(".lesson") for path in named if path.name)]
-    named += [file for folder in lessons if folder.name for file in sorted(folder.glob("*"))]
+    trainings = [
+        Path(settings.tracker.training),
+        *(path.with_suffix(".lesson") for path in named if path.name),
+    ]
+    named += [file for folder in trainings if folder.name for file in sorted(folder.glob("*"))]
     foreign = [cls for cls in settings.classes.values() if not is_ours(cls)]
     for file in [*filter(os.path.isfile, named), *_modules_beside(foreign)]:
         status = file.stat()

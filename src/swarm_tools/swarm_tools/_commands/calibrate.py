@@ -1,6 +1,5 @@
 """``swarm calibrate``."""
 
-import re
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
@@ -18,9 +17,6 @@ from swarm_tracker.camera import MIRRORED, Mode, Survey, TagDetector, fit, grey_
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser._negative_number_matcher = re.compile(
-        r"-\.?\d"
-    )  # or -0.1,0.2 is taken for a flag, before Python 3.14
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument("image", nargs="?", metavar="IMAGE", help="a photo, a video or a video device")
     source.add_argument("--topic", help="an image topic; the camera_info beside it gives the lens")

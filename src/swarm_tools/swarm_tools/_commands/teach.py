@@ -14,7 +14,7 @@ from swarm_core.scenarios import load_settings
 from swarm_core.settings import Settings, camera_settings
 from swarm_tools import _options
 from swarm_tools._frames import from_footage
-from swarm_tracker.camera import Mode, Vision, lesson_folder, marks_of, teach, undo_teaching
+from swarm_tracker.camera import Mode, Vision, marks_of, teach, training_folder, undo_teaching
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -27,7 +27,9 @@ def configure(parser: ArgumentParser) -> None:
         help="the pixels of a few robots' centres, each perhaps with a point straight ahead of it",
     )
     parser.add_argument("--empty", metavar="IMAGE", help="the same view without robots")
-    parser.add_argument("--undo", action="store_true", help="go back to the lesson before the last teaching")
+    parser.add_argument(
+        "--undo", action="store_true", help="go back to the training set before the last teaching"
+    )
     parser.add_argument("--scenario", default="testbed", help="a scenario to take the settings from")
     parser.add_argument("--camera", type=int, default=1, metavar="N", help="which of its cameras (1)")
     _options.add_changes(parser)
@@ -71,7 +73,7 @@ def _view(pixels: Array, settings: Settings) -> tuple[float, Array | None]:
 
 
 def _show(pixels: Array, settings: Settings) -> None:
-    folder = lesson_folder(settings)
+    folder = training_folder(settings)
     assert folder
     vision = Vision(settings, thorough=True)
     vision.detect(Frame(0.0, pixels))

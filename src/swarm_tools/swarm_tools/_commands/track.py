@@ -137,7 +137,7 @@ def _in_pixels(settings: Settings) -> Settings:
         settings,
         robots=replace(settings.robots, radius=radius),
         sensor=replace(settings.sensor, position_noise=scale * settings.sensor.position_noise),
-        tracker=replace(settings.tracker, agility=scale * settings.tracker.agility),
+        tracker=replace(settings.tracker, process_noise=scale * settings.tracker.process_noise),
     )
 
 

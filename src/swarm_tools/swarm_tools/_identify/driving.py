@@ -12,7 +12,7 @@ from swarm_core.settings import Settings
 from swarm_core.world import Moments, world_of
 from swarm_py import Swarm
 from swarm_py.runs import Loop
-from swarm_tools._identify.manoeuvre import REACH, strokes
+from swarm_tools._identify.manoeuvre import REACH, segments
 from swarm_tools._identify.observations import Observations
 
 Step = Callable[[Command], tuple[float, Moments]]
@@ -32,7 +32,7 @@ def drive(settings: Settings, step: Step) -> None:
     def strayed() -> complex:
         return swarm.position - home
 
-    for command, duration in strokes(robot_of(settings), yaw, strayed):
+    for command, duration in segments(robot_of(settings), yaw, strayed):
         end = now + duration
         start = swarm.position
         while now < end and abs(swarm.position - start) < reach:

@@ -24,7 +24,7 @@ from swarm_tools._view.words import plain
 
 _PATIENCE = 4.0  # s for an answer
 _AGAIN = 0.5  # s; a server drops its answer to a client that it has not discovered yet
-_LEARNING = 60.0  # s for a lesson, which must not be given twice
+_LEARNING = 60.0  # s for a training set, which must not be given twice
 _CONFIRMING = 2.0  # s for the last link to the robots; the page warns sooner by itself
 _TOLD = 0.2  # s within which the status shows a request
 _REPLAY = "this is a replay, which takes no goals or steering"

@@ -24,7 +24,7 @@ class Teacher {
   open(open) {
     this.marks = open ? [] : null;
     this.busy = false;
-    $("lesson").hidden = !open;
+    $("training").hidden = !open;
     $("unteach").hidden = open;
     $("teach").textContent = open ? "Cancel" : "Teach…";
     $("view").classList.toggle("teaching", open);
@@ -32,7 +32,7 @@ class Teacher {
     this.draw();
   }
 
-  // The marks of a refused lesson stay, to be corrected.
+  // The marks of a refused training set stay, to be corrected.
   answered(text, failed) {
     this.busy = false;
     if (!failed) this.open(false);

@@ -7,11 +7,14 @@ from swarm_tracker.camera._device import Mode
 from swarm_tracker.camera._discs import DiscDetector
 from swarm_tracker.camera._fusion import Untrusted
 from swarm_tracker.camera._images import Footage, from_message
-from swarm_tracker.camera._lesson import lesson_folder, marks_of
 from swarm_tracker.camera._survey import Survey, fit
 from swarm_tracker.camera._tags import MIRRORED, OLD_SHEETS, TagDetector
 from swarm_tracker.camera._teaching import teach, undo_teaching
+from swarm_tracker.camera._training import marks_of, training_folder
 from swarm_tracker.camera._vision import Vision, calibrated_vision
+
+lesson_folder = training_folder
+"""Its earlier name."""
 
 __all__ = [
     "MIRRORED",
@@ -37,5 +40,6 @@ __all__ = [
     "lesson_folder",
     "marks_of",
     "teach",
+    "training_folder",
     "undo_teaching",
 ]

@@ -9,8 +9,8 @@ from swarm_core.errors import BadInput
 from swarm_core.settings import Settings
 from swarm_tracker.camera._cloud import CloudDetector
 from swarm_tracker.camera._discs import DiscDetector
-from swarm_tracker.camera._lesson import stored_lesson
 from swarm_tracker.camera._tags import MIRRORED, TagDetector
+from swarm_tracker.camera._training import stored_training
 from swarm_tracker.detector import Detector, Marks
 
 
@@ -34,10 +34,10 @@ class Tags(Detector):
 
 class Discs(Detector):
     def __init__(self) -> None:
-        lesson = stored_lesson(self.settings)
-        radius_px = self.radius_px or (lesson.radius_px if lesson else 0.0)
+        training = stored_training(self.settings)
+        radius_px = self.radius_px or (training.radius_px if training else 0.0)
         self._discs = DiscDetector(
-            radius_px, self.settings.tracker.colour, self.thorough, lesson, self.settings.camera_count > 1
+            radius_px, self.settings.tracker.colour, self.thorough, training, self.settings.camera_count > 1
         )
 
     def detect(self, pixels: Array) -> Marks:

@@ -1,6 +1,6 @@
-"""Find unmarked round robots, knowing their radius and perhaps a lesson.
+"""Find unmarked round robots, knowing their radius and perhaps a training set.
 
-Any busy picture has some circles. So what is learnt without a lesson counts only if it finds things that are
+Any busy picture has some circles. So what is learnt untaught counts only if it finds things that are
 round, and that make up much of the picture's detail.
 """
 
@@ -15,15 +15,15 @@ from swarm_tracker.camera._evidence import are_robots, rims_at, unchanged
 from swarm_tracker.camera._facing import Facing
 from swarm_tracker.camera._following import Follower
 from swarm_tracker.camera._learning import Model, are_familiar, centred, find, first_examples, learn
-from swarm_tracker.camera._lesson import Lesson
 from swarm_tracker.camera._rings import R, Rings, bins_of
+from swarm_tracker.camera._training import TrainingSet
 
 _RETRY = 15  # frames after which it learns again if the count has changed; learning takes ten frames' time
 _SWEEP = 30  # frames from one search of the whole picture to the next
 _QUICK_SWEEP = 4  # the same while robots are missing, or may come into view
 _CHANGED = 0.3  # of those that it found when it learnt
-_LEAST_ROUND = 0.2  # that a lesson's robots must be
-_ENOUGH_EXAMPLES = 10  # in a picture, to adapt a lesson to its light
+_LEAST_ROUND = 0.2  # that a training set's robots must be
+_ENOUGH_EXAMPLES = 10  # in a picture, to adapt a training set to its light
 
 
 class DiscDetector:
@@ -38,7 +38,7 @@ class DiscDetector:
         radius_px: float,
         colour: str = "",
         thorough: bool = False,
-        lesson: Lesson | None = None,
+        lesson: TrainingSet | None = None,
         partial: bool = False,
     ) -> None:
         if radius_px < 2.5:
@@ -80,7 +80,7 @@ class DiscDetector:
         return (centres + 0.5) / self._scale - 0.5
 
     def fronts(self, image: Array, centres: Array) -> Array | None:
-        """As in ``Marks``, if the lesson shows which way robots face."""
+        """As in ``Marks``, if the training set shows which way robots face."""
         return self._facing.fronts(image, centres, self._radius_px) if self._facing else None
 
     def occupancy(self, image: Array, inside: Array | None = None) -> Array | None:
@@ -104,24 +104,24 @@ class DiscDetector:
         rings.fill(model.likeness, model.faint)
         return self._loose(find(rings, model, allowed), rings)
 
-    def _study(self, lesson: Lesson, picture: Array) -> None:
-        scale = R / lesson.radius_px
+    def _study(self, training: TrainingSet, picture: Array) -> None:
+        scale = R / training.radius_px
         rings = _rings_of(picture, scale)
         allowed = np.ones(rings.lab.shape[:2], bool)
-        clicks = centred((lesson.centres + 0.5) * scale - 0.5, rings)
+        clicks = centred((training.centres + 0.5) * scale - 0.5, rings)
         self._taught = learn(rings, allowed, first_examples(rings, allowed, None, clicks))
         found = find(rings, self._taught, allowed)
         gaps = np.linalg.norm(clicks[:, None] - found, axis=2)
         known = (gaps < R).any(axis=1)
         if known.mean() < 0.5 or _roundness(found, rings) < _LEAST_ROUND:
             raise BadInput(
-                "the lesson's points are not on round things that look alike; "
+                "the training set's points are not on round things that look alike; "
                 "check them, and that tracker.radius_px is a robot's radius"
             )
-        if (facing := known & np.isfinite(lesson.fronts[:, 0])).any():
+        if (facing := known & np.isfinite(training.fronts[:, 0])).any():
             centres = (found[gaps[facing].argmin(axis=1)] + 0.5) / scale - 0.5
-            fronts = centres + (lesson.fronts - lesson.centres)[facing]
-            self._facing = Facing(picture, centres, fronts, lesson.radius_px)
+            fronts = centres + (training.fronts - training.centres)[facing]
+            self._facing = Facing(picture, centres, fronts, training.radius_px)
 
     def _prepare(self, image: Array, inside: Array | None) -> tuple[Rings, Array]:
         """Learns, if it is time."""
@@ -144,7 +144,7 @@ class DiscDetector:
         return rings, allowed
 
     def _recall(self, rings: Rings, allowed: Array) -> Model | None:
-        """The lesson's model, if it finds its like here."""
+        """The training set's model, if it finds its like here."""
         if not (taught := self._taught):
             return None
         rings.fill(taught.likeness, taught.faint)
@@ -156,7 +156,7 @@ class DiscDetector:
         clearest = first_examples(rings, allowed, None)
         clearest = clearest[
             cKDTree(found).query(clearest)[0] < R / 2
-        ]  # so that no mistake of the lesson is learnt
+        ]  # so that no mistake of the training set is learnt
         if len(clearest) < _ENOUGH_EXAMPLES / 2:
             return taught
         return learn(rings, allowed, self._loose(first_examples(rings, allowed, None, clearest), rings))
@@ -178,7 +178,7 @@ class DiscDetector:
             height, width = rings.lab.shape[:2]
             if abs(self._empty.shape[0] / self._empty.shape[1] * width - height) > 2:
                 raise BadInput(
-                    "the lesson's empty table has another shape than the camera's pictures; teach again"
+                    "the training set's empty table has another shape than the camera's pictures; teach again"
                 )
             self._empty_lab = to_lab(cv2.resize(self._empty, (width, height), interpolation=cv2.INTER_AREA))
         return points[~unchanged(points, rings.lab, self._empty_lab)]

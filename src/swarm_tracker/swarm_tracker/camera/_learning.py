@@ -27,7 +27,7 @@ _ENOUGH = 0.55  # of the way from the filter's usual answer beside a robot to th
 _ENOUGH_IN_GREY = 0.62  # where no colour rules out a round gap between robots
 _SURER = 0.1  # more of that way, for an example
 _SLACK = 0.3  # the same, between a peak and the pixel beside it
-# Robots in a lesson's light reach 0.9 of the way, at distances up to 0.8. Other pictures fail one or both.
+# Robots in the taught light reach 0.9 of the way, at distances up to 0.8. Other pictures fail one or both.
 _FAMILIAR = 0.85
 _STRANGE = 0.9
 _NONE = np.empty((0, 2))

@@ -1,4 +1,4 @@
-"""Try a lesson, and store it if it works.
+"""Try a training set, and store it if it works.
 
 A picture of the empty table hides whatever lies where it lay then, so one with robots in it blinds the
 detector. Screws can look just like robots, but they are never marked, and never move.
@@ -17,13 +17,13 @@ from swarm_core.data import Array
 from swarm_core.errors import BadInput
 from swarm_core.settings import Settings
 from swarm_tracker.camera._discs import DiscDetector, in_both
-from swarm_tracker.camera._lesson import (
-    Lesson,
-    has_lesson,
-    lesson_folder,
-    read_lesson,
-    restore_lesson,
-    save_lesson,
+from swarm_tracker.camera._training import (
+    TrainingSet,
+    has_training,
+    read_training,
+    restore_training,
+    save_training,
+    training_folder,
 )
 
 _MOST_FIXTURES = 8  # things like robots that are let pass on an empty table without further evidence
@@ -41,7 +41,7 @@ class _Sight(NamedTuple):
 
 
 class Teaching:
-    """One change of a camera's lesson. Nothing is stored before ``save``.
+    """One change of a camera's training set. Nothing is stored before ``save``.
 
     ``radius_px`` and ``outline`` are a robot's radius and the walls in the pictures.
     """
@@ -53,33 +53,35 @@ class Teaching:
         self._remarks: list[str] = []
         stored = None
         try:
-            stored = read_lesson(self._folder) if has_lesson(self._folder) else None
+            stored = read_training(self._folder) if has_training(self._folder) else None
         except BadInput as error:
-            self._remarks.append(f"The earlier lesson cannot be read, and is set aside ({error}).")
-        self._lesson = stored or Lesson(radius_px)
-        self._radius_px = radius_px or self._lesson.radius_px
+            self._remarks.append(f"The earlier training set cannot be read, and is set aside ({error}).")
+        self._training = stored or TrainingSet(radius_px)
+        self._radius_px = radius_px or self._training.radius_px
 
     def show_robots(self, pixels: Array, marks: Array, empty: Array | None = None) -> None:
         """``marks`` is [N, 4] centres and fronts, px. Without ``empty``, a stored one that fits is kept."""
-        stored = self._lesson.empty
-        self._lesson = Lesson(self._radius_px, pixels, marks[:, :2], marks[:, 2:])
+        stored = self._training.empty
+        self._training = TrainingSet(self._radius_px, pixels, marks[:, :2], marks[:, 2:])
         if empty is not None:
             if (empty := _resized(empty, pixels)) is None:
                 raise BadInput("the empty table has another shape than the picture of the robots")
             self.show_empty(empty)
         elif stored is not None:
             self._keep(stored, pixels)
-        if not (count := len(self._find(pixels, self._lesson))):
+        if not (count := len(self._find(pixels, self._training))):
             raise BadInput("no robot is found; the points must be on robots within the walls")
         self._remarks.append(f"{count} robots are found in this picture.")
 
     def show_empty(self, pixels: Array, earlier: Array | None = None) -> None:
-        """``earlier`` is a picture with robots, to compare with if the lesson has none."""
-        lesson = self._lesson
-        if lesson.picture is not None:
-            if (other := _resized(lesson.picture, pixels)) is None:
-                raise BadInput("the lesson's robots are in a picture of another shape; mark them again first")
-            sight = self._look(pixels, other, lesson.centres * len(other) / len(lesson.picture))
+        """``earlier`` is a picture with robots, to compare with if the training set has none."""
+        training = self._training
+        if training.picture is not None:
+            if (other := _resized(training.picture, pixels)) is None:
+                raise BadInput(
+                    "the training set's robots are in a picture of another shape; mark them again first"
+                )
+            sight = self._look(pixels, other, training.centres * len(other) / len(training.picture))
             robots = sight.marked + sight.moved
         else:
             other = None if earlier is None else _resized(earlier, pixels)
@@ -91,7 +93,7 @@ class Teaching:
                 "so nothing was changed. Clear the table. If those are no robots, "
                 "first mark a few robots in a picture that shows them too"
             )
-        self._lesson = replace(lesson, empty=pixels)
+        self._training = replace(training, empty=pixels)
         self._remarks.append("The empty table is noted.")
         if sight.found:
             self._remarks.append(
@@ -100,7 +102,7 @@ class Teaching:
 
     def save(self) -> str:
         """Returns what came of it, for people."""
-        save_lesson(self._lesson, self._folder)
+        save_training(self._training, self._folder)
         return " ".join([*self._remarks, f"Wrote {self._folder}."])
 
     def _keep(self, empty: Array, pixels: Array) -> None:
@@ -108,22 +110,22 @@ class Teaching:
         if (fitted := _resized(empty, pixels)) is None:
             self._remarks.append("The earlier empty table has another shape, and is dropped.")
             return
-        centres = self._lesson.centres
+        centres = self._training.centres
         sight = self._look(fitted, pixels, centres)
         if sight.moved > sight.found / 2 or in_both(centres, pixels, fitted, self._radius_px).any():
             self._remarks.append("The earlier empty table had robots on it, and is dropped.")
         else:
-            self._lesson = replace(self._lesson, empty=empty)
+            self._training = replace(self._training, empty=empty)
 
     def _look(self, empty: Array, other: Array | None, marks: Array) -> _Sight:
-        lesson = replace(self._lesson, empty=None)
-        found = self._find(empty, lesson)
+        training = replace(self._training, empty=None)
+        found = self._find(empty, training)
         if other is None or not len(found):
             return _Sight(len(found))
         marked = (cdist(found, marks) < self._radius_px).any(axis=1)
         moved = ~marked & ~in_both(found, empty, other, self._radius_px)
         if moved.any():  # a robot may have stood on a screw
-            moved &= ~(cdist(found, self._find(other, lesson)) < 2 * self._radius_px).any(axis=1)
+            moved &= ~(cdist(found, self._find(other, training)) < 2 * self._radius_px).any(axis=1)
         return _Sight(len(found), int(marked.sum()), int(moved.sum()))
 
     def _too_many(self, count: int, earlier: Array | None) -> bool:
@@ -133,10 +135,10 @@ class Teaching:
             return False
         if earlier is None or not share:
             return True
-        return len(self._find(earlier, replace(self._lesson, empty=None))) < count + share
+        return len(self._find(earlier, replace(self._training, empty=None))) < count + share
 
-    def _find(self, pixels: Array, lesson: Lesson) -> Array:
-        detector = DiscDetector(self._radius_px, self._settings.tracker.colour, lesson=lesson)
+    def _find(self, pixels: Array, training: TrainingSet) -> Array:
+        detector = DiscDetector(self._radius_px, self._settings.tracker.colour, lesson=training)
         return detector.detect(pixels, self._outline)
 
 
@@ -150,7 +152,7 @@ def teach(
 ) -> str:
     """``marks`` is [N, 4] centres and fronts, px. None at all say that the table is empty.
 
-    ``empty`` may go with marks. What an earlier lesson has of the other kind is kept. Returns what came of
+    ``empty`` may go with marks. What was taught of the other kind is kept. Returns what came of
     it, for people.
     """
     teaching = Teaching(settings, radius_px, outline)
@@ -162,19 +164,23 @@ def teach(
 
 
 def undo_teaching(settings: Settings) -> str:
-    """Bring back the lesson as it was before the last teaching. Returns what came of it, for people."""
-    folder = lesson_folder(settings)
-    if folder is None or not (undone := restore_lesson(folder)):
+    """Bring back the training set as it was before the last teaching. Returns what came of it, for people."""
+    folder = training_folder(settings)
+    if folder is None or not (undone := restore_training(folder)):
         raise BadInput("there is nothing to undo: nothing has been taught")
     state = (
-        "The lesson before it is in use again." if has_lesson(folder) else "The detector is untaught again."
+        "The training set before it is in use again."
+        if has_training(folder)
+        else "The detector is untaught again."
     )
     return f"The last teaching is undone, and kept in {undone}. {state}"
 
 
 def _folder(settings: Settings) -> Path:
-    if (folder := lesson_folder(settings)) is None:
-        raise BadInput("a lesson is stored beside tracker.calibration, or in tracker.lesson; set one of them")
+    if (folder := training_folder(settings)) is None:
+        raise BadInput(
+            "a training set is stored beside tracker.calibration, or in tracker.training; set one of them"
+        )
     return folder
 
 

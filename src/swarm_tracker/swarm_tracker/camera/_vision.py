@@ -133,7 +133,7 @@ class Vision:
         return small_tags(self._settings, self.radius_px, side, surely)
 
     def reload(self) -> None:
-        """Make the detector anew, so that it reads its lesson again."""
+        """Make the detector anew, so that it reads its training set again."""
         self._prepare(self._size)
 
     def detect(self, frame: Frame) -> Detections:

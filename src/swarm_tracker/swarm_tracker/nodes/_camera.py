@@ -21,8 +21,8 @@ from swarm_core.settings import Settings, camera_settings
 from swarm_tracker.camera import Vision
 from swarm_tracker.camera._device import Mode
 from swarm_tracker.camera._feed import Feed
-from swarm_tracker.camera._lesson import lesson_folder, taught_at
 from swarm_tracker.camera._teaching import Teaching, undo_teaching
+from swarm_tracker.camera._training import taught_at, training_folder
 from swarm_tracker.nodes.camera_info import InfoListener
 from swarm_tracker.sources import CameraSource
 
@@ -68,7 +68,7 @@ class DeviceInput:
 
 
 class Pictures:
-    """Follows each ``camera_info``, shows people what was found in the images, and takes their lessons.
+    """Follows each ``camera_info``, shows people what was found in the images, and takes their training sets.
 
     Several cameras lie side by side.
     """
@@ -139,7 +139,7 @@ class Pictures:
         """Each camera learns from the marks on its own tile. If one refuses, none learns."""
         shares = _shares(request)
         if self._settings.tracker.detector != "discs":
-            raise BadInput("only tracker.detector=discs takes lessons")
+            raise BadInput("only tracker.detector=discs takes training sets")
         if not (tiles := self._tiles()):
             raise BadInput("no picture has come yet")
         cameras = self._source.cameras
@@ -168,9 +168,9 @@ class Pictures:
         return outcomes
 
     def _undo(self, _: Any) -> list[str]:
-        """Of lessons from before this node started, the newest goes first."""
+        """Of training sets from before this node started, the newest goes first."""
         own = camera_settings(self._settings)
-        newest = max(range(len(own)), key=lambda index: taught_at(lesson_folder(own[index])))
+        newest = max(range(len(own)), key=lambda index: taught_at(training_folder(own[index])))
         cameras = self._taught.pop() if self._taught else [newest]
         return [self._reloaded(index, undo_teaching(own[index])) for index in cameras]
 

@@ -23,18 +23,18 @@ _FLIP = 1.0  # rad from the prediction; taken for a turn, a larger jump makes th
 _SETTLED = 0.25  # rad; only a filter that predicts this well can tell a flip
 
 
-class Trust(NamedTuple):
-    """How far detections are believed. The noises are standard deviations, m and rad.
+class Gate(NamedTuple):
+    """The validation gate. The noises are standard deviations, m and rad.
 
     A robot further off than ``jump``, m, is taken for a mistake until it has been unseen at its old place
-    for ``doubt`` seconds. Then it starts afresh. A yaw that flips is likewise believed only after ``flips``
+    for ``timeout`` seconds. Then it starts afresh. A yaw that flips is likewise believed only after ``flips``
     measurements, and is not taken for a spin.
     """
 
     noise: float
     yaw_noise: float
     jump: float
-    doubt: float
+    timeout: float
     flips: float
 
 
@@ -46,7 +46,9 @@ def blank_rows(count: int) -> Array:
 
 
 @compiled(error_model="numpy", nogil=True)
-def predict(first: int, end: int, table: Array, dt: float, agility: float, turn_agility: float) -> None:
+def predict(
+    first: int, end: int, table: Array, dt: float, process_noise: float, yaw_process_noise: float
+) -> None:
     """Move these rows ``dt`` seconds on."""
     for i in range(np.uint64(first), np.uint64(end)):
         row = table[i]
@@ -54,23 +56,23 @@ def predict(first: int, end: int, table: Array, dt: float, agility: float, turn_
         row[Y] += dt * row[VY]
         row[YAW] += dt * row[RATE]
         row[AGE] += dt
-        predict_covariance(row, PP, dt, 1.0, agility**2)
-        predict_covariance(row, AA, dt, 1.0, turn_agility**2)
+        predict_covariance(row, PP, dt, 1.0, process_noise**2)
+        predict_covariance(row, AA, dt, 1.0, yaw_process_noise**2)
 
 
 @compiled(allocates=False, error_model="numpy", nogil=True)
 def correct(
-    first: int, end: int, table: Array, match: Array, x: Array, y: Array, yaw: Array, trust: Fields
+    first: int, end: int, table: Array, match: Array, x: Array, y: Array, yaw: Array, gate: Fields
 ) -> None:
-    """Fold detection i into row ``match[i]``. ``trust`` is a ``Trust``."""
-    noise, yaw_noise, jump, doubt, flips = trust
+    """Fold detection i into row ``match[i]``. ``gate`` is a ``Gate``."""
+    noise, yaw_noise, jump, timeout, flips = gate
     for i in range(np.uint64(first), np.uint64(end)):
         row = table[match[i]]
         dx = x[i] - row[X]
         dy = y[i] - row[Y]
         square = dx * dx + dy * dy
         jumped = square > jump * jump + INNOVATION_GATE * row[PP]
-        if jumped and row[HITS] > 2 and row[AGE] < doubt:
+        if jumped and row[HITS] > 2 and row[AGE] < timeout:
             continue
         if jumped or row[HITS] == 0:
             row[X] = x[i]
@@ -137,7 +139,7 @@ def _copy_columns(first: int, end: int, table: Array, out: Array, yaw: Array) ->
 
 
 def step_in_order(
-    table: Array, match: Array, poses: tuple[Array, ...], motion: tuple[float, ...], trust: Fields
+    table: Array, match: Array, poses: tuple[Array, ...], motion: tuple[float, ...], gate: Fields
 ) -> tuple[Array, Array]:
     """``predict``, ``correct`` and ``columns`` for detections that come row by row.
 
@@ -145,7 +147,7 @@ def step_in_order(
     """
     out = np.empty((6, len(table)), np.float32)
     yaw = np.empty(len(table))
-    in_parts(_step_blocks, len(table), table, match, *poses, *motion, trust, out, yaw)
+    in_parts(_step_blocks, len(table), table, match, *poses, *motion, gate, out, yaw)
     return out, yaw
 
 
@@ -159,14 +161,14 @@ def _step_blocks(
     y: Array,
     yaw: Array,
     dt: float,
-    agility: float,
-    turn_agility: float,
-    trust: Fields,
+    process_noise: float,
+    yaw_process_noise: float,
+    gate: Fields,
     out: Array,
     out_yaw: Array,
 ) -> None:
     for start in range(first, end, _BLOCK):
         stop = min(start + _BLOCK, end)
-        predict(start, stop, table, dt, agility, turn_agility)
-        correct(start, stop, table, match, x, y, yaw, trust)
+        predict(start, stop, table, dt, process_noise, yaw_process_noise)
+        correct(start, stop, table, match, x, y, yaw, gate)
         _copy_columns(start, stop, table, out, out_yaw)

@@ -17,7 +17,7 @@ from swarm_tracker.tracking._filter import AGE, HITS, PP, RATE, VX, X, Y
 
 _FAR = 1e6  # m; no arena reaches this far
 _TENTATIVE = -1
-_DOUBT = 0.15  # s for which a robot that jumps is not believed
+_GATE_TIMEOUT = 0.15  # s for which a robot that jumps is not believed
 _STILL = 0.5  # s after which a measurement that repeats exactly is taken as it is
 
 
@@ -34,14 +34,14 @@ class Tracker:
         self._sightings_to_confirm = sightings_to_confirm or min(max(round(0.2 * settings.sensor.rate), 3), 7)
         self._gate = settings.tracker.gate * settings.robots.radius
         self._coast = max(settings.tracker.coast, settings.pose_timeout)
-        trust = _filter.Trust(
+        gate = _filter.Gate(
             max(settings.sensor.position_noise, 1e-6),
             max(settings.sensor.yaw_noise, 1e-6),
             self._gate,
-            _DOUBT,
-            float(math.ceil(_DOUBT * settings.sensor.rate)),
+            _GATE_TIMEOUT,
+            float(math.ceil(_GATE_TIMEOUT * settings.sensor.rate)),
         )
-        self._trust = fields_of(trust)
+        self._validation = fields_of(gate)
         self.reset()
 
     def reset(self) -> None:
@@ -70,20 +70,22 @@ class Tracker:
             dt = 0.0
         self._stamp = detections.stamp
         tuning = self._settings.tracker
-        motion = float(dt), float(tuning.agility), float(tuning.turn_agility)
+        motion = float(dt), float(tuning.process_noise), float(tuning.yaw_process_noise)
         self._freeze.see(detections.stamp, digest_of(x, y, yaw))
         unchanged = self._known is not None and self._known[0] == ids.tobytes()
         settled = unchanged and np.count_nonzero(self._confirmed) == len(self._confirmed)
         if self._known and settled and self._in_order and self._freeze.still_for <= _STILL:
             self.matched_ids = ids
-            columns = _filter.step_in_order(self._table, self._known[1], (x, y, yaw), motion, self._trust)
+            columns = _filter.step_in_order(
+                self._table, self._known[1], (x, y, yaw), motion, self._validation
+            )
             return self._tracks(detections, self._ids.copy(), *columns)
 
         in_parts(_filter.predict, len(self._table), self._table, *motion)
         match = self._known[1] if self._known and unchanged else self._match(ids, x, y)
         if not self._confirmed.all():
             self._restart_strays(match, x, y)
-        in_parts(_filter.correct, len(match), self._table, match, x, y, yaw, self._trust)
+        in_parts(_filter.correct, len(match), self._table, match, x, y, yaw, self._validation)
         if self._freeze.still_for > _STILL:
             # So that the tracks repeat exactly too, for the controller to see.
             self._table[match, X] = x

@@ -1,12 +1,12 @@
-"""The observer against SciPy's integration of one robot."""
+"""The mean's Kalman filter against SciPy's integration of one robot."""
 
 import cmath
 
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
-from swarm_controller.laws._observer import MeanObserver
 
+from swarm_controller.estimation._mean import MeanFilter
 from swarm_core.data import Tracks
 from swarm_core.robots import Demand, robot_of
 from swarm_core.scenarios import load_settings
@@ -19,7 +19,7 @@ def moments_at(x, y, yaw, count=8):
 
 def observer_at_rest(changes=None):
     tracks = Tracks(0.0, *np.zeros((8, 8)))
-    return MeanObserver(
+    return MeanFilter(
         robot_of(load_settings("default", changes)), State(0.0, 0.0, tracks, moments_at(0, 0, 0))
     )
 

@@ -26,7 +26,7 @@ _FILES = (_INDEX, _ROBOTS, _EMPTY, "found.png")
 
 
 @dataclass(frozen=True)
-class Lesson:
+class TrainingSet:
     """``centres`` and ``fronts`` are [N, 2] pixels of ``picture``; a front that was not given is NaN."""
 
     radius_px: float
@@ -38,7 +38,9 @@ class Lesson:
 
     def __post_init__(self) -> None:
         if not 2.5 <= self.radius_px <= 1000:
-            raise BadInput("a lesson needs tracker.calibration, or a tracker.radius_px from 2.5 to 1000")
+            raise BadInput(
+                "a training set needs tracker.calibration, or a tracker.radius_px from 2.5 to 1000"
+            )
         if self.picture is not None:
             height, width = self.picture.shape[:2]
             if not 1 <= len(self.centres) <= MOST_CLICKS:
@@ -49,32 +51,32 @@ class Lesson:
                 raise BadInput("a front lies on its robot's centre; give a point ahead of it")
 
 
-def lesson_folder(settings: Settings) -> Path | None:
-    """Where this camera's lesson is, or would be."""
+def training_folder(settings: Settings) -> Path | None:
+    """Where this camera's training set is, or would be."""
     tracker = settings.tracker
-    if tracker.lesson:
-        return Path(tracker.lesson)
+    if tracker.training:
+        return Path(tracker.training)
     return Path(tracker.calibration).with_suffix(".lesson") if tracker.calibration else None
 
 
-def has_lesson(folder: Path) -> bool:
+def has_training(folder: Path) -> bool:
     return (folder / _INDEX).exists()
 
 
 def taught_at(folder: Path | None) -> float:
-    """When the lesson was stored, s since 1970; 0 without one."""
-    return (folder / _INDEX).stat().st_mtime if folder and has_lesson(folder) else 0.0
+    """When the training set was stored, s since 1970; 0 without one."""
+    return (folder / _INDEX).stat().st_mtime if folder and has_training(folder) else 0.0
 
 
-def stored_lesson(settings: Settings) -> Lesson | None:
-    """One that ``tracker.lesson`` names must be there, unless it was undone."""
-    if (folder := lesson_folder(settings)) is None:
+def stored_training(settings: Settings) -> TrainingSet | None:
+    """One that ``tracker.training`` names must be there, unless it was undone."""
+    if (folder := training_folder(settings)) is None:
         return None
-    expected = settings.tracker.lesson and not _last(folder, "undone")
-    return read_lesson(folder) if expected or has_lesson(folder) else None
+    expected = settings.tracker.training and not _last(folder, "undone")
+    return read_training(folder) if expected or has_training(folder) else None
 
 
-def read_lesson(folder: Path) -> Lesson:
+def read_training(folder: Path) -> TrainingSet:
     document = read_yaml(folder / _INDEX)
     picture = _picture(folder / _ROBOTS) if document.get("robots") else None
     empty = _picture(folder / _EMPTY) if document.get("empty") else None
@@ -85,7 +87,7 @@ def read_lesson(folder: Path) -> Lesson:
             raise BadInput("it has neither robots nor an empty table; run swarm teach again")
         marks = _marks(document.get("robots") or [])
         radius_px = parse_number("radius_px", document.get("radius_px"))
-        return Lesson(radius_px, picture, marks[:, :2], marks[:, 2:], empty)
+        return TrainingSet(radius_px, picture, marks[:, :2], marks[:, 2:], empty)
     except BadInput as error:
         raise BadInput(f"{folder / _INDEX}: {error}") from None
 
@@ -108,29 +110,29 @@ def _picture(path: Path) -> Array:
         return next(iter(footage))
 
 
-def save_lesson(lesson: Lesson, folder: Path) -> None:
-    """An earlier lesson goes into the next of the folders ``earlier-1``, ``earlier-2`` and so on."""
+def save_training(training: TrainingSet, folder: Path) -> None:
+    """An earlier training set goes into the next of the folders ``earlier-1``, ``earlier-2`` and so on."""
     folder.mkdir(exist_ok=True)
     if _last(folder, "earlier") or any((folder / name).exists() for name in _FILES):
         _shelve(folder, "earlier")
-    for name, pixels in {_ROBOTS: lesson.picture, _EMPTY: lesson.empty}.items():
+    for name, pixels in {_ROBOTS: training.picture, _EMPTY: training.empty}.items():
         if pixels is not None:
             with replacing(folder / name) as draft:
                 draft.write_bytes(cv2.imencode(".png", pixels)[1].tobytes())
-    rows = np.hstack([lesson.centres, lesson.fronts]).round(1)
+    rows = np.hstack([training.centres, training.fronts]).round(1)
     document = {
         "format_version": _FORMAT_VERSION,
-        "radius_px": round(lesson.radius_px, 2),
+        "radius_px": round(training.radius_px, 2),
         "robots": [row[np.isfinite(row)].tolist() for row in rows],
-        "empty": lesson.empty is not None,
+        "empty": training.empty is not None,
     }
     save_text(folder / _INDEX, yaml.safe_dump(document, sort_keys=False, default_flow_style=None))
 
 
-def restore_lesson(folder: Path) -> Path | None:
-    """Reverse the last ``save_lesson``. Returns where its lesson now is; None if there was none."""
+def restore_training(folder: Path) -> Path | None:
+    """Reverse the last ``save_training``. Returns where its training set now is; None if there was none."""
     earlier = _last(folder, "earlier")
-    if not (earlier or has_lesson(folder)):
+    if not (earlier or has_training(folder)):
         return None
     undone = _shelve(folder, "undone")
     if earlier:
