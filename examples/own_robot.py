@@ -13,11 +13,11 @@ class Boat(RobotModel):
     kinds = (Kind.WRENCH,)  # so it gets a hovercraft's limits and law
     keel = setting(1.0, "Drag across the hull, beyond robots.drag.", unit="1/s", low=0, high=50)
 
-    def acceleration(self, state: np.ndarray, command: Command) -> np.ndarray:
+    def nominal_acceleration(self, state: np.ndarray, command: Command) -> np.ndarray:
         """``state`` is [N, 6]: x, y, yaw and their rates. Returns the [N, 3] second derivatives."""
         left = np.column_stack([-np.sin(state[:, 2]), np.cos(state[:, 2])])
         slip = (state[:, 3:5] * left).sum(axis=1, keepdims=True)
-        acceleration = super().acceleration(state, command)
+        acceleration = super().nominal_acceleration(state, command)
         acceleration[:, :2] -= self.keel * slip * left
         return acceleration
 

@@ -70,6 +70,8 @@ def test_the_plugins_work():
     names = run_blocks("docs/how-to/extend.md")
     changes = {"controller.law": names["Homing"], "robots.model": "omni", "task.packing": 100}
     assert Swarm.simulate("default", changes).move_to(0.5, 0.5)
+    assert Swarm.simulate("default", {"robots.model": names["Catamaran"]}).move_to(0.5, 0.5)
+    assert run_blocks("docs/how-to/tasks.md")["result"].reached
     assert Swarm.simulate("camera", {"tracker.detector": names["Blobs"]}).state.count == 8
     seen = (
         names["Beacons"].create(load_settings()).read(PointCloud(points=[Point32(x=0.5, y=0.25)]), "beacons")

@@ -14,7 +14,8 @@ from swarm_msgs.action import MoveSwarm
 from visualization_msgs.msg import Marker, MarkerArray
 
 from support.live import OPEN_LOOP, SPREAD, is_zero, pose_array, pose_of
-from swarm_bags import Bag, setting_changes
+from swarm_bags import Bag
+from swarm_bags._shared import setting_changes
 
 GOAL = {"goal": [0.5, 0.5, 0], **OPEN_LOOP}
 

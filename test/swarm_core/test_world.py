@@ -39,7 +39,7 @@ def load(tmp_path, document, **changes):
         ({"obstacles": [{"centre": [1, 1], "radius": -1}]}, {}, r"obstacles\[0\].radius must be"),
         ({"obstacles": [{"centre": [1, 1], "radius": 9}]}, {}, "leave no floor"),
         ({"obstacle": []}, {}, "unknown key 'obstacle'"),
-        ({"format_version": 2}, {}, "later release"),
+        ({"format_version": 3}, {}, "later release"),
         ({"outline": [[0, 0], [2, 0], [2, "nan"]]}, {}, "a corner of outline must be a finite number"),
         ({"outline": {"centre": [0, 0], "radius": 1100}}, {}, "beyond the limit of 25 m"),
         ({"outline": [[k, k * k] for k in range(20_001)]}, {}, "more corners than the limit"),
@@ -159,9 +159,9 @@ def test_the_start_chooses_the_part_of_a_floor_that_is_divided(tmp_path, gap):
     assert start_poses(chosen)[:, 0].min() > 1.1
 
 
-def test_a_list_of_objects_may_hold_one(tmp_path):
-    assert load(tmp_path, {"objects": [{"name": "box", **BLOCK}]}) == load(tmp_path, {"object": BLOCK})
-    with pytest.raises(BadInput, match="one object, not 2"):
+def test_a_list_of_one_object_is_that_object(tmp_path):
+    assert load(tmp_path, {"objects": [{"name": "object", **BLOCK}]}) == load(tmp_path, {"object": BLOCK})
+    with pytest.raises(BadInput, match="object"):
         load(tmp_path, {"objects": [BLOCK], "object": BLOCK})
 
 

@@ -4,11 +4,11 @@ import inspect
 
 import numpy as np
 import pytest
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
 from support.tasks import TRIED, TWO_BOXES, Deliver, Line
-from swarm_core.ros._shared import LATCHED
 from swarm_py import Swarm, load, sweep
 
 OMNI = {"robots.model": "omni", "arena.world": TWO_BOXES}
@@ -79,7 +79,8 @@ def test_live_a_script_plans_its_task_and_the_bag_holds_both_objects(ros, tmp_pa
     supervisor = ros.start("sim tracker controller markers", "default", OMNI)
     ros.driving()
     ros.record(supervisor, tmp_path / "bag")
-    labels = ros.listen(String, "task", LATCHED)
+    labels = ros.listen(String, "task", QoSProfile(depth=20, durability=DurabilityPolicy.TRANSIENT_LOCAL))
+    ros.until(lambda: labels)
     with Swarm.connect(ros.namespace) as robots:
         assert robots.do(Wall, timeout=100)
         assert robots.state.pose[:, 1].max() < 0.25

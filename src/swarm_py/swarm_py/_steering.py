@@ -9,7 +9,8 @@ from swarm_core.data import Command, Pose, Tracks
 from swarm_core.errors import BadInput
 from swarm_core.plugins import chosen
 from swarm_core.settings import ROLES, Settings
-from swarm_core.tasks import Move, Push, Task
+from swarm_core.tasks import Task
+from swarm_core.tasks._shared import Move, Push
 from swarm_py._link import Status
 
 

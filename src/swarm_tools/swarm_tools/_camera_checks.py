@@ -1,16 +1,14 @@
 """The doctor's checks of cameras and their pictures."""
 
 from collections.abc import Iterator, Mapping
-from itertools import islice
 from typing import Any
 
 from swarm_core.data import Array, Frame
 from swarm_core.errors import BadInput
 from swarm_core.settings import Settings, camera_settings
 from swarm_tools._doctor import Finding
-from swarm_tracker.camera import OLD_SHEETS, Cameras, Footage, Mode, Vision, from_message
-
-_SETTLING = 10  # frames, for a device's exposure
+from swarm_tools._frames import first_frames
+from swarm_tracker.camera import OLD_SHEETS, Cameras, Mode, Vision, from_message
 
 
 def check_cameras(
@@ -48,11 +46,9 @@ def check_cameras(
 
 def _open(settings: Settings, vision: Vision) -> Iterator[Finding]:
     assert vision.calibration
-    with Footage(settings.tracker.device) as footage:
-        warning = footage.set_up(Mode.of(settings, vision.calibration.lens.size))
-        if not (frames := list(islice(footage, _SETTLING))):
-            raise BadInput(f"{footage.name} gives no frames")
-    yield not warning, "camera", warning or f"{footage.name} gives what was asked"
+    device = settings.tracker.device
+    frames, warning = first_frames(device, Mode.of(settings, vision.calibration.lens.size))
+    yield not warning, "camera", warning or f"{device} gives what was asked"
     yield from _look(frames[-1], vision)
 
 

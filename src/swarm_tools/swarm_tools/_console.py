@@ -10,7 +10,7 @@ from swarm_core.data import seconds
 from swarm_core.errors import one_line
 from swarm_core.ros.graph import absolute_namespace
 from swarm_core.tasks._shared import Label
-from swarm_tools._progress import Progress, describe, robots_text
+from swarm_tools._progress import StatusLine, describe, robots_text
 
 IN_PART = "reached in part: "
 """How ``Status.reason`` begins once all that was not given up is reached."""
@@ -18,7 +18,7 @@ IN_PART = "reached in part: "
 
 class Console:
     def __init__(self, namespace: str, sim_time: bool) -> None:
-        self.progress = Progress()
+        self.progress = StatusLine()
         self.status: Any = None
         self.reached = False
         """Whether any goal has been reached."""

@@ -14,14 +14,20 @@ _FRAMES = 10  # a device needs some to settle its exposure
 _PATIENCE = 10.0  # s to wait for a topic
 
 
-def from_footage(source: str, mode: Mode) -> list[Array]:
-    """The first few."""
+def first_frames(source: str, mode: Mode) -> tuple[list[Array], str]:
+    """The first few, and what of ``mode`` a device would not give."""
     with Footage(source) as footage:
-        if warning := footage.set_up(mode):
-            print(f"{warning.partition(';')[0]}.")
+        warning = footage.set_up(mode)
         frames = list(itertools.islice(footage, _FRAMES))
     if not frames:
         raise BadInput(f"{source}: no frame can be decoded")
+    return frames, warning
+
+
+def from_footage(source: str, mode: Mode) -> list[Array]:
+    frames, warning = first_frames(source, mode)
+    if warning:
+        print(f"{warning.partition(';')[0]}.")
     return frames
 
 

@@ -34,7 +34,7 @@ def describe(
     return text + (f"  {distance:.3f} m to go" if math.isfinite(distance) else "")
 
 
-class Progress:
+class StatusLine:
     def __init__(self) -> None:
         self.terminal = sys.stdout.isatty()
         self._next = 0.0

@@ -10,7 +10,20 @@ from swarm_core.data import seconds
 from swarm_core.ros.node import ANY_PUBLISHER, SwarmNode
 from swarm_core.ros.rivals import RivalWatch
 from swarm_core.ros.tf import TfListener
-from swarm_core.world import planar_pose
+from swarm_core.world import planar_pose, world_of
+from swarm_core.world._shared import object_topics
+
+
+def object_inputs(node: SwarmNode, filters: list[ObjectFilter]) -> "list[ObjectInput]":
+    """One for each topic of the world's objects."""
+    if not filters:
+        idle = "a pose on topic object_pose is ignored, since arena.world has no object"
+        node.create_subscription(
+            PoseStamped, "object_pose", lambda _: node.get_logger().warning(idle, once=True), ANY_PUBLISHER
+        )
+    tf = TfListener(node)
+    topics = object_topics(world_of(node.settings))
+    return [ObjectInput(node, topic, filters[index], tf) for topic, index in topics.items()]
 
 
 class ObjectInput:

@@ -13,7 +13,7 @@ from swarm_controller.control import NO_POSES_YET, Controller, compile_controlle
 from swarm_controller.nodes._action import Actions
 from swarm_controller.nodes._claim import Claim
 from swarm_controller.nodes._goals import GoalInput
-from swarm_controller.nodes._object import ObjectInput
+from swarm_controller.nodes._object import object_inputs
 from swarm_controller.nodes._pacer import Pacer
 from swarm_controller.nodes._peers import NO_DRIVER, Peers
 from swarm_controller.nodes._scripts import ScriptInput
@@ -26,12 +26,9 @@ from swarm_core.ros.cdr import pack_broadcast, unpack_tracks
 from swarm_core.ros.messages import in_frame, to_stamp
 from swarm_core.ros.node import ANY_PUBLISHER, ERROR, NEWEST, OK, TOO_SLOW, WARN, SwarmNode
 from swarm_core.ros.rivals import RivalWatch
-from swarm_core.ros.tf import TfListener
 from swarm_core.scenarios import flat_settings, refuse_ignored
 from swarm_core.settings import Settings
 from swarm_core.tasks._shared import Label
-from swarm_core.world import world_of
-from swarm_core.world._shared import object_topics
 
 _STATUS_PERIOD = 0.05  # s; a change of mode or reason is sent at once
 
@@ -62,11 +59,7 @@ class ControllerNode(SwarmNode):
         self._goals = GoalInput(self, lambda goal: self._set_goal(goal, "goal_pose"))
         self.create_subscription(Twist, "teleop", self._on_teleop, ANY_PUBLISHER)
         self._peers = Peers(self)
-        tf = TfListener(self)
-        self._objects = [
-            ObjectInput(self, topic, self._controller.objects[index], tf)
-            for topic, index in object_topics(world_of(settings)).items()
-        ]
+        self._objects = object_inputs(self, self._controller.objects)
         self._tasks = self.create_publisher(String, "task", LATCHED)
         self._label: Label | None = None
         self.create_service(Trigger, "stop", self._on_stop)

@@ -4,7 +4,7 @@ import os
 
 from swarm_core.errors import BadInput
 from swarm_core.plugins import plugin_class
-from swarm_core.settings import Settings
+from swarm_core.settings import Settings, camera_settings
 
 
 def check_closed_loop(settings: Settings) -> None:
@@ -27,13 +27,9 @@ def _unrelated_source(settings: Settings) -> str:
     tracker = settings.tracker
     if settings.simulated:
         return f"the simulator (tracker.source={tracker.source})"
-    for key, devices in {
-        "tracker.device": (tracker.device,),
-        "camera.devices": settings.camera.devices,
-    }.items():
-        for device in devices:
-            if settings.filmed and not device.isdigit() and os.path.isfile(device):
-                return f"the file {device} ({key})"
+    for device in (own.tracker.device for own in camera_settings(settings)):
+        if settings.filmed and not device.isdigit() and os.path.isfile(device):
+            return f"the file {device} ({'tracker.device' if tracker.device else 'camera.devices'})"
     if settings.virtual and not plugin_class(settings, "driver").over_ros:
         return "Gazebo (tracker.source=gazebo)"
     return ""

@@ -17,14 +17,8 @@ def own_specs(settings: Settings, roles: Collection[str]) -> dict[str, Spec]:
 
 def check_plugins(settings: Settings, roles: Collection[str], spare: Collection[str]) -> Settings:
     """``settings`` with the own settings of ``roles`` parsed, and with their defaults written in."""
-    declared = own_specs(settings, roles)
-    own = {key: spec.default for key, spec in declared.items()}
-    for key, value in settings.own.items():
-        if own_role(key) not in roles or own_role(key) in settings.distrusted:
-            own[key] = value
-        elif key in declared or key not in spare:
-            own[key] = parse_value(key, value, {**SPECS, **declared})
-    settings = replace(settings, own=own)
+    settings = _with_own(settings, {"model"} & {*roles}, spare)  # the model is asked which law to load
+    settings = _with_own(settings, roles, spare)
     classes = _in_use(settings, roles)
     if "model" in classes and settings.robots.sensing not in classes["model"].senses:
         raise BadInput(
@@ -37,6 +31,17 @@ def check_plugins(settings: Settings, roles: Collection[str], spare: Collection[
         with blaming(cls):
             cls.check_settings(settings)
     return settings
+
+
+def _with_own(settings: Settings, roles: Collection[str], spare: Collection[str]) -> Settings:
+    declared = own_specs(settings, roles)
+    own = {key: spec.default for key, spec in declared.items()}
+    for key, value in settings.own.items():
+        if own_role(key) not in roles or own_role(key) in settings.distrusted:
+            own[key] = value
+        elif key in declared or key not in spare:
+            own[key] = parse_value(key, value, {**SPECS, **declared})
+    return replace(settings, own=own)
 
 
 def _in_use(settings: Settings, roles: Collection[str]) -> dict[str, Any]:

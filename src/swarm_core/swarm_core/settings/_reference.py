@@ -27,7 +27,7 @@ A change that could have no effect is refused too, such as `gather.style` among 
 an effect at one point of the grid. In a scenario file it gives only a warning, since one file may serve both
 the simulator and a testbed.
 
-Your own law, robot, driver, source or detector can [add settings](../how-to/extend.md#settings-of-your-own).
+Each plugin of your own can [add settings](../how-to/extend.md#settings-of-your-own).
 """
 
 

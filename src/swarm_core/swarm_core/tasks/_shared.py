@@ -2,12 +2,14 @@
 
 from swarm_core.tasks._choice import bound, first_task, goal_of, name_of, task_at
 from swarm_core.tasks._label import Label
-from swarm_core.tasks._move import spread_objective, way_to_room
-from swarm_core.tasks._push import push_fields, push_objective
+from swarm_core.tasks._move import Move, spread_objective, way_to_room
+from swarm_core.tasks._push import Push, push_fields, push_objective
 from swarm_core.tasks._verdict import Verdict, shortfall
 
 __all__ = [
     "Label",
+    "Move",
+    "Push",
     "Verdict",
     "bound",
     "first_task",

@@ -12,7 +12,7 @@ from swarm_core.scenarios import load_settings
 from swarm_py.runs import Loop, read_run, simulate
 from swarm_tools import _options
 from swarm_tools._interrupt import INTERRUPTED, interruptible
-from swarm_tools._progress import Progress, describe
+from swarm_tools._progress import StatusLine, describe
 
 _EXIT_STATUS = {REACHED: 0, NOT_REACHED: 1, IN_PART: 3}
 
@@ -25,7 +25,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def execute(args: Namespace) -> int:
     settings = load_settings(args.scenario, _options.changes_of(args), "run")
-    progress = Progress()
+    progress = StatusLine()
 
     def watch(loop: Loop) -> None:
         if progress.due:

@@ -118,8 +118,8 @@ def _quantity(value: float, unit: str) -> str:
     """With a prefix that keeps its digits in view."""
     if unit == "rad":
         return f"{math.degrees(value):.0f}°"
-    factor, prefix = {"N": (1e3, "m"), "N m": (1e6, "µ")}.get(unit, (1, ""))
-    return f"{factor * value:.{1 if prefix else 3}f} {prefix}{unit}".rstrip()
+    factor, prefix, digits = {"N": (1e3, "m", 1), "N m": (1e6, "µ", 0)}.get(unit, (1, "", 3))
+    return f"{round(factor * value, digits) + 0.0:.{digits}f} {prefix}{unit}".rstrip()
 
 
 def describe_command(command: Command, robot: RobotModel, yaw: float) -> dict[str, Any]:
@@ -134,7 +134,9 @@ def describe_command(command: Command, robot: RobotModel, yaw: float) -> dict[st
         for each, value in zip(robot.inputs, values, strict=False)
     ]
     if interface.has_compass:
-        parts[1:] = [f"facing {_quantity(command.heading, 'rad')}"]
+        parts[1:] = [f"facing towards {_quantity(command.heading, 'rad')}"]
+    elif interface.directions:  # it is on or off
+        parts = [f"walk towards {_quantity(command.heading, 'rad')}"]
     text = "motors off" if command == STOP else ", ".join(parts)
     own, common, spin = robot.nominal.demand(command)
     most, most_spin = robot.nominal.strongest
