@@ -40,6 +40,17 @@ def test_two_objects_are_delivered_and_the_run_holds_both(tmp_path, swarm):
     assert swarm("report", tmp_path)[0] == 0
 
 
+def test_a_swarm_leaves_the_least_cost_nearby_to_be_packed_at_a_wall_and_returns():
+    class Huddle(Wall):
+        def cost(self, robots, objects):
+            return ((robots - 0.5) ** 2).sum(axis=2).mean(axis=1)
+
+        def reached(self, robots, objects):
+            return bool(np.linalg.norm(robots - 0.5, axis=1).max() < 0.2)
+
+    assert all(Swarm.simulate("default", {"robots.model": "omni"}, seed).do(Huddle, 40) for seed in range(2))
+
+
 def test_a_task_that_fails_stops_the_robots_and_is_named():
     class Broken(Wall):
         def cost(self, robots, objects):

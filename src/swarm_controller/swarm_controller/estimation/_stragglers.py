@@ -71,7 +71,9 @@ class _Strikes:
         return 0j
 
     def idle(self, values: Array, usual: complex) -> Array:
-        return ((values - self.anchor) / usual).real < _IDLE
+        """One that goes its own way, as after a bounce, is neither dead nor stuck."""
+        share = (values - self.anchor) / usual
+        return (share.real < _IDLE) & (np.abs(share) < 2 * _IDLE)
 
     def judge(self, values: Array, usual: complex, guilty: Array) -> None:
         followed = np.abs((values - self.anchor) / usual - 1) < _ALIKE

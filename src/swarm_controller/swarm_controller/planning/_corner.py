@@ -112,7 +112,7 @@ class CornerGathering:
             strength = 1.0 if squeezes else -1.0
             report = Report(done=self._age >= (_SQUEEZE_TIME if squeezes else _TAP_TIME))
         self._turning = self._must_turn(estimate, direction)
-        return Push(mode, self._corner, direction, strength), report._replace(turning=self._turning)
+        return Push(mode, self._corner, direction, strength), report._replace(paused=self._turning)
 
     @property
     def _as_published(self) -> bool:

@@ -27,6 +27,7 @@ _SLOW_INTERVAL = 5.0  # s; a longer one leaves time for a finer search
 _MOST_SAMPLES = 3  # in one control step
 _EFFORT = 0.01  # of the cost's scale, that a full push costs
 _CHANGE = 0.002  # and that a change of push does
+_HOMING = 0.3  # share of the variations that end by bringing the mean to rest
 _PROBES = 16  # random displacements, by which a cost's scale is found
 _WEIGHTS = np.arange(1, _HORIZON + 1) / (_HORIZON * (_HORIZON + 1) / 2)  # late states count most
 
@@ -65,6 +66,11 @@ class SamplingMpc:
         self._ends_at = -math.inf
         self._samples = -1
         self._budget: _Budget | None = None
+        self.shaped = True
+        """Whether the cost was made for a quick search. One of unknown scale is taken not to be."""
+        self._weights = _WEIGHTS
+        self.deferred = 0
+        """The intervals whose cost does not count."""
         self.perturbed = 0
         """For how many more intervals."""
         self.cost = math.inf
@@ -79,11 +85,15 @@ class SamplingMpc:
         self._plan[self.perturbed // 2 : self.perturbed] = self._random_push(1.0)
         self._plan = self._possible(self._plan)
 
+    def defer(self) -> None:
+        """For one horizon, judge plans only by what follows it. So a plan may make things worse first."""
+        self.deferred = _HORIZON
+
     def push(self, state: State, objective: Callable[[], Objective]) -> complex:
         """``objective`` is asked once in each interval."""
-        if self._budget is None:  # a cost of unknown scale has not been shaped for a quick search either
-            shaped = math.isfinite(objective().scale)
-            self._budget = _QUICK if shaped and self.interval <= _SLOW_INTERVAL else _FINE
+        if self._budget is None:
+            self.shaped = math.isfinite(objective().scale)
+            self._budget = _QUICK if self.shaped and self.interval <= _SLOW_INTERVAL else _FINE
         now = state.time
         lead = min(self.interval, self._budget.lead)
         if now >= self._ends_at - 1e-9:
@@ -91,6 +101,7 @@ class SamplingMpc:
             self._line = self._playing / abs(self._playing) if self._playing else self._line
             self._plan = np.append(self._plan[1:], self._plan[-1])
             self.perturbed = max(0, self.perturbed - 1)
+            self.deferred = max(0, self.deferred - 1)
             self._ends_at = now + (self.interval if self._samples >= 0 else lead)
             self._samples = -1
         left = self._ends_at - now
@@ -110,18 +121,20 @@ class SamplingMpc:
         )
         places, objects = self._best.places[:1].copy(), self._best.objects[:1]
         self.cost = float(objective.cost(places, self._best.weights, objects)[0])
-        self.scale = (
-            objective.scale if math.isfinite(objective.scale) else self._probe(self._best, state.count)
-        )
+        self._room = swarm_radius(state.count, self._world.radius)
+        self.scale = objective.scale if self.shaped else self._probe(self._best)
+        counted = _WEIGHTS * (np.arange(_HORIZON) >= self.deferred - 1)
+        self._weights = counted / counted.sum()
         self._costs = np.zeros(_HORIZON)
         self._score = math.inf
         self._samples = 0
         self._try(self._plan)
 
-    def _probe(self, start: Rollout, count: int) -> float:
+    def _probe(self, start: Rollout) -> float:
         """The root mean square change of the cost, if the swarm and each object are moved by its radius."""
-        room = swarm_radius(count, self._world.radius)
-        shifts = room * np.exp(1j * self._rng.uniform(0, math.tau, (_PROBES, 1 + start.objects.shape[1])))
+        shifts = self._room * np.exp(
+            1j * self._rng.uniform(0, math.tau, (_PROBES, 1 + start.objects.shape[1]))
+        )
         objects = start.objects[0] + np.stack([shifts.real, shifts.imag, 0 * shifts.real], axis=-1)[:, 1:]
         costs = self._objective.cost(start.places[0] + shifts[:, :1], start.weights, objects)
         return math.sqrt(np.mean((costs - self.cost) ** 2))
@@ -136,7 +149,7 @@ class SamplingMpc:
         costs[first:] = self._objective.cost(places, rollout.weights, rollout.objects[first + 1 :])
         changes = abs(plan[0] - self._playing) + np.abs(plan[1:] - plan[:-1]).sum()
         toll = self.scale * (_EFFORT * np.abs(plan).sum() / _HORIZON + _CHANGE * changes)
-        if (score := costs @ _WEIGHTS + toll) < self._score:
+        if (score := costs @ self._weights + toll) < self._score:
             self._score = score
             self._plan = plan
             self._best = rollout
@@ -150,6 +163,12 @@ class SamplingMpc:
         kind = rng.random()
         if self._samples == 1:  # rest
             plan[:] = 0
+        elif not self.shaped and rng.random() < _HOMING:
+            if rng.random() < 0.3 + 0.4 * bool(self.deferred):  # after an excursion
+                first, end = first // 4, first // 4 + 2 + int(rng.integers(2 * _ACROSS))
+                plan[first:end] = self._random_push(1.0)
+                return self._homing(self._possible(plan), first, end)
+            return self._homing(plan, first, first)
         elif kind < 0.3:  # new pushes from here on
             while first < _HORIZON:
                 plan[first:] = self._random_push(rng.random())
@@ -162,6 +181,26 @@ class SamplingMpc:
             plan = np.insert(plan, first, plan[first - 1] if first else self._playing)[:-1]
         else:  # or shorter
             plan = np.append(np.delete(plan, first), plan[-1])
+        return self._possible(plan)
+
+    def _homing(self, plan: Array, changed: int, first: int) -> Array:
+        """From the interval ``first`` on, bring the mean to rest near where the best plan leaves it.
+
+        ``plan`` is the best up to the interval ``changed``. Chance alone would seldom find the way back.
+        """
+        rollout = self._best if changed == first else self._model.roll_out(self._best, plan[:first], changed)
+        place, velocity = rollout.mean_at(first)
+        blur = self._rng.random() ** 2 * self._room * complex(*self._rng.normal(size=2))
+        home = self._best.mean_at(_HORIZON)[0] + blur
+        drag, acceleration = free_motion(self._robot)
+        decay, way, second = drag_response(drag, self.interval)
+        for interval in range(first, _HORIZON):
+            distance = abs(home - place)
+            speed = min(math.sqrt(self._strongest * acceleration * distance), distance / (2 * self.interval))
+            push = (cmath.rect(speed, cmath.phase(home - place)) - decay * velocity) / (way * acceleration)
+            plan[interval] = push = push * min(1.0, self._strongest / (abs(push) or 1.0))
+            place += way * velocity + second * acceleration * push
+            velocity = decay * velocity + way * acceleration * push
         return self._possible(plan)
 
     def _random_push(self, chance: float) -> complex:

@@ -75,6 +75,12 @@ class Rollout(NamedTuple):
         """[H + 1, n]"""
         return self.states[:, : len(self.weights)]
 
+    def mean_at(self, interval: int) -> tuple[complex, complex]:
+        """The robots' mean place and velocity at the start of that interval."""
+        robots = self.states[interval, : 2 * len(self.weights)].reshape(2, -1)
+        place, velocity = (robots @ self.weights / self.weights.sum()).tolist()
+        return place, velocity
+
 
 def free_motion(robot: RobotModel) -> tuple[float, float]:
     """The drag, 1/s, and the acceleration under the full push, m/s^2."""

@@ -17,6 +17,7 @@ from swarm_core.world import State, swarm_radius, world_of
 from swarm_core.world._shared import geodesics_of
 
 _PATIENCE = 30  # intervals in which the cost must fall
+_UNSHAPED_PATIENCE = 12  # a cost that was not made for the planner has more local minima
 _PROGRESS = 0.1  # of the cost's scale, by which it must
 _LOOK = 0.25  # intervals between looks at whether the swarm may travel
 _SCRAPED = 0.04  # share of the robots that may meet a wall on the way
@@ -57,6 +58,8 @@ class SampledTask:
         if (episode := (decision.episode, decision.task)) != self._episode:
             self._episode = episode
             self._mpc.restart()
+        elif decision.stalls > self._stalls and not self._mpc.shaped and decision.stalls % 3:
+            self._mpc.defer()
         elif decision.stalls > self._stalls:
             self._mpc.perturb()
         self._stalls = decision.stalls
@@ -65,7 +68,9 @@ class SampledTask:
         return self._mpc.push(state, lambda: decision.task.objective(self._count, decision.thresholds[1]))
 
     def _report(self) -> Report:
-        return Report(self._mpc.cost, _PROGRESS * self._mpc.scale, _PATIENCE * self._mpc.interval)
+        mpc = self._mpc
+        patience = (_PATIENCE if mpc.shaped else _UNSHAPED_PATIENCE) * mpc.interval
+        return Report(mpc.cost, _PROGRESS * mpc.scale, patience, paused=bool(mpc.deferred))
 
     def _push(self, state: State, mode: Mode, share: complex) -> Push:
         """``share`` is of the full force."""

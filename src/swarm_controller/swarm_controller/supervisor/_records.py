@@ -60,8 +60,8 @@ class Report(NamedTuple):
     """That the hysteresis is to go by, m^2. It is infinite while gathering must not end."""
     done: bool = False
     """Whether an unjamming or a release is over."""
-    turning: bool = False
-    """Whether the robots do not face the push yet, so that this time does not count."""
+    paused: bool = False
+    """Whether this time does not count, as while the robots turn to face the push."""
     cut_off: Array = NO_ROBOTS
     """The ids of robots that a wall parts from the rest."""
 

@@ -161,7 +161,7 @@ class Supervisor:
 
     def _stalls_now(self, dt: float) -> bool:
         report = self._report
-        self._plan.update(dt * (not report.turning), report.cost, report.step)
+        self._plan.update(dt * (not report.paused), report.cost, report.step)
         if self._plan.idle <= report.patience:
             return False
         self._stalls += 1

@@ -157,7 +157,7 @@ def refuse_ignored(settings: Settings, changes: Mapping[str, Any], use: Use = "a
 
 def warn_of_ignored(settings: Settings, keys: Iterable[str], origin: str, use: Use = "any") -> None:
     """For the ``keys`` of a file, which must still open, and may serve other robots or a testbed too."""
-    ignored = ignored_settings(settings, use)
+    ignored = ignored_settings(settings, "script" if use == "run" else use)  # it may serve any task
     idle = [
         key
         for key in keys

@@ -23,7 +23,7 @@ MODE_COLOURS = {
     "move": "#cfe3f7",
     "face": "#d2f0ee",
     "push": "#f1e8dc",
-    "plan": "#e3ecd9",
+    "plan": "#dcdcf7",
     "hold": "#d5efd0",
     "teleop": "#f3d9ea",
     "script": "#e6ecc6",
