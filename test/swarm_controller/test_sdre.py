@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.linalg import solve_continuous_are
 
+from swarm_controller._sign import sign_solution
 from swarm_controller.laws._hovercraft import coefficients
 from swarm_controller.planning._profiles import Profile
 from swarm_controller.sdre import NoSolution, Sdre
@@ -24,6 +25,16 @@ def test_solutions_along_a_path_match_scipy(seed, states, stride):
         p = solve_continuous_are(a, b, q, r)
         assert sdre.control(x, a, b, q) == pytest.approx(-np.linalg.solve(r, b.T @ p @ x), rel=1e-5, abs=1e-6)
         assert sdre.residual <= 1e-9
+
+
+@given(st.integers(0, 999), st.integers(1, 10), st.integers(-3, 3))
+def test_the_sign_iteration_matches_scipy_by_itself(seed, states, decades):
+    rng = np.random.default_rng(seed)
+    a, b = rng.normal(size=(states, states)), rng.normal(size=(states, 3))
+    q, r, p = np.diag(10.0**decades * rng.uniform(0.1, 1, states)), np.diag([0.5, 2, 1]), np.empty_like(a)
+    sign_solution(a, b, q, np.linalg.inv(r), p)
+    expected = solve_continuous_are(a, b, q, r)
+    assert np.linalg.norm(p - expected) < 1e-4 * np.linalg.norm(expected)
 
 
 @pytest.mark.parametrize(

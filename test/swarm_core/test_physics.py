@@ -56,7 +56,7 @@ def test_each_arena_is_the_simulator_of_its_seed_and_can_be_restored_or_reset_al
     saved = state.copy()
     later = advance(model, state, commands)
     state.restore(0, saved)
-    model.reset(state, 2, 4)
+    model.reset(state, 2, load_settings(scenario, {**changes, "seed": 4}))
     again = advance(model, state, commands)
     assert np.array_equal(again[0], later[0]) and not np.array_equal(later[0], batch[0])
     assert np.array_equal(again[2], batch[0])

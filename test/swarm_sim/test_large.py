@@ -6,12 +6,13 @@ from scipy import stats
 from scipy.spatial import cKDTree
 
 from swarm_core import threads
-from swarm_core._physics import noise as _noise
-from swarm_core._physics.contacts.neighbours import Listing, find_pairs
+from swarm_core._physics._shared import Model
+from swarm_core._physics.contacts.neighbours import find_pairs
+from swarm_core._physics.contacts.solver import Room
 from swarm_core._physics.dynamics import hovercraft
-from swarm_core._physics.noise import Noise
 from swarm_core.scenarios import load_settings
 from swarm_py.runs import Loop
+from swarm_sim.simulator import Simulator
 
 
 def test_results_do_not_depend_on_the_threads_or_the_parts(monkeypatch):
@@ -19,7 +20,6 @@ def test_results_do_not_depend_on_the_threads_or_the_parts(monkeypatch):
         monkeypatch.setattr(threads.os, "sched_getaffinity", lambda _: range(cores))
         monkeypatch.setattr(threads, "_LARGEST_PART", part)
         monkeypatch.setattr(hovercraft, "_PART", part)
-        monkeypatch.setattr(_noise, "_PART", 3 * part)
         threads._helpers.cache_clear()
         loop = Loop(load_settings("rough", {"robots.count": 1500}))
         for _ in range(40):
@@ -33,21 +33,46 @@ def test_results_do_not_depend_on_the_threads_or_the_parts(monkeypatch):
 
 
 def test_the_quick_noise_is_white_and_nearly_gaussian():
-    noise = Noise(np.random.default_rng(0))
-    values = np.vstack([noise.normal(3, 20_000) for _ in range(2)])
+    simulator = Simulator(load_settings("default", {"robots.count": 20_000, "sim.velocity_noise": 0}))
+    draws = []
+    for _ in range(2):
+        (seen,) = simulator.measure()
+        errors = np.array([seen.x, seen.y, seen.yaw]) - simulator.state[:, :3].T
+        errors[2] = np.angle(np.exp(1j * errors[2]))
+        draws.append(errors / [[0.001], [0.001], [0.02]])
+        simulator.step()
+    values = np.vstack(draws)
     assert stats.kstest(values.ravel(), "norm").statistic < 0.008
     assert np.cov(np.vstack([values, np.roll(values[0], 1)])) == pytest.approx(np.eye(7), abs=0.03)
 
 
+@pytest.mark.parametrize("count", [20, 50, 400], ids=["all pairs", "not kept", "kept"])
 @pytest.mark.parametrize("side", [0.15, 1.0, 3.0], ids=["too crowded to keep", "dense", "sparse"])
-def test_kept_neighbours_are_those_of_a_fresh_search(side):
+def test_neighbours_are_those_of_a_fresh_search(side, count):
     rng = np.random.default_rng(0)
-    state, listing, position = rng.uniform(0, side, (400, 6)), tuple(Listing.empty(400)), np.empty((400, 2))
-    velocity = rng.normal(0.002, 0.001, (400, 2))
+    kept = Model(load_settings("default", {"robots.count": count})).start([0])
+    listing, room = (kept.order[0], kept.places[0], kept.pairs[0]), Room.of(count, 0, count**2)
+    space = room.order, room.planar[0], room.pairs[0], room.geometry, room.pairs[1], room.indices
+    state, velocity = rng.uniform(0, side, (count, 6)), rng.normal(0.002, 0.001, (count, 2))
     for reach in rng.uniform(0.052, 0.06, 40):
         state[:, :2] += velocity
-        order, pairs = find_pairs(state, position, listing, 0.0, side + 0.3, reach, 0.025)
-        assert np.array_equal(position, state[order, :2])
-        assert {frozenset(pair) for pair in order[pairs].tolist()} == set(
-            map(frozenset, cKDTree(state[:, :2]).query_pairs(reach))
-        )
+        found = find_pairs(state, listing, kept.arenas[0], space, 0.0, reach, 0.025)
+        pairs = room.order[room.pairs[0, :found]]
+        lines = room.geometry[:2, :found].T
+        assert np.array_equal(room.planar[0], state[room.order, :2])
+        assert np.array_equal(lines, state[pairs[:, 1], :2] - state[pairs[:, 0], :2])
+        near = [frozenset(pair) for pair in pairs[np.hypot(*lines.T) < reach].tolist()]
+        assert len(near) == len({*near})
+        assert {*near} == set(map(frozenset, cKDTree(state[:, :2]).query_pairs(reach)))
+
+
+def test_a_heap_with_more_contacts_than_there_is_room_for_is_parted_as_if_there_were():
+    def parted(contacts):
+        simulator = Simulator(load_settings("rough", {"robots.count": 100}))
+        simulator._model.room = Room.of(100, 0, contacts)
+        simulator.state[:, :2] = np.random.default_rng(0).uniform(0.9, 1.0, (100, 2))
+        simulator.step()
+        return simulator.state, len(simulator._model.room.touches)
+
+    (grown, room), (ample, _) = parted(0), parted(10_000)
+    assert room > len(Room.of(100, 0).touches) and np.array_equal(grown, ample)

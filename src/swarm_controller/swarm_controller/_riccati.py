@@ -1,8 +1,8 @@
 """The continuous algebraic Riccati equation  A'P + PA - P B R^-1 B' P + Q = 0,  solved along a path.
 
 Each solution starts Newton's method for the next. The factorised Newton matrix is kept for as long as
-it still makes the residual fall fast. SciPy supplies the first solution, and any that Newton misses.
-Solving with SciPy every time is a hundred times slower; see the row ``riccati`` of ``swarm bench``.
+it still makes the residual fall fast. The matrix sign function supplies the first solution, and any that
+Newton misses; SciPy is the last resort. See the row ``riccati`` of ``swarm bench``.
 """
 
 import math
@@ -10,6 +10,7 @@ import math
 import numpy as np
 from scipy.linalg import solve_continuous_are
 
+from swarm_controller._sign import invert, sign_solution
 from swarm_core.compilation import compiled
 from swarm_core.data import Array
 
@@ -23,7 +24,8 @@ class RiccatiSolver:
 
     def __init__(self, states: int, r: Array) -> None:
         self._r = r
-        self._r_inverse = np.ascontiguousarray(np.linalg.inv(r))
+        self._r_inverse = np.array(r, float, order="C")
+        invert(self._r_inverse, np.empty(len(r), np.int64))
         unknowns = states * (states + 1) // 2
         self._work = np.zeros((5, states, states))
         self._newton = np.zeros((unknowns + 3, unknowns))  # LU factors, pivots, right side, "is factorised"
@@ -34,23 +36,27 @@ class RiccatiSolver:
 
     def solve(self, a: Array, b: Array, q: Array) -> bool:
         """Whether a stabilising solution was found and verified. Arrays are C-ordered float64."""
-        if self._warm:
-            self.residual, proven = _refine(a, b, q, self._r_inverse, self._work, self._newton, self.gain)
-            if self.residual <= TOLERANCE and (proven or self._is_stable(a, b)):
-                return True
-        self._warm = self._solve_cold(a, b, q)
+        self._warm = (self._warm and self._verified(a, b, q)) or self._solve_cold(a, b, q)
         return self._warm
 
     def _solve_cold(self, a: Array, b: Array, q: Array) -> bool:
+        sign_solution(a, b, q, self._r_inverse, self.p)
+        if self._verified(a, b, q, fresh=True):
+            return True
         try:
             with np.errstate(all="ignore"):
                 self.p[:] = solve_continuous_are(a, b, q, self._r)
         except (ValueError, np.linalg.LinAlgError):
             self.residual = math.nan
             return False
-        self._newton[-1, 0] = 0
-        self.residual, _ = _refine(a, b, q, self._r_inverse, self._work, self._newton, self.gain)
-        return self.residual <= TOLERANCE and self._is_stable(a, b)
+        return self._verified(a, b, q, fresh=True)
+
+    def _verified(self, a: Array, b: Array, q: Array, fresh: bool = False) -> bool:
+        """After refining ``p``. If that is ``fresh``, the Newton matrix is of no use."""
+        if fresh:
+            self._newton[-1, 0] = 0
+        self.residual, proven = _refine(a, b, q, self._r_inverse, self._work, self._newton, self.gain)
+        return self.residual <= TOLERANCE and (proven or self._is_stable(a, b))
 
     def _is_stable(self, a: Array, b: Array) -> bool:
         return bool(np.linalg.eigvals(a - b @ self.gain).real.max() < 0)

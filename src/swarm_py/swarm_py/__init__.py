@@ -22,6 +22,7 @@ from swarm_drivers.driver import Driver
 from swarm_py._link import Status
 from swarm_py._load import load
 from swarm_py._swarm import Result, Swarm
+from swarm_py.learning import Policy
 from swarm_py.runs import Run
 from swarm_py.sweeps import sweep
 from swarm_sim.dynamics import Dynamics
@@ -41,6 +42,7 @@ __all__ = [
     "Law",
     "Marks",
     "MeanState",
+    "Policy",
     "Push",
     "Refusal",
     "Result",

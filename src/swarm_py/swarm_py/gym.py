@@ -1,66 +1,40 @@
-"""The simulator as a Gymnasium environment: ``gymnasium.make("swarm_py.gym:Swarm-v0")``."""
+"""The simulator for Gymnasium: ``gymnasium.make("swarm_py.gym:Swarm-v0")``, or ``make_vec`` for many."""
 
-import cmath
-import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from swarm_core.data import Array, ObjectTrack
+from swarm_core.data import Array
 from swarm_core.errors import BadInput, brief
-from swarm_core.scenarios import load_settings, override, read_scenario
-from swarm_core.tasks._shared import goal_of
-from swarm_core.world import State, covariance_ellipse, world_of
-from swarm_py._simulated import SimulatedLink
-from swarm_py.runs import Loop
+from swarm_core.world import State
+from swarm_py.learning._actions import DIRECTIONS
+from swarm_py.learning._batch import Batch
+from swarm_py.learning._density import SHAPE
+from swarm_py.learning._observations import BOUND, row_of
 
 try:
     import gymnasium
 except ImportError as error:
     raise ImportError("swarm_py.gym needs Gymnasium: pip install 'gymnasium>=1.0'") from error
-from PIL import Image, ImageDraw
+from gymnasium import spaces
+from gymnasium.utils import seeding
+from gymnasium.vector.utils import batch_space
 
-__all__ = ["SwarmEnv"]
+__all__ = ["SwarmEnv", "SwarmVectorEnv"]
 
-_BOUND = 10.0  # of each entry of an observation; only a diverging velocity would pass it
-_BONUS = 10.0  # for reaching the goal
-_PICTURE = 480  # px, of the arena's longer side
-_BLUE = "#2f6fba"
-_ORANGE = "#e07b14"
-_GREEN = "#2b9348"
+_SEEDS = 2**31
+_AUTORESET = ("NextStep", "SameStep", "Disabled")
 
 
-class SwarmEnv(gymnasium.Env[Array, Array]):
-    """Bring the swarm to its goal. Actions pass the same limits and the same guard as a law's commands.
-
-    An action is the robot model's inputs as shares of their limits, from -1 to 1. An observation holds
-    measurements only, with lengths in units of the arena's longer side:
-
-    ====== ==================================================
-    0, 1   the mean position, from the arena's lower left corner
-    2, 3   the goal less the mean
-    4, 5   the mean of the headings' cosines and sines
-    6, 7   the cosine and sine of the goal's yaw
-    8-10   the mean velocity, per s, and turn rate, in 10 rad/s
-    11-13  the standard deviations in x and y, and their correlation
-    ====== ==================================================
-
-    Nine more follow for each object that the task needs, from the last sight of it:
-
-    ====== ==================================================
-    14, 15 the object less the mean
-    16, 17 the goal less the object
-    18, 19 the cosine and sine of its yaw
-    20-22  its velocity, per s, and turn rate, in 10 rad/s
-    ====== ==================================================
+class SwarmEnv(gymnasium.Env[Any, Any]):
+    """Bring the swarm to its goal. Actions pass the robots' limits, and observations are measurements.
 
     The reward, from the true poses, is minus the task's error over the arena's side, for each second. In a
     move that is the mean's distance plus the spread beyond the limit, in a push the object's distance, and in
-    a task of your own its cost. Arriving gives 10 and ends the episode,
-    and the info's ``outcome`` says whether that was in whole or in part. An episode is cut off
-    after ``duration``, or when the guard stops the robots for good.
+    a task of your own its cost. Arriving gives 10 and ends the episode, and the info's ``outcome`` says
+    whether that was in whole or in part. An episode is cut off after ``duration``.
 
     Parameters
     ----------
@@ -68,6 +42,16 @@ class SwarmEnv(gymnasium.Env[Array, Array]):
         As for ``Swarm.simulate``.
     period
         For how long each action holds, s.
+    observation
+        ``"moments"``, ``"positions"`` or ``"image"``; see ``swarm_py.learning.Observations``.
+    action
+        ``"inputs"``, ``"push"`` or ``"directions"``; see ``swarm_py.learning.Actions``.
+    flaws
+        For domain randomisation: the lowest and the highest value of settings, by key. Each episode draws its
+        own from its seed.
+    guard
+        Whether to run the whole tracker and the controller's guard, which is slower. An episode is then also
+        cut off when the guard stops the robots for good. A camera always needs that.
     """
 
     metadata = {"render_modes": ["rgb_array"], "render_fps": 10}  # noqa: RUF012
@@ -78,131 +62,161 @@ class SwarmEnv(gymnasium.Env[Array, Array]):
         changes: Mapping[str, Any] | None = None,
         period: float = 0.1,
         render_mode: str | None = None,
+        observation: str = "moments",
+        action: str = "inputs",
+        flaws: Mapping[str, tuple[float, float]] | None = None,
+        guard: bool = False,
     ) -> None:
-        self._base = read_scenario(scenario)
-        self._changes = dict(changes or {})
-        settings = load_settings(scenario, changes, "run")
-        if not settings.sim.step <= period <= 100:
-            raise BadInput(f"period must be from sim.step, {settings.sim.step:g} s, to 100 s, not {period}")
-        if render_mode not in (None, "rgb_array"):
-            raise BadInput(f"render_mode must be rgb_array or None, not {brief(render_mode)}")
-        self._steps = round(period / settings.sim.step)
-        self._loop = Loop(settings)
-        self.render_mode = render_mode
-        self.metadata = {**self.metadata, "render_fps": 1 / period}
-        self.action_space = gymnasium.spaces.Box(
-            -1.0, 1.0, (len(self._loop.controller.robot.inputs),), np.float32
-        )
-        size = 14 + 9 * len(self._loop.task.needed_objects)
-        self.observation_space = gymnasium.spaces.Box(-_BOUND, _BOUND, (size,), np.float32)
-
-    @property
-    def _side(self) -> float:
-        """A random room differs from seed to seed."""
-        return world_of(self._loop.settings).side
+        self.render_mode = _checked_mode(render_mode)
+        self._batch = Batch(1, scenario, changes, period, observation, action, flaws, guard)
+        self.metadata = {**self.metadata, "render_fps": 1 / self._batch.period}
+        self.observation_space, self.action_space = _spaces(self._batch, observation)
 
     @property
     def state(self) -> State:
         """The last measurement of every robot, for observations of your own."""
-        return self._state
+        return self._batch.state(0)
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
-    ) -> tuple[Array, dict[str, Any]]:
+    ) -> tuple[Any, dict[str, Any]]:
         """``seed`` gives the start and the goal of ``swarm run --seed``."""
         super().reset(seed=seed)
-        seed = int(self.np_random.integers(2**31)) if seed is None else seed % 2**31
-        link = SimulatedLink(override(self._base, {**self._changes, "seed": seed}), None)
-        patience = 10 * link.settings.pose_timeout
-        if not link.wait(lambda: link.state, patience):
-            raise TimeoutError(f"no robot is seen: {link.status.reason}")
-        needed = {*link.loop.task.needed_objects}
-        if not link.wait(lambda: link.state and needed <= link.state.tracks.objects.keys(), patience):
-            raise TimeoutError(
-                max(link.loop.controller.objects[index].fault(link.loop.time) for index in needed)
-            )
-        self._objects: dict[int, ObjectTrack] = {}
-        self._link = link
-        self._loop = link.loop
+        self._batch.reset(0, _episode(seed, self.np_random))
         return self._observe()
 
-    def step(self, action: Array) -> tuple[Array, float, bool, bool, dict[str, Any]]:
-        loop = self._loop
-        robot = loop.controller.robot
-        shares = np.asarray(action, float)
-        if shares.shape != (len(robot.inputs),) or not np.isfinite(shares).all():
-            raise BadInput(f"an action must be {len(robot.inputs)} finite numbers, not {brief(action)}")
-        loop.controller.obey(robot.from_shares(*shares.clip(-1, 1).tolist(), *[0.0] * (len(shares) < 2)))
-        began = loop.time
-        arrived = self._link.wait(lambda: loop.reached or loop.in_part, self._steps * loop.settings.sim.step)
-        reward = _BONUS * arrived - (loop.time - began) * loop.task.error_in(loop.scene) / self._side
-        cut_off = not arrived and (loop.finished or loop.controller.latched)
+    def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
+        reward, arrived, cut_off = self._batch.step(self._batch.actions._checked(action, ())[None])
         observation, info = self._observe()
-        return observation, float(reward), arrived, bool(cut_off), info
+        return observation, reward.item(), arrived.item(), cut_off.item(), info
+
+    def expert(self) -> Any:
+        """The action that the built-in controller would take now.
+
+        Ask at every step, since it keeps a plan.
+        """
+        return self._batch.expert(0)
 
     def render(self) -> Any:
         """[H, W, 3] RGB: the true robots in blue, their spread in orange, the goal in green."""
-        if self.render_mode is None:
-            return None
-        loop = self._loop
-        world = world_of(loop.settings)
-        scale = 2 * _PICTURE / self._side  # twice the size, then smoothed
-        width, height = (max(2, 2 * round(scale * side / 2)) for side in world.size)
-        image = Image.new("RGB", (width, height), "white")
-        pen = ImageDraw.Draw(image)
+        return self.render_mode and self._batch.picture(0)
 
-        def pixels(points: Array) -> list[tuple[float, float]]:
-            return [
-                (u, height - v) for u, v in (scale * (points - (world.low.real, world.low.imag))).tolist()
-            ]
-
-        def robot(x: float, y: float, yaw: float, radius: float, colour: str, nose: str) -> None:
-            ((u, v),) = pixels(np.array([(x, y)]))
-            r = max(scale * radius, 1.0)
-            pen.ellipse((u - r, v - r, u + r, v + r), colour)
-            pen.line((u, v, u + r * math.cos(yaw), v - r * math.sin(yaw)), nose, round(r / 5))
-
-        for x, y, yaw in loop.simulator.state[:, :3].tolist():
-            robot(x, y, yaw, loop.settings.robots.radius, _BLUE, "white")
-        pen.line(pixels(covariance_ellipse(*loop.truth[3:6]) + loop.truth[1:3]), _ORANGE, 3)
-        for body, row in zip(world.objects, loop.simulator.objects, strict=True):
-            pen.polygon(pixels(body.corners_at(tuple(row[:3]))), "brown")
-        if goal := goal_of(loop.task):
-            robot(*goal, 0.015 * self._side, _GREEN, "white")
-        for ring in world.rings:
-            pen.line(pixels(np.vstack([ring, ring[:1]])), "black", 8)
-        return np.array(image.reduce(2))
-
-    def _observe(self) -> tuple[Array, dict[str, Any]]:
-        assert self._link.state
-        self._state = self._link.state
-        state = self._link.state
-        goal = np.array(goal_of(self._loop.task) or self._loop.settings.goal)
-        moments = state.moments
-        side = self._side
-        corner = world_of(self._loop.settings).low
-        deviations = np.sqrt([moments.xx, moments.yy])
-        values = [
-            *(state.mean[:2] - (corner.real, corner.imag)) / side,
-            *(goal[:2] - state.mean[:2]) / side,
-            state.coherence * math.cos(moments.yaw),
-            state.coherence * math.sin(moments.yaw),
-            math.cos(goal[2]),
-            math.sin(goal[2]),
-            *state.velocity.mean(axis=0) / (side, side, 10),
-            *deviations / side,
-            moments.xy / max(deviations.prod(), 1e-12),
-        ]
-        self._objects |= state.tracks.objects
-        for seen in map(self._objects.__getitem__, self._loop.task.needed_objects):
-            vectors = seen.place - moments.position, complex(*goal[:2]) - seen.place
-            for vector in (*(each / side for each in vectors), cmath.rect(1, seen.yaw), seen.velocity / side):
-                values += vector.real, vector.imag
-            values.append(seen.yaw_rate / 10)
-        mode, reason = self._link.status
-        observation = np.nan_to_num(np.array(values, np.float32)).clip(-_BOUND, _BOUND)
-        info = {"time": self._loop.time, "mode": mode, "reason": reason, "outcome": self._loop.outcome}
-        return observation, info
+    def _observe(self) -> tuple[Any, dict[str, Any]]:
+        info = {key: values.item() for key, values in self._batch.infos().items()}
+        return row_of(self._batch.observe(), 0), info
 
 
-gymnasium.register("Swarm-v0", entry_point="swarm_py.gym:SwarmEnv")
+class SwarmVectorEnv(gymnasium.vector.VectorEnv[Any, Any, Any]):
+    """``num_envs`` arenas in one batch, on all cores.
+
+    Under the seed s, arena i is a ``SwarmEnv`` under s + i.
+
+    ``autoreset_mode`` is one of Gymnasium's. The other arguments are those of ``SwarmEnv``.
+    """
+
+    metadata = SwarmEnv.metadata
+
+    def __init__(
+        self,
+        num_envs: int = 1,
+        scenario: str | Path = "default",
+        changes: Mapping[str, Any] | None = None,
+        period: float = 0.1,
+        render_mode: str | None = None,
+        observation: str = "moments",
+        action: str = "inputs",
+        flaws: Mapping[str, tuple[float, float]] | None = None,
+        guard: bool = False,
+        autoreset_mode: Any = "NextStep",
+    ) -> None:
+        self.render_mode = _checked_mode(render_mode)
+        self._autoreset = getattr(autoreset_mode, "value", autoreset_mode)
+        if self._autoreset not in _AUTORESET:
+            raise BadInput(
+                f"autoreset_mode must be one of {', '.join(_AUTORESET)}, not {brief(autoreset_mode)}"
+            )
+        self._batch = Batch(num_envs, scenario, changes, period, observation, action, flaws, guard)
+        self.num_envs = int(num_envs)
+        mode = getattr(gymnasium.vector, "AutoresetMode", str)(self._autoreset)  # from Gymnasium 1.1 on
+        self.metadata = {**self.metadata, "render_fps": 1 / self._batch.period, "autoreset_mode": mode}
+        self.single_observation_space, self.single_action_space = _spaces(self._batch, observation)
+        self.observation_space = batch_space(self.single_observation_space, self.num_envs)
+        self.action_space = batch_space(self.single_action_space, self.num_envs)
+        self._chances: dict[int, np.random.Generator] = {}
+        self._over = np.zeros(self.num_envs, bool)
+
+    def reset(  # type: ignore[override]
+        self, *, seed: int | Sequence[int | None] | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Any, dict[str, Any]]:
+        """``seed`` may also be a list. The option ``reset_mask``, [num_envs] of bool, resets only some."""
+        count = self.num_envs
+        if isinstance(seed, int | np.integer):
+            super().reset(seed=int(seed))
+            seed = range(seed, seed + count)
+        seeds = [None] * count if seed is None else seed
+        mask = np.asarray((options or {}).get("reset_mask", np.ones(count, bool)))
+        if len(seeds) != count or mask.shape != (count,) or mask.dtype != bool:
+            raise BadInput(f"a list of seeds, and reset_mask, a bool array, must each have {count} entries")
+        for arena in np.flatnonzero(mask).tolist():
+            self._reset(arena, seeds[arena])
+        return self._batch.observe(), self._infos(mask)
+
+    def step(self, actions: Any) -> tuple[Any, Array, Array, Array, dict[str, Any]]:
+        batch = self._batch
+        if self._autoreset == "Disabled" and self._over.any():
+            raise RuntimeError(f"the episode of arena {self._over.argmax()} is over; reset it by reset_mask")
+        rewards, arrived, cut_off = batch.step(batch.actions._checked(actions, (self.num_envs,)))
+        ended = self._over.copy()
+        rewards[ended] = arrived[ended] = cut_off[ended] = 0
+        self._over = arrived | cut_off
+        finals = {}
+        if self._autoreset == "SameStep" and (ended := self._over.copy()).any():
+            observations, last = batch.observe(), np.full(self.num_envs, None)
+            for arena in np.flatnonzero(ended).tolist():
+                last[arena] = row_of(observations, arena)
+            finals = {"final_obs": last, "final_info": self._infos(ended)}
+            finals |= {f"_{key}": ended for key in finals}
+        for arena in np.flatnonzero(ended).tolist():
+            self._reset(arena, None)
+        return batch.observe(), rewards, arrived, cut_off, self._infos(ended | True) | finals
+
+    def expert(self) -> Array:
+        """As ``SwarmEnv.expert``, for all. Each arena has a controller of its own, so this is slow."""
+        return np.array([self._batch.expert(arena) for arena in range(self.num_envs)])
+
+    def render(self) -> Any:
+        return self.render_mode and tuple(map(self._batch.picture, range(self.num_envs)))
+
+    def _reset(self, arena: int, seed: int | None) -> None:
+        if seed is not None or arena not in self._chances:
+            self._chances[arena] = seeding.np_random(seed if seed is None else int(seed))[0]
+        self._batch.reset(arena, _episode(seed, self._chances[arena]))
+        self._over[arena] = False
+
+    def _infos(self, mask: Array) -> dict[str, Any]:
+        infos = self._batch.infos()
+        return infos | {f"_{key}": mask.copy() for key in infos}
+
+
+def _episode(seed: int | None, chance: np.random.Generator) -> int:
+    return int(chance.integers(_SEEDS) if seed is None else seed % _SEEDS)
+
+
+def _checked_mode(render_mode: str | None) -> str | None:
+    if render_mode not in (None, "rgb_array"):
+        raise BadInput(f"render_mode must be rgb_array or None, not {brief(render_mode)}")
+    return render_mode
+
+
+def _spaces(batch: Batch, observation: str) -> tuple[spaces.Space[Any], spaces.Space[Any]]:
+    seen: spaces.Space[Any] = spaces.Box(-BOUND, BOUND, (batch.observations.size,), np.float32)
+    if observation == "image":
+        seen = spaces.Dict(moments=seen, image=spaces.Box(0, 255, SHAPE, np.uint8))
+    if size := batch.actions.size:
+        return seen, spaces.Box(-1.0, 1.0, (size,), np.float32)
+    return seen, spaces.Discrete(len(DIRECTIONS))
+
+
+gymnasium.register(
+    "Swarm-v0", entry_point="swarm_py.gym:SwarmEnv", vector_entry_point="swarm_py.gym:SwarmVectorEnv"
+)

@@ -24,7 +24,7 @@ class OldSimulator:
     def floor(self) -> Any:
         sim = self._model.settings.sim
         return (
-            SimpleNamespace(pull=complex(*self._state.scalars[0, 2:]))
+            SimpleNamespace(pull=complex(self._state.arenas["pull"][0]))
             if sim.tilt or sim.floor_friction
             else None
         )

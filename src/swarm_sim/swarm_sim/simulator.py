@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from swarm_core._physics._shared import OVERLAP, Dynamics, Model, alive, compile_noise, step
+from swarm_core._physics._shared import Dynamics, Model, alive, step
 from swarm_core.data import STOP, Array, Command, Detections, Frame, Kind
 from swarm_core.robots._shared import native
 from swarm_core.settings import Settings, camera_settings
@@ -30,6 +30,7 @@ class Simulator(OldSimulator):
         """[M, 6], as the rows of ``state``."""
         noise = np.random.default_rng([settings.seed, 3])
         self._sensors = [Sensor(own, noise, index) for index, own in enumerate(camera_settings(settings))]
+        self._overlaps = self._state.arenas["overlap"]
         self._steps = 0
         self._command = np.zeros((1, len(STOP)))
         self._commanded_at = -math.inf
@@ -46,7 +47,7 @@ class Simulator(OldSimulator):
     @property
     def overlap(self) -> float:
         """The deepest of two robots at the start of the last step, m."""
-        return float(self._state.scalars[0, OVERLAP])
+        return self._overlaps.item(0)
 
     @property
     def time(self) -> float:
@@ -84,4 +85,3 @@ def compile_simulator(settings: Settings) -> None:
     simulator.receive(Command(Kind.COMPASS))
     simulator.step()
     simulator.measure()
-    compile_noise()

@@ -9,7 +9,7 @@ from swarm_controller.control._legacy import OldController
 from swarm_controller.estimation._estimator import Applied, Estimator
 from swarm_controller.laws import Law, Refusal, name_of_law
 from swarm_controller.laws._stage import LawStage
-from swarm_controller.planning._planner import Planner, compile_planning
+from swarm_controller.planning._planner import Bypass, Planner, compile_planning
 from swarm_controller.safety._poses import NO_POSES_YET, PoseMonitor
 from swarm_controller.safety._safety import Safety
 from swarm_controller.sdre import NoSolution, Sdre
@@ -45,7 +45,7 @@ class Controller(OldController):
         self._estimator = Estimator(self.robot, responsive)
         self._authority = Authority(NO_POSES_YET)
         self._supervisor = Supervisor(self.robot)
-        self._planner: Planner | None = None
+        self._planner: Planner | Bypass | None = None
         self._safety = Safety(self.robot, responsive)
         self._feedback = Feedback()
         self._last_step: float | None = None
@@ -283,7 +283,7 @@ class Controller(OldController):
     def _steer(self, state: State, elapsed: float) -> Command:
         law = self.law
         poses = self._safety.poses
-        self._planner = self._planner or Planner(self.robot, type(law).gathering)
+        self._planner = self._planner or self._laws.planner()
 
         estimate = self._estimator.estimate(state)
         decision = self._supervisor.decide(estimate, elapsed, self._feedback, poses.sees_the_swarm)

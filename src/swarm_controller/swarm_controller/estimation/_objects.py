@@ -11,7 +11,8 @@ from swarm_core.settings import Settings
 from swarm_core.world import world_of
 from swarm_core.world._shared import object_topics
 
-_WINDOW = 0.2  # s over which its velocities are fitted
+OBJECT_WINDOW = 0.2
+"""Over which its velocities are taken, s."""
 _JUMP = 0.5  # of its reach, beyond where it was heading
 _FUTURE = 0.3  # s
 
@@ -53,11 +54,11 @@ class ObjectFilter:
                 poses.clear()
         yaw = poses[-1][2] + wrap(pose[2] - poses[-1][2]) if poses else pose[2]
         poses.append((stamp, place, yaw))
-        while len(poses) > 2 and stamp - poses[0][0] > _WINDOW:
+        while len(poses) > 2 and stamp - poses[0][0] > OBJECT_WINDOW + 1e-9:
             poses.popleft()
         span = stamp - poses[0][0]
-        velocity = (place - poses[0][1]) / span if span > _WINDOW / 4 else 0j
-        rate = (yaw - poses[0][2]) / span if span > _WINDOW / 4 else 0.0
+        velocity = (place - poses[0][1]) / span if span > OBJECT_WINDOW / 4 else 0j
+        rate = (yaw - poses[0][2]) / span if span > OBJECT_WINDOW / 4 else 0.0
         self._track = ObjectTrack(stamp, place, wrap(yaw), velocity, rate)
 
     def track(self, now: float) -> ObjectTrack | None:

@@ -68,6 +68,8 @@ class Law(Plugin, OldLaw):
     floor: FloorEstimate
     given_up: dict[str, str]
     _given: tuple[Estimate, Reference] | None = None  # by the stages before it, for the length of a step
+    _plans_itself = False  # whether it is to get the task's own goal, and nothing from the planner
+    _has_goal = True  # whether the task has one
     _asked = False  # whether it has asked for the push in this step
 
     def command(self, state: State, goal: Array) -> Command:

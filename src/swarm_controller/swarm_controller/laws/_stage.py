@@ -7,6 +7,7 @@ import numpy as np
 from swarm_controller.estimation._estimator import Estimate
 from swarm_controller.laws._drifted import DriftedLaw
 from swarm_controller.laws._law import HeadingsDrifted, Law, Refusal
+from swarm_controller.planning._planner import Bypass, Planner
 from swarm_controller.planning._records import Reference
 from swarm_controller.sdre import NoSolution
 from swarm_controller.supervisor._records import Mode
@@ -43,6 +44,11 @@ class LawStage:
             self._fresh = True
             self.law._forget()
 
+    def planner(self) -> Planner | Bypass:
+        """A new one that suits the law."""
+        law = self.law
+        return Bypass() if law._plans_itself else Planner(law.robot, type(law).gathering)
+
     def retune(self, settings: Settings) -> None:
         for law in (self.law, self._chosen):
             law.settings = settings
@@ -73,6 +79,7 @@ class LawStage:
         law._given = estimate, reference
         law._asked = False
         law.floor = estimate.floor
+        law._has_goal = task.uses_goal
         law.pushing = task.goal_object is not None
         try:
             if self._fresh:

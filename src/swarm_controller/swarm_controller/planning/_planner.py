@@ -7,10 +7,11 @@ import numpy as np
 from swarm_controller.estimation._estimator import Estimate
 from swarm_controller.planning._corner import CornerGathering
 from swarm_controller.planning._mpc import SamplingMpc
-from swarm_controller.planning._records import Reference
+from swarm_controller.planning._records import Push, Reference
 from swarm_controller.planning._routes import Route
 from swarm_controller.planning._sampled import SampledGathering, SampledTask
-from swarm_controller.supervisor._records import Decision, Mode
+from swarm_controller.supervisor._progress import SHARE
+from swarm_controller.supervisor._records import Decision, Mode, Report
 from swarm_core.data import Pose
 from swarm_core.robots import RobotModel
 from swarm_core.tasks._shared import goal_of, push_fields, push_objective, spread_objective, way_to_room
@@ -52,6 +53,20 @@ class Planner:
             self._routed_to = place
             target = self._route.waypoints[0]
         return target.real, target.imag, goal[2]
+
+
+class Bypass:
+    """For a law that plans by itself. It gets the task's goal, and the supervisor the task's error."""
+
+    def plan(self, estimate: Estimate, decision: Decision) -> Reference:
+        task = decision.task
+        if goal := task.mean_goal:
+            return Reference(goal)
+        place = estimate.mean.position
+        error = task.error_in(estimate.steered)
+        report = Report(error, SHARE * abs(error))
+        goal = goal_of(task) or (place.real, place.imag, estimate.mean.yaw)
+        return Reference(goal, Push(decision.mode, place, 1, 0.0), report)
 
 
 def compile_planning(robot: RobotModel, state: State) -> None:

@@ -7,23 +7,23 @@ from swarm_core._physics.dynamics.kilobot import KilobotDynamics
 from swarm_core._physics.dynamics.printed import PrintedDynamics
 from swarm_core._physics.flaws import alive
 from swarm_core._physics.model import Model
-from swarm_core._physics.noise import Noise, compile_noise
-from swarm_core._physics.state import OVERLAP, State
+from swarm_core._physics.noise import bell, random_bits, uniform
+from swarm_core._physics.state import State
 from swarm_core._physics.step import step
 
 __all__ = [
-    "OVERLAP",
     "DifferentialDynamics",
     "Dynamics",
     "HovercraftDynamics",
     "Integrated",
     "KilobotDynamics",
     "Model",
-    "Noise",
     "OmniDynamics",
     "PrintedDynamics",
     "State",
     "alive",
-    "compile_noise",
+    "bell",
+    "random_bits",
     "step",
+    "uniform",
 ]

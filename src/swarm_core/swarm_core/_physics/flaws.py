@@ -2,14 +2,14 @@
 
 import cmath
 import math
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 from swarm_core.compilation import compiled
-from swarm_core.data import Array, Fields
+from swarm_core.data import Array
 from swarm_core.errors import BadInput
-from swarm_core.robots import GRAVITY, drag_response
+from swarm_core.robots import GRAVITY
 from swarm_core.settings import SPECS, Settings
 
 OF_THE_FLOOR = ("floor_friction", "tilt")
@@ -27,17 +27,23 @@ def check_flaws(settings: Settings, modelled: tuple[str, ...]) -> None:
         raise BadInput(f"sim.{min(unknown)} is not simulated for robots.model={settings.model}; leave it out")
 
 
+def spread_about_one(settings: Settings, stream: int, spread: float, rows: int = 1) -> Array:
+    """[rows, N], uniform within 1 ± ``spread``. Each flaw has a ``stream`` of chance to itself."""
+    shape = rows, settings.robots.count
+    if not spread:  # a generator takes long to make
+        return np.ones(shape)
+    return 1 + spread * np.random.default_rng([settings.seed, stream]).uniform(-1, 1, shape)
+
+
 def mass_factors(settings: Settings) -> Array:
     """[N]: each robot's true mass over the believed one."""
     sim = settings.sim
-    chance = np.random.default_rng([settings.seed, 4]).uniform(-1, 1, settings.robots.count)
-    return sim.mass_factor * (1 + sim.mass_spread * chance)
+    return sim.mass_factor * spread_about_one(settings, 4, sim.mass_spread)[0]
 
 
 def turn_gains(settings: Settings) -> Array:
     """[N], for robots without thrusters: each one's turn rate over the one that it is told."""
-    chance = np.random.default_rng([settings.seed, 9]).uniform(-1, 1, settings.robots.count)
-    return 1 + settings.robots.torque_spread * chance
+    return spread_about_one(settings, 9, settings.robots.torque_spread)[0]
 
 
 def slip_scales(settings: Settings) -> Array:
@@ -48,6 +54,8 @@ def slip_scales(settings: Settings) -> Array:
 
 def alive(settings: Settings) -> Array:
     """[N]: whether each robot's motors run."""
+    if not settings.sim.dead_robots:
+        return np.ones(settings.robots.count, bool)
     order = np.random.default_rng([settings.seed, 5]).permutation(settings.robots.count)
     return order >= settings.sim.dead_robots
 
@@ -55,41 +63,31 @@ def alive(settings: Settings) -> Array:
 def slope_pull(settings: Settings) -> complex:
     """m/s^2, as x + iy."""
     sim = settings.sim
+    if not sim.tilt:
+        return 0j
     drawn = np.random.default_rng([settings.seed, 6]).uniform(0, math.tau)
     direction = cmath.phase(complex(*sim.downhill)) if sim.downhill else drawn
     return cmath.rect(GRAVITY * math.sin(math.radians(sim.tilt)), direction)
 
 
-class Floor(NamedTuple):
-    """Its dry friction on each robot, N; and ``first`` and ``second`` of a step's ``drag_response``."""
-
-    friction: float
-    first: float
-    second: float
-
-
-def floor_of(settings: Settings) -> Floor:
-    sim = settings.sim
-    return Floor(sim.floor_friction, *drag_response(sim.drag_factor * settings.robots.drag, sim.step)[1:])
-
-
-@compiled(error_model="numpy")
-def slide(state: Array, moved: Array, masses: Array, pull: complex, floor: Fields, dt: float) -> None:
-    """Add the slope and dry friction to a free step of robots with inertia. ``floor`` is a ``Floor``.
+@compiled(allocates=False, error_model="numpy")
+def slide(state: Array, moved: Array, masses: Array, arena: Any) -> None:
+    """Add the slope and dry friction to a free step of robots with inertia.
 
     Friction opposes the velocity at the step's end. A robot that it can stop within the step sticks.
     """
-    force, first, second = floor
+    force, first, second, pull, dt = arena.floor_friction, arena.first, arena.second, arena.pull, arena.dt
     if force == 0 and pull == 0:
         return
     for i in range(len(state)):
         braking = force / masses[i]
         velocity = complex(moved[i, 3], moved[i, 4]) + first * pull
-        if abs(velocity) <= first * braking:
+        speed = math.sqrt(velocity.real**2 + velocity.imag**2)
+        if speed <= first * braking:
             position = complex(state[i, 0], state[i, 1]) + dt / 2 * complex(state[i, 3], state[i, 4])
             velocity = 0j
         else:
-            friction = -braking * velocity / abs(velocity)
+            friction = velocity * (-braking / speed)
             position = complex(moved[i, 0], moved[i, 1]) + second * (pull + friction)
             velocity += first * friction
         moved[i, 0] = position.real

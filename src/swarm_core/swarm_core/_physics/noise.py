@@ -1,4 +1,7 @@
-"""Random numbers for every robot at every step. For a large swarm NumPy's would take a third of the time."""
+"""Random numbers for every robot at every step, as a function of a key and a count.
+
+So an arena's noise is the same alone or in a batch. For a large swarm NumPy's would take a third of the time.
+"""
 
 import math
 
@@ -6,32 +9,6 @@ import numpy as np
 
 from swarm_core.compilation import compiled
 from swarm_core.data import Array
-from swarm_core.threads import in_parts
-
-_MANY = 1000
-_PART = 150_000  # numbers for each thread
-
-
-class Noise:
-    """For sensors. The robots' own noise is a function of their ``State``: see ``step_seed``."""
-
-    def __init__(self, rng: np.random.Generator) -> None:
-        self._rng = rng
-
-    def normal(self, rows: int, count: int) -> Array:
-        """[rows, count] float32, fresh, with zero mean and unit variance.
-
-        If they are many, as from ``bell``.
-        """
-        if rows * count < _MANY:
-            return self._rng.standard_normal((rows, count), np.float32)
-        values = np.empty((rows, count), np.float32)
-        in_parts(_bells, values.size, self._rng.bit_generator.random_raw(1), values.reshape(-1), part=_PART)
-        return values
-
-
-def compile_noise() -> None:
-    Noise(np.random.default_rng(0)).normal(1, _MANY)
 
 
 @compiled(inline="always")
@@ -64,10 +41,3 @@ def random_bits(seed: np.uint64, index: int) -> np.int64:
 def step_seed(stream: Array) -> np.uint64:
     """For ``random_bits`` in this step, from a row of ``State.streams``."""
     return np.uint64(random_bits(stream[0], stream[1]))
-
-
-@compiled(nogil=True)
-def _bells(first: int, end: int, seeds: Array, out: Array) -> None:
-    seed = seeds[0]
-    for i in range(np.uint64(first), np.uint64(end)):
-        out[i] = bell(random_bits(seed, i))

@@ -5,12 +5,30 @@ from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 
-from swarm_core._physics.contacts.neighbours import Listing
-from swarm_core._physics.dynamics.base import Dynamics
+from swarm_core._physics.contacts.neighbours import empty_listing
+from swarm_core._physics.dynamics.base import Batched, Dynamics
 from swarm_core.data import Array
 
-SUBSTEPS, OVERLAP, PULL_X, PULL_Y = range(4)
-"""The columns of ``State.scalars``."""
+ARENA = np.dtype(
+    [
+        ("dt", np.float64),  # s
+        ("radius", np.float64),  # and the floor's two sides, m
+        ("width", np.float64),
+        ("height", np.float64),
+        ("gyration", np.float64),  # a disc's inertia over its mass, m^2
+        ("friction", np.float64),
+        ("restitution", np.float64),
+        ("floor_friction", np.float64),  # on each robot, N
+        ("first", np.float64),  # and second, of a step's ``drag_response``
+        ("second", np.float64),
+        ("pull", np.complex128),  # of the slope, m/s^2
+        ("substeps", np.float64),  # of the solver
+        ("overlap", np.float64),  # the deepest of two robots at the start of the last step, m
+        ("listed", np.int64),  # pairs of neighbours, and how near they were; 0 if none are kept
+        ("listed_reach", np.float64),
+    ],
+    align=True,
+)
 
 
 @dataclass
@@ -25,32 +43,32 @@ class State:
     """[B, N], kg."""
     own: Array
     """[B, F, N]: each robot's flaws and its actuators' states, in rows that its dynamics define."""
+    constants: Array
+    """[B]: a record of what all robots share, which their dynamics define too."""
     streams: Array
     """[B, 2]: the key of the arena's noise, and the steps so far. The noise is a function of these."""
-    scalars: Array
-    """[B, 4]: the solver's substeps; the deepest overlap of robots, m; and the slope's pull, m/s^2."""
+    arenas: Array
+    """[B] of ``ARENA``."""
     order: Array
     places: Array
     pairs: Array
-    extent: Array
-    """These four are each arena's ``Listing`` of neighbours."""
+    """These three are each arena's listing of neighbours."""
+    unequal: bool | None = None
+    """None while the robots of each arena weigh the same."""
     plugins: list[Dynamics] = field(default_factory=list)
     """One for each arena, of dynamics that are not batched. They keep a state of their own."""
 
     @classmethod
-    def zeros(cls, arenas: int, robots: int, objects: int, rows: int) -> "State":
-        order, places, pairs, extent = (np.repeat(each[None], arenas, 0) for each in Listing.empty(robots))
+    def zeros(cls, arenas: int, robots: int, objects: int, dynamics: type[Batched]) -> "State":
         return cls(
-            robots=np.zeros((arenas, robots, 6)),
-            objects=np.zeros((arenas, objects, 6)),
-            masses=np.zeros((arenas, robots)),
-            own=np.zeros((arenas, rows, robots)),
-            streams=np.zeros((arenas, 2), np.uint64),
-            scalars=np.zeros((arenas, 4)),
-            order=order,
-            places=places,
-            pairs=pairs,
-            extent=extent,
+            np.zeros((arenas, robots, 6)),
+            np.zeros((arenas, objects, 6)),
+            np.zeros((arenas, robots)),
+            np.zeros((arenas, dynamics._rows, robots)),
+            np.zeros(arenas, dynamics._record),
+            np.zeros((arenas, 2), np.uint64),
+            np.zeros(arenas, ARENA),
+            *empty_listing(arenas, robots),
         )
 
     def copy(self) -> "State":
@@ -62,8 +80,9 @@ class State:
         source = arena if source is None else source
         for name in _ARRAYS:
             getattr(self, name)[arena] = getattr(saved, name)[source]
+        self.unequal = self.unequal or saved.unequal
         if saved.plugins:
             self.plugins[arena] = copy.deepcopy(saved.plugins[source])
 
 
-_ARRAYS = [each.name for each in fields(State) if each.name != "plugins"]
+_ARRAYS = [each.name for each in fields(State) if each.name not in ("unequal", "plugins")]

@@ -4,11 +4,10 @@ import math
 
 import numpy as np
 
-from swarm_core._physics.contacts.solver import next_substeps, resolve
-from swarm_core._physics.dynamics.base import Batched
+from swarm_core._physics.contacts.solver import Room, resolve
 from swarm_core._physics.flaws import slide
 from swarm_core._physics.model import Model
-from swarm_core._physics.state import OVERLAP, PULL_X, PULL_Y, SUBSTEPS, State
+from swarm_core._physics.state import State
 from swarm_core.compilation import compiled
 from swarm_core.data import Array, Command, Fields, Kind
 from swarm_core.errors import PluginFailure
@@ -19,28 +18,35 @@ _DIVERGED = 1e9  # m, rad or their rates
 
 def step(model: Model, state: State, commands: Array) -> None:
     """Advance ``state`` by ``sim.step``. ``commands`` is [B, 6]: the fields of each arena's ``Command``."""
-    if model.spare.shape != state.robots.shape:
-        model.spare = np.empty_like(state.robots)
+    robots = state.robots
+    if len(model.spare) != len(robots):
+        model.spare = np.empty_like(robots)
     moved = model.spare
     if state.plugins:
         _move_one_by_one(model, state, commands, moved)
     else:
-        assert isinstance(model.dynamics, Batched)
-        model.dynamics._advance(state.robots, moved, state.own, state.streams, commands)
-    _collide(
-        state.robots,
-        moved,
-        state.objects,
-        state.masses,
-        state.masses if model.settings.sim.mass_spread else None,
-        state.streams,
-        state.scalars,
-        (state.order, state.places, state.pairs, state.extent),
-        model.room,
-        model.constants,
-        model.solids,
-    )
-    state.robots, model.spare = moved, state.robots
+        model.dynamics._advance(robots, moved, state.own, state.constants, state.streams, commands)  # type: ignore[attr-defined]
+    arena = -1
+    while True:
+        arena, contacts = _collide(
+            arena,
+            robots,
+            moved,
+            state.objects,
+            state.masses,
+            state.unequal,
+            state.streams,
+            state.arenas,
+            state.order,
+            state.places,
+            state.pairs,
+            model.solids,
+            *model.room,
+        )
+        if not contacts:
+            break
+        model.room = Room.of(robots.shape[1], state.objects.shape[1], 2 * contacts)
+    state.robots, model.spare = moved, robots
 
 
 def _move_one_by_one(model: Model, state: State, commands: Array, moved: Array) -> None:
@@ -57,50 +63,35 @@ def _move_one_by_one(model: Model, state: State, commands: Array, moved: Array) 
         )
 
 
-@compiled()
-def _row(table: Array | None, index: int) -> Array | None:
-    if table is None:
-        return None
-    return table[index]
-
-
-@compiled(error_model="numpy")
+@compiled(allocates=False, error_model="numpy", nogil=True)
 def _collide(
+    resumed: int,
     before: Array,
     after: Array,
     objects: Array,
     masses: Array,
-    unequal: Array | None,
+    unequal: bool | None,
     streams: Array,
-    scalars: Array,
-    listings: Fields,
-    room: Fields,
-    constants: Fields,
+    arenas: Array,
+    order: Array,
+    places: Array,
+    pairs: Array,
     solids: Fields | None,
-) -> None:
+    *room: Array,
+) -> tuple[int, int]:
     """Correct ``after``, which is ``before`` moved freely.
 
-    ``unequal`` is ``masses`` again, or None if all are equal, which compiles to quicker code.
+    If the ``Room`` is too small, it returns the arena at which it must be ``resumed``, and for how many
+    contacts.
     """
-    dt, discs, floor = constants
-    order, places, pairs, extent = listings
-    for arena in range(len(before)):
-        own = scalars[arena]
-        pull = complex(own[PULL_X], own[PULL_Y])
-        slide(before[arena], after[arena], masses[arena], pull, floor, dt)
-        own[OVERLAP] = resolve(
-            before[arena],
-            after[arena],
-            objects[arena],
-            masses[arena],
-            _row(unequal, arena),
-            pull,
-            (order[arena], places[arena], pairs[arena], extent[arena]),
-            room,
-            dt,
-            round(own[SUBSTEPS]),
-            discs,
-            solids,
+    for k in range(max(resumed, 0), len(before)):
+        if k != resumed:
+            slide(before[k], after[k], masses[k], arenas[k])
+        listing = order[k], places[k], pairs[k]
+        contacts = resolve(
+            before[k], after[k], objects[k], masses[k], unequal, arenas[k], listing, room, solids
         )
-        own[SUBSTEPS] = next_substeps(own[SUBSTEPS], own[OVERLAP] / discs[0])
-        streams[arena, 1] += np.uint64(1)
+        if contacts:
+            return k, contacts
+        streams[k, 1] += np.uint64(1)
+    return 0, 0

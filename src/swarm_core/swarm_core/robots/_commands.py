@@ -2,8 +2,12 @@
 
 from typing import Any
 
-from swarm_core.data import Command, Kind
-from swarm_core.errors import brief
+import numpy as np
+
+from swarm_core.data import Array, Command, Kind
+from swarm_core.errors import PluginFailure, brief
+from swarm_core.plugins import blaming, place_of
+from swarm_core.robots._interfaces import INTERFACES
 from swarm_core.robots._model import RobotModel
 
 _KINDS = tuple(Kind)
@@ -38,6 +42,20 @@ def objection(command: Any, robot: RobotModel) -> str:
 def native(command: Command, robot: RobotModel) -> Command:
     """``Command.of`` as the kind that ``robot`` takes. Any other command stays as it is."""
     return robot.nominal.interface.command(command.u) if command.kind == Kind.INPUTS else command
+
+
+def commands_from(shares: Array, robot: RobotModel) -> Array:
+    """``limit`` of ``from_shares`` for each row of the [B, U] ``shares``, as the [B, 6] fields."""
+    kind = type(robot)
+    ideal = kind.limit is RobotModel.limit and kind.from_shares is RobotModel.from_shares
+    shares = shares.clip(-1, 1) if shares.shape[1] > 1 else np.hstack([shares.clip(-1, 1), 0 * shares])
+    with blaming(kind):
+        commands = (robot.nominal.interface if ideal else INTERFACES[Kind.STOP]).from_all_shares(
+            robot, shares
+        )
+    if not (ideal or np.isfinite(commands).all()):
+        raise PluginFailure(f"{place_of(robot.limit)}: the command is non-finite")
+    return commands
 
 
 def _maker(kind: Kind) -> str:

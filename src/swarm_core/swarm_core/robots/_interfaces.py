@@ -4,7 +4,9 @@ import cmath
 import math
 from typing import Any, NamedTuple
 
-from swarm_core.data import STOP, Command, Kind, clip, wrap
+import numpy as np
+
+from swarm_core.data import STOP, Array, Command, Kind, clip, wrap
 
 LAMPS = 8  # lamp k lies in the direction k * 45 degrees, anticlockwise from +x
 _FASTEST_HEADING = 1000.0  # rad/s; no robot follows a heading that turns faster
@@ -35,6 +37,14 @@ def _either_way(name: str, limit: float, unit: str) -> Input:
     return Input(name, -limit, limit, unit)
 
 
+def _fields(*columns: Any) -> Array:
+    """[B, 6] from the first fields of B commands, the last of which is a [B] array."""
+    fields = np.zeros((len(columns[-1]), len(STOP)))
+    for index, column in enumerate(columns):
+        fields[:, index] = column
+    return fields
+
+
 class Interface:
     """That of a stop, and what the others have in common. ``robot`` is a ``RobotModel``."""
 
@@ -57,6 +67,10 @@ class Interface:
         """Its demand is linear in the shares, and 1 is an input's limit."""
         scales = robot.nominal.scales
         return self.command(tuple(share * scale for share, scale in zip(shares, scales, strict=False)))
+
+    def from_all_shares(self, robot: Any, shares: Array) -> Array:
+        """The fields of B limited commands, [B, 6], from [B, 2 or more] shares between -1 and 1."""
+        return np.array([robot.limit(robot.from_shares(*row)) for row in shares.tolist()], float)
 
     def limit(self, robot: Any, command: Command) -> Command:
         return STOP
@@ -84,6 +98,12 @@ class _Wrench(Interface):
 
     def command(self, u: tuple[float, ...]) -> Command:
         return Command(Kind.WRENCH, u[0], u[1])
+
+    def from_all_shares(self, robot: Any, shares: Array) -> Array:
+        thrust, torque = shares.T
+        left = 1 - np.abs(torque)
+        force, moment = robot.nominal.scales
+        return _fields(Kind.WRENCH, force * thrust.clip(-left, left), moment * torque)
 
     def limit(self, robot: Any, command: Command) -> Command:
         kind, thrust, torque, heading, speed, turn_rate = command
@@ -122,6 +142,10 @@ class _Force(Interface):
     def command(self, u: tuple[float, ...]) -> Command:
         return Command(Kind.FORCE, math.hypot(u[0], u[1]), heading=math.atan2(u[1], u[0]))
 
+    def from_all_shares(self, robot: Any, shares: Array) -> Array:
+        x, y = shares.T
+        return _fields(Kind.FORCE, robot.body.max_force * np.hypot(x, y).clip(max=1), 0, np.arctan2(y, x))
+
     def limit(self, robot: Any, command: Command) -> Command:
         return Command(Kind.FORCE, clip(command.thrust, robot.body.max_force), heading=wrap(command.heading))
 
@@ -146,6 +170,9 @@ class _Velocity(Interface):
 
     def command(self, u: tuple[float, ...]) -> Command:
         return Command(Kind.VELOCITY, speed=u[0], turn_rate=u[1])
+
+    def from_all_shares(self, robot: Any, shares: Array) -> Array:
+        return _fields(Kind.VELOCITY, 0, 0, 0, *(shares * robot.nominal.scales).T)
 
     def limit(self, robot: Any, command: Command) -> Command:
         return self.command(

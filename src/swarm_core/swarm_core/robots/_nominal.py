@@ -123,6 +123,10 @@ class NominalMotion:
             return Command(Kind.COMPASS, command.thrust, command.torque, heading[0], 0.0, heading[1])
         return command
 
+    def shares_for(self, first: Array, second: Array) -> Array:
+        """[B, U], unlimited, for [B] demands: along x and y if it is holonomic, or else ahead and to turn."""
+        return np.column_stack([first, second]) @ self._allocation
+
     @cached_property
     def _effects(self) -> Array:
         """[5, U]: of each input at its limit, on ``own``, on ``common`` and on ``turn``."""

@@ -1,6 +1,6 @@
 """For our other packages only."""
 
-from swarm_core.robots._commands import malformed, native, objection
+from swarm_core.robots._commands import commands_from, malformed, native, objection
 from swarm_core.robots._interfaces import INTERFACES
 
-__all__ = ["INTERFACES", "malformed", "native", "objection"]
+__all__ = ["INTERFACES", "commands_from", "malformed", "native", "objection"]

@@ -5,17 +5,19 @@ to the goal.
 """
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import cached_property, lru_cache, partial
+from typing import cast
 
 import numpy as np
 
 from swarm_core.compilation import compiled
 from swarm_core.data import Array, Pose, wrap
-from swarm_core.tasks._task import Objective, Scene, Task, cost_of_robots
+from swarm_core.tasks._task import Objective, Scene, Scenes, Task, cost_of_robots
 from swarm_core.world import World, check_place, moments, sample, swarm_radius, variance_limit
 from swarm_core.world._geodesics import geodesics_of, landmark_at, way
 from swarm_core.world._lattice import lattice_of
+from swarm_core.world._moments import moments_of_all
 from swarm_core.world._task import steers_yaw
 
 _TOWARDS_GOAL = 0.12  # weight of the swarm's way to the goal, beside its spread
@@ -84,6 +86,22 @@ class Move(Task):
         swarm = scene.moments
         surplus = math.sqrt(swarm.variance) - math.sqrt(variance_limit(self.settings, swarm.size))
         return math.dist(swarm[1:3], self.goal[:2]) + max(0.0, surplus)
+
+    @classmethod
+    def _judge_all(cls, tasks: Sequence[Task], scenes: Scenes) -> tuple[Array, Array, Array]:
+        first = cast(Move, tasks[0])
+        limits = first.settings.task
+        swarms = moments_of_all(scenes.robots, scenes.counted)
+        x, y, yaw = scenes.goals.T
+        distance = np.hypot(swarms.x - x, swarms.y - y)
+        sizes = np.asarray(swarms.size, int)
+        limit = np.empty(len(sizes))
+        for size in np.unique(sizes).tolist():
+            limit[sizes == size] = variance_limit(first.settings, size)
+        met = (distance <= limits.position_tolerance) & (swarms.variance <= limit)
+        if first.with_yaw and limits.yaw_tolerance < math.pi:
+            met &= np.cos(swarms.yaw - yaw) >= math.cos(limits.yaw_tolerance)
+        return distance + np.maximum(np.sqrt(swarms.variance) - np.sqrt(limit), 0), met, met
 
     def way_to_go(self, scene: Scene) -> float:
         return way(self.world, scene.moments.position, complex(*self.goal[:2]))

@@ -5,7 +5,7 @@ metre costs the object more where robots have no room behind it, so plans keep i
 """
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property, lru_cache, partial
 
 import numpy as np
@@ -13,7 +13,7 @@ import numpy as np
 from swarm_core.compilation import compiled
 from swarm_core.data import Array, wrap
 from swarm_core.robots import Body
-from swarm_core.tasks._task import Objective, Scene, Task, cost_of_robots
+from swarm_core.tasks._task import Objective, Scene, Scenes, Task, cost_of_robots
 from swarm_core.world import World, check_object_place, sample, swarm_radius
 from swarm_core.world._geodesics import geodesics_of, landmark_at, way
 from swarm_core.world._lattice import STEPS, lattice_of
@@ -79,6 +79,15 @@ class Push(Task):
     def error_in(self, scene: Scene) -> float:
         """The object's straight distance, m."""
         return math.dist(scene.objects[self.goal_object, :2], self.goal[:2])
+
+    @classmethod
+    def _judge_all(cls, tasks: Sequence[Task], scenes: Scenes) -> tuple[Array, Array, Array]:
+        limits = tasks[0].settings.task
+        x, y, turn = (scenes.objects[:, tasks[0].goal_object, :3] - scenes.goals).T
+        distance = np.hypot(x, y)
+        placed = distance <= limits.object_tolerance
+        askew = (scenes.goals[:, 2] != 0) & (np.cos(turn) < math.cos(min(limits.yaw_tolerance, math.pi)))
+        return distance, placed & ~askew, placed
 
     def way_to_go(self, scene: Scene) -> float:
         return way(self.world, complex(*scene.objects[self.goal_object, :2]), complex(*self.goal[:2]))

@@ -4,13 +4,15 @@ from swarm_core.tasks._choice import bound, first_task, goal_of, name_of, task_a
 from swarm_core.tasks._label import Label
 from swarm_core.tasks._move import Move, spread_objective, way_to_room
 from swarm_core.tasks._push import Push, push_fields, push_objective
-from swarm_core.tasks._verdict import Verdict, shortfall
+from swarm_core.tasks._task import wrapped_poses
+from swarm_core.tasks._verdict import Verdict, Verdicts, shortfall
 
 __all__ = [
     "Label",
     "Move",
     "Push",
     "Verdict",
+    "Verdicts",
     "bound",
     "first_task",
     "goal_of",
@@ -21,4 +23,5 @@ __all__ = [
     "spread_objective",
     "task_at",
     "way_to_room",
+    "wrapped_poses",
 ]

@@ -1,7 +1,7 @@
 """What a task is."""
 
 import math
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from swarm_core.data import Array, Pose
 from swarm_core.errors import BadInput, PluginFailure, brief
 from swarm_core.plugins import Plugin, blaming, place_of
 from swarm_core.settings import Settings
-from swarm_core.world import Moments, World, world_of
+from swarm_core.world import Moments, World, moments, world_of
 from swarm_core.world._geodesics import geodesics_of
 
 _MOST_ROBOTS = 200  # in each future that a cost is given
@@ -30,6 +30,16 @@ class Scene(NamedTuple):
     def robots(self) -> Array:
         """[N, 2]"""
         return np.column_stack([self.x, self.y]).astype(float)
+
+
+class Scenes(NamedTuple):
+    """The true scenes of B arenas. ``robots`` is [B, N, 6], ``objects`` [B, M, 6] and ``goals`` [B, 3]."""
+
+    robots: Array
+    counted: Array
+    """[B, N]: which robots count."""
+    objects: Array
+    goals: Array
 
 
 class Objective(NamedTuple):
@@ -156,6 +166,18 @@ class Task(Plugin):
         """What is known to stand in the way. It is only a warning, since a swarm may get there anyway."""
         return ""
 
+    @classmethod
+    def _judge_all(cls, tasks: Sequence["Task"], scenes: Scenes) -> tuple[Array, Array, Array]:
+        """Each arena's ``error_in``, whether all is met, and whether all but the ``unsteered`` is."""
+        rows = []
+        for task, robots, counted, objects, _ in zip(tasks, *scenes, strict=True):
+            x, y, yaw = robots[counted, :3].T
+            scene = Scene(moments(x, y, yaw), x, y, wrapped_poses(objects))
+            unmet = {*task.unmet_in(scene)}
+            rows.append((task.error_in(scene), not unmet, unmet <= task.unsteered.keys()))
+        errors, whole, rest = map(np.array, zip(*rows, strict=True))
+        return errors, whole, rest
+
     def _cost_of_particles(self, places: Array, weights: Array, objects: Array) -> Array:
         repeats = np.ceil(weights * min(1.0, _MOST_ROBOTS / weights.sum()) - 0.5).clip(1).astype(int)
         return self._checked_cost(np.repeat(places, repeats, axis=1)[..., None].view(float), objects.copy())
@@ -170,6 +192,13 @@ class Task(Plugin):
                 f"futures, not {brief(given)}"
             )
         return costs.astype(float)
+
+
+def wrapped_poses(bodies: Array) -> Array:
+    """[..., 3] from rows that start with x, y and yaw. The yaws are then from -pi to pi."""
+    poses = bodies[..., :3].copy()
+    poses[..., 2] = (poses[..., 2] + math.pi) % math.tau - math.pi
+    return poses
 
 
 def cost_of_robots(task: Task, robots: Array, objects: Array, variance: float) -> Array:

@@ -1,8 +1,12 @@
 """Whether a task is reached, reached in part, or not."""
 
+import math
 from collections.abc import Collection
 
-from swarm_core.tasks._task import Scene, Task
+import numpy as np
+
+from swarm_core.data import Array
+from swarm_core.tasks._task import Scene, Scenes, Task
 
 _WAIVABLE = ("yaw", "variance")  # all that a law may give up
 
@@ -50,6 +54,30 @@ class Verdict:
         unsteered = task.unsteered
         met = all(part in unsteered or (part in given_up and part in _WAIVABLE) for part in unmet)
         self.in_part = self.rest.update(now, met, hold) and self.whole.since is None
+
+
+class Verdicts:
+    """The same for B arenas, each with a task of the same class, and with no law to give anything up."""
+
+    def __init__(self, arenas: int) -> None:
+        self.tasks: list[Task] = [Task()] * arenas
+        self.goals = np.zeros((arenas, 3))
+        self._since = np.full((2, arenas), math.inf)
+
+    def reset(self, arena: int, task: Task) -> None:
+        self.tasks[arena] = task
+        self.goals[arena] = task.goal if task.uses_goal else 0
+        self._since[:, arena] = math.inf
+
+    def judge(self, now: Array, robots: Array, alive: Array, objects: Array) -> tuple[Array, Array, Array]:
+        """[B] each: the living robots' error, whether the task is reached, and whether it is in part."""
+        first = self.tasks[0]
+        errors, whole, rest = first._judge_all(self.tasks, Scenes(robots, alive, objects, self.goals))
+        if not alive.all():
+            whole = first._judge_all(self.tasks, Scenes(robots, alive | True, objects, self.goals))[1]
+        self._since = np.where((whole, rest), np.minimum(self._since, now), math.inf)
+        reached, in_part = now - self._since >= first.settings.task.hold - 1e-9
+        return errors, reached, in_part & ~whole
 
 
 def shortfall(task: Task, scene: Scene) -> str:

@@ -14,7 +14,7 @@ INNOVATION_GATE = 12.0
 @compiled(inline="always")
 def predict_covariance(row: Array, at: int, dt: float, decay: float, density: float) -> None:
     """Over ``dt``, s, in which a velocity falls to the share ``decay``. ``density`` is the noise's."""
-    row[at] += dt * (2 * row[at + 1] + dt * row[at + 2]) + density * dt**3 / 3
+    row[at] += dt * (2 * row[at + 1] + dt * row[at + 2]) + density * dt * dt * dt * (1 / 3)
     row[at + 1] = decay * (row[at + 1] + dt * row[at + 2]) + density * dt**2 / 2
     row[at + 2] = decay**2 * row[at + 2] + density * dt
 

@@ -59,6 +59,13 @@ def moments_of(tracks: Tracks, count: int) -> Moments:
     return swarm
 
 
+def moments_of_all(robots: Array, counted: Array | None = None) -> Moments:
+    """Of B swarms, [B, N, 3 or more], as [B] arrays. ``counted``, [B, N], leaves robots out."""
+    rows = np.empty((len(Moments._fields), len(robots)))
+    _accumulate_all(robots, np.ones(robots.shape[:2], bool) if counted is None else counted, rows)
+    return Moments(*rows)
+
+
 def covariance_ellipse(xx: float, xy: float, yy: float) -> Array:
     """[49, 2] points of the two-sigma ellipse about the origin, which is the rim of an evenly filled one."""
     if not math.isfinite(xx + xy + yy):
@@ -68,7 +75,21 @@ def covariance_ellipse(xx: float, xy: float, yy: float) -> Array:
     return 2 * np.column_stack([np.cos(angle), np.sin(angle)]) * np.sqrt(variances.clip(0)) @ axes.T
 
 
-@compiled(fastmath={"contract", "reassoc"})
+@compiled(nogil=True)
+def _accumulate_all(robots: Array, counted: Array, rows: Array) -> None:
+    poses = np.empty((3, robots.shape[1]))
+    for k in range(len(robots)):
+        count = 0
+        for i in range(robots.shape[1]):
+            for axis in range(3):
+                poses[axis, count] = robots[k, i, axis]
+            count += counted[k, i]
+        rows[0, k] = count
+        for row, value in enumerate(_accumulate(poses[0, :count], poses[1, :count], poses[2, :count])):
+            rows[1 + row, k] = value
+
+
+@compiled(allocates=False, fastmath={"contract", "reassoc"}, error_model="numpy")
 def _accumulate(x: Array, y: Array, yaw: Array) -> tuple[float, float, float, float, float, float, float]:
     n = len(x)
     mean_x = 0.0
@@ -97,4 +118,4 @@ def _accumulate(x: Array, y: Array, yaw: Array) -> tuple[float, float, float, fl
         yy += dy * dy
     if known == 0:
         return mean_x, mean_y, xx / n, xy / n, yy / n, math.nan, math.nan
-    return mean_x, mean_y, xx / n, xy / n, yy / n, math.atan2(sin, cos), math.hypot(cos, sin) / known
+    return mean_x, mean_y, xx / n, xy / n, yy / n, math.atan2(sin, cos), math.sqrt(cos**2 + sin**2) / known

@@ -4,6 +4,7 @@ from swarm_core.world._freeze import FROZEN, FreezeWatch, digest_of
 from swarm_core.world._geodesics import geodesics_of
 from swarm_core.world._kalman import INNOVATION_GATE, kalman_gains, predict_covariance
 from swarm_core.world._lattice import lattice_of
+from swarm_core.world._moments import moments_of_all
 from swarm_core.world._objects import colours_of, marks_of, object_topics
 from swarm_core.world._world import Seen
 
@@ -18,6 +19,7 @@ __all__ = [
     "kalman_gains",
     "lattice_of",
     "marks_of",
+    "moments_of_all",
     "object_topics",
     "predict_covariance",
 ]

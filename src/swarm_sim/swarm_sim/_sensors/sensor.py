@@ -6,18 +6,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from swarm_core._physics._shared import Noise
-from swarm_core.compilation import compiled
-from swarm_core.data import Array, Detections, Frame, wrap
+from swarm_core.data import Array, Detections, Frame
 from swarm_core.errors import BadInput
 from swarm_core.settings import Settings
 from swarm_core.threads import in_parts
+from swarm_sim._sensors.poses import add_noise, key_of
 
 _MAX_QUEUE = 2**30  # bytes of measurements that are under way at once
 
 
-def _check_queue(settings: Settings) -> None:
-    under_way = settings.sensor.delay * min(settings.sensor.rate, 1 / settings.sim.step)
+def check_queue(settings: Settings, arenas: int = 1) -> None:
+    under_way = arenas * settings.sensor.delay * min(settings.sensor.rate, 1 / settings.sim.step)
     if settings.filmed:
         key = "sim.image_size"
         size = 3 * settings.camera_count * math.prod(settings.sim.image_size)
@@ -34,7 +33,7 @@ def _check_queue(settings: Settings) -> None:
 class Sensor:
     def __init__(self, settings: Settings, rng: np.random.Generator, camera: int = 0) -> None:
         sensor = settings.sensor
-        _check_queue(settings)
+        check_queue(settings)
         self._take: Callable[[float, Array, Array], Detections | Frame] = self._measure
         if settings.filmed:
             from swarm_sim._sensors.camera import Camera  # OpenCV takes long to load
@@ -42,7 +41,10 @@ class Sensor:
             self._take = Camera(settings, rng, camera).render
         self._sensor = sensor
         self._rng = rng
-        self._noise = Noise(rng)
+        self._key = key_of(settings)
+        self._ids = np.arange(settings.robots.count, dtype=np.int32)
+        self._noises = sensor.position_noise, sensor.yaw_noise if sensor.yaw else math.nan, sensor.dropout
+        self._taken = 0
         self._due = 0.0
         self._under_way: deque[Detections | Frame] = deque()
 
@@ -58,29 +60,19 @@ class Sensor:
 
     def _measure(self, now: float, state: Array, objects: Array) -> Detections:
         sensor = self._sensor
-        rng = self._rng
-        ids = np.arange(len(state), dtype=np.int32)
+        self._taken += 1
+        pose = np.empty((3, len(state)), np.float32)
+        in_parts(add_noise, len(state), state, pose, self._key, self._taken, *self._noises)
+        ids = self._ids
         if sensor.dropout or not sensor.ids:
-            ids = rng.permutation(ids[rng.random(len(ids)) >= sensor.dropout])
-            state = state[ids]
-        pose = self._noise.normal(3, len(ids))
-        yaw_noise = sensor.yaw_noise if sensor.yaw else math.nan
-        in_parts(_add_noise, len(ids), state, pose, sensor.position_noise, yaw_noise)
-        seen = Detections(now, ids if sensor.ids else np.full_like(ids, -1), pose[0], pose[1], pose[2])
-        for index, body in enumerate(objects):
-            if rng.random() >= sensor.dropout:
-                x, y = rng.normal(body[:2], sensor.position_noise).tolist()
-                seen.objects[index] = x, y, wrap(rng.normal(body[2], sensor.yaw_noise))
+            ids = self._rng.permutation(ids[np.isfinite(pose[0])])
+            pose = np.ascontiguousarray(pose[:, ids])
+        seen = Detections(now, ids.copy() if sensor.ids else np.full_like(ids, -1), pose[0], pose[1], pose[2])
+        if len(objects):
+            pose = np.empty((3, len(objects)), np.float32)
+            noises = sensor.position_noise, sensor.yaw_noise, sensor.dropout
+            add_noise(0, len(objects), objects, pose, self._key, -self._taken, *noises)
+            seen.objects = {
+                k: (x, y, yaw) for k, (x, y, yaw) in enumerate(pose.T.tolist()) if not math.isnan(x)
+            }
         return seen
-
-
-@compiled(nogil=True)
-def _add_noise(
-    first: int, end: int, state: Array, pose: Array, position_noise: float, yaw_noise: float
-) -> None:
-    """Turns ``pose``, [3, N], from standard normal values into noisy x, y and wrapped yaw."""
-    for i in range(np.uint64(first), np.uint64(end)):
-        yaw = state[i, 2] + yaw_noise * pose[2, i]
-        pose[0, i] = state[i, 0] + position_noise * pose[0, i]
-        pose[1, i] = state[i, 1] + position_noise * pose[1, i]
-        pose[2, i] = yaw - math.tau * np.rint(yaw / math.tau)

@@ -1,6 +1,6 @@
 """Every Riccati equation of one run of the standard task, in order.
 
-Ours starts from the last solution, which its rivals cannot. Started cold, it calls SciPy and verifies that.
+Ours starts from the last solution, which its rivals cannot. Started cold, it also verifies its solution.
 """
 
 from typing import Any

@@ -24,7 +24,10 @@ def _until_robots(*arguments: str) -> None:
 
 def measure() -> dict[str, Any]:
     with tempfile.TemporaryDirectory() as folder:
-        run = partial(_until_robots, "-m", "swarm_tools._cli", "run", "--out", folder)
+
+        def run() -> None:
+            _until_robots("-m", "swarm_tools._cli", "run", "--out", tempfile.mkdtemp(dir=folder))
+
         run()  # the first start may compile
         seconds = race({"ours": run, "imports": partial(_until_robots, *_IMPORTS)}, 7)
     return {"start_vs_imports": seconds["ours"] / seconds["imports"], "start": {"seconds": seconds}}

@@ -11,6 +11,7 @@ import numpy as np
 
 from swarm_core.compilation import compiled
 from swarm_core.data import Array, Fields
+from swarm_core.settings import Settings
 from swarm_core.threads import in_parts
 from swarm_core.world._shared import INNOVATION_GATE, kalman_gains, predict_covariance
 
@@ -18,6 +19,7 @@ from swarm_core.world._shared import INNOVATION_GATE, kalman_gains, predict_cova
 # seconds since last seen; times seen; yaws in a row that were taken for flips, or more if none may be.
 X, Y, YAW, VX, VY, RATE, PP, PV, VV, AA, AW, WW, AGE, HITS, FLIPS = range(15)
 COLUMNS = 15
+_GATE_TIMEOUT = 0.15  # s for which a robot that jumps is not believed
 _BLOCK = 128  # rows
 _FLIP = 1.0  # rad from the prediction; taken for a turn, a larger jump makes the rate lock on to an alias
 _SETTLED = 0.25  # rad; only a filter that predicts this well can tell a flip
@@ -38,6 +40,16 @@ class Gate(NamedTuple):
     flips: float
 
 
+def gate_of(settings: Settings) -> Fields:
+    """A ``Gate``."""
+    sensor = settings.sensor
+    jump = settings.tracker.gate * settings.robots.radius
+    flips = float(math.ceil(_GATE_TIMEOUT * sensor.rate))
+    return tuple(
+        Gate(max(sensor.position_noise, 1e-6), max(sensor.yaw_noise, 1e-6), jump, _GATE_TIMEOUT, flips)
+    )
+
+
 def blank_rows(count: int) -> Array:
     """Rows for robots that have not been seen yet."""
     rows = np.zeros((count, COLUMNS))
@@ -45,7 +57,7 @@ def blank_rows(count: int) -> Array:
     return rows
 
 
-@compiled(error_model="numpy", nogil=True)
+@compiled(allocates=False, error_model="numpy", nogil=True)
 def predict(
     first: int, end: int, table: Array, dt: float, process_noise: float, yaw_process_noise: float
 ) -> None:
@@ -64,9 +76,11 @@ def predict(
 def correct(
     first: int, end: int, table: Array, match: Array, x: Array, y: Array, yaw: Array, gate: Fields
 ) -> None:
-    """Fold detection i into row ``match[i]``. ``gate`` is a ``Gate``."""
+    """Fold detection i into row ``match[i]``. It was missed if its x is NaN."""
     noise, yaw_noise, jump, timeout, flips = gate
     for i in range(np.uint64(first), np.uint64(end)):
+        if math.isnan(x[i]):
+            continue
         row = table[match[i]]
         dx = x[i] - row[X]
         dy = y[i] - row[Y]
@@ -105,7 +119,7 @@ def correct(
             row[FLIPS] = flips + 1
         else:
             turn = yaw[i] - row[YAW]
-            turn -= math.tau * np.rint(turn / math.tau)
+            turn -= math.tau * np.rint(turn * (1 / math.tau))
             if turn * turn > _FLIP**2 + INNOVATION_GATE * yaw_noise**2 and row[FLIPS] <= flips:
                 row[FLIPS] += 1
                 if row[FLIPS] > flips:
@@ -125,7 +139,7 @@ def columns(table: Array) -> tuple[Array, Array]:
     return out, yaw
 
 
-@compiled(nogil=True)
+@compiled(allocates=False, nogil=True)
 def _copy_columns(first: int, end: int, table: Array, out: Array, yaw: Array) -> None:
     for i in range(np.uint64(first), np.uint64(end)):
         row = table[i]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from swarm_core.compilation import compiled
-from swarm_core.data import Array, Detections, Tracks, fields_of
+from swarm_core.data import Array, Detections, Tracks
 from swarm_core.errors import BadInput
 from swarm_core.settings import MAX_ROBOTS, Settings
 from swarm_core.threads import in_parts
@@ -17,7 +17,6 @@ from swarm_tracker.tracking._filter import AGE, HITS, PP, RATE, VX, X, Y
 
 _FAR = 1e6  # m; no arena reaches this far
 _TENTATIVE = -1
-_GATE_TIMEOUT = 0.15  # s for which a robot that jumps is not believed
 _STILL = 0.5  # s after which a measurement that repeats exactly is taken as it is
 
 
@@ -34,14 +33,7 @@ class Tracker:
         self._sightings_to_confirm = sightings_to_confirm or min(max(round(0.2 * settings.sensor.rate), 3), 7)
         self._gate = settings.tracker.gate * settings.robots.radius
         self._coast = max(settings.tracker.coast, settings.pose_timeout)
-        gate = _filter.Gate(
-            max(settings.sensor.position_noise, 1e-6),
-            max(settings.sensor.yaw_noise, 1e-6),
-            self._gate,
-            _GATE_TIMEOUT,
-            float(math.ceil(_GATE_TIMEOUT * settings.sensor.rate)),
-        )
-        self._validation = fields_of(gate)
+        self._validation = _filter.gate_of(settings)
         self.reset()
 
     def reset(self) -> None:

@@ -1,26 +1,61 @@
-"""Find the pairs of discs that are near each other, in time linear in their number."""
+"""Find the pairs of discs that are near each other, in time linear in their number.
+
+Nothing here allocates. A routine that finds more pairs than it has room for returns their number all the
+same.
+"""
 
 import math
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 from swarm_core.compilation import compiled
-from swarm_core.data import Array, Fields
+from swarm_core.data import Array
 
-_WORTH_KEEPING = 200  # discs; fewer are sorted anew as quickly
-_ROOM = 6  # pairs for each disc
-_LANES = 8  # neighbouring pairs share a disc; interleaving distant ones lets the processor overlap them
+_FEW = 24  # discs, of which all pairs are simply tried
+_WORTH_KEEPING = 64  # discs; fewer are sorted anew as quickly
+_ROOM = 6  # pairs for each disc, that can be kept
+_OFFSET = 2.0**15  # m; it makes any displacement positive
+_LANES = 32  # neighbouring pairs share a disc; interleaving distant ones lets the processor overlap them
 
 
-@compiled(error_model="numpy")
-def sort_into_rows(
-    state: Array, left: float, width: float, reach: float
-) -> tuple[Array, Array, Array, int, int]:
+@compiled(inline="always")
+def ordinal(value: float) -> Any:
+    """Its bits, which rise with a positive ``value``.
+
+    Loops that seek a maximum vectorise only on integers.
+    """
+    return np.float64(value).view(np.int64)
+
+
+@compiled(inline="always")
+def number_of(bits: int) -> float:
+    return np.int64(bits).view(np.float64)
+
+
+def empty_listing(arenas: int, count: int) -> tuple[Array, Array, Array]:
+    """For each arena, the pairs that were near at some earlier step, which hold all that are near now.
+
+    The three are the [N] order of the discs then, their [N, 2] places in that order, and room for the pairs.
+    """
+    room = _ROOM * count * (count >= _WORTH_KEEPING)
+    order = np.tile(np.arange(count, dtype=np.uint32), (arenas, 1))
+    return order, np.zeros((arenas, count, 2)), np.empty((arenas, room, 2), np.uint32)
+
+
+def index_room(count: int) -> Array:
+    """For ``find_pairs`` and ``drop_loners`` to work in."""
+    return np.empty(10 * count + 16, np.uint32)
+
+
+@compiled(allocates=False, error_model="numpy")
+def _sort_into_rows(
+    state: Array, order: Array, indices: Array, left: float, width: float, reach: float
+) -> tuple[int, int]:
     """Sort the discs of ``state`` [N, 2 or more] by cell, so that cells side by side are contiguous.
 
-    Returns the order, each sorted disc's cell, each cell's first disc, and the numbers of columns and cells.
-    Rows wrap round, so the table's size follows N and not the arena.
+    ``indices`` then has each sorted disc's cell, and from 2 N on each cell's first disc. Returns the numbers
+    of columns and cells. Rows wrap round, so the table's size follows N and not the arena.
     """
     n = len(state)
     across = 1 / max(reach, width / (2 * n))
@@ -28,8 +63,10 @@ def sort_into_rows(
     rows = 4
     while rows * columns < 3 * n:
         rows *= 2
-    cells = np.empty(n, np.uint32)
-    start = np.zeros(rows * columns + 1, np.uint32)
+    cells = indices[n : 2 * n]
+    start = indices[2 * n : 2 * n + rows * columns + 1]
+    for cell in range(len(start)):
+        start[cell] = 0
     for i in range(n):
         column = int(min(max(state[i, 0] - left, 0.0), width) * across) + 1
         cells[i] = (int(state[i, 1] / reach) & (rows - 1)) * columns + column
@@ -38,98 +75,103 @@ def sort_into_rows(
     for cell in range(len(start)):
         total += start[cell]
         start[cell] = total
-    order = np.empty(n, np.uint32)
-    sorted_cells = np.empty(n, np.uint32)
     for i in range(n - 1, -1, -1):
         start[cells[i]] -= 1
         order[start[cells[i]]] = i
-        sorted_cells[start[cells[i]]] = cells[i]
-    return order, sorted_cells, start, columns, rows * columns
+        indices[start[cells[i]]] = cells[i]
+    return columns, rows * columns
 
 
-@compiled(error_model="numpy")
-def near_pairs(position: Array, cells: Array, start: Array, columns: int, table: int, reach: float) -> Array:
-    """Index pairs [K, 2] of the sorted ``position`` that are closer than ``reach``."""
-    capacity = 4 * len(position) + 64
-    square = reach * reach
-    while True:
-        pairs = np.empty((capacity + 1, 2), np.uint32)
-        count = 0
-        for i in range(len(position)):
-            x = position[i, 0]
-            y = position[i, 1]
-            above = cells[i] + columns
-            above -= table * (above >= table)
-            for first, end in ((np.uint32(i + 1), start[cells[i] + 2]), (start[above - 1], start[above + 2])):
-                for j in range(np.uint64(first), np.uint64(end)):
-                    k = np.uint64(min(count, capacity))
-                    pairs[k, 0] = i
-                    pairs[k, 1] = j
-                    count += (position[j, 0] - x) ** 2 + (position[j, 1] - y) ** 2 < square
-        if count <= capacity:
-            return pairs[:count]
-        capacity = count
+@compiled(allocates=False, error_model="numpy")
+def _pairs_by_cell(
+    position: Array, indices: Array, columns: int, table: int, reach: float, pairs: Array
+) -> int:
+    """Of the sorted ``position``, closer than ``reach``."""
+    start = indices[2 * len(position) :]
+    last = len(pairs) - 1
+    count = 0
+    for i in range(len(position)):
+        x = position[i, 0]
+        y = position[i, 1]
+        cell = indices[i]
+        above = cell + columns
+        above -= table * (above >= table)
+        for first, end in ((np.uint32(i + 1), start[cell + 2]), (start[above - 1], start[above + 2])):
+            for j in range(np.uint64(first), np.uint64(end)):
+                k = np.uint64(min(count, last))
+                pairs[k, 0] = i
+                pairs[k, 1] = j
+                count += (position[j, 0] - x) ** 2 + (position[j, 1] - y) ** 2 < reach * reach
+    return count
 
 
-class Listing(NamedTuple):
-    """The pairs that were near at some earlier step, which hold all that are near now.
-
-    ``order`` [N] is that of ``sort_into_rows`` then, ``places`` [N, 2] the sorted discs' places then, and
-    ``pairs`` has room for the pairs. ``extent`` holds how many there are, and how near they were.
-    """
-
-    order: Array
-    places: Array
-    pairs: Array
-    extent: Array
-
-    @classmethod
-    def empty(cls, count: int) -> "Listing":
-        room = _ROOM * count * (count >= _WORTH_KEEPING)
-        return cls(
-            np.arange(count, dtype=np.uint32),
-            np.zeros((count, 2)),
-            np.empty((room, 2), np.uint32),
-            np.zeros(2),
-        )
+@compiled(allocates=False)
+def _interleave(source: Array, count: int, target: Array) -> None:
+    stride = (count + _LANES - 1) // _LANES
+    k = np.uint64(0)
+    for first in range(stride):
+        for lane in range(first, count, stride):
+            target[k, 0] = source[np.uint64(lane), 0]
+            target[k, 1] = source[np.uint64(lane), 1]
+            k += np.uint64(1)
 
 
-@compiled(error_model="numpy")
+@compiled(allocates=False, error_model="numpy")
 def find_pairs(
-    state: Array, position: Array, listing: Fields, left: float, width: float, reach: float, skin: float
-) -> tuple[Array, Array]:
-    """An order of the discs, and index pairs [K, 2] in that order of those closer than ``reach``.
+    state: Array, listing: tuple, arena: Any, room: tuple, left: float, reach: float, skin: float
+) -> int:
+    """List the pairs of discs closer than ``reach``, and perhaps a few more. Returns their number.
 
-    It fills ``position`` [N, 2] in that order. The ``Listing`` is made ``skin`` wider than is needed, and is
-    kept until some discs have moved against others by that much.
+    ``room`` gets an [N] order of the discs, their [N, 2] positions in it, the [K, 2] pairs, and in rows 0 and
+    1 of its geometry the lines between them. The ``listing`` is made ``skin`` wider than is needed, and is
+    kept until some discs have moved against others by that much. ``arena`` keeps its length and its reach.
     """
-    order, places, listed, extent = listing
-    keeps = len(listed) > 0
-    if not (keeps and extent[1] > 0 and reach + _gather(state, order, position, places) <= extent[1]):
-        wide = reach + skin * keeps
-        fresh, cells, start, columns, table = sort_into_rows(state, left, width, wide)
-        _gather(state, fresh, position, places)
-        pairs = near_pairs(position, cells, start, columns, table, wide)
-        if not keeps:
-            return fresh, pairs
-        extent[0] = len(pairs)
-        extent[1] = wide * (len(pairs) <= len(listed))
-        _copy(fresh, order)
-        _copy(position.ravel(), places.ravel())
-        if not extent[1]:
-            return fresh, _within(pairs, position, reach)
-        _copy(pairs.ravel(), listed.ravel())
-    return order.copy(), _within(listed[: int(extent[0])], position, reach)
+    order, position, pairs, geometry, found, indices = room
+    kept_order, places, listed = listing
+    n = len(state)
+    if n <= _FEW:
+        return _all_pairs(state, order, position, reach, pairs, geometry)
+    if not (
+        arena.listed_reach and reach + _gather(state, kept_order, position, places) <= arena.listed_reach
+    ):
+        wide = reach + skin * (len(listed) > 0)
+        columns, table = _sort_into_rows(state, kept_order, indices, left, arena.width, wide)
+        _gather(state, kept_order, position, places)
+        count = _pairs_by_cell(position, indices, columns, table, wide, found)
+        arena.listed_reach = wide * (count < min(len(listed), len(found)))
+        if count >= len(found):
+            return count
+        arena.listed = count
+        for k in range(n):
+            places[k, 0] = position[k, 0]
+            places[k, 1] = position[k, 1]
+        _interleave(found, count, listed if arena.listed_reach else pairs)
+    for k in range(n):
+        order[k] = kept_order[k]
+    return _within(listed if arena.listed_reach else pairs, arena.listed, position, reach, pairs, geometry)
 
 
-@compiled()
-def _copy(source: Array, target: Array) -> None:
-    """Assigning to a slice takes seconds to compile."""
-    for k in range(len(source)):
-        target[k] = source[k]
+@compiled(allocates=False, fastmath=True)
+def _all_pairs(state: Array, order: Array, position: Array, reach: float, pairs: Array, lines: Array) -> int:
+    """There is always room for them."""
+    count = np.uint64(0)
+    for j in range(len(state)):
+        order[j] = j
+        x = position[j, 0] = state[j, 0]
+        y = position[j, 1] = state[j, 1]
+        for i in range(j):
+            dx = x - state[i, 0]
+            dy = y - state[i, 1]
+            if dx * dx + dy * dy < reach * reach:
+                pairs[count, 0] = i
+                pairs[count, 1] = j
+                lines[0, count] = dx
+                lines[1, count] = dy
+                count += np.uint64(1)
+    return int(np.int64(count))
 
 
-@compiled(fastmath=True)
+@compiled(allocates=False)
 def _gather(state: Array, order: Array, position: Array, places: Array) -> float:
     """Fills ``position``.
 
@@ -139,89 +181,92 @@ def _gather(state: Array, order: Array, position: Array, places: Array) -> float
     for k in range(len(order)):
         position[k, 0] = state[order[k], 0]
         position[k, 1] = state[order[k], 1]
-    least_x = most_x = position[0, 0] - places[0, 0]
-    least_y = most_y = position[0, 1] - places[0, 1]
+    left = right = down = up = 0
+    now, then = position.reshape(2 * len(order)), places.reshape(2 * len(order))
     for k in range(len(order)):
-        least_x = min(least_x, position[k, 0] - places[k, 0])
-        most_x = max(most_x, position[k, 0] - places[k, 0])
-        least_y = min(least_y, position[k, 1] - places[k, 1])
-        most_y = max(most_y, position[k, 1] - places[k, 1])
-    return math.hypot(most_x - least_x, most_y - least_y)
+        dx = now[2 * k] - then[2 * k]
+        dy = now[2 * k + 1] - then[2 * k + 1]
+        left = max(left, ordinal(_OFFSET - dx))
+        right = max(right, ordinal(_OFFSET + dx))
+        down = max(down, ordinal(_OFFSET - dy))
+        up = max(up, ordinal(_OFFSET + dy))
+    across = number_of(left) + number_of(right) - 2 * _OFFSET
+    along = number_of(down) + number_of(up) - 2 * _OFFSET
+    return math.sqrt(across**2 + along**2)
 
 
-@compiled(fastmath=True)
-def _within(pairs: Array, position: Array, reach: float) -> Array:
-    close = np.empty(len(pairs), np.uint8)
-    for k in range(len(pairs)):
-        i = pairs[k, 0]
-        j = pairs[k, 1]
-        close[k] = (position[j, 0] - position[i, 0]) ** 2 + (position[j, 1] - position[i, 1]) ** 2 < reach**2
-    near = np.empty((len(pairs) + 1, 2), np.uint32)
+@compiled(allocates=False, fastmath=True)
+def _within(listed: Array, length: int, position: Array, reach: float, pairs: Array, lines: Array) -> int:
+    """``listed`` may be ``pairs`` itself. In a pile nearly all are near, so sifting them would not pay."""
+    if 2 * len(position) < length <= 3 * len(position):
+        for k in range(length):
+            i = pairs[k, 0] = listed[k, 0]
+            j = pairs[k, 1] = listed[k, 1]
+            lines[0, k] = position[j, 0] - position[i, 0]
+            lines[1, k] = position[j, 1] - position[i, 1]
+        return length
     count = np.uint64(0)
-    for k in range(len(pairs)):
-        near[count, 0] = pairs[k, 0]
-        near[count, 1] = pairs[k, 1]
-        count += close[k]
-    return near[:count]
+    for k in range(length):
+        i = listed[k, 0]
+        j = listed[k, 1]
+        dx = position[j, 0] - position[i, 0]
+        dy = position[j, 1] - position[i, 1]
+        pairs[count, 0] = i
+        pairs[count, 1] = j
+        lines[0, count] = dx
+        lines[1, count] = dy
+        count += np.uint64(dx * dx + dy * dy < reach * reach)
+    return int(np.int64(count))
 
 
-@compiled()
+@compiled(allocates=False)
 def drop_loners(
-    order: Array, position: Array, near: Array, width: float, height: float, margin: float
+    order: Array, position: Array, pairs: Array, place: Array, width: float, height: float, margin: float
 ) -> int:
     """Keep the discs that are in a pair or within ``margin`` of a wall, and return how many they are.
 
-    They move to the front of ``order`` and ``position``, and ``near`` is renumbered to match.
+    They move to the front of ``order`` and ``position``, and ``pairs`` is renumbered to match.
     """
-    place = np.zeros(len(order), np.uint32)
-    for k in range(len(near)):
-        place[near[k, 0]] = 1
-        place[near[k, 1]] = 1
-    kept = np.uint32(0)
+    flat = position.reshape(2 * len(order))
     for k in range(len(order)):
-        x = position[k, 0]
-        y = position[k, 1]
-        keep = place[k] | np.uint32(min(min(x, width - x), min(y, height - y)) < margin)
-        place[k] = kept
-        order[kept] = order[k]
-        position[kept, 0] = x
-        position[kept, 1] = y
-        kept = np.uint32(kept + keep)
-    for k in range(len(near)):
-        near[k, 0] = place[near[k, 0]]
-        near[k, 1] = place[near[k, 1]]
-    return int(kept)
+        x = flat[2 * k]
+        y = flat[2 * k + 1]
+        place[k] = (x < margin) | (y < margin) | (x > width - margin) | (y > height - margin)
+    for k in range(len(pairs)):
+        place[pairs[k, 0]] = 1
+        place[pairs[k, 1]] = 1
+    chosen = place[len(order) :]
+    kept = np.uint64(0)
+    for k in range(len(order)):
+        chosen[kept] = k
+        kept += place[k]
+    for new in range(kept):
+        old = chosen[new]
+        place[old] = new
+        order[new] = order[old]
+        position[new, 0] = position[old, 0]
+        position[new, 1] = position[old, 1]
+    for k in range(len(pairs)):
+        pairs[k, 0] = place[pairs[k, 0]]
+        pairs[k, 1] = place[pairs[k, 1]]
+    return int(np.int64(kept))
 
 
-@compiled(fastmath=True, error_model="numpy")
-def describe(near: Array, position: Array, radius: float) -> tuple[Array, Array]:
-    """The pairs interleaved, and for each the normal, the gap and a zeroed total push: [4, K]."""
-    count = len(near)
-    pairs = np.empty_like(near)
-    geometry = np.empty((4, count))
-    stride = (count + _LANES - 1) // _LANES
-    k = np.uint64(0)
-    for first in range(stride):
-        for source in range(first, count, stride):
-            i = near[np.uint64(source), 0]
-            j = near[np.uint64(source), 1]
-            dx = position[j, 0] - position[i, 0]
-            dy = position[j, 1] - position[i, 1]
-            if dx == 0 and dy == 0:
-                dx = 1e-9 * radius
-            pairs[k, 0] = i
-            pairs[k, 1] = j
-            geometry[0, k] = dx
-            geometry[1, k] = dy
-            k += np.uint64(1)
+@compiled(allocates=False, fastmath=True, error_model="numpy")
+def describe(count: int, geometry: Array, radius: float) -> float:
+    """Turn each pair's line into its normal, its gap and a zeroed total push. Returns the deepest overlap."""
     nx = geometry[0]
     ny = geometry[1]
     gap = geometry[2]
     push = geometry[3]
-    for pair in range(count):  # apart from the scattered reads, so that the roots are vectorised
-        distance = math.sqrt(nx[pair] ** 2 + ny[pair] ** 2)
-        nx[pair] = nx[pair] / distance
-        ny[pair] = ny[pair] / distance
+    deepest = 0
+    for pair in range(count):
+        dx = nx[pair] + 1e-9 * radius * ((nx[pair] == 0) & (ny[pair] == 0))
+        distance = math.sqrt(dx**2 + ny[pair] ** 2)
+        inverse = 1 / distance
+        nx[pair] = dx * inverse
+        ny[pair] = ny[pair] * inverse
         gap[pair] = distance - 2 * radius
         push[pair] = 0.0
-    return pairs, geometry
+        deepest = max(deepest, ordinal(2 * radius - distance))
+    return number_of(deepest)

@@ -61,23 +61,23 @@ def _patches(samples: Array) -> Array:
     return np.column_stack([x, y, counts / len(samples)])
 
 
-@compiled(error_model="numpy")
+@compiled(allocates=False, error_model="numpy")
 def _lever(arm: complex, direction: complex) -> float:
     return arm.real * direction.imag - arm.imag * direction.real
 
 
-@compiled(error_model="numpy")
-def begin_step(objects: Array, bodies: Array, pull: complex, dt: float) -> tuple[Array, float]:
-    """The [M, 5, 3] motion of the [M, 6] ``objects`` in this step, and the furthest that a part may go, m."""
-    motion = np.zeros((len(objects), 5, 3))
+@compiled(allocates=False, error_model="numpy")
+def begin_step(objects: Array, bodies: Array, pull: complex, dt: float, motion: Array) -> float:
+    """Set the [M, 5, 3] ``motion`` of the [M, 6] ``objects``. Returns the furthest that a part may go, m."""
     travel = 0.0
     for k in range(len(objects)):
         vx, vy, rate = objects[k, 3:]
         for axis, free in enumerate((vx + dt * pull.real, vy + dt * pull.imag, rate)):
             motion[k, FREE, axis] = free
             motion[k, RATES, axis] = free
+            motion[k, MOVED, axis] = 0.0
         travel = max(travel, dt * (math.hypot(vx, vy) + bodies[k].reach * abs(rate)))
-    return motion, travel
+    return travel
 
 
 @compiled(inline="always")
@@ -106,7 +106,7 @@ def _strike(
     motion[body, row, 2] += share * lever / bodies[body].gyration
 
 
-@compiled(error_model="numpy")
+@compiled(allocates=False, error_model="numpy")
 def hold_apart(
     touches: Array,
     shift: Array,
@@ -183,7 +183,7 @@ def _sweep(touches: Array, shift: Array, masses: Array, bodies: Array, motion: A
     return deepest
 
 
-@compiled(error_model="numpy")
+@compiled(allocates=False, error_model="numpy")
 def _brake(body: Any, patches: Array, yaw: float, moved: Array, last: Array, most: float) -> float:
     """Friction may take ``most`` of its way, m, and returns what it took. One that it can stop sticks."""
     way = complex(moved[0] - last[0], moved[1] - last[1])
@@ -214,7 +214,7 @@ def _brake(body: Any, patches: Array, yaw: float, moved: Array, last: Array, mos
     return most
 
 
-@compiled(error_model="numpy")
+@compiled(allocates=False, error_model="numpy")
 def bounce(
     touches: Array,
     free: Array,

@@ -7,13 +7,20 @@ would spring back, so the step's impulses are finally scaled down if they raised
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from swarm_core._physics.contacts.neighbours import describe, drop_loners, find_pairs
+from swarm_core._physics.contacts.neighbours import (
+    describe,
+    drop_loners,
+    find_pairs,
+    index_room,
+    number_of,
+    ordinal,
+)
 from swarm_core._physics.contacts.solids import FREE, MOVED, RATES, begin_step, bounce, hold_apart
-from swarm_core._physics.contacts.touches import find_touches
+from swarm_core._physics.contacts.touches import TOUCH, find_touches
 from swarm_core.compilation import compiled
 from swarm_core.data import Array, Fields
 
@@ -23,36 +30,58 @@ _SKIN = 1.0  # radii by which neighbours are listed beyond need, so that the lis
 _OVERLAP = 0.04  # of a radius: the deepest overlap that the number of substeps is set for
 
 
-class Discs(NamedTuple):
-    """The discs and the arena, m. ``gyration`` is a disc's inertia over its mass, m^2."""
+class Room(NamedTuple):
+    """For the solver to work in, for one arena at a time.
 
-    radius: float
-    width: float
-    height: float
-    gyration: float
-    friction: float
-    restitution: float
+    Fresh memory would cost more than the arithmetic.
+    """
+
+    planar: Array
+    rates: Array
+    masses: Array
+    motion: Array
+    order: Array
+    indices: Array
+    pairs: Array
+    geometry: Array
+    touches: Array
+
+    @classmethod
+    def of(cls, robots: int, objects: int, contacts: int = 0) -> "Room":
+        """For at least so many ``contacts``."""
+        contacts = max(contacts, 6 * robots + 300)
+        return cls(
+            planar=np.empty((7, robots, 2)),
+            rates=np.empty((2, robots, 3)),
+            masses=np.empty(robots),
+            motion=np.empty((objects, 5, 3)),
+            order=np.empty(robots, np.uint32),
+            indices=index_room(robots),
+            pairs=np.empty((2, contacts, 2), np.uint32),
+            geometry=np.empty((4, contacts)),
+            touches=np.empty(contacts, TOUCH),
+        )
 
 
-@compiled()
-def next_substeps(substeps: float, overlap: float) -> float:
+@compiled(allocates=False, error_model="numpy")
+def _next_substeps(substeps: float, overlap: float) -> float:
     """``overlap``, in radii, falls with their square. They ease off slowly: each change shakes the pile."""
     wanted = substeps * math.sqrt(overlap / _OVERLAP)
     return min(max(min(wanted, substeps + 4), 0.985 * substeps, LEAST_SUBSTEPS), _MAX_SUBSTEPS)
 
 
-@compiled(fastmath=True, error_model="numpy")
-def _shares(masses: Array | None, order: Array, i: int, j: int) -> tuple[float, float]:
+@compiled(allocates=False, fastmath=True, error_model="numpy")
+def _shares(unequal: bool | None, masses: Array, i: int, j: int) -> tuple[float, float]:
     """Of an impulse between two discs: the change of each one's velocity, over the mean of both."""
-    if masses is None:
+    if unequal is None:
         return 1.0, 1.0
-    first = 2 * masses[order[j]] / (masses[order[i]] + masses[order[j]])
+    first = 2 * masses[j] / (masses[i] + masses[j])
     return first, 2 - first
 
 
-@compiled(fastmath=True)
+@compiled(allocates=False, fastmath=True)
 def _separate(
-    pairs: Array, geometry: Array, shift: Array, backwards: bool, masses: Array | None, order: Array
+    pairs: Array, geometry: Array, shift: Array, backwards: bool, unequal: bool | None, masses: Array
 ) -> None:
     """One sweep. A push of p on the substep's displacement is an impulse of mass p / substep.
 
@@ -70,42 +99,51 @@ def _separate(
         jy = shift[j, 1]
         push = 0.5 * max(0.0, nx * (ix - jx) + ny * (iy - jy) - geometry[2, k])
         geometry[3, k] += push
-        first, second = _shares(masses, order, i, j)
+        first, second = _shares(unequal, masses, i, j)
         shift[i, 0] = ix - first * push * nx
         shift[i, 1] = iy - first * push * ny
         shift[j, 0] = jx + second * push * nx
         shift[j, 1] = jy + second * push * ny
 
 
-@compiled(fastmath=True)
-def _advance(shift: Array, last: Array, speed_up: Array, low: Array, high: Array, wall_push: Array) -> None:
-    """End a substep at the walls, and carry its velocity into the next. All arrays are flat."""
-    for k in range(len(shift)):
+@compiled(allocates=False, fastmath=True)
+def _advance(planar: Array, count: int) -> None:
+    """End a substep at the walls, and carry its velocity into the next. Each row of ``planar`` is flat."""
+    low, high, shift, last, speed_up, wall_push = (
+        planar[1],
+        planar[2],
+        planar[3],
+        planar[4],
+        planar[5],
+        planar[6],
+    )
+    for k in range(count):
         held = min(max(shift[k], low[k]), high[k])
         wall_push[k] += held - shift[k]
         shift[k] = 2 * held - last[k] + speed_up[k]
         last[k] = held
 
 
-@compiled(error_model="numpy")
+@compiled(allocates=False, error_model="numpy")
 def _bounce_pairs(
     pairs: Array,
     geometry: Array,
-    free: Array,
-    velocity: Array,
+    struck: Array,
+    rates: Array,
     h: float,
-    shape: Discs,
-    masses: Array | None,
-    order: Array,
+    arena: Any,
+    unequal: bool | None,
+    masses: Array,
 ) -> None:
-    radius, _, _, gyration, friction, restitution = shape
+    radius, gyration, friction, restitution = arena.radius, arena.gyration, arena.friction, arena.restitution
+    free, velocity = rates[0], rates[1]
     # Listed first, without branches: in a pile the processor cannot guess which pairs these are.
-    struck = np.empty(len(pairs) + 1, np.uint32)
     count = np.uint64(0)
     for k in range(len(pairs)):
-        struck[count] = k
+        struck[count, 0] = k
         count += np.uint64(min(geometry[3, k], max(geometry[2, k], friction)) > 0)  # pushed; new or rough
-    for k in struck[:count]:
+    for turn in range(count):
+        k = struck[turn, 0]
         i = pairs[k, 0]
         j = pairs[k, 1]
         nx = geometry[0, k]
@@ -116,24 +154,28 @@ def _bounce_pairs(
         normal = 0.0
         if geometry[2, k] > 0:
             normal = 0.5 * max(0.0, restitution * max(approach, 0.0) - nx * dvx - ny * dvy)
-        slip = nx * dvy - ny * dvx - radius * (velocity[i, 2] + velocity[j, 2])
-        grip = friction * (geometry[3, k] / h + normal)
-        tangent = min(grip, max(-grip, -slip / (2 + 2 * radius * radius / gyration)))
+        first, second = _shares(unequal, masses, i, j)
+        tangent = 0.0
+        if friction:
+            slip = nx * dvy - ny * dvx - radius * (velocity[i, 2] + velocity[j, 2])
+            grip = friction * (geometry[3, k] * (1 / h) + normal)
+            tangent = min(grip, max(-grip, -slip * (1 / (2 + 2 * radius * radius / gyration))))
+            velocity[i, 2] -= first * tangent * (radius / gyration)
+            velocity[j, 2] -= second * tangent * (radius / gyration)
         jx = normal * nx - tangent * ny
         jy = normal * ny + tangent * nx
-        first, second = _shares(masses, order, i, j)
         velocity[i, 0] -= first * jx
         velocity[i, 1] -= first * jy
         velocity[j, 0] += second * jx
         velocity[j, 1] += second * jy
-        velocity[i, 2] -= first * tangent * radius / gyration
-        velocity[j, 2] -= second * tangent * radius / gyration
 
 
-@compiled(error_model="numpy")
-def _bounce_walls(wall_push: Array, free: Array, velocity: Array, h: float, shape: Discs) -> None:
-    radius, _, _, gyration, friction, restitution = shape
+@compiled(allocates=False, error_model="numpy")
+def _bounce_walls(wall_push: Array, free: Array, velocity: Array, h: float, arena: Any) -> None:
+    radius, gyration, friction, restitution = arena.radius, arena.gyration, arena.friction, arena.restitution
     for i in range(len(velocity)):
+        if not ordinal(wall_push[i, 0]) | ordinal(wall_push[i, 1]):
+            continue
         for axis in range(2):
             if wall_push[i, axis] == 0:
                 continue
@@ -141,130 +183,144 @@ def _bounce_walls(wall_push: Array, free: Array, velocity: Array, h: float, shap
             rebound = restitution * max(0.0, -inward * free[i, axis])
             normal = max(0.0, rebound - inward * velocity[i, axis])
             velocity[i, axis] += inward * normal
-            lever = radius * inward * (2 * axis - 1)
-            slip = velocity[i, 1 - axis] + lever * velocity[i, 2]
-            grip = friction * (abs(wall_push[i, axis]) / h + normal)
-            tangent = min(grip, max(-grip, -slip / (1 + radius * radius / gyration)))
-            velocity[i, 1 - axis] += tangent
-            velocity[i, 2] += tangent * lever / gyration
+            if friction:
+                lever = radius * inward * (2 * axis - 1)
+                slip = velocity[i, 1 - axis] + lever * velocity[i, 2]
+                grip = friction * (abs(wall_push[i, axis]) / h + normal)
+                tangent = min(grip, max(-grip, -slip / (1 + radius * radius / gyration)))
+                velocity[i, 1 - axis] += tangent
+                velocity[i, 2] += tangent * lever / gyration
 
 
-@compiled(fastmath=True)
+@compiled(allocates=False, fastmath=True)
 def _energy_gain(
-    free: Array, velocity: Array, gyration: float, masses: Array | None, order: Array
+    free: Array, velocity: Array, gyration: float, unequal: bool | None, masses: Array
 ) -> tuple[float, float]:
     """a and b, where a share s of the change from ``free`` to ``velocity`` adds (a s + b s^2) / 2."""
     linear = 0.0
     square = 0.0
+    before, after = free.reshape(3 * len(free)), velocity.reshape(3 * len(free))
     for i in range(len(free)):
-        for axis in range(3):
-            change = velocity[i, axis] - free[i, axis]
-            weight = gyration if axis == 2 else 1.0
-            if masses is not None:
-                weight *= masses[order[i]]
-            linear += 2 * weight * free[i, axis] * change
-            square += weight * change * change
-    return linear, square
+        dx = after[3 * i] - before[3 * i]
+        dy = after[3 * i + 1] - before[3 * i + 1]
+        spin = after[3 * i + 2] - before[3 * i + 2]
+        mass = 1.0 if unequal is None else masses[i]
+        linear += mass * (before[3 * i] * dx + before[3 * i + 1] * dy + gyration * before[3 * i + 2] * spin)
+        square += mass * (dx * dx + dy * dy + gyration * spin * spin)
+    return 2 * linear, square
 
 
-@compiled(error_model="numpy")
+@compiled(allocates=False, fastmath=True)
+def _travel(before: Array, after: Array) -> float:
+    """The furthest that a disc goes. The rows are taken as one, which lets the loop be vectorised."""
+    furthest = 0
+    for i in range(len(before) // 6):
+        square = (after[6 * i] - before[6 * i]) ** 2 + (after[6 * i + 1] - before[6 * i + 1]) ** 2
+        furthest = max(furthest, ordinal(square))
+    return math.sqrt(number_of(furthest))
+
+
+@compiled(allocates=False, error_model="numpy")
 def resolve(
     before: Array,
     after: Array,
     objects: Array,
     robot_mass: Array,
-    masses: Array | None,
-    pull: complex,
+    unequal: bool | None,
+    arena: Any,
     listing: Fields,
     room: Fields,
-    dt: float,
-    substeps: int,
-    fields: Fields,
     solids: Fields | None,
-) -> float:
+) -> int:
     """Correct ``after``, the result of a step without contacts from ``before``, and advance the ``objects``.
 
-    Each row is x, y, yaw and their rates. ``masses`` is None if all of ``robot_mass`` are equal. ``solids``
-    stand in for the four walls of the ``Discs`` in ``fields``. Returns the deepest overlap in ``before``, m.
+    Each row is x, y, yaw and their rates. ``unequal`` is None if all of ``robot_mass`` are equal, which
+    compiles to quicker code. ``solids`` stand in for the four walls of the ``arena``. Returns 0, or else does
+    nothing and returns for how many contacts the ``Room`` must be made.
     """
-    planar, rates = room
-    shape = Discs(*fields)
-    radius, width, height, gyration, _, _ = shape
+    planar, rates, masses, motion, order, indices, both_pairs, geometry, all_touches = room
+    radius, gyration, dt = arena.radius, arena.gyration, arena.dt
     n = len(before)
-    travel = 0.0
-    for i in range(n):
-        travel = max(travel, (after[i, 0] - before[i, 0]) ** 2 + (after[i, 1] - before[i, 1]) ** 2)
-    travel = math.sqrt(travel)
+    travel = _travel(before.reshape(6 * n), after.reshape(6 * n))
     left = 0.0
     if solids is not None:
         rims, bodies, _, _ = solids
         left = rims[5][0, 0]
-        motion, objects_travel = begin_step(objects, bodies, pull, dt)
-        travel = max(travel, objects_travel)
+        travel = max(travel, begin_step(objects, bodies, arena.pull, dt, motion))
     reach = 2.1 * radius + min(2 * travel, 4 * radius)
-    substeps = max(substeps, math.ceil(min(travel / (0.024 * radius), _MAX_SUBSTEPS)))
+    substeps = max(round(arena.substeps), math.ceil(min(travel / (0.024 * radius), _MAX_SUBSTEPS)))
     substeps += substeps % 2
     h = dt / substeps
 
     position = planar[0]
-    order, near = find_pairs(before, position, listing, left, width, reach, _SKIN * radius)
-    if solids is None and len(near) < n:
-        n = drop_loners(order, position, near, width, height, 1.1 * radius + 2 * travel)
-    low = planar[1, :n]
-    high = planar[2, :n]
-    shift = planar[3, :n]
-    last = planar[4, :n]
-    speed_up = planar[5, :n]
-    wall_push = planar[6, :n]
+    space = order, position, both_pairs[0], geometry, both_pairs[1], indices
+    count = find_pairs(before, listing, arena, space, left, reach, _SKIN * radius)
+    if count >= geometry.shape[1]:
+        return count
+    pairs = both_pairs[0, :count]
+    if solids is not None:
+        count = find_touches(position, radius, 0.1 * radius + 2 * travel, rims, objects, all_touches)
+        if count > len(all_touches):
+            return count
+        touches = all_touches[:count]
+    elif len(pairs) < n:
+        n = drop_loners(order, position, pairs, indices, arena.width, arena.height, 1.1 * radius + 2 * travel)
+    arena.overlap = describe(len(pairs), geometry, radius)
+    arena.substeps = _next_substeps(arena.substeps, arena.overlap / radius)
+    if n == 0:
+        return 0
+
+    low, high, shift, last, speed_up, wall_push = (
+        planar[1],
+        planar[2],
+        planar[3],
+        planar[4],
+        planar[5],
+        planar[6],
+    )
     free = rates[0, :n]
     velocity = rates[1, :n]
-    wall_push[:] = 0
+    far = (arena.width - radius, arena.height - radius) if solids is None else (math.inf, math.inf)
+    near = radius if solids is None else -math.inf
+    ramp, rise = h / substeps, substeps * (substeps + 1) / 2
     for k in range(n):
         i = order[k]
         for axis in range(2):
-            velocity[k, axis] = before[i, 3 + axis]
-            last[k, axis] = after[i, axis]
-            free[k, axis] = after[i, 3 + axis]
-        free[k, 2] = after[i, 5]
-        velocity[k, 2] = free[k, 2]
-    for k in range(n):
-        for axis in range(2):
             x = position[k, axis]
-            v = velocity[k, axis]
-            low[k, axis] = radius - x
-            high[k, axis] = (height if axis else width) - radius - x
-            if solids is not None:
-                low[k, axis] = -math.inf
-                high[k, axis] = math.inf
-            gain = (free[k, axis] - v) * (h / substeps)
+            v = before[i, 3 + axis]
+            freely = after[i, 3 + axis]
+            gain = (freely - v) * ramp
             # Start so that a disc which touches nothing ends exactly where the free step put it.
-            last[k, axis] -= x + v * dt + gain * (substeps * (substeps + 1) / 2)
-            shift[k, axis] = last[k, axis] + v * h + gain
+            start = after[i, axis] - (x + v * dt + gain * rise)
+            free[k, axis] = freely
+            low[k, axis] = near - x
+            high[k, axis] = far[axis] - x
+            last[k, axis] = start
+            shift[k, axis] = start + v * h + gain
             speed_up[k, axis] = gain
+            wall_push[k, axis] = 0.0
+        velocity[k, 2] = free[k, 2] = after[i, 5]
+        if solids is not None or unequal is not None:
+            masses[k] = robot_mass[i]
 
-    pairs, geometry = describe(near, position, radius)
-    if solids is not None:
-        touches = find_touches(position, radius, 0.1 * radius + 2 * travel, rims, objects)
-        sorted_mass = np.empty(n)
-        for k in range(n):
-            sorted_mass[k] = robot_mass[order[k]]
+    flat = planar.reshape(7, -1)
     for substep in range(substeps):
-        _separate(pairs, geometry, shift, substep % 2 == 1, masses, order)
+        _separate(pairs, geometry, shift, substep % 2 == 1, unequal, masses)
         if solids is not None:
-            hold_apart(touches, shift, sorted_mass, solids, objects, motion, h, substep, substeps)
-        _advance(shift.ravel(), last.ravel(), speed_up.ravel(), low.ravel(), high.ravel(), wall_push.ravel())
+            hold_apart(touches, shift, masses, solids, objects, motion, h, substep, substeps)
+        _advance(flat, 2 * n)
     for k in range(n):
         for axis in range(2):
             velocity[k, axis] = (shift[k, axis] - last[k, axis] - speed_up[k, axis]) * (1 / h)
 
-    _bounce_pairs(pairs, geometry, free, velocity, h, shape, masses, order)
+    _bounce_pairs(pairs, geometry, both_pairs[1], rates, h, arena, unequal, masses)
     if solids is None:
-        _bounce_walls(wall_push, free, velocity, h, shape)
-        linear, square = _energy_gain(free, velocity, gyration, masses, order)
+        _bounce_walls(wall_push, free, velocity, h, arena)
+        linear, square = _energy_gain(free, velocity, gyration, unequal, masses)
     else:
-        disc = radius, gyration, shape.friction, shape.restitution
-        bounce(touches, free, velocity, sorted_mass, bodies, motion, h, disc)
-        linear, square = _energy_gain(free, velocity, gyration, robot_mass, order)
+        disc = radius, gyration, arena.friction, arena.restitution
+        bounce(touches, free, velocity, masses, bodies, motion, h, disc)
+        linear, square = _energy_gain(free, velocity, gyration, True, masses)
         for k in range(len(objects)):
             for axis in range(3):
                 weight = bodies[k].mass * (bodies[k].gyration if axis == 2 else 1.0)
@@ -284,7 +340,4 @@ def resolve(
         after[i, 1] = position[k, 1] + last[k, 1]
         for axis in range(3):
             after[i, 3 + axis] = free[k, axis] + share * (velocity[k, axis] - free[k, axis])
-    overlap = 0.0
-    for k in range(len(pairs)):
-        overlap = max(overlap, -geometry[2, k])
-    return overlap
+    return 0

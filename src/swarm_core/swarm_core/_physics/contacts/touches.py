@@ -80,7 +80,7 @@ def joined(rims: list[Rim]) -> tuple[Array, ...]:
     return *map(np.concatenate, parts[:4]), ends, grids
 
 
-@compiled()
+@compiled(allocates=False)
 def _rim_at(rims: tuple, index: int) -> tuple:
     edges, bulges, starts, members, ends, grids = rims
     first, end = ends[index], ends[index + 1]
@@ -98,7 +98,7 @@ def _rim_at(rims: tuple, index: int) -> tuple:
     )
 
 
-@compiled(error_model="numpy")
+@compiled(allocates=False, error_model="numpy")
 def _touch_rim(
     touches: Array, count: int, rim: tuple, place: complex, radius: float, leeway: float, depth: float
 ) -> int:
@@ -147,50 +147,49 @@ def _touch_rim(
     return count
 
 
-@compiled(error_model="numpy")
-def find_touches(position: Array, radius: float, leeway: float, rims: tuple, poses: Array) -> Array:
+@compiled(allocates=False, error_model="numpy")
+def find_touches(
+    position: Array, radius: float, leeway: float, rims: tuple, poses: Array, touches: Array
+) -> int:
     """Of the [N, 2] discs and the objects at the [M, 3 or more] ``poses``. The walls' rim is the first.
 
-    Those of discs with objects come first, and those of discs with walls last.
+    Those of discs with objects come first, and those of discs with walls last. Returns how many there are,
+    also if they do not fit into ``touches``.
     """
-    touches = np.empty(4 * len(position) + 64, TOUCH)
     walls = _rim_at(rims, 0)
-    while True:
-        count = 0
-        for body in range(len(poses)):
-            hull = _rim_at(rims, 1 + body)
-            centre, turn = _frame(poses[body])
-            for i in range(len(position)):
-                first = count
-                local = (complex(position[i, 0], position[i, 1]) - centre) * turn.conjugate()
-                count = _touch_rim(touches, count, hull, local, radius, 2 * leeway, 0.0)
-                for touch in touches[first:count]:
-                    touch.disc = i
-                    touch.body = body
-                    touch.sign = -1.0
-                    touch.normal *= turn
-                    touch.arm *= turn
-        for body in range(-1, len(poses)):
-            for other in range(-1, len(poses)):
-                if body != other:
-                    count = _touch_corners(touches, count, rims, poses, body, other, radius, leeway)
+    count = 0
+    for body in range(len(poses)):
+        hull = _rim_at(rims, 1 + body)
+        centre, turn = _frame(poses[body])
         for i in range(len(position)):
             first = count
-            place = complex(position[i, 0], position[i, 1])
-            count = _touch_rim(touches, count, walls, place, radius, leeway, 0.0)
+            local = (complex(position[i, 0], position[i, 1]) - centre) * turn.conjugate()
+            count = _touch_rim(touches, count, hull, local, radius, 2 * leeway, 0.0)
             for touch in touches[first:count]:
                 touch.disc = i
-        if count <= len(touches):
-            return touches[:count]
-        touches = np.empty(count, TOUCH)
+                touch.body = body
+                touch.sign = -1.0
+                touch.normal *= turn
+                touch.arm *= turn
+    for body in range(-1, len(poses)):
+        for other in range(-1, len(poses)):
+            if body != other:
+                count = _touch_corners(touches, count, rims, poses, body, other, radius, leeway)
+    for i in range(len(position)):
+        first = count
+        place = complex(position[i, 0], position[i, 1])
+        count = _touch_rim(touches, count, walls, place, radius, leeway, 0.0)
+        for touch in touches[first:count]:
+            touch.disc = i
+    return count
 
 
-@compiled()
+@compiled(allocates=False)
 def _frame(pose: Array) -> tuple[complex, complex]:
     return complex(pose[0], pose[1]), complex(math.cos(pose[2]), math.sin(pose[2]))
 
 
-@compiled(error_model="numpy")
+@compiled(allocates=False, error_model="numpy")
 def _touch_corners(
     touches: Array, count: int, rims: tuple, poses: Array, body: int, other: int, radius: float, leeway: float
 ) -> int:

@@ -39,21 +39,32 @@ class Dynamics:
 class Batched(Dynamics):
     """Dynamics whose whole state is in arrays, so that one compiled call moves all arenas."""
 
-    rows = 0
+    _rows = 0
     """Of ``State.own``."""
+    _record = np.dtype([("dt", float)])
+    """The type of ``State.constants``."""
 
     def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
         super().__init__(settings, rng)
-        self._own = np.zeros((1, self.rows, settings.robots.count))
+        self._own = np.zeros((1, self._rows, settings.robots.count))
+        self._constants = np.zeros(1, self._record)
         self._streams = np.array([[rng.bit_generator.random_raw(), 0]], np.uint64)
 
     def move(self, state: Array, command: Command, moved: Array) -> None:
-        self._advance(state[None], moved[None], self._own, self._streams, np.array([command], float))
+        commands = np.array([command], float)
+        self._advance(state[None], moved[None], self._own, self._constants, self._streams, commands)
         self._streams[0, 1] += np.uint64(1)
 
-    def _advance(self, robots: Array, moved: Array, own: Array, streams: Array, commands: Array) -> None:
+    def _advance(
+        self, robots: Array, moved: Array, own: Array, constants: Array, streams: Array, commands: Array
+    ) -> None:
         """``move`` for the arrays of a ``State``, and the [B, 6] ``commands``."""
         raise NotImplementedError
+
+
+def record_of(names: str) -> np.dtype:
+    """A record of numbers."""
+    return np.dtype([(name, float) for name in names.split()])
 
 
 def runge_kutta(slope: Callable[[Array], Array], state: Array, dt: float) -> Array:

@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
-from swarm_core._physics.dynamics.base import Batched
+from swarm_core._physics.dynamics.base import Batched, record_of
 from swarm_core._physics.flaws import alive, slip_scales, turn_gains
 from swarm_core._physics.noise import bell, random_bits, step_seed
 from swarm_core.compilation import compiled
-from swarm_core.data import Array, Fields, Kind
+from swarm_core.data import Array, Kind
 from swarm_core.settings import Settings
+from swarm_core.world import cos_sin
 
 _LAG = 0.15  # s, in which the motors bring the robot's mass up to speed
 _SLIP = 0.005  # share of the way that is gained or lost, times √s, under the default noise
@@ -23,7 +24,8 @@ class DifferentialDynamics(Batched):
 
     flaws = ("dead_robots", "wheel_spread")
     sets_velocity = True
-    rows = 6
+    _rows = 6
+    _record = record_of("dt share top_speed top_rate slip turn_slip")
 
     def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
         super().__init__(settings, rng)
@@ -40,10 +42,10 @@ class DifferentialDynamics(Batched):
         own[_CREEP] = alive(settings) * (right - left) / 2 * half_track
         slips = (_SLIP / math.sqrt(sim.step) * slip_scales(settings)).tolist()
         limits = float(self.robot.top_speed), float(self.robot.top_turn_rate)
-        self._constants = sim.step, -math.expm1(-sim.step / _LAG), *limits, *slips
+        self._constants[0] = sim.step, -math.expm1(-sim.step / _LAG), *limits, *slips
 
-    def _advance(self, robots: Array, moved: Array, own: Array, streams: Array, commands: Array) -> None:
-        _drive(robots, moved, own, streams, commands, self._constants)
+    def _advance(self, *arrays: Array) -> None:  # type: ignore[override]
+        _drive(*arrays)
 
 
 @compiled(inline="always")
@@ -55,12 +57,20 @@ def set_velocity(state: Array, moved: Array, velocity: complex, rate: float, dt:
         moved[axis] = state[axis] + dt * value
 
 
-@compiled(error_model="numpy")
+@compiled(allocates=False, error_model="numpy", nogil=True)
 def _drive(
-    robots: Array, moved: Array, own: Array, streams: Array, commands: Array, constants: Fields
+    robots: Array, moved: Array, own: Array, constants: Array, streams: Array, commands: Array
 ) -> None:
-    dt, share, top_speed, top_rate, slip, turn_slip = constants
     for arena in range(len(robots)):
+        c = constants[arena]
+        dt, share, top_speed, top_rate, slip, turn_slip = (
+            c.dt,
+            c.share,
+            c.top_speed,
+            c.top_rate,
+            c.slip,
+            c.turn_slip,
+        )
         on = commands[arena, 0] == Kind.VELOCITY.value
         wanted_speed = on * min(top_speed, max(-top_speed, commands[arena, 4]))
         wanted_rate = on * min(top_rate, max(-top_rate, commands[arena, 5]))
@@ -74,5 +84,5 @@ def _drive(
             rate += rows[_CURVE, i] * speed
             speed += rows[_CREEP, i] * rows[_TURN, i]
             heading = robots[arena, i, 2] + rate * dt / 2
-            velocity = speed * complex(math.cos(heading), math.sin(heading))
+            velocity = speed * complex(*cos_sin(heading))
             set_velocity(robots[arena, i], moved[arena, i], velocity, rate, dt)

@@ -5,12 +5,12 @@ import math
 
 import numpy as np
 
-from swarm_core._physics.dynamics.base import Batched
+from swarm_core._physics.dynamics.base import Batched, record_of
 from swarm_core._physics.dynamics.differential import set_velocity
 from swarm_core._physics.flaws import alive, slip_scales, turn_gains
 from swarm_core._physics.noise import bell, random_bits, step_seed, uniform
 from swarm_core.compilation import compiled
-from swarm_core.data import Array, Command, Fields, Kind
+from swarm_core.data import Array, Command, Kind
 from swarm_core.robots import LAMPS, LEG, MESSAGE_PERIOD, Kilobot, Motion, lamp_for
 from swarm_core.settings import Settings
 from swarm_core.world import world_of
@@ -37,7 +37,8 @@ class KilobotDynamics(Batched):
     robot: Kilobot
     flaws = ("dead_robots",)
     sets_velocity = True
-    rows = 11
+    _rows = 11
+    _record = record_of("dt slip turn_slip loss light_noise centre_x centre_y lamp_distance")
 
     def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
         super().__init__(settings, rng)
@@ -52,14 +53,15 @@ class KilobotDynamics(Batched):
         own[_LAMP] = -1
         world = world_of(settings)
         self._seeks = Kind.SEEK in robot.kinds
-        self._lamps = world.centre, max(_LAMP_DISTANCE, 2 * world.side), sim.light_noise
+        lamps = world.centre.real, world.centre.imag, max(_LAMP_DISTANCE, 2 * world.side)
         slips = _SLIP / math.sqrt(sim.step) * slip_scales(settings) * (robot.top_speed, robot.top_turn_rate)
-        self._gait = sim.step, *slips.tolist()
+        self._constants[0] = sim.step, *slips.tolist(), sim.message_loss, sim.light_noise, *lamps
+        self._heard = b"", np.empty(0)  # the last commands, and their messages
 
     def move(self, state: Array, command: Command, moved: Array) -> None:
         """A subclass may have a ``light`` or a ``walk`` of its own."""
         own = self._own
-        due = self._listen(own, self._streams, np.array([command], float))
+        due = self._listen(own, self._constants, self._streams, np.array([command], float))
         if self._seeks and due[0]:
             lamp = int(own[0, _LAMP, 0])
             _seek(own, np.array([self.light(state, None if lamp < 0 else lamp)], float), due)
@@ -67,25 +69,28 @@ class KilobotDynamics(Batched):
 
     def walk(self, state: Array, motions: Array, moved: Array) -> None:
         """As ``move``, given what each robot's motors do. The velocities in ``state`` change too."""
-        _walk(state[None], moved[None], self._own, np.array([motions], float), self._streams, self._gait)
+        _walk(state[None], moved[None], self._own, np.array([motions], float), self._streams, self._constants)
         self._streams[0, 1] += np.uint64(1)
 
     def light(self, state: Array, lamp: int | None) -> Array:
         """Each robot's reading, 0 to 1023. It is highest when the robot faces the lamp."""
         lamps = np.array([-1.0 if lamp is None else float(lamp)])
-        return _readings(state[None], lamps, self._streams, self._lamps)[0].astype(int)
+        return _readings(state[None], lamps, self._streams, self._constants)[0].astype(int)
 
-    def _advance(self, robots: Array, moved: Array, own: Array, streams: Array, commands: Array) -> None:
-        due = self._listen(own, streams, commands)
+    def _advance(
+        self, robots: Array, moved: Array, own: Array, constants: Array, streams: Array, commands: Array
+    ) -> None:
+        due = self._listen(own, constants, streams, commands)
         if self._seeks and due.any():
-            _seek(own, _readings(robots, own[:, _LAMP, 0].copy(), streams, self._lamps), due)
-        _walk(robots, moved, own, own[:, _MOTION] * own[:, _ALIVE], streams, self._gait)
+            _seek(own, _readings(robots, own[:, _LAMP, 0].copy(), streams, constants), due)
+        _walk(robots, moved, own, own[:, _MOTION] * own[:, _ALIVE], streams, constants)
 
-    def _listen(self, own: Array, streams: Array, commands: Array) -> Array:
+    def _listen(self, own: Array, constants: Array, streams: Array, commands: Array) -> Array:
         """[B]: in which arenas a message goes out in this step."""
-        messages = [self._message(Command(Kind(kind), *values)) for kind, *values in commands.tolist()]
-        sim = self.settings.sim
-        return _hear(own, streams, np.array(messages, float), self._seeks, sim.message_loss, sim.step)
+        if (key := commands.tobytes()) != self._heard[0]:
+            messages = [self._message(Command(Kind(kind), *values)) for kind, *values in commands.tolist()]
+            self._heard = key, np.array(messages, float)
+        return _hear(own, constants, streams, self._heard[1], self._seeks)
 
     def _message(self, command: Command) -> int:
         """The lamp or -1 for robots that seek light, and otherwise the ``Motion``."""
@@ -95,8 +100,8 @@ class KilobotDynamics(Batched):
         return Motion.STOP if motion is Motion.SEEK else motion
 
 
-@compiled()
-def _hear(own: Array, streams: Array, messages: Array, seeks: bool, loss: float, dt: float) -> Array:
+@compiled(nogil=True)
+def _hear(own: Array, constants: Array, streams: Array, messages: Array, seeks: bool) -> Array:
     """The lamps' board may miss a message, and so may each robot."""
     due = np.zeros(len(own), np.bool_)
     for arena in range(len(own)):
@@ -106,23 +111,23 @@ def _hear(own: Array, streams: Array, messages: Array, seeks: bool, loss: float,
             rows[_WAIT, 0] = max(rows[_WAIT, 0] + MESSAGE_PERIOD, 0.0)
             seed = step_seed(streams[arena])
             for i in range(1 if seeks else rows.shape[1]):
-                if uniform(random_bits(seed, -1 - i)) >= loss:
+                if uniform(random_bits(seed, -1 - i)) >= constants[arena].loss:
                     rows[_LAMP if seeks else _MOTION, i] = messages[arena]
-        rows[_WAIT, 0] -= dt
+        rows[_WAIT, 0] -= constants[arena].dt
     return due
 
 
-@compiled(error_model="numpy")
-def _readings(robots: Array, lamps: Array, streams: Array, constants: Fields) -> Array:
+@compiled(error_model="numpy", nogil=True)
+def _readings(robots: Array, lamps: Array, streams: Array, constants: Array) -> Array:
     """[B, N], under each arena's lamp, or none if that is -1."""
-    centre, distance, noise = constants
     readings = np.empty(robots.shape[:2])
     for arena in range(len(robots)):
         seed = step_seed(streams[arena])
-        place = centre + cmath.rect(distance, lamps[arena] * math.tau / LAMPS)
+        c = constants[arena]
+        place = complex(c.centre_x, c.centre_y) + cmath.rect(c.lamp_distance, lamps[arena] * math.tau / LAMPS)
         for i in range(robots.shape[1]):
             x, y, yaw = robots[arena, i, :3]
-            reading = _AMBIENT + noise * bell(random_bits(seed, _DRAWS * i + 3))
+            reading = _AMBIENT + c.light_noise * bell(random_bits(seed, _DRAWS * i + 3))
             if lamps[arena] >= 0:
                 reading += (
                     _GLOW + _BEAM * (1 + math.cos(math.atan2(place.imag - y, place.real - x) - yaw)) / 2
@@ -131,7 +136,7 @@ def _readings(robots: Array, lamps: Array, streams: Array, constants: Fields) ->
     return readings
 
 
-@compiled()
+@compiled(allocates=False)
 def follow_light(memory: Array, reading: float) -> int:
     """The firmware's rule: turn until the light fades, then turn back. ``memory`` is one robot's column."""
     light = memory[LIGHT] = (memory[LIGHT] + reading) // 2
@@ -145,17 +150,17 @@ def follow_light(memory: Array, reading: float) -> int:
     return Motion.RIGHT.value if memory[RIGHT] else Motion.LEFT.value
 
 
-@compiled()
+@compiled(allocates=False, nogil=True)
 def _seek(own: Array, readings: Array, due: Array) -> None:
     for arena in range(len(own)):
         for i in range(own.shape[2] * due[arena]):
             own[arena, _MOTION, i] = follow_light(own[arena, :, i], readings[arena, i])
 
 
-@compiled(error_model="numpy")
-def _walk(robots: Array, moved: Array, own: Array, motions: Array, streams: Array, gait: Fields) -> None:
-    dt, slip, turn_slip = gait
+@compiled(allocates=False, error_model="numpy", nogil=True)
+def _walk(robots: Array, moved: Array, own: Array, motions: Array, streams: Array, constants: Array) -> None:
     for arena in range(len(robots)):
+        dt, slip, turn_slip = constants[arena].dt, constants[arena].slip, constants[arena].turn_slip
         seed = step_seed(streams[arena])
         for i in range(robots.shape[1]):
             motion = int(motions[arena, i])
