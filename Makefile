@@ -48,7 +48,7 @@ kilted:  ## install a copy on Kilted's wheels, and test that
 	@$(PYTHON) -m venv .venv
 	@echo "[2/3] Fetching ROS and the libraries, and building the messages: about two minutes"
 	@sh packaging/with_progress.sh $(PIP) --editable .
-	@echo "[3/3] Compiling the numerical code: about 15 s"
+	@echo "[3/3] Compiling the numerical code: about 20 s"
 # Bytecode that is checked against its source's hash outlives no update, not even one that keeps sizes and times.
 	@$(BIN)/python -m compileall -q -f --invalidation-mode checked-hash src
 	@$(BIN)/python -m swarm_tools._compile

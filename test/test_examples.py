@@ -16,6 +16,7 @@ PRINTS = {
     "own_task.py": "reached=True",
     "own_robot.py": "reached=True",
     "gymnasium_loop.py": "Reached: True",
+    "learn_numpy.py": "reached=True",
 }
 
 
@@ -29,7 +30,7 @@ def command_in(name):
 
 def test_each_is_tested_here_and_fits_on_a_screen():
     lengths = {path.name: len(path.read_text().splitlines()) for path in EXAMPLES.glob("*.py")}
-    assert set(lengths) == {*PRINTS, "own_driver.py", "sweep_and_plot.py"}
+    assert set(lengths) == {*PRINTS, "own_driver.py", "learn_ppo.py", "sweep_and_plot.py"}
     assert max(lengths.values()) <= 40
 
 

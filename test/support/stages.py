@@ -14,7 +14,6 @@ from swarm_controller.supervisor._supervisor import Supervisor
 from swarm_core.data import Tracks
 from swarm_core.robots import robot_of
 from swarm_core.scenarios import load_settings
-from swarm_core.tasks import Scene
 from swarm_core.tasks._shared import first_task
 from swarm_core.world import Moments, State
 
@@ -25,9 +24,9 @@ def swarm_at(variance, place=0.2 + 0.2j, yaw=-0.75 * math.pi):
 
 def estimate_of(swarm, now=0.0):
     tracks = Tracks(now, np.arange(8), np.full(8, swarm.x), np.full(8, swarm.y), *np.zeros((5, 8)))
-    scene = Scene(swarm, tracks.x, tracks.y, np.empty((0, 3)))
+    state = State(now, now, tracks, swarm)
     mean = MeanState(now, swarm.position, 0j, swarm.yaw, 0.0)
-    return Estimate(State(now, now, tracks, swarm), mean, FloorEstimate(), scene, scene)
+    return Estimate(state, mean, FloorEstimate(), state)
 
 
 class Stages:
@@ -48,7 +47,7 @@ class Stages:
             estimate = estimate_of(swarm, self._time)
             reference = self._planner.plan(estimate, self.supervisor.decide(estimate, dt, self._feedback))
             self._feedback = Feedback(reference.report, followed=True)
-            self.warning = self.supervisor.warning(estimate.steered)
+            self.warning = self.supervisor.warning()
             planned.append(reference.push)
             if turns and reference.push:
                 swarm = Moments(*swarm[:6], cmath.phase(reference.push.direction), 1.0)

@@ -27,7 +27,7 @@ def test_robots_that_were_left_behind_are_seen_but_not_steered():
     tracks = Tracks(0.0, np.arange(4), np.array([0.1, 0.2, 0.3, 0.9]), np.full(4, 0.5), *np.zeros((5, 4)))
     estimator.observe(tracks, left_behind=np.array([3]))
     estimate = estimator.estimate(estimator.state(0.0))
-    assert (estimate.mean.position, estimate.everyone.moments.x) == pytest.approx((0.2 + 0.5j, 0.375))
+    assert (estimate.mean.position, estimate.seen.moments.x) == pytest.approx((0.2 + 0.5j, 0.375))
 
 
 def test_progress_is_a_fall_to_a_new_low():

@@ -72,7 +72,7 @@ def test_a_heap_with_more_contacts_than_there_is_room_for_is_parted_as_if_there_
         simulator._model.room = Room.of(100, 0, contacts)
         simulator.state[:, :2] = np.random.default_rng(0).uniform(0.9, 1.0, (100, 2))
         simulator.step()
-        return simulator.state, len(simulator._model.room.touches)
+        return simulator.state, simulator._model.room.geometry.size
 
     (grown, room), (ample, _) = parted(0), parted(10_000)
-    assert room > len(Room.of(100, 0).touches) and np.array_equal(grown, ample)
+    assert room > Room.of(100, 0).geometry.size and np.array_equal(grown, ample)

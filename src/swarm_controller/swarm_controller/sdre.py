@@ -47,7 +47,7 @@ class Sdre:
         self._failures_in_a_row = 0
         self._solver: RiccatiSolver | None = None
         self._gain: Array | None = None
-        self.problem: tuple[Array, ...] = ()
+        self._problem: tuple[Array, ...] = ()
         self.p: Array | None = None
         self.residual = float("nan")
         self.failures = 0
@@ -73,29 +73,35 @@ class Sdre:
             If there is no stabilising P, and no earlier gain may stand in.
         """
         x = np.array(x, float)
-        a = np.array(a, float, order="C")
-        b = np.array(b, float, order="C")
-        q = np.array(q, float, order="C")
-        self.problem = x, a, b, q
+        a, b, q = (np.array(each, float, order="C") for each in (a, b, q))
         n = len(x) if self._solver is None else len(self._solver.p)
         m = len(self._r)
         if (x.shape, a.shape, b.shape, q.shape) != (shapes := ((n,), (n, n), (n, m), (n, n))):
-            for name, matrix, shape in zip("xABQ", self.problem, shapes, strict=True):
+            for name, matrix, shape in zip("xABQ", (x, a, b, q), shapes, strict=True):
                 if matrix.shape != shape:
                     raise ValueError(f"{name} must have shape {shape}, not {matrix.shape}")
         if m > n:
             raise ValueError("B must not have more columns than rows")
+        return -self._feedback((x, a, b, q))
+
+    @property
+    def problem(self) -> tuple[Array, ...]:
+        return tuple(each.copy() for each in self._problem)
+
+    def _feedback(self, problem: tuple[Array, ...]) -> Array:
+        """Minus the input. The arrays are not checked or copied, and may be filled anew for the next step."""
+        self._problem = x, a, b, q = problem
         if self._solver is None:
-            self._solver = RiccatiSolver(n, self._r)
+            self._solver = RiccatiSolver(len(x), self._r)
         if self._solver.solve(a, b, q):
             self._gain = self._solver.gain.copy()
             self.p = self._solver.p.copy()
             self.residual = self._solver.residual
             self._failures_in_a_row = 0
-            return -self._gain.dot(x)
+            return self._gain.dot(x)
         self.residual = float("nan")
         self.failures += 1
         self._failures_in_a_row += 1
         if self._gain is None or self._failures_in_a_row > self._fallback_steps:
             raise NoSolution("the Riccati equation has no stabilising solution")
-        return -self._gain @ x
+        return self._gain @ x

@@ -70,7 +70,8 @@ class SwarmEnv(gymnasium.Env[Any, Any]):
         self.render_mode = _checked_mode(render_mode)
         self._batch = Batch(1, scenario, changes, period, observation, action, flaws, guard)
         self.metadata = {**self.metadata, "render_fps": 1 / self._batch.period}
-        self.observation_space, self.action_space = _spaces(self._batch, observation)
+        self.observation_space = _observation_space(self._batch, observation)
+        self.action_space = _action_space(self._batch)
 
     @property
     def state(self) -> State:
@@ -139,7 +140,8 @@ class SwarmVectorEnv(gymnasium.vector.VectorEnv[Any, Any, Any]):
         self.num_envs = int(num_envs)
         mode = getattr(gymnasium.vector, "AutoresetMode", str)(self._autoreset)  # from Gymnasium 1.1 on
         self.metadata = {**self.metadata, "render_fps": 1 / self._batch.period, "autoreset_mode": mode}
-        self.single_observation_space, self.single_action_space = _spaces(self._batch, observation)
+        self.single_observation_space = _observation_space(self._batch, observation)
+        self.single_action_space = _action_space(self._batch)
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
         self.action_space = batch_space(self.single_action_space, self.num_envs)
         self._chances: dict[int, np.random.Generator] = {}
@@ -208,13 +210,16 @@ def _checked_mode(render_mode: str | None) -> str | None:
     return render_mode
 
 
-def _spaces(batch: Batch, observation: str) -> tuple[spaces.Space[Any], spaces.Space[Any]]:
-    seen: spaces.Space[Any] = spaces.Box(-BOUND, BOUND, (batch.observations.size,), np.float32)
-    if observation == "image":
-        seen = spaces.Dict(moments=seen, image=spaces.Box(0, 255, SHAPE, np.uint8))
-    if size := batch.actions.size:
-        return seen, spaces.Box(-1.0, 1.0, (size,), np.float32)
-    return seen, spaces.Discrete(len(DIRECTIONS))
+def _observation_space(batch: Batch, kind: str) -> spaces.Space[Any]:
+    vector = spaces.Box(-BOUND, BOUND, (batch.observations.size,), np.float32)
+    return (
+        spaces.Dict(moments=vector, image=spaces.Box(0, 255, SHAPE, np.uint8)) if kind == "image" else vector
+    )
+
+
+def _action_space(batch: Batch) -> spaces.Space[Any]:
+    size = batch.actions.size
+    return spaces.Box(-1.0, 1.0, (size,), np.float32) if size else spaces.Discrete(len(DIRECTIONS))
 
 
 gymnasium.register(

@@ -1,6 +1,7 @@
 """The simulated table: the physics of one arena, a sensor, and a watchdog on the command."""
 
 import math
+import struct
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +14,8 @@ from swarm_sim._legacy import OldSimulator
 from swarm_sim._sensors.sensor import Sensor
 
 __all__ = ["Simulator", "compile_simulator"]
+
+_FIELDS = struct.Struct(f"{len(STOP)}d")
 
 
 class Simulator(OldSimulator):
@@ -32,6 +35,7 @@ class Simulator(OldSimulator):
         self._sensors = [Sensor(own, noise, index) for index, own in enumerate(camera_settings(settings))]
         self._overlaps = self._state.arenas["overlap"]
         self._steps = 0
+        self.time = 0.0
         self._command = np.zeros((1, len(STOP)))
         self._commanded_at = -math.inf
 
@@ -50,10 +54,6 @@ class Simulator(OldSimulator):
         return self._overlaps.item(0)
 
     @property
-    def time(self) -> float:
-        return self._steps * self._dt
-
-    @property
     def starved(self) -> bool:
         """Whether the watchdog has switched the actuators off."""
         return self.time - self._commanded_at > self._timeout
@@ -64,19 +64,25 @@ class Simulator(OldSimulator):
         return self._commanded_at > -math.inf
 
     def receive(self, command: Command) -> None:
-        self._command[0] = native(command, self._model.robot) if command.finite else STOP
+        if command.kind == Kind.INPUTS:
+            command = native(command, self._model.robot) if command.finite else STOP
+        _FIELDS.pack_into(self._command.data, 0, *(command if command.finite else STOP))
         self._commanded_at = self.time
 
     def measure(self) -> list[Detections | Frame]:
-        return [seen for sensor in self._sensors for seen in sensor.poll(self.time, self.state, self.objects)]
+        arrived: list[Detections | Frame] = []
+        for sensor in self._sensors:
+            sensor.poll(self.time, self._state.robots[0], self.objects, arrived)
+        return arrived
 
     def step(self) -> None:
-        if self.starved:
+        if self.time - self._commanded_at > self._timeout:
             self._command[0] = STOP
         if self.robots is not self._model.dynamics or "move" in vars(self.robots):  # it is not batched
             self._state.plugins = [self.robots]
         step(self._model, self._state, self._command)
         self._steps += 1
+        self.time = self._steps * self._dt
 
 
 def compile_simulator(settings: Settings) -> None:

@@ -17,8 +17,7 @@ _PARTS = {"simulator": compile_simulator, "tracker": compile_tracker, "controlle
 def _compile(part: str) -> None:
     _PARTS[part](load_settings("default", {"robots.sensing": "compass"}))
     if part == "tracker":  # it is the quickest, so it also takes what judges a run
-        state = np.zeros((2, 6))
-        moments(state[:, 0], state[:, 1], state[:, 2])
+        moments(*np.zeros((3, 2)))
 
 
 def main() -> None:

@@ -6,15 +6,18 @@ import math
 import numpy as np
 
 from swarm_controller.control._legacy import OldController
-from swarm_controller.estimation._estimator import Applied, Estimator
+from swarm_controller.estimation._estimator import Estimate, Estimator
+from swarm_controller.estimation._stragglers import Stragglers
 from swarm_controller.laws import Law, Refusal, name_of_law
-from swarm_controller.laws._stage import LawStage
+from swarm_controller.laws._stage import LawStage, Proposal, compile_laws
 from swarm_controller.planning._planner import Bypass, Planner, compile_planning
+from swarm_controller.planning._records import Reference
 from swarm_controller.safety._poses import NO_POSES_YET, PoseMonitor
+from swarm_controller.safety._response import ResponseMonitor
 from swarm_controller.safety._safety import Safety
-from swarm_controller.sdre import NoSolution, Sdre
+from swarm_controller.sdre import NoSolution
 from swarm_controller.supervisor._authority import Authority, Direct, Override
-from swarm_controller.supervisor._records import Feedback, Mode
+from swarm_controller.supervisor._records import Decision, Feedback, Mode
 from swarm_controller.supervisor._supervisor import Supervisor
 from swarm_core.data import IN_PART, STOP, Command, Pose, Tracks, clip
 from swarm_core.errors import BadInput, PluginFailure, one_line
@@ -28,6 +31,8 @@ from swarm_core.world import Moments, State, moments_of, world_of
 
 _TELEOP_TIMEOUT = 0.6  # s; it bridges a keyboard's delay before a held key repeats
 _FASTEST_TWIST = 100.0  # m/s and rad/s
+_PLANNING_PERIOD = 0.05  # s; the supervisor and the planner run this often, and the law in every step
+_HOLD = Mode.HOLD.value
 _NEAR = 3.0  # position tolerances from the goal within which a law is believed to be holding
 
 
@@ -47,13 +52,17 @@ class Controller(OldController):
         self._supervisor = Supervisor(self.robot)
         self._planner: Planner | Bypass | None = None
         self._safety = Safety(self.robot, responsive)
-        self._feedback = Feedback()
+        self._proposal: Proposal | None = None  # the law's last
         self._last_step: float | None = None
+        self._longest_step = settings.pose_timeout + 1 / settings.controller.rate
         self.objects = self._estimator.objects
         """One filter for each of the world's. Give its ``observe`` a stamp and a pose."""
         self.command = STOP
         self.mode = str(Mode.STOPPED)
-        self.reason = NO_POSES_YET
+        self._reason: str | None = NO_POSES_YET  # None until someone asks
+        self._plan: tuple[Decision, Reference] | None = None
+        self._planned_at = -math.inf
+        self._near_goal = False
         self.effort = 0.0
         self.failure = ""
         """Where and how a plugin has failed, until ``resume``."""
@@ -117,6 +126,21 @@ class Controller(OldController):
                 "so the larger part goes on alone"
             )
         return texts
+
+    @property
+    def reason(self) -> str:
+        """Why the robots are stopped, or a warning."""
+        if self._reason is None:
+            self._reason = ""
+            try:
+                self._reason = self._warnings()
+            except FAILURES as error:  # of a task
+                self.fail(error)
+        return self._reason
+
+    @reason.setter
+    def reason(self, text: str) -> None:
+        self._reason = text
 
     @property
     def distance(self) -> float:
@@ -223,7 +247,7 @@ class Controller(OldController):
         self._last_step = now
         if elapsed < 0:
             doubt = doubt or "the clock stepped back"
-        elif elapsed > self.settings.pose_timeout + 1 / self.settings.controller.rate:
+        elif elapsed > self._longest_step:
             doubt = doubt or "the controller was held up"
         try:
             if not doubt:
@@ -237,7 +261,9 @@ class Controller(OldController):
             self.command = self._override(self._authority.stop(now, self.latch))
         if response := self._safety.response:
             floor = self._estimator.floor.estimate
-            response.commanded(now, self.command, self._holding(), floor.friction + abs(floor.pull))
+            response.commanded(
+                now, self.command, self._near_goal and self.mode == _HOLD, floor.friction + abs(floor.pull)
+            )
         return self.command
 
     def wait(self, reason: str) -> Command:
@@ -248,31 +274,27 @@ class Controller(OldController):
     def _intend(self, task: Task | None, direct: Direct | None) -> None:
         self._supervisor.assign(task)
         self._authority.direct = direct
-        self._feedback = self._feedback._replace(report=Feedback().report)
+        self._plan = None
         self.intent += 1
-
-    def _holding(self) -> bool:
-        if self.mode != Mode.HOLD or self.task is None:
-            return False
-        return not self.task.mean_goal or self.distance < _NEAR * self.settings.task.position_tolerance
 
     def _decide(self, now: float, elapsed: float, doubt: str) -> Command:
         """Raises ``Refusal`` if the robots must stop."""
-        task = self.task
-        if self.misresponds and not self.latch:
-            self.stop(f"{self._safety.lasting_fault}; then call the resume service")
-        if reason := self.latch or doubt or self._safety.fault(now):
+        task = self._supervisor.task
+        authority = self._authority
+        if (fault := self._safety.lasting_fault) and not authority.latch:
+            self.stop(f"{fault}; then call the resume service")
+        if reason := authority.latch or doubt or self._safety.fault(now):
             raise Refusal(reason)
-        for index in task.needed_objects if task else ():
+        for index in task.needed_objects if task and self.objects else ():
             if reason := self.objects[index].fault(now):
                 raise Refusal(reason)
         state = self._estimator.state(now)
         try:
-            if not self._authority.direct:
+            if not authority.direct:
                 self._laws.check(state, task)
         except NoSolution as error:
             raise Refusal(str(error)) from None
-        if override := self._authority.override(now, task is not None):
+        if override := authority.override(now, task is not None):
             return self._override(override)
         try:
             return self._steer(state, elapsed)
@@ -281,24 +303,38 @@ class Controller(OldController):
             raise Refusal(self.latch) from None
 
     def _steer(self, state: State, elapsed: float) -> Command:
-        law = self.law
-        poses = self._safety.poses
-        self._planner = self._planner or self._laws.planner()
-
         estimate = self._estimator.estimate(state)
-        decision = self._supervisor.decide(estimate, elapsed, self._feedback, poses.sees_the_swarm)
-        reference = self._planner.plan(estimate, decision)
-        proposal = self._laws.propose(estimate, reference, decision.task)
-        command = self._safety.limited(proposal.command, law.command)
-
-        in_contact = bool(reference.push) and (proposal.followed or not decision.task.mean_goal)
-        self._estimator.commanded(state, Applied(command, in_contact, law.moves_as_one, proposal.yaw))
-        self._feedback = Feedback(reference.report, proposal.followed, law.given_up, proposal.yaw)
-        self.mode = proposal.mode
-        concessions = () if self.reached else self.concessions
-        warnings = poses.warning, *concessions, self._supervisor.warning(estimate.steered)
-        self.reason = f"{IN_PART}: " * self.in_part + "; ".join(filter(None, warnings))
+        plan = self._plan
+        if plan is None or plan[1].searching or state.time - self._planned_at >= _PLANNING_PERIOD - 1e-6:
+            plan = self._plan = self._replan(estimate, state.time - self._planned_at if plan else elapsed)
+        decision, reference = plan
+        proposed, self.mode, followed, yaw = self._proposal = self._laws.propose(
+            estimate, reference, decision.task
+        )
+        law = self._laws.law
+        command = self._safety.limited(proposed, law.command)
+        in_contact = reference.push is not None and (followed or not decision.task.mean_goal)
+        self._estimator.commanded(state, command, in_contact, law.moves_as_one, yaw)
+        self._reason = None
         return command
+
+    def _replan(self, estimate: Estimate, elapsed: float) -> tuple[Decision, Reference]:
+        feedback = Feedback()
+        if self._proposal:
+            report = self._plan[1].report if self._plan else feedback.report
+            feedback = Feedback(report, self._proposal.followed, self.law.given_up, self._proposal.yaw)
+        self._planner = self._planner or self._laws.planner()
+        self._planned_at = estimate.state.time
+        decision = self._supervisor.decide(estimate, elapsed, feedback, self._safety.poses.sees_the_swarm)
+        near = _NEAR * self.settings.task.position_tolerance
+        self._near_goal = not decision.task.mean_goal or self._supervisor.way_to_go < near
+        return decision, self._planner.plan(estimate, decision)
+
+    def _warnings(self) -> str:
+        """While the law steers."""
+        concessions = () if self.reached else self.concessions
+        warnings = self._safety.poses.warning, *concessions, self._supervisor.warning()
+        return f"{IN_PART}: " * self.in_part + "; ".join(filter(None, warnings))
 
     def _override(self, override: Override) -> Command:
         """The stages forget their plans, since the robots do not follow them."""
@@ -309,8 +345,7 @@ class Controller(OldController):
         self.mode = str(mode)
         self.reason = "; ".join(filter(None, (warning, reason)))
         if self._planner:
-            self._planner = None
-            self._feedback = Feedback()
+            self._planner = self._plan = self._proposal = None
             for stage in (self._estimator, self._supervisor, self._laws):
                 stage.restart()
         return command if command is STOP else self._safety.limited(command, self.obey)
@@ -321,9 +356,11 @@ def compile_controller(settings: Settings) -> None:
     state = _one_robot()
     PoseMonitor(settings).inspect(state.tracks, state.moments)
     estimator = Estimator(robot_of(settings))
-    for stamp in (0.0, 1.0):
-        estimator.estimate(State(stamp, stamp, state.tracks, state.moments))
-    Sdre([[1.0]]).control([0.0], [[0.0]], [[1.0]], [[1.0]])
+    estimator.estimate(state)
+    estimator.commanded(state, STOP, False, True, 0.0)
+    Stragglers(robot_of(settings)).compile()
+    ResponseMonitor(robot_of(settings)).compile(state.tracks)
+    compile_laws(settings)
     if not world_of(settings).plain or settings.task.kind != "move":
         compile_task(settings)
 

@@ -10,10 +10,12 @@ from swarm_controller.estimation._floor import FloorEstimate, FloorFilter
 from swarm_controller.estimation._mean import MeanFilter, MeanState, effective_coherence
 from swarm_controller.estimation._objects import ObjectFilter
 from swarm_controller.estimation._stragglers import Stragglers, without
-from swarm_core.data import STOP, Array, Command, ObjectTrack, Tracks
-from swarm_core.robots import Demand, RobotModel
+from swarm_core.data import Array, Command, ObjectTrack, Tracks
+from swarm_core.robots import RobotModel
 from swarm_core.tasks import Scene
 from swarm_core.world import Moments, State, moments_of, world_of
+
+_NO_OBJECTS = np.empty((0, 3))
 
 
 class Estimate(NamedTuple):
@@ -21,20 +23,17 @@ class Estimate(NamedTuple):
     """The robots that are steered: not the dead, the stuck, or those that were left behind."""
     mean: MeanState
     floor: FloorEstimate
-    steered: Scene
-    everyone: Scene
-    """It is ``steered`` itself if no robot is left out."""
+    seen: State
+    """All robots. It is ``state`` itself if none is left out."""
 
-
-class Applied(NamedTuple):
-    """What was sent in the last step, and how."""
-
-    command: Command = STOP
-    in_contact: bool = False
-    """Whether the swarm presses on walls or objects, so that a push does not become acceleration."""
-    moves_as_one: bool = True
-    yaw: float = math.nan
-    """The swarm's, as the law believes it, rad."""
+    def scenes(self) -> tuple[Scene, Scene]:
+        """Of everyone, and of the steered. They are one object if no robot is left out."""
+        state, seen = self.state, self.seen
+        objects = state.objects if state._object_count else _NO_OBJECTS
+        steered = Scene(state.moments, state.tracks.x, state.tracks.y, objects)
+        return steered if seen is state else Scene(
+            seen.moments, seen.tracks.x, seen.tracks.y, objects
+        ), steered
 
 
 class Estimator:
@@ -54,24 +53,26 @@ class Estimator:
         """Of the ``steered``."""
         self._mean: MeanFilter | None = None
         self.floor = FloorFilter(robot)
-        self._applied = Applied()
+        self._in_contact = False
+        self._moves_as_one = True
 
     def restart(self) -> None:
         """The robots are not being steered, so the filters lose their inputs."""
         if self._mean:
             self._mean = None
             self.floor = FloorFilter(self._robot)
-            self._applied = self._applied._replace(in_contact=False)
+            self._in_contact = False
 
     def observe(self, tracks: Tracks, left_behind: Array) -> None:
         """``left_behind`` holds ids."""
         self.tracks = steered = tracks
-        self.seen = moments_of(tracks, self._robot.settings.robots.count)
-        tracks.objects = self.objects_at(tracks.stamp)
-        if self.stragglers and math.isfinite(self.seen.variance):
-            steered = self.stragglers.sift(tracks, self._applied.in_contact, self._applied.moves_as_one)
-        self.steered = steered = without(steered, left_behind)
-        self.swarm = self.seen if steered is tracks else moments_of(steered, 0)
+        self.seen = seen = moments_of(tracks, self._robot.settings.robots.count)
+        if self.objects or tracks.objects:
+            tracks.objects = self.objects_at(tracks.stamp)
+        if self.stragglers and math.isfinite(seen.xx + seen.yy):
+            steered = self.stragglers.sift(tracks, self._in_contact, self._moves_as_one)
+        self.steered = steered = without(steered, left_behind) if len(left_behind) else steered
+        self.swarm = seen if steered is tracks else moments_of(steered, 0)
 
     def objects_at(self, now: float) -> dict[int, ObjectTrack]:
         """Those whose poses are fresh."""
@@ -85,27 +86,28 @@ class Estimator:
 
     def estimate(self, state: State) -> Estimate:
         """Predicted to ``state.time``, from the late poses and the commands sent since."""
-        self._mean = self._mean or MeanFilter(self._robot, state)
-        self._mean.floor = floor = self.floor.estimate
-        self._mean.measured(state.stamp, state.moments)
-        objects = state.objects if self.objects else _NO_OBJECTS
-        steered = everyone = Scene(state.moments, state.tracks.x, state.tracks.y, objects)
+        mean = self._mean = self._mean or MeanFilter(self._robot, state)
+        mean.take_floor(floor := self.floor.estimate)
+        mean.measured(state.stamp, state.moments)
+        seen = state
         if self.tracks and self.tracks is not state.tracks:
-            everyone = Scene(self.seen, self.tracks.x, self.tracks.y, objects)
-        return Estimate(state, self._mean.state(state.time), floor, steered, everyone)
+            seen = State(state.time, state.stamp, self.tracks, self.seen)
+        return Estimate(state, mean.state(state.time), floor, seen)
 
-    def commanded(self, state: State, applied: Applied) -> None:
+    def commanded(
+        self, state: State, command: Command, in_contact: bool, moves_as_one: bool, yaw: float
+    ) -> None:
+        """What was sent. A push ``in_contact`` with walls or objects does not become acceleration.
+
+        ``yaw`` is the swarm's, as the law believes it, rad.
+        """
         assert self._mean
-        self._applied = applied
-        free = not applied.in_contact
-        own, common, turn = self._robot.nominal.demand(applied.command)
-        own *= effective_coherence(state.moments) * free
-        self._mean.commanded(state.time, Demand(own, common * free, turn), applied.command)
-        yaw = applied.yaw if own else 0.0
-        if free and applied.moves_as_one and self._robot.inertial and math.isfinite(yaw):
+        self._in_contact, self._moves_as_one = in_contact, moves_as_one
+        own, common, turn = self._robot.nominal.demand(command)
+        own, common = (0.0, 0.0) if in_contact else (own * effective_coherence(state.moments), common)
+        self._mean.commanded(state.time, (own, common, turn), command)
+        yaw = yaw if own else 0.0
+        if not in_contact and moves_as_one and self._robot.inertial and math.isfinite(yaw):
             self.floor.learn(state, own * cmath.rect(1, yaw) + common + self._mean.residual)
         else:
             self.floor.forget_window()
-
-
-_NO_OBJECTS = np.empty((0, 3))

@@ -40,11 +40,6 @@ class FloorEstimate(NamedTuple):
     slides: bool = False
     """Whether the robots glide downhill unless they push."""
 
-    def acceleration(self, velocity: complex, push: complex, dt: float) -> complex:
-        """What the floor adds to ``push`` over the next ``dt``, s."""
-        stopping = velocity / dt + push + self.pull
-        return self.pull - stopping * min(1.0, self.friction / (abs(stopping) or 1.0))
-
 
 class FloorFilter:
     def __init__(self, robot: RobotModel) -> None:

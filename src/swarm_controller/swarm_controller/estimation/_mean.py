@@ -3,18 +3,17 @@
 The model is  p'' = push + floor + residual - drag p'  for the position, and likewise for the yaw.
 """
 
-import cmath
 import math
-from collections import deque
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from swarm_controller.estimation._floor import FloorEstimate
 from swarm_core.compilation import compiled
-from swarm_core.data import STOP, Array, Command, wrap
-from swarm_core.robots import Demand, RobotModel, drag_response
-from swarm_core.world import Moments, State
+from swarm_core.data import STOP, Array, Command
+from swarm_core.robots import RobotModel
+from swarm_core.robots._shared import compiled_drag_response
+from swarm_core.world import Moments, State, cos_sin
 from swarm_core.world._shared import kalman_gains, predict_covariance
 
 LEAST_COHERENCE = 0.1
@@ -22,12 +21,19 @@ LEAST_COHERENCE = 0.1
 _MODEL_ERROR = 0.3  # how wrong a commanded acceleration may be, as a share of it
 _PROCESS_NOISE = 0.005  # m/s/√s at the least, about twice the Brownian noise
 _YAW_PROCESS_NOISE = 0.02  # rad/s/√s, likewise
+
+# The rows of the filter's table. The first two are the state at the last measurement, and at the last
+# prediction: the time, x, y, vx, vy, the yaw and its rate. Each input is a time, the push in the robot's
+# frame and in the map's, m/s^2, and the spin, rad/s^2.
+_ANCHOR, _LATEST, _COVARIANCE, _MODEL, _FLOOR, _INPUTS = range(6)
 _POSITION, _YAW = 0, 3  # where each one's covariance begins
+_DRAG, _ANGULAR_DRAG, _NOISE, _YAW_NOISE, _COUNT = range(5)
 
 
 def effective_coherence(swarm: Moments) -> float:
     """The share of each robot's own thrust that moves the mean."""
-    return 1.0 if math.isnan(swarm.coherence) else max(swarm.coherence, LEAST_COHERENCE)
+    coherence = swarm.coherence
+    return coherence if coherence > LEAST_COHERENCE else 1.0 if math.isnan(coherence) else LEAST_COHERENCE
 
 
 class MeanState(NamedTuple):
@@ -40,22 +46,6 @@ class MeanState(NamedTuple):
     yaw_rate: float
 
 
-class _Input(NamedTuple):
-    time: float
-    own: complex  # m/s^2, in the robot's frame
-    common: complex  # m/s^2, in the map frame
-    spin: float  # rad/s^2
-    command: Command = STOP
-
-
-@compiled(error_model="numpy")
-def _gains(
-    covariance: Array, at: int, dt: float, drag: float, process_noise: float, noise: float, square: float
-) -> tuple[float, float]:
-    predict_covariance(covariance, at, dt, math.exp(-drag * dt), process_noise**2)
-    return kalman_gains(covariance, at, square, noise)
-
-
 class MeanFilter:
     """A Kalman filter at the time of the last measurement, and a prediction from there to now.
 
@@ -66,101 +56,130 @@ class MeanFilter:
     def __init__(self, robot: RobotModel, state: State) -> None:
         tracks = state.tracks
         swarm = state.moments
-        self._sensor = robot.settings.sensor
+        sensor = robot.settings.sensor
         self._nominal = nominal = robot.nominal
-        self._drag, self._angular_drag = float(nominal.drag), float(nominal.angular_drag)
-        self._measures_yaw = not (nominal.holonomic or nominal.interface.has_compass)
-        velocity = complex(tracks.vx.mean(), tracks.vy.mean())
+        measures_yaw = not (nominal.holonomic or nominal.interface.has_compass)
         yaw = 0.0 if math.isnan(swarm.yaw) else swarm.yaw
-        rate = float(tracks.yaw_rate.mean()) if self._measures_yaw else 0.0
-        self._anchor = MeanState(state.stamp, swarm.position, velocity, yaw, rate)
-        self._latest = self._anchor
-        self._inputs = deque([_Input(-math.inf, 0j, 0j, 0.0)])
-        self._count = swarm.size
-        self._covariance = np.array(
-            [self._sensor.position_noise**2, 0, 0.01, self._sensor.yaw_noise**2, 0, 0.01]
+        rate = tracks.yaw_rate.mean() * measures_yaw
+        self._table = table = np.zeros((_INPUTS + 64, 7))
+        table[[_ANCHOR, _LATEST]] = (
+            state.stamp,
+            swarm.x,
+            swarm.y,
+            tracks.vx.mean(),
+            tracks.vy.mean(),
+            yaw,
+            rate,
         )
-        self.floor = FloorEstimate()
+        table[_COVARIANCE, :6] = sensor.position_noise**2, 0, 0.01, sensor.yaw_noise**2, 0, 0.01
+        noises = sensor.position_noise, sensor.yaw_noise if measures_yaw else math.nan
+        table[_MODEL, :5] = nominal.drag, nominal.angular_drag, *noises, swarm.size
+        table[_INPUTS, 0] = -math.inf
+        self._end = _INPUTS + 1  # of the inputs
+        self._floor = FloorEstimate()
         self.residual = 0j
-        """Of the model's nominal motion, when it was last worked out, m/s^2."""
+        """Of the model's nominal motion under the last command, m/s^2."""
 
-    def commanded(self, now: float, demand: Demand, command: Command = STOP) -> None:
-        linear, angular = self._nominal.gains
+    def commanded(self, now: float, demand: tuple[complex, complex, float], command: Command = STOP) -> None:
+        nominal = self._nominal
+        linear, angular = nominal.gains
         own, common, turn = demand
-        self._inputs.append(_Input(now, linear * own, linear * common, angular * turn, command))
+        common, spin = linear * common, angular * turn
+        if nominal.has_residual:
+            _, position, velocity, yaw, rate = self.state(now)
+            row = position.real, position.imag, yaw, velocity.real, velocity.imag, rate
+            push, twist = nominal.residual(np.array([row]), command)
+            self.residual = complex(push[0])
+            common, spin = common + self.residual, spin + float(twist[0])
+        if self._end == len(self._table):
+            self._table = np.vstack([self._table, self._table])
+        _note(self._table, self._end, now + 0.0, linear * own + 0j, common + 0j, spin + 0.0)
+        self._end += 1
 
-    def state(self, now: float) -> MeanState:
-        if self._latest.time >= self._inputs[-1].time:
-            self._latest = self._advance(self._latest, self._inputs[-1], now)
-        else:
-            self._latest = self._replay(self._latest, now)
-        return self._latest
+    def take_floor(self, floor: FloorEstimate) -> None:
+        if floor is not self._floor:
+            self._floor = floor
+            self._table[_FLOOR, :3] = floor.pull.real, floor.pull.imag, floor.friction
 
     def measured(self, stamp: float, swarm: Moments) -> None:
-        dt = stamp - self._anchor.time
+        self._end = _correct(self._table, self._end, stamp + 0.0, swarm.size, swarm.x, swarm.y, swarm.yaw)
+
+    def state(self, now: float) -> MeanState:
+        return MeanState._make(_predict(self._table, self._end, _LATEST, now + 0.0))
+
+
+@compiled(allocates=False)
+def _note(table: Array, row: int, time: float, own: complex, common: complex, spin: float) -> None:
+    for column, value in enumerate((time, own.real, own.imag, common.real, common.imag, spin)):
+        table[row, column] = value
+
+
+@compiled(allocates=False, error_model="numpy")
+def _predict(table: Array, end: int, row: int, until: float) -> tuple[Any, ...]:
+    """Move the state in that ``row`` on, through the inputs. Returns the fields of a ``MeanState``."""
+    time, x, y, vx, vy, yaw, rate = table[row]
+    position, velocity = complex(x, y), complex(vx, vy)
+    pull, friction = complex(table[_FLOOR, 0], table[_FLOOR, 1]), table[_FLOOR, 2]
+    for k in range(_INPUTS, end):
+        dt = (min(table[k + 1, 0], until) if k + 1 < end else until) - time
         if dt <= 0:
-            return
-        _, position, velocity, yaw, rate = self._replay(self._anchor, stamp)
-        push = 0.0
-        spin = 0.0
-        while True:
-            held = self._inputs[0]
-            push = max(push, abs(held.own) + abs(held.common))
-            spin = max(spin, abs(held.spin))
-            if len(self._inputs) == 1 or self._inputs[1].time > stamp:
-                break
-            self._inputs.popleft()
+            continue
+        decay, first, second = compiled_drag_response(table[_MODEL, _ANGULAR_DRAG], dt)
+        turn = first * rate + second * table[k, 5]
+        rate = decay * rate + first * table[k, 5]
+        push = complex(table[k, 1], table[k, 2]) * complex(*cos_sin(yaw + turn / 2))
+        push += complex(table[k, 3], table[k, 4]) + pull
+        if friction:
+            stopping = velocity / dt + push
+            push -= stopping * min(1.0, friction / (abs(stopping) + 1e-300))
+        decay, first, second = compiled_drag_response(table[_MODEL, _DRAG], dt)
+        position += first * velocity + second * push
+        velocity = decay * velocity + first * push
+        yaw += turn
+        time = min(table[k + 1, 0], until) if k + 1 < end else until
+    values = time, position.real, position.imag, velocity.real, velocity.imag, yaw, rate
+    for column, value in enumerate(values):
+        table[row, column] = value
+    return time, position, velocity, yaw, rate
 
-        error = swarm.position - position
-        if swarm.size == self._count:
-            noise = self._sensor.position_noise**2 / swarm.size + 1e-8
-            process_noise = _PROCESS_NOISE + _MODEL_ERROR * push
-            square = abs(error) ** 2 / 2
-            first, second = _gains(self._covariance, _POSITION, dt, self._drag, process_noise, noise, square)
-            position = position + first * error
-            velocity = velocity + second * error
-        else:  # the mean jumped because robots came or went, not because they moved
-            position = swarm.position
-            self._count = swarm.size
-        if self._measures_yaw and math.isfinite(swarm.yaw):
-            turn = wrap(swarm.yaw - yaw)
-            noise = self._sensor.yaw_noise**2 / swarm.size + 1e-6
-            process_noise = _YAW_PROCESS_NOISE + _MODEL_ERROR * spin
-            first, second = _gains(
-                self._covariance, _YAW, dt, self._angular_drag, process_noise, noise, turn**2
-            )
-            yaw = yaw + first * turn
-            rate = rate + second * turn
-        self._anchor = MeanState(stamp, position, velocity, yaw, rate)
-        self._latest = self._anchor
 
-    def _replay(self, state: MeanState, until: float) -> MeanState:
-        active = self._inputs[0]
-        for following in self._inputs:
-            if following.time >= until:
-                break
-            if following.time > state.time:
-                state = self._advance(state, active, following.time)
-            active = following
-        return self._advance(state, active, until)
+@compiled(allocates=False, error_model="numpy")
+def _correct(table: Array, end: int, stamp: float, count: int, x: float, y: float, yaw: float) -> int:
+    """Fold in the mean of ``count`` robots, unless it is old. Returns the end of the inputs that are left."""
+    dt = stamp - table[_ANCHOR, 0]
+    if dt <= 0:
+        return end
+    _predict(table, end, _ANCHOR, stamp)
+    push = spin = 0.0
+    held = _INPUTS
+    for k in range(_INPUTS, end):
+        if table[k, 0] <= stamp:
+            held = k
+            push = max(push, math.hypot(table[k, 1], table[k, 2]) + math.hypot(table[k, 3], table[k, 4]))
+            spin = max(spin, abs(table[k, 5]))
+    for k in range(held, end):
+        for column in range(6):
+            table[_INPUTS + k - held, column] = table[k, column]
 
-    def _advance(self, state: MeanState, held: _Input, until: float) -> MeanState:
-        dt = until - state.time
-        if dt <= 0:
-            return state
-        spin = held.spin
-        if self._nominal.has_residual:
-            place, velocity = state.position, state.velocity
-            row = place.real, place.imag, state.yaw, velocity.real, velocity.imag, state.yaw_rate
-            linear, angular = self._nominal.residual(np.array([row]), held.command)
-            self.residual = complex(linear[0])
-            spin += float(angular[0])
-        decay, first, second = drag_response(self._angular_drag, dt)
-        turn = first * state.yaw_rate + second * spin
-        rate = decay * state.yaw_rate + first * spin
-        push = held.own * cmath.rect(1, state.yaw + turn / 2) + held.common + self.residual
-        if self.floor.friction or self.floor.pull:
-            push += self.floor.acceleration(state.velocity, push, dt)
-        decay, first, second = drag_response(self._drag, dt)
-        position = state.position + first * state.velocity + second * push
-        return MeanState(until, position, decay * state.velocity + first * push, state.yaw + turn, rate)
+    state, model, covariance = table[_ANCHOR], table[_MODEL], table[_COVARIANCE]
+    dx, dy = x - state[1], y - state[2]
+    first, second = 1.0, 0.0  # if robots came or went, the mean has jumped without moving
+    if count == model[_COUNT]:
+        density = (_PROCESS_NOISE + _MODEL_ERROR * push) ** 2
+        predict_covariance(covariance, _POSITION, dt, math.exp(-model[_DRAG] * dt), density)
+        noise = model[_NOISE] ** 2 / count + 1e-8
+        first, second = kalman_gains(covariance, _POSITION, (dx * dx + dy * dy) / 2, noise)
+    model[_COUNT] = count
+    for column, change in enumerate((first * dx, first * dy, second * dx, second * dy)):
+        state[1 + column] += change
+    if math.isfinite(yaw + model[_YAW_NOISE]):
+        turn = yaw - state[5]
+        turn -= math.tau * np.rint(turn / math.tau)
+        density = (_YAW_PROCESS_NOISE + _MODEL_ERROR * spin) ** 2
+        predict_covariance(covariance, _YAW, dt, math.exp(-model[_ANGULAR_DRAG] * dt), density)
+        first, second = kalman_gains(covariance, _YAW, turn**2, model[_YAW_NOISE] ** 2 / count + 1e-6)
+        state[5] += first * turn
+        state[6] += second * turn
+    for column in range(7):
+        table[_LATEST, column] = state[column]
+    return end - held + _INPUTS

@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from swarm_core.compilation import compiled
 from swarm_core.data import Array, Tracks
 from swarm_core.robots import RobotModel
 from swarm_core.settings import Settings
@@ -47,6 +48,38 @@ def without(tracks: Tracks, ids: Array) -> Tracks:
     return replace(tracks, **{name: getattr(tracks, name)[kept] for name in arrays})
 
 
+@compiled(error_model="numpy")
+def _median_motion(values: Array, anchors: Array) -> tuple[complex, bool, bool]:
+    """Of a sample, as x + iy; whether most agree with it; and whether any has moved. NaN counts as none."""
+    stride = (len(values) + _SAMPLE - 1) // _SAMPLE
+    count = (len(values) + stride - 1) // stride
+    parts = np.zeros((2, count))
+    for k in range(count):
+        motion = values[k * stride] - anchors[k * stride]
+        if math.isfinite(motion.real + motion.imag):
+            parts[0, k], parts[1, k] = motion.real, motion.imag
+    usual = complex(_middle(parts[0]), _middle(parts[1]))
+    alike = moved = 0
+    for k in range(count):
+        off = complex(parts[0, k], parts[1, k]) - usual
+        alike += off.real**2 + off.imag**2 < _ALIKE**2 * (usual.real**2 + usual.imag**2)
+        moved += parts[0, k] != 0 or parts[1, k] != 0
+    return usual, alike >= _QUORUM * count, moved > 0
+
+
+@compiled(allocates=False)
+def _middle(values: Array) -> float:
+    """The upper median. Counting is quick for so few, and a sort takes seconds to compile."""
+    for value in values:
+        below = equal = 0
+        for k in range(len(values)):
+            below += values[k] < value
+            equal += values[k] == value
+        if below <= len(values) // 2 < below + equal:
+            return value
+    return 0.0
+
+
 class _Strikes:
     """For one kind of motion. Arrays are [N], in the order of rising ids."""
 
@@ -59,15 +92,11 @@ class _Strikes:
 
     def usual(self, values: Array) -> complex:
         """The median motion since the last verdict, once it is time for another; until then 0."""
-        some = slice(None, None, math.ceil(len(values) / _SAMPLE))
-        motion = values[some] - self.anchor[some]
-        motion = np.where(np.isfinite(motion), motion, 0)
-        middle = len(motion) // 2
-        usual = complex(np.sort(motion.real)[middle], np.sort(motion.imag)[middle])
-        if abs(usual) >= self._step and (np.abs(motion / usual - 1) < _ALIKE).mean() >= _QUORUM:
+        usual, agreed, moved = _median_motion(values, self.anchor)
+        if abs(usual) >= self._step and agreed:
             return usual
-        if abs(usual) >= self._step or not motion.any():
-            self.anchor = values.astype(complex)
+        if abs(usual) >= self._step or not moved:
+            self.anchor = values.copy()
         return 0j
 
     def idle(self, values: Array, usual: complex) -> Array:
@@ -76,10 +105,11 @@ class _Strikes:
         return (share.real < _IDLE) & (np.abs(share) < 2 * _IDLE)
 
     def judge(self, values: Array, usual: complex, guilty: Array) -> None:
-        followed = np.abs((values - self.anchor) / usual - 1) < _ALIKE
-        self.counts = (self.counts + guilty - followed).clip(0, 2 * self._enough)
-        self.out = np.where(self.out, self.counts > 0, self.counts >= self._enough)
-        self.anchor = values.astype(complex)
+        if np.count_nonzero(guilty) or np.count_nonzero(self.counts):
+            followed = np.abs((values - self.anchor) / usual - 1) < _ALIKE
+            self.counts = (self.counts + guilty - followed).clip(0, 2 * self._enough)
+            self.out = np.where(self.out, self.counts > 0, self.counts >= self._enough)
+        self.anchor = values.copy()
 
     def carry_over(self, rows: Array, known: Array) -> None:
         self.counts = self.counts[rows] * known
@@ -119,30 +149,46 @@ class Stragglers:
             self._looked_at = tracks.stamp
             self._objects = tracks.objects
             self._look(tracks, pressing, together)
-        return without(tracks, self.left_out)
+        return without(tracks, self.left_out) if self.warning else tracks
+
+    def compile(self) -> None:
+        self._travel.usual(np.zeros(1, complex))
 
     def _look(self, tracks: Tracks, pressing: bool, together: bool) -> None:
-        order: Array | slice = slice(None)
-        if not np.array_equal(tracks.id, self._ids):
+        places = np.empty(len(tracks.id), complex)
+        places.real, places.imag = tracks.x, tracks.y
+        yaws = tracks.yaw.astype(complex)
+        if np.count_nonzero(tracks.age):
+            places[tracks.age > 0] = yaws[tracks.age > 0] = math.nan
+        judged = tracks.id.tobytes() != self._ids.tobytes()
+        if judged:
             order = np.argsort(tracks.id, kind="stable")
             self._follow_ids(tracks.id[order])
-        places = (tracks.x + 1j * tracks.y)[order]
-        yaws = tracks.yaw[order]
-        if (unseen := tracks.age[order] > 0).any():
-            places = np.where(unseen, math.nan, places)
-            yaws = np.where(unseen, math.nan, yaws)
+            places, yaws = places[order], yaws[order]
         if self._coasting:
             self._walled_in_at[self._walled_in(places, 0j)] = tracks.stamp
         if not (together and self._travels_as_one):
+            judged |= bool(self.warning)
             self._travel.out[:] = False
         elif travel := self._travel.usual(places):
+            judged = True
             idle = self._travel.idle(places, travel)
-            excused = self._touching(places, idle) if pressing else self._walled_in(places, travel)
-            excused |= tracks.stamp - self._walled_in_at < self._coasting
-            self._travel.judge(places, travel, idle & ~excused)
+            if np.count_nonzero(idle):
+                idle &= ~(self._touching(places, idle) if pressing else self._walled_in(places, travel))
+                idle &= tracks.stamp - self._walled_in_at >= self._coasting
+            self._travel.judge(places, travel, idle)
         if turn := self._turns_as_one and self._turning.usual(yaws):
+            judged = True
             idle = self._turning.idle(yaws, turn)
-            self._turning.judge(yaws, turn, idle & ~self._touching(places, idle) if pressing else idle)
+            if pressing and np.count_nonzero(idle):
+                idle &= ~self._touching(places, idle)
+            self._turning.judge(yaws, turn, idle)
+        if judged and (
+            self.warning or np.count_nonzero(self._travel.out) or np.count_nonzero(self._turning.out)
+        ):
+            self._leave_out()
+
+    def _leave_out(self) -> None:
         out = self._travel.out | self._turning.out
         left_out = self._ids[out] if out.mean() < 0.5 else self.left_out
         if not np.array_equal(left_out, self.left_out):

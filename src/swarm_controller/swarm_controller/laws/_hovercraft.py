@@ -17,8 +17,9 @@ from swarm_controller.laws._law import HeadingsDrifted, Law, Refusal, require_al
 from swarm_controller.planning._trajectory import Setpoint, TurnMoveTurn
 from swarm_controller.sdre import Sdre
 from swarm_controller.supervisor._records import Mode
+from swarm_core.compilation import compiled
 from swarm_core.data import Array, Command, Kind, clip, wrap
-from swarm_core.robots import GRAVITY, Demand, RobotModel
+from swarm_core.robots import GRAVITY, RobotModel
 from swarm_core.world import State
 
 DISCOUNT = 0.05
@@ -30,6 +31,8 @@ _DRIFT = (
     0.1  # of coherence; a larger fall between two measurements, plus five times this a second, is a fault
 )
 _DRIFT_TIME = 1.0  # s
+_LARGEST_SLIP = 0.1  # m and m/s to the side; a larger error steers no harder
+_MOVE = Mode.MOVE
 _SLOPE = "the floor slopes by about {:.2g}°, so the robots must point along the slope to stay put"
 
 
@@ -71,34 +74,47 @@ def coefficients(
     b : [6, 2]
     q : [6, 6]
     """
-    nominal = robot.nominal
-    tuning = robot.settings.controller
-    yaw = float(error[4])
-    rate = float(error[5])
+    _, a, b, q = problem = _empty_problem()
+    _fill(*problem, *error.tolist(), planned, applied, coherence, 0.0, *_constants(robot))
+    return a, b, q
+
+
+def _empty_problem() -> tuple[Array, ...]:
+    return np.zeros(6), np.zeros((6, 6)), np.zeros((6, 2)), np.zeros((6, 6))
+
+
+def _constants(robot: RobotModel) -> tuple[float, ...]:
+    nominal, tuning = robot.nominal, robot.settings.controller
+    return (
+        nominal.drag,
+        nominal.sideways_drag,
+        nominal.angular_drag,
+        tuning.position_gain,
+        tuning.heading_gain,
+    )
+
+
+@compiled(allocates=False, error_model="numpy")
+def _fill(x: Array, a: Array, b: Array, q: Array, *values: float) -> None:
+    """With the error and its ``coefficients``, A less the discount."""
+    for i in range(6):
+        x[i] = values[i]
+    yaw, rate = x[4], x[5]
+    planned, applied, coherence, discount = values[6:10]
+    drag, sideways_drag, angular_drag, position_gain, heading_gain = values[10:]
     half = math.sin(yaw / 2) / (yaw / 2) if yaw else 1.0
-    a = np.zeros((6, 6))
-    b = np.zeros((6, 2))
-    q = np.zeros((6, 6))
-    a[0, 1] = 1.0
-    a[2, 3] = 1.0
-    a[4, 5] = 1.0
-    b[5, 1] = 1.0
-    a[1, 1] = -nominal.drag
-    a[3, 3] = -nominal.sideways_drag
-    a[5, 5] = -nominal.angular_drag
+    for i, decay in enumerate((0.0, drag, 0.0, sideways_drag, 0.0, angular_drag)):
+        a[i, i] = -decay - discount
+    a[0, 1] = a[2, 3] = a[4, 5] = b[5, 1] = 1.0
     a[1, 4] = -coherence * planned * half * math.sin(yaw / 2)
     a[3, 4] = coherence * applied * half * math.cos(yaw / 2)
     b[1, 0] = coherence * math.cos(yaw)
-    along = tuning.position_gain**2
-    turn = tuning.heading_gain**2
+    along = position_gain**2
+    turn = heading_gain**2
     across = (turn * _STEERING) ** 2
     weight = 1 + 0.01 * (yaw**2 + rate**2)
     for i, diagonal in enumerate((along**2, along, across, across / along, turn**2, turn)):
         q[i, i] = weight * diagonal
-    return a, b, q
-
-
-_DISCOUNTING = DISCOUNT * np.eye(6)
 
 
 class HovercraftLaw(Law):
@@ -110,6 +126,7 @@ class HovercraftLaw(Law):
         self._compass = self.robot.nominal.interface.has_compass
         self._checked = -math.inf, 0.0  # the last stamp, and the coherence then
         self._drifted_at = math.inf
+        self._problem = _empty_problem()
 
     def restart(self) -> None:
         self._trajectory: TurnMoveTurn | None = None
@@ -120,7 +137,10 @@ class HovercraftLaw(Law):
 
     def check(self, state: State) -> None:
         require_steerable(self.robot, inertial=True, holonomic=False)
-        if not self._compass and not self._is_drifting(state):
+        if state.moments.coherence >= self.settings.controller.min_coherence:
+            self._checked = state.stamp, state.moments.coherence
+            self._drifted_at = math.inf
+        elif not self._compass and not self._is_drifting(state):
             remedy = (
                 "align the robots, or use robots.sensing=compass, "
                 "or controller.law=ensemble if they turn at different rates"
@@ -150,9 +170,10 @@ class HovercraftLaw(Law):
         pose = tuple(goal.tolist())
         mean = self.estimate(state)
         self._yaw = mean.yaw
-        self.given_up = (
-            {"yaw": _SLOPE.format(math.degrees(abs(self.floor.pull) / GRAVITY))} if self.floor.slides else {}
-        )
+        if self.floor.slides:
+            self.given_up = {"yaw": _SLOPE.format(math.degrees(abs(self.floor.pull) / GRAVITY))}
+        elif self.given_up:
+            self.given_up = {}
         if self._trajectory is None:
             self._trajectory = TurnMoveTurn(self.robot, mean)
             self._coherent_at = now
@@ -187,31 +208,25 @@ class HovercraftLaw(Law):
     def _track(self, target: Setpoint, turn: tuple[float, ...], mean: MeanState, coherence: float) -> Command:
         """``turn`` is the planned yaw, its rate and its acceleration."""
         yaw, rate, spin = turn
-        position = target.position_error
-        velocity = target.velocity_error
-        error = np.array(
-            [
-                position.real,
-                velocity.real,
-                clip(position.imag, 0.1),
-                clip(velocity.imag, 0.1),
-                mean.yaw - yaw,
-                mean.yaw_rate - rate,
-            ]
-        )
-        planned = target.push / coherence
-        push, extra_spin = self._feedback(error, planned, coherence).tolist()
+        planned, position, velocity = target
+        across, sliding = position.imag, velocity.imag
+        if not (-_LARGEST_SLIP < across < _LARGEST_SLIP and -_LARGEST_SLIP < sliding < _LARGEST_SLIP):
+            across, sliding = clip(across, _LARGEST_SLIP), clip(sliding, _LARGEST_SLIP)
+        error = position.real, velocity.real, across, sliding, mean.yaw - yaw, mean.yaw_rate - rate
+        planned /= coherence
+        self._pose(error, planned, coherence)
+        less_push, less_spin = self.sdre._feedback(self._problem).tolist()
         nominal = self.robot.nominal
-        demand = Demand(planned + push, 0.0, spin + extra_spin)
-        command = self.robot.limit(nominal.command_for(demand, (wrap(mean.yaw), mean.yaw_rate)))
+        demand = planned - less_push, 0.0, spin - less_spin
+        heading = (wrap(mean.yaw), mean.yaw_rate) if self._compass else None
+        command = self.robot.limit(nominal.command_for(demand, heading))
         self._applied = nominal.demand(command).own.real
         return command
 
-    def _feedback(self, error: Array, planned: float, coherence: float) -> Array:
-        """The linear and angular acceleration beyond the plan's."""
-        steering = (planned, self._applied) if self.mode is Mode.MOVE else (0.0, 0.0)
-        a, b, q = coefficients(error, *steering, coherence, self.robot)
-        return self.sdre.control(error, a - _DISCOUNTING, b, q)
+    def _pose(self, error: tuple[float, ...], planned: float, coherence: float) -> None:
+        """Fill in the Riccati problem, whose input is the acceleration beyond the plan's."""
+        steering = (planned, self._applied) if self.mode is _MOVE else (0.0, 0.0)
+        _fill(*self._problem, *error, *steering, coherence, DISCOUNT, *_constants(self.robot))
 
 
 class LqrLaw(HovercraftLaw):
@@ -222,6 +237,6 @@ class LqrLaw(HovercraftLaw):
 
     name = "lqr"
 
-    def _feedback(self, error: Array, planned: float, coherence: float) -> Array:
-        a, b, q = coefficients(np.zeros(6), 0.0, 0.0, 1.0, self.robot)
-        return self.sdre.control(error, a - _DISCOUNTING, b, q)
+    def _pose(self, error: tuple[float, ...], planned: float, coherence: float) -> None:
+        _fill(*self._problem, *[0.0] * 8, 1.0, DISCOUNT, *_constants(self.robot))
+        self._problem[0][:] = error

@@ -58,6 +58,8 @@ class OmniLaw(Law):
 
     def __init__(self) -> None:
         self.sdre: Sdre = Sdre(np.eye(2))
+        a, b = (np.kron(np.eye(2), axis) for axis in ([[0, 1], [0, 0]], [[0], [1]]))
+        self._problem = np.zeros(4), a, b, np.zeros((4, 4))
 
     def check(self, state: State) -> None:
         require_steerable(self.robot, inertial=True, holonomic=True)
@@ -100,8 +102,10 @@ class OmniLaw(Law):
         position = mean.position - position
         velocity = mean.velocity - velocity
         gain = self.settings.controller.position_gain**2
-        axes = np.eye(2)
-        a = np.kron(axes, [[0, 1], [0, -self.robot.nominal.drag]])
-        b = np.kron(axes, [[0], [1]])
-        error = [position.real, velocity.real, position.imag, velocity.imag]
-        return complex(*self.sdre.control(error, a, b, np.diag([gain**2, gain] * 2)))
+        drag = self.robot.nominal.drag
+        x, a, _, q = self._problem
+        x[:] = position.real, velocity.real, position.imag, velocity.imag
+        a[1, 1] = a[3, 3] = -drag
+        q[0, 0] = q[2, 2] = gain**2
+        q[1, 1] = q[3, 3] = gain
+        return -complex(*self.sdre._feedback(self._problem).tolist())

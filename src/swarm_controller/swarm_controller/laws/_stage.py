@@ -6,13 +6,16 @@ import numpy as np
 
 from swarm_controller.estimation._estimator import Estimate
 from swarm_controller.laws._drifted import DriftedLaw
+from swarm_controller.laws._hovercraft import coefficients
 from swarm_controller.laws._law import HeadingsDrifted, Law, Refusal
 from swarm_controller.planning._planner import Bypass, Planner
+from swarm_controller.planning._profiles import Profile
 from swarm_controller.planning._records import Reference
-from swarm_controller.sdre import NoSolution
+from swarm_controller.sdre import NoSolution, Sdre
 from swarm_controller.supervisor._records import Mode
 from swarm_core.errors import PluginFailure, brief, one_line
-from swarm_core.plugins import FAILURES, describe_failure, files_of, place_of, plugin_class
+from swarm_core.plugins import FAILURES, describe_failure, files_of, is_ours, place_of, plugin_class
+from swarm_core.robots import robot_of
 from swarm_core.settings import Settings
 from swarm_core.tasks import Task
 from swarm_core.world import State
@@ -37,6 +40,7 @@ class LawStage:
         self.law: Law = plugin_class(settings, "law").create(settings)
         self._chosen = self.law
         self._drifted_count = 0
+        self._word: tuple[Any, str] = None, ""  # the law's last mode, and what the status makes of it
         self._fresh = True  # whether the law must restart before its next command
 
     def restart(self) -> None:
@@ -57,8 +61,12 @@ class LawStage:
     def check(self, state: State, task: Task | None) -> None:
         """Hands over to ``DriftedLaw``, and back once the robots are realigned, or the odd ones left out."""
         try:
-            changed = self._fresh or state.count < self._drifted_count
-            if self.law is not self._chosen and changed and state.coherence > _ALIGNED_AGAIN:
+            drifted = self.law is not self._chosen
+            if (
+                drifted
+                and (self._fresh or state.count < self._drifted_count)
+                and state.coherence > _ALIGNED_AGAIN
+            ):
                 self.restart()
                 self.law = self._chosen
             self.law.check(state)
@@ -101,12 +109,11 @@ class LawStage:
     def _mode(self, state: State, reference: Reference, task: Task) -> str:
         """The law's own word. ``idle`` and ``stopped`` would say that the robots get no command."""
         law = self.law
-        if (
-            isinstance(law.mode, str)
-            and law.mode.isidentifier()
-            and law.mode not in (Mode.IDLE, Mode.STOPPED)
-        ):
-            return law.mode[:40]
+        if (mode := law.mode) is not self._word[0]:
+            usable = isinstance(mode, str) and mode.isidentifier() and mode not in (Mode.IDLE, Mode.STOPPED)
+            self._word = mode, mode[:40] if usable else ""
+        if self._word[1]:
+            return self._word[1]
         goal = task.mean_goal
         if reference.push and (law._asked or not goal):
             return str(reference.push.mode)
@@ -119,3 +126,13 @@ class LawStage:
         if isinstance(error, Refusal | NoSolution):
             return type(error)(one_line(str(error)) or "the law refuses this swarm")
         return PluginFailure(describe_failure(error, *files_of(type(self.law), type(self.law.robot))))
+
+
+def compile_laws(settings: Settings) -> None:
+    """What these robots' own laws need, and what a user's may use."""
+    robot = robot_of(settings)
+    if robot.inertial or not is_ours(plugin_class(settings, "law")):
+        Sdre([[1.0]]).control([0.0], [[0.0]], [[1.0]], [[1.0]])
+    if robot.inertial:
+        Profile(0.0, 1.0, 0.0, 0.0, 0.0, 1.0)
+        coefficients(np.zeros(6), 0.0, 0.0, 1.0, robot)

@@ -38,10 +38,10 @@ class Planner:
             return Reference(goal if self._world.plain else self._waypoint(estimate.state, goal, decision))
         self._route = None
         if goal:
-            return Reference(goal, *self._gathering.plan(estimate, decision))
+            return Reference(goal, *self._gathering.plan(estimate, decision), not self._world.plain)
         mean = estimate.mean
         goal = goal_of(decision.task) or (mean.position.real, mean.position.imag, mean.yaw)
-        return Reference(goal, *self._task.plan(estimate, decision))
+        return Reference(goal, *self._task.plan(estimate, decision), True)
 
     def _waypoint(self, state: State, goal: Pose, decision: Decision) -> Pose:
         place = complex(*goal[:2])
@@ -63,7 +63,7 @@ class Bypass:
         if goal := task.mean_goal:
             return Reference(goal)
         place = estimate.mean.position
-        error = task.error_in(estimate.steered)
+        error = task.error_in(estimate.scenes()[1])
         report = Report(error, SHARE * abs(error))
         goal = goal_of(task) or (place.real, place.imag, estimate.mean.yaw)
         return Reference(goal, Push(decision.mode, place, 1, 0.0), report)

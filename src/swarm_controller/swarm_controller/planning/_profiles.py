@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 
+from swarm_core.compilation import compiled
 from swarm_core.data import Array
 from swarm_core.robots import RobotModel
 
 _NEWTON_STEPS = 20
+_DURATIONS = 24  # that are tried
 _MAX_TURN_PACE = 18.0  # rad/s^2; faster turns outrun ordinary cameras
 
 
@@ -28,31 +30,9 @@ class Profile:
     ) -> None:
         self._start = start
         self.target = target
-        distance = abs(target - position)
-        guess = math.sqrt(6 * distance / pace) + (distance * drag + 2 * abs(velocity)) / pace + 1e-3
-        durations = guess * np.geomspace(0.3, 1.5, 24)
-        # Below this the exponentials are too alike to tell apart, and drag changes nothing.
-        self._drag = max(drag, 0.01 / guess)
-        c = self._drag
-        ends = np.stack([np.zeros_like(durations), durations], axis=1)
-        grow = np.exp(c * (ends - durations[:, None]))
-        fade = np.exp(-c * ends)
-        one = np.ones_like(ends)
-        rows = np.concatenate(
-            [np.stack([one, ends, grow, fade], -1), np.stack([0 * one, one, c * grow, -c * fade], -1)], axis=1
+        self._drag, self._duration, *self._weights = _cheapest(
+            *map(float, (position - target, velocity, drag, pace))
         )
-        wanted = np.tile([[position - target], [0.0], [velocity], [0.0]], (len(durations), 1, 1))
-        weights: Array = np.linalg.solve(rows, wanted)[..., 0]
-        steady = c * weights[:, 1]
-        final = 2 * c * c * weights[:, 2]
-        effort = (
-            steady**2 * durations
-            - 2 * steady * final * np.expm1(-c * durations) / c
-            - final**2 * np.expm1(-2 * c * durations) / (2 * c)
-        )
-        best = int(np.argmin(effort + pace**2 * durations))
-        self._duration = float(durations[best])
-        self._weights = weights[best].tolist()
         self.end = start + self._duration
 
     def at(self, now: float) -> tuple[float, float, float]:
@@ -69,6 +49,34 @@ class Profile:
             slope + c * (grow - fade),
             c * slope + 2 * c * c * grow,
         )
+
+
+@compiled(allocates=False, error_model="numpy")
+def _cheapest(position: float, velocity: float, drag: float, pace: float) -> tuple[float, ...]:
+    """To rest at 0.
+
+    Returns the drag c, the duration T, and the weights of 1, t, exp(c (t - T)), exp(-c t).
+    """
+    distance = abs(position)
+    guess = math.sqrt(6 * distance / pace) + (distance * drag + 2 * abs(velocity)) / pace + 1e-3
+    c = max(drag, 0.01 / guess)  # below this the exponentials are too alike, and drag changes nothing
+    least = math.inf
+    best = c, guess, 0.0, 0.0, 0.0, 0.0
+    for k in range(_DURATIONS):
+        duration = 0.3 * guess * 5 ** (k / (_DURATIONS - 1))
+        lost = -math.expm1(-c * duration)
+        left = 1 - lost
+        both = -velocity / (c * lost)  # grow + fade, from the two velocities
+        # From the two positions:  position = -slope duration + (fade - grow) lost,  with slope as below.
+        grow = (both * (lost - c * duration * left) - position) / (2 * lost - c * duration * (1 + left))
+        fade = both - grow
+        slope = c * (fade * left - grow)
+        steady, final = c * slope, 2 * c * c * grow
+        effort = steady**2 * duration + 2 * steady * final * lost / c + final**2 * (1 - left**2) / (2 * c)
+        if effort + pace**2 * duration < least:
+            least = effort + pace**2 * duration
+            best = c, duration, -slope * duration - grow - fade * left, slope, grow, fade
+    return best
 
 
 class Stay:

@@ -26,3 +26,5 @@ class Reference(NamedTuple):
     waypoint: Pose
     push: Push | None = None
     report: Report = Report()
+    searching: bool = False
+    """Whether the planner has work for every control step."""

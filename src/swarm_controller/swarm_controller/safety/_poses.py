@@ -1,10 +1,9 @@
 """Reasons not to trust the measurements."""
 
 import math
-from typing import NamedTuple
 
 from swarm_core.compilation import compiled
-from swarm_core.data import Array, Fields, Tracks, fields_of
+from swarm_core.data import Array, Tracks
 from swarm_core.settings import MAX_ROBOTS, Settings
 from swarm_core.world import Moments, miscount, recent, world_of
 
@@ -15,20 +14,12 @@ _SETTLED = 1.0  # s for which robots must be seen before they are missed
 _FAR_OUTSIDE = 0.1  # of the arena's longer side; no error of calibration puts a robot further out
 
 
-class _Bounds(NamedTuple):
-    """The corners of the arena and the margin round it, m, and for how long a robot counts as seen, s."""
-
-    low: complex
-    high: complex
-    margin: float
-    recent: float
-
-
 class PoseMonitor:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self._world = world = world_of(settings)
-        self._bounds = fields_of(_Bounds(world.low, world.high, 2 * world.radius, recent(settings)))
+        self._bounds = world.low, world.high, 2 * world.radius, recent(settings)
+        self._timeout = settings.pose_timeout
         self._stamp: float | None = None
         self._fault = NO_POSES_YET
         self._most_seen = 0
@@ -64,7 +55,7 @@ class PoseMonitor:
     def fault(self, now: float) -> str:
         """Why the robots must stop at time ``now``, or an empty string."""
         if self._stamp is not None:
-            if now - self._stamp > self.settings.pose_timeout:
+            if now - self._stamp > self._timeout:
                 return (
                     f"poses are stale: none newer than {self.settings.pose_timeout:g} s "
                     "(safety.pose_timeout); run swarm doctor"
@@ -81,9 +72,9 @@ class PoseMonitor:
         if swarm.size == 0:
             return "no robots are seen; run swarm doctor"
         seen, outside, furthest, finite = _survey(
-            tracks.x, tracks.y, tracks.vx, tracks.vy, tracks.yaw_rate, tracks.age, self._bounds
+            tracks.x, tracks.y, tracks.vx, tracks.vy, tracks.yaw_rate, tracks.age, *self._bounds
         )
-        if not (finite and math.isfinite(swarm.variance)):
+        if not (finite and math.isfinite(swarm.xx + swarm.yy)):
             return "the tracks hold a non-finite value"
         world = self._world
         if not (world.plain or tracks.cloud):
@@ -111,7 +102,8 @@ class PoseMonitor:
 
     def _count(self, stamp: float, seen: int) -> None:
         self._seen = seen
-        self._most_seen = max(self._most_seen, seen)
+        if seen > self._most_seen:
+            self._most_seen = seen
         if seen <= self._known or stamp < self._more_since:
             self._more_since = stamp
             self._fewest_of_more = seen if seen > self._known else MAX_ROBOTS
@@ -122,12 +114,20 @@ class PoseMonitor:
                 self._more_since = math.inf
 
 
-@compiled(fastmath={"reassoc"})
+@compiled(allocates=False, fastmath={"reassoc"})
 def _survey(
-    x: Array, y: Array, vx: Array, vy: Array, rate: Array, age: Array, bounds: Fields
+    x: Array,
+    y: Array,
+    vx: Array,
+    vy: Array,
+    rate: Array,
+    age: Array,
+    low: complex,
+    high: complex,
+    margin: float,
+    recent: float,
 ) -> tuple[int, int, float, bool]:
-    """Robots seen; robots more than the margin outside; how far beyond that the furthest seen one is."""
-    low, high, margin, recent = bounds
+    """Robots seen lately; those over ``margin`` outside; how far beyond that any is; and if all is finite."""
     seen = 0
     outside = 0
     total = 0.0

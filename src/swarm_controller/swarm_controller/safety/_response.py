@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from swarm_controller.safety._expected import Comparison, Window, compare
+from swarm_controller.safety._expected import Comparison, Window, compare, sent
 from swarm_controller.safety._walls import free_directions, ignore_a_pull
 from swarm_core.data import STOP, Array, Command, Tracks
 from swarm_core.robots import RobotModel
@@ -57,8 +57,8 @@ class ResponseMonitor:
         self._robot = robot
         self._settings = robot.settings
         self._length = _window_length(robot)
-        self._commands = [(-math.inf, STOP)]
-        self._samples: list[tuple[float, Array, Array, Any]] = []
+        self._commands = [sent(-math.inf, STOP, robot)]
+        self._samples: list[tuple[float, Array, Array, Array, Any]] = []
         self._ids = np.empty(0, int)
         self._rows = self._ids
         self._present = np.empty(0, bool)
@@ -74,11 +74,7 @@ class ResponseMonitor:
         self._freeze.forgive()
         self._stragglers = np.empty(0, int)
         self._samples.clear()
-        self.fault = ""
-
-    @property
-    def frozen(self) -> str:
-        return FROZEN if self._freeze.frozen else ""
+        self.fault = self.frozen = ""
 
     def commanded(self, now: float, command: Command, holding: bool, friction: float = 0.0) -> None:
         """``holding`` says that the swarm is on its goal, where small commands may well move nothing.
@@ -88,40 +84,49 @@ class ResponseMonitor:
         self._friction = friction
         if not self._samples or not 0 <= now - self._samples[0][0] < 4 * self._length + 10:
             self._samples.clear()
-            self._commands = [entry for entry in self._commands[-200:] if entry[0] <= now]
-        self._commands.append((now, command))
+            self._commands = [entry for entry in self._commands[-200:] if entry[0][0] <= now]
+        self._commands.append(sent(now, command, self._robot))
         self._holding |= holding
 
     def observe(self, tracks: Tracks, swarm: Moments) -> None:
-        if not math.isfinite(swarm.variance) or (self._samples and tracks.stamp <= self._samples[-1][0]):
-            self._samples.clear()
-            return
-        yaw = swarm.yaw if math.isfinite(swarm.yaw) else 0.0
-        self._freeze.see(tracks.stamp, (swarm.x, swarm.y, swarm.variance, 1e-3 * yaw))
-        if self._samples:
-            if tracks.stamp - self._samples[-1][0] >= _SAMPLE_PERIOD:
+        samples = self._samples
+        since = tracks.stamp - samples[-1][0] if samples else math.inf
+        if since <= 0 or not math.isfinite(swarm.xx + swarm.yy):
+            samples.clear()
+        elif since >= _SAMPLE_PERIOD:
+            yaw = swarm.yaw if math.isfinite(swarm.yaw) else 0.0
+            self._freeze.see(tracks.stamp, (swarm.x, swarm.y, swarm.variance, 1e-3 * yaw))
+            self.frozen = FROZEN if self._freeze.frozen else ""
+            if samples:
                 self._sample(tracks)
-            if (
-                len(self._samples) > 2
-                and self._samples[-1][0] == tracks.stamp
-                and tracks.stamp - self._samples[0][0] >= self._length - 1e-6
-            ):
+            if len(samples) > 2 and tracks.stamp - samples[0][0] >= self._length - 1e-6:
                 self._judge(tracks)
-                self._samples.clear()
-        if not self._samples:
-            self._begin(tracks)
+                samples.clear()
+            if not samples:
+                self._begin(tracks)
+
+    def compile(self, tracks: Tracks) -> None:
+        """Run every compiled routine once."""
+        window = Window(
+            np.arange(3.0), np.zeros((3, 1), complex), np.zeros((3, 1)), self._commands, np.zeros((3, 1, 3))
+        )
+        free_directions(window.places, compare(window, self._robot)[2], tracks, self._robot)
 
     def _begin(self, tracks: Tracks) -> None:
         self._rows = np.arange(0, len(tracks.id), math.ceil(len(tracks.id) / _WITNESSES))
         self._ids = tracks.id[self._rows]
+        self._all_ids = tracks.id.tobytes()
         self._present = np.ones(len(self._rows), bool)
-        first = max((i for i, (time, _) in enumerate(self._commands) if time <= tracks.stamp), default=0)
-        self._commands = self._commands[first:]
+        first = len(self._commands) - 1
+        while first and self._commands[first][0][0] > tracks.stamp:
+            first -= 1
+        del self._commands[:first]
         self._holding = False
         self._sample(tracks)
 
     def _sample(self, tracks: Tracks) -> None:
-        if self._rows.max() >= len(tracks.id) or np.count_nonzero(tracks.id[self._rows] != self._ids):
+        if (all_ids := tracks.id.tobytes()) != self._all_ids:
+            self._all_ids = all_ids
             order = np.argsort(tracks.id)
             self._rows = order[np.searchsorted(tracks.id, self._ids, sorter=order).clip(max=len(order) - 1)]
             self._present &= tracks.id[self._rows] == self._ids
@@ -129,24 +134,25 @@ class ResponseMonitor:
         rates: Any = ()
         if self._robot.nominal.has_residual:
             rates = np.column_stack([tracks.vx[rows], tracks.vy[rows], tracks.yaw_rate[rows]])
-        self._samples.append((tracks.stamp, tracks.x[rows] + 1j * tracks.y[rows], tracks.yaw[rows], rates))
+        self._samples.append((tracks.stamp, tracks.x[rows], tracks.y[rows], tracks.yaw[rows], rates))
 
     def _judge(self, tracks: Tracks) -> None:
         if self._holding or all(command == STOP for _, command in self._commands):
             return
-        times, places, yaws, rates = map(np.array, zip(*self._samples, strict=True))
-        window = Window(times, places.astype(complex), yaws, self._commands, rates)
+        times, x, y, yaws, rates = map(np.array, zip(*self._samples, strict=True))
+        window = Window(times, x + 1j * y.astype(float), yaws, self._commands, rates)
         travel, turning, pushes = compare(window, self._robot)
         absorbed = self._absorbed(travel.most)
         travel = travel._replace(lost=travel.lost + absorbed)
         present = self._present & (tracks.age[self._rows] < 0.3 * self._length)
         lively = self._lively(window)
-        if lively.mean() > 0.5:  # while they press on a wall, a few dead ones must not speak for all
+        if _are_most(lively):  # while they press on a wall, a few dead ones must not speak for all
             self._stragglers = self._ids[~lively]
             self._forgive(lambda verdict: verdict.by_few, self._travels)
-        present &= lively | ~np.isin(self._ids, self._stragglers)
+        if len(self._stragglers):
+            present &= lively | ~np.isin(self._ids, self._stragglers)
         free = free_directions(window.places, pushes, tracks, self._robot)
-        moved = self._judge_travel(travel, present, free, self._allowed_skew(window))
+        moved = self._judge_travel(travel, present, free, window)
         turned = _verdict(turning, present, math.pi / 2)
         if moved:
             self._travels.append(moved)
@@ -183,7 +189,7 @@ class ResponseMonitor:
     def _allowed_skew(self, window: Window) -> float:
         """Between the expected and the seen motion, rad. The heading of a spinning robot is hard to time."""
         rates = np.abs(window.yaws[-1] - window.yaws[0]) / (window.times[-1] - window.times[0])
-        return max(self._robot.allowed_skew, _SPINNING_SKEW * bool((rates > _SPINNING).mean() > 0.5))
+        return max(self._robot.allowed_skew, _SPINNING_SKEW * _are_most(rates > _SPINNING))
 
     @staticmethod
     def _forgive(excused: Callable[[_Verdict], bool], *records: deque[_Verdict]) -> None:
@@ -193,9 +199,11 @@ class ResponseMonitor:
             record.clear()
             record += kept
 
-    def _judge_travel(self, travel: Comparison, present: Array, free: Array, skew: float) -> _Verdict | None:
+    def _judge_travel(
+        self, travel: Comparison, present: Array, free: Array, window: Window
+    ) -> _Verdict | None:
         """By robots in the open; or else by those at a wall, which should slide along it."""
-        if verdict := _verdict(travel, present & (free == 1 + 1j), skew):
+        if verdict := _verdict(travel, present & (free == 1 + 1j), self._allowed_skew(window)):
             return verdict
 
         def along(motion: Array) -> Array:
@@ -206,7 +214,7 @@ class ResponseMonitor:
         verdict = _verdict(sliding, witnesses, math.pi)
         if verdict is None:
             return None
-        ways = (self._samples[-1][1] - self._samples[0][1]) * np.exp(-1j * np.angle(sliding.expected))
+        ways = (window.places[-1] - window.places[0]) * np.exp(-1j * np.angle(sliding.expected))
         creep = max(_CREEP * self._settings.robots.radius, 4 * self._settings.sensor.position_noise)
         if verdict.bad and ways.real[witnesses].max() > creep:  # they do slide, against the wall's friction
             return None
@@ -268,15 +276,19 @@ def _verdict(comparison: Comparison, witnesses: Array, skew: float) -> _Verdict 
     witnesses = witnesses & np.isfinite(comparison.seen)
     expected = comparison.expected[witnesses]
     seen = comparison.seen[witnesses]
-    size = float(np.linalg.norm(expected))
+    size = math.sqrt(np.vdot(expected, expected).real)
     lost = max(_LEAST_DEMAND * comparison.most, comparison.lost) * math.sqrt(len(seen))
     if size <= max(_CERTAINTY * comparison.noise, lost):
         return None
     gain = complex(np.vdot(expected, seen)) / size**2
     skewed = abs(gain) >= _LEAST_GAIN and abs(cmath.phase(gain)) > skew + math.asin(lost / size)
     gentle = size < _GENTLE * comparison.most * math.sqrt(len(seen))
-    residual = float(np.linalg.norm(seen - expected)) / math.sqrt(len(seen))
-    return _Verdict(gain, skewed, bool(witnesses.mean() < 0.5), gentle, residual)
+    residual = math.sqrt(np.vdot(seen - expected, seen - expected).real / len(seen))
+    return _Verdict(gain, skewed, _are_most(~witnesses), gentle, residual)
+
+
+def _are_most(chosen: Array) -> bool:
+    return 2 * int(np.count_nonzero(chosen)) > len(chosen)
 
 
 def _is_straight(gain: complex) -> bool:

@@ -12,12 +12,15 @@ from swarm_core.robots import RobotModel
 from swarm_core.robots._shared import native, objection
 from swarm_core.world import Moments
 
+_TYPES = tuple(map(type, Command()))
+
 
 class Safety:
     """Unless the robots are ``responsive``, as those of a bag are not, their response is not judged."""
 
     def __init__(self, robot: RobotModel, responsive: bool) -> None:
         self._robot = robot
+        self._kinds = {*robot.kinds} - {Kind.INPUTS}
         self._ours = is_ours(type(robot))
         self.poses = PoseMonitor(robot.settings)
         self.response = ResponseMonitor(robot) if responsive else None
@@ -49,10 +52,14 @@ class Safety:
     def limited(self, command: Any, author: Callable[..., Any]) -> Command:
         """Within the limits. Raises ``PluginFailure`` if its ``author`` or the model has spoilt it."""
         robot = self._robot
-        if problem := objection(command, robot):
+        sound = type(command) is Command and tuple(map(type, command)) == _TYPES
+        sound = sound and command[0] in self._kinds and command.finite
+        if not sound and (problem := objection(command, robot)):
             raise PluginFailure(f"{place_of(author)}: {problem}")
         try:
-            result = robot.limit(native(Command(Kind(command.kind), *map(float, command[1:])), robot))
+            if not sound:
+                command = native(Command(Kind(command.kind), *map(float, command[1:])), robot)
+            result = robot.limit(command)
         except FAILURES as error:
             raise PluginFailure(describe_failure(error, *files_of(type(robot)))) from error
         if not self._ours and (problem := objection(result, robot)):

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from swarm_controller.estimation._stragglers import pile_depth, wall_margin
+from swarm_core.compilation import compiled
 from swarm_core.data import Array, Tracks
 from swarm_core.robots import RobotModel
-from swarm_core.settings import Settings
 from swarm_core.world import world_of
 
 _MOST_NEIGHBOURS = 2000  # robots; in a larger swarm each is taken to touch another
@@ -23,51 +23,102 @@ def free_directions(places: Array, pushes: Array, tracks: Tracks, robot: RobotMo
     radius = settings.robots.radius
     count = len(tracks.id)
     pile = pile_depth(settings, count)
-    row = 2 * radius * count
-    touching = np.ones(places.shape[1], bool)
-    if count <= _MOST_NEIGHBOURS:
-        touching = (np.abs(np.subtract.outer(places[-1], tracks.x + 1j * tracks.y)) < 3 * radius).sum(
-            axis=1
-        ) > 1
-
+    margin = wall_margin(settings) + 2 * math.sqrt(abs(sum(tracks.cloud[::2])))
+    everyone = tracks.x + 1j * tracks.y.astype(float)
+    touching = _touching(places[-1], everyone, 3 * radius)
     if not (world := world_of(settings)).plain:  # then any wall nearby may have held it, whichever way
-        margin = wall_margin(settings) + 2 * math.sqrt(abs(sum(tracks.cloud[::2])))
-        manned = world.clearance(tracks.x + 1j * tracks.y, tracks.objects).min() < margin
+        manned = world.clearance(everyone, tracks.objects).min() < margin
         gaps = world.clearance(places, tracks.objects).min(axis=0)
         return np.where(gaps < margin + pile * touching * manned, 0j, 1 + 1j)
+    bounds = tuple(float(each) for axis in (tracks.x, tracks.y) for each in (axis.min(), axis.max()))
+    depths = float(pile), 2 * radius * count
+    return _free_in_a_box(
+        places, pushes, touching, bounds, world.size, margin, radius, depths, robot.inertial
+    )
 
-    def held(axis: complex, depth: float) -> Array:
-        return _held(axis, depth * touching, places, pushes, tracks, settings)
 
-    in_x = held(1, pile)
-    in_y = held(1j, pile)
-    push = pushes.mean(axis=0)
-    free = np.where(in_x | in_y, 0j, 1 + 1j)
-    if robot.inertial:  # wheels and legs may not slide at all
-        free[in_y & ~held(1, row) & (np.abs(push.real) > _GRIP * np.abs(pushes.imag).mean(axis=0))] = 1
-        free[in_x & ~held(1j, row) & (np.abs(push.imag) > _GRIP * np.abs(pushes.real).mean(axis=0))] = 1j
+@compiled()
+def _touching(places: Array, everyone: Array, distance: float) -> Array:
+    """Which of the ``places`` have another of ``everyone`` within that ``distance``."""
+    touching = np.ones(len(places), np.bool_)
+    for w in range(len(places) if len(everyone) <= _MOST_NEIGHBOURS else 0):
+        near = 0
+        for other in everyone:
+            near += (other - places[w]).real ** 2 + (other - places[w]).imag ** 2 < distance**2
+        touching[w] = near > 1
+    return touching
+
+
+@compiled(error_model="numpy")
+def _free_in_a_box(
+    places: Array,
+    pushes: Array,
+    touching: Array,
+    bounds: tuple[float, ...],
+    size: tuple[float, float],
+    margin: float,
+    radius: float,
+    depths: tuple[float, float],
+    slides: bool,
+) -> Array:
+    """``bounds`` are the swarm's least and greatest x and y.
+
+    ``depths`` say how far from a wall a pile may hold a robot, and how far a row may, m.
+    """
+    free = np.zeros(places.shape[1], np.complex128)
+    for w in range(len(free)):
+        in_x, row_x, along_x, onto_x = _held(
+            places, pushes, w, 1 + 0j, bounds[:2], size[0], margin, radius, depths, touching[w]
+        )
+        in_y, row_y, along_y, onto_y = _held(
+            places, pushes, w, -1j, bounds[2:], size[1], margin, radius, depths, touching[w]
+        )
+        if not (in_x or in_y):
+            free[w] = 1 + 1j
+        elif slides and in_x and not row_y and along_y > _GRIP * onto_x:  # wheels and legs may not slide
+            free[w] = 1j
+        elif slides and in_y and not row_x and along_x > _GRIP * onto_y:
+            free[w] = 1
     return free
 
 
+@compiled(allocates=False, error_model="numpy")
 def _held(
-    axis: complex, depth: Array, places: Array, pushes: Array, tracks: Tracks, settings: Settings
-) -> Array:
-    """By either wall across ``axis``. ``depth`` is how far from the wall a pile may hold each robot, m."""
-    radius = settings.robots.radius
-    size = world_of(settings).size
-    margin = wall_margin(settings)
-    if tracks.cloud:
-        margin += 2 * math.sqrt(abs(tracks.cloud[0] + tracks.cloud[2]))
-    everyone = tracks.x if axis == 1 else tracks.y
-    held = np.zeros(places.shape[1], bool)
-    for sign, wall in ((1, size[axis != 1]), (-1, 0)):
-        distance = wall - sign * (places / axis).real
-        manned = wall - (sign * everyone).max() < margin
-        near = distance.min(axis=0) < margin + depth * manned
-        pushed = (sign * pushes / axis).real.max(axis=0) > 0.1 * np.abs(pushes).max(axis=0)
-        arrived = distance[0] - distance.min(axis=0) > radius  # then it has bounced or been braked
-        held |= near & (pushed | arrived)
-    return held
+    places: Array,
+    pushes: Array,
+    w: int,
+    turn: complex,
+    bounds: tuple[float, float],
+    side: float,
+    margin: float,
+    radius: float,
+    depths: tuple[float, float],
+    touching: bool,
+) -> tuple[bool, bool, float, float]:
+    """Whether either wall across an axis holds robot ``w``: through a pile, and through a row.
+
+    ``turn`` brings that axis onto x. Also returns the sizes of the sum of the pushes along it, and of each.
+    """
+    strongest = total = sizes = forwards = backwards = 0.0
+    for s in range(len(pushes)):
+        push = pushes[s, w] * turn
+        strongest = max(strongest, push.real**2 + push.imag**2)
+        forwards, backwards = max(forwards, push.real), max(backwards, -push.real)
+        total += push.real
+        sizes += abs(push.real)
+    first = least = most = (places[0, w] * turn).real
+    for k in range(len(places)):
+        least, most = min(least, (places[k, w] * turn).real), max(most, (places[k, w] * turn).real)
+    by_pile = by_row = False
+    for gap, swarm_gap, onto, way in (
+        (side - most, side - bounds[1], forwards, most - first),
+        (least, bounds[0], backwards, first - least),
+    ):
+        if onto > 0.1 * math.sqrt(strongest) or way > radius:  # the latter if it has bounced or been braked
+            crowded = touching and swarm_gap < margin
+            by_pile |= gap < margin + depths[0] * crowded
+            by_row |= gap < margin + depths[1] * crowded
+    return by_pile, by_row, abs(total), sizes
 
 
 def ignore_a_pull(places: Array, pushes: Array, duration: float, robot: RobotModel, absorbed: float) -> bool:
@@ -84,8 +135,7 @@ def ignore_a_pull(places: Array, pushes: Array, duration: float, robot: RobotMod
         abs(along[side].sum()) * side.sum() * (duration / len(along)) ** 2 / 2
         for side in (along > 0, along < 0)
     ]
+    if min(ways) <= 0.3 * robot.settings.robots.radius:
+        return False
     moved = np.median(np.abs(places - places.mean(axis=0)).max(axis=0))
-    return bool(
-        np.count_nonzero(np.diff(np.signbit(along))) <= 2
-        and min(ways) > max(3 * moved, 0.3 * robot.settings.robots.radius)
-    )
+    return bool(np.count_nonzero(np.diff(np.signbit(along))) <= 2 and min(ways) > 3 * moved)

@@ -37,6 +37,9 @@ class Supervisor:
         self._streak = 0  # stalls since the plan's cost last fell to a new record
         self._record = math.inf
         self._facing = 0j
+        self._scene: Scene | None = None
+        self.way_to_go = math.nan
+        """At the last decision, m."""
         self._way = Progress()
         self._variance = Progress()
         self._plan = Progress()
@@ -57,6 +60,7 @@ class Supervisor:
         if not (task and task.mean_goal and self.task and self.task.mean_goal):
             self._begin(Mode.MOVE)
         self.task = task
+        self._scene = None
         self.verdict.restart()
         self.left_behind = NO_ROBOTS
         self._gave_up = False
@@ -88,10 +92,10 @@ class Supervisor:
         thresholds = self.thresholds(estimate.state.count)
         return Decision(self.mode, task, dt, self._episode, self._stalls, thresholds, self.verdict.reached)
 
-    def warning(self, scene: Scene) -> str:
+    def warning(self) -> str:
         """Why the task is not coming to its end, as far as is known."""
-        task = self.task
-        if task is None or self.verdict.reached or self.verdict.in_part:
+        task, scene = self.task, self._scene
+        if task is None or scene is None or self.verdict.reached or self.verdict.in_part:
             return ""
         if self.verdict.whole.since is None and (hindrance := task.hindrance_in(scene)):
             return hindrance
@@ -112,7 +116,7 @@ class Supervisor:
         return f"no progress for {patience:g} s or more: {cause}"
 
     def _judge(self, task: Task, estimate: Estimate, dt: float, feedback: Feedback, all_seen: bool) -> None:
-        everyone, steered = estimate.everyone, estimate.steered
+        everyone, steered = estimate.scenes()
         if math.isfinite(feedback.yaw):
             self._facing += -math.expm1(-dt / _YAW_SMOOTHING) * (cmath.rect(1, feedback.yaw) - self._facing)
             smoothed = _with_yaw(steered, cmath.phase(self._facing))
@@ -122,7 +126,8 @@ class Supervisor:
         if not all_seen and task.goal_object is None:
             self.verdict.restart()
 
-        way = task.way_to_go(steered)
+        self._scene = steered
+        way = self.way_to_go = task.way_to_go(steered)
         tighter = self._variance.update(dt, steered.moments.variance)
         if self.verdict.reached or self.verdict.in_part or (tighter and math.isfinite(way)):
             self._way.restart()  # gathering leads away from the goal

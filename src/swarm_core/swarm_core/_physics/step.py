@@ -45,7 +45,8 @@ def step(model: Model, state: State, commands: Array) -> None:
         )
         if not contacts:
             break
-        model.room = Room.of(robots.shape[1], state.objects.shape[1], 2 * contacts)
+        contacts = max(2 * contacts, len(model.room.touches))
+        model.room = Room.of(robots.shape[1], state.objects.shape[1], contacts)
     state.robots, model.spare = moved, robots
 
 

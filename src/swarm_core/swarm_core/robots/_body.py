@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from swarm_core.compilation import compiled
 from swarm_core.data import Command, Kind, clip
 from swarm_core.settings import Robots
 
@@ -54,3 +55,6 @@ def drag_response(drag: float, dt: float) -> tuple[float, float, float]:
         return math.exp(-x), dt * (1 - x / 2 + x * x / 6), dt * dt * (0.5 - x / 6 + x * x / 24)
     first = -math.expm1(-x) / drag
     return math.exp(-x), first, (dt - first) / drag
+
+
+compiled_drag_response = compiled(inline="always")(drag_response)

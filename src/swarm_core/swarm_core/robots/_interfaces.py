@@ -2,6 +2,7 @@
 
 import cmath
 import math
+import operator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -65,8 +66,7 @@ class Interface:
 
     def from_shares(self, robot: Any, shares: tuple[float, ...]) -> Command:
         """Its demand is linear in the shares, and 1 is an input's limit."""
-        scales = robot.nominal.scales
-        return self.command(tuple(share * scale for share, scale in zip(shares, scales, strict=False)))
+        return self.command(tuple(map(operator.mul, shares, robot.nominal.scales)))
 
     def from_all_shares(self, robot: Any, shares: Array) -> Array:
         """The fields of B limited commands, [B, 6], from [B, 2 or more] shares between -1 and 1."""

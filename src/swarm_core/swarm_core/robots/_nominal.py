@@ -51,6 +51,7 @@ class NominalMotion:
         self._robot = robot
         self.interface = robot._interface
         self.has_residual = has_residual
+        self._last: tuple[Command | None, Demand] = None, Demand()
         self.scales = [max(abs(each.low), abs(each.high)) for each in robot.inputs]
         self.drag, self.angular_drag = robot.decay_rates
         self.sideways_drag = self.drag
@@ -64,8 +65,12 @@ class NominalMotion:
 
     def demand(self, command: Command) -> Demand:
         """What ``command`` does to a robot at rest."""
-        if not self.has_residual:
-            return self._robot.demand(command)
+        last = self._last  # each stage asks about the same command
+        if command is not last[0]:
+            self._last = last = command, (self._probed if self.has_residual else self._robot.demand)(command)
+        return last[1]
+
+    def _probed(self, command: Command) -> Demand:
         command = INTERFACES[command.kind].open_loop(command)
         ahead, behind = checked_acceleration(self._robot.nominal_acceleration, _FACING_BOTH_WAYS, command)
         own, common = (complex(*(ahead[:2] + sign * behind[:2])) / (2 * self.gains[0]) for sign in (-1, 1))
@@ -100,24 +105,25 @@ class NominalMotion:
         first, second = (1 / (max(map(abs, column)) or 1e9) for column in self._allocation)
         return (min(first, second), 0.0) if self.holonomic else (first, second)
 
-    def command_for(self, demand: Demand, heading: tuple[float, float] | None = None) -> Command:
+    def command_for(
+        self, demand: tuple[complex, complex, float], heading: tuple[float, float] | None = None
+    ) -> Command:
         """Control allocation: the command whose demand that is, before its limits.
 
         Of ``demand``, ``common`` counts if the robot is holonomic. Otherwise the push ahead and the turn do,
         and the turn is served first. Robots with a compass also get ``heading``: a yaw, rad, and its rate.
         """
         own, common, turn = demand
-        firsts, seconds = self._allocation
         if self.holonomic:
-            shares = [common.real * a + common.imag * b for a, b in zip(firsts, seconds, strict=True)]
+            shares = [common.real * a + common.imag * b for a, b in self._pairs]
             if (most := max(map(abs, shares))) > 1:
                 shares = [share / most for share in shares]
         else:
             push = own.real
-            for a, b in zip(firsts, seconds, strict=True):
-                if abs(push * a + turn * b) > 1 and push * a:
+            for a, b in self._pairs:
+                if not -1 <= push * a + turn * b <= 1 and push * a:
                     push *= min(1.0, max(0.0, (math.copysign(1, push * a) - turn * b) / (push * a)))
-            shares = [push * a + turn * b for a, b in zip(firsts, seconds, strict=True)]
+            shares = [push * a + turn * b for a, b in self._pairs]
         command = self.interface.from_shares(self._robot, shares)
         if heading and self.interface.has_compass:
             return Command(Kind.COMPASS, command.thrust, command.torque, heading[0], 0.0, heading[1])
@@ -139,6 +145,10 @@ class NominalMotion:
     @property
     def _steered(self) -> Array:
         return self._effects[[2, 3] if self.holonomic else [0, 4]]
+
+    @cached_property
+    def _pairs(self) -> list[tuple[float, float]]:
+        return list(zip(*self._allocation, strict=True))
 
     @cached_property
     def _allocation(self) -> list[list[float]]:

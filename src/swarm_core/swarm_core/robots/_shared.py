@@ -1,6 +1,7 @@
 """For our other packages only."""
 
+from swarm_core.robots._body import compiled_drag_response
 from swarm_core.robots._commands import commands_from, malformed, native, objection
 from swarm_core.robots._interfaces import INTERFACES
 
-__all__ = ["INTERFACES", "commands_from", "malformed", "native", "objection"]
+__all__ = ["INTERFACES", "commands_from", "compiled_drag_response", "malformed", "native", "objection"]

@@ -25,7 +25,7 @@ class FreezeWatch:
     def __init__(self, may_have_noise: bool, resolution: float = 1e-11) -> None:
         self._may_have_noise = may_have_noise
         self._resolution = resolution
-        self._changes: deque[tuple[float, ...]] = deque(maxlen=_CHANGES)  # a stamp, then the digest
+        self._changes: deque[tuple[float, tuple[float, ...]]] = deque(maxlen=_CHANGES)
         self._patience = math.nan
         self.still_for = 0.0
         """Seconds since the measurement last changed."""
@@ -36,13 +36,13 @@ class FreezeWatch:
 
     def see(self, stamp: float, digest: tuple[float, ...]) -> None:
         """``digest`` is some figures that change whenever the measurement does; NaN if it is empty."""
-        last = self._changes[-1] if self._changes else (math.inf, *digest)
-        if stamp > last[0] and math.dist(digest, last[1:]) < self._resolution:
-            self.still_for = stamp - last[0]
+        since, last = self._changes[-1] if self._changes else (math.inf, digest)
+        if stamp > since and math.dist(digest, last) < self._resolution:
+            self.still_for = stamp - since
             if math.isnan(self._patience) and self.still_for > _LEAST_WAIT:
                 self._patience = self._judge()
         else:
-            self._changes.append((stamp, *digest))
+            self._changes.append((stamp, digest))
             self.still_for = 0.0
             self._patience = math.nan
 
@@ -58,7 +58,7 @@ class FreezeWatch:
         """How long the source may repeat itself, s, given how it behaved before."""
         if len(self._changes) < _CHANGES or not self._may_have_noise:
             return math.inf
-        steps = np.diff(np.nan_to_num(self._changes), axis=0)
+        steps = np.diff(np.nan_to_num([(stamp, *digest) for stamp, digest in self._changes]), axis=0)
         signs = np.sign(steps[:, 1:]) * (np.abs(steps[:, 1:]) > _LEAST_STEP)
         noisy = (signs[1:] * signs[:-1] < 0).mean(axis=0).max() >= _REVERSALS
         longest_gap = steps[:, 0].max()
@@ -66,7 +66,7 @@ class FreezeWatch:
         return _GAPS * longest_gap if noisy and steady else math.inf
 
 
-@compiled(fastmath={"reassoc"})
+@compiled(allocates=False, fastmath={"reassoc"})
 def digest_of(x: Array, y: Array, yaw: Array) -> tuple[float, float, float, float]:
     """Mean position, spread and yaw, whatever the order of the robots."""
     n = max(len(x), 1)

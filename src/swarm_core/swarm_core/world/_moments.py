@@ -47,7 +47,7 @@ def moments(x: Array, y: Array, yaw: Array) -> Moments:
     yaw : [N]
         Headings, rad; NaN where unknown.
     """
-    return Moments(len(x), *_accumulate(x, y, yaw)) if len(x) else Moments()
+    return Moments._make((len(x), *_accumulate(x, y, yaw))) if len(x) else Moments()
 
 
 def moments_of(tracks: Tracks, count: int) -> Moments:

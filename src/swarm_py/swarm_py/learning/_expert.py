@@ -15,6 +15,8 @@ from swarm_core.tasks import Task
 from swarm_core.world import State
 from swarm_py.learning._actions import DIRECTIONS, Actions
 
+_NEVER = 1e9  # s
+
 
 class Expert:
     """It steers on for one ``period``, s, without news, and its mean command is the action.
@@ -25,7 +27,9 @@ class Expert:
     def __init__(self, task: Task, actions: Actions, period: float) -> None:
         settings = task.settings
         timeout = max(settings.pose_timeout, 2 * period + settings.sensor.delay + 2 / settings.sensor.rate)
-        settings = replace(settings, safety=replace(settings.safety, pose_timeout=timeout))
+        # The robots may obey a learner, so their response is not to be judged.
+        safety = replace(settings.safety, pose_timeout=timeout, response_time=_NEVER)
+        settings = replace(settings, safety=safety)
         robot = actions._robot
         if actions._kind != "inputs" and not robot.nominal.holonomic:
             settings = _with_twin(settings, robot)
@@ -39,7 +43,7 @@ class Expert:
 
     def act(self, state: State) -> Any:
         if not abs(state.time - self._due) < self._period / 2:  # it was not asked at the last step
-            self._controller = Controller(self._settings, recorded=True)
+            self._controller = Controller(self._settings)
         self._due = state.time + self._period
         controller = self._controller
         nominal = controller.robot.nominal

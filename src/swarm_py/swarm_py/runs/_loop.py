@@ -3,20 +3,19 @@
 import math
 from collections.abc import Callable
 
-import numpy as np
-
 from swarm_controller.control import Controller
 from swarm_core.data import IN_PART, NOT_REACHED, REACHED, Detections, Frame, Tracks
 from swarm_core.errors import BadInput
 from swarm_core.plugins import FAILURES
 from swarm_core.settings import Settings
 from swarm_core.tasks import Scene, Task
-from swarm_core.tasks._shared import Verdict, first_task
-from swarm_core.world import moments
+from swarm_core.tasks._shared import Verdict, first_task, wrapped_poses
+from swarm_core.world import Moments, moments
 from swarm_py._legacy import OldLoop
 from swarm_sim.simulator import Simulator
 from swarm_tracker.tracking import Tracker
 
+_JUDGING = 0.05  # s between looks at whether the task is met. While it is, every step is looked at
 _AFTERMATH = 1.0  # s for which a run goes on after its law has failed, so that it shows the stop
 
 
@@ -52,11 +51,20 @@ class Loop(OldLoop):
         self._commands = 0
         self._sensed = False
         self._end = settings.duration
+        self._scenes: tuple[Scene, Scene] | None = None
         self._judge()
 
     @property
     def time(self) -> float:
         return self.simulator.time
+
+    @property
+    def scene(self) -> Scene:
+        return self._true_scenes()[1]
+
+    @property
+    def truth(self) -> Moments:
+        return self.scene.moments
 
     @property
     def work(self) -> float:
@@ -106,32 +114,42 @@ class Loop(OldLoop):
     def step(self) -> None:
         """Advance by one physics step."""
         self.sense()
-        if self.time * self.settings.controller.rate >= self._commands - 1e-6:
+        simulator, controller = self.simulator, self.controller
+        if simulator.time * self.settings.controller.rate >= self._commands - 1e-6:
             self._commands += 1
-            self.simulator.receive(self.controller.step(self.time))
-            if self.controller.failure:
-                self._end = min(self._end, self.time + _AFTERMATH)
-        self.simulator.step()
+            simulator.receive(controller.step(simulator.time))
+            if controller.failure:
+                self._end = min(self._end, simulator.time + _AFTERMATH)
+                self._judged_at = -math.inf
+        simulator.step()
         self._sensed = False
-        self.max_overlap = max(self.max_overlap, self.simulator.overlap)
-        self._judge()
+        self._scenes = None
+        if (overlap := simulator.overlap) > self.max_overlap:
+            self.max_overlap = overlap
+        if self.verdict.rest.since is not None or simulator.time - self._judged_at >= _JUDGING - 1e-6:
+            self._judge()
+
+    def _true_scenes(self) -> tuple[Scene, Scene]:
+        """Of all robots, and of the living."""
+        if self._scenes is None:
+            simulator = self.simulator
+            objects = wrapped_poses(simulator.objects) if len(simulator.objects) else simulator.objects[:, :3]
+            x, y, yaw = simulator.state[:, :3].T.copy()
+            everyone = living = Scene(moments(x, y, yaw), x, y, objects)
+            if self.settings.sim.dead_robots:
+                x, y, yaw = (each[simulator.alive] for each in (x, y, yaw))
+                living = Scene(moments(x, y, yaw), x, y, objects)
+            self._scenes = everyone, living
+        return self._scenes
 
     def _judge(self) -> None:
         controller = self.controller
         verdict = self.verdict
-        state = self.simulator.state
-        x, y, objects = state[:, 0], state[:, 1], self.simulator.objects[:, :3]
-        if len(objects):
-            objects = np.column_stack([objects[:, :2], (objects[:, 2] + math.pi) % math.tau - math.pi])
-        self.scene = everyone = Scene(moments(x, y, state[:, 2]), x, y, objects)
-        if self.settings.sim.dead_robots:
-            x, y, yaw = state[self.simulator.alive, :3].T
-            self.scene = Scene(moments(x, y, yaw), x, y, objects)
-        self.truth = self.scene.moments
+        self._judged_at = self.time
         self.task.settings = self.settings
         try:
             if not controller.failure:
-                verdict.judge(self.task, self.time, everyone, self.scene, controller.law.given_up)
+                verdict.judge(self.task, self.time, *self._true_scenes(), controller.law.given_up)
         except FAILURES as error:
             controller.fail(error)
         # Only the controller knows which living robots it has left behind.

@@ -48,15 +48,14 @@ class Sensor:
         self._due = 0.0
         self._under_way: deque[Detections | Frame] = deque()
 
-    def poll(self, now: float, state: Array, objects: Array) -> list[Detections | Frame]:
-        """Measure the [N, 6] ``state`` and [M, 6] ``objects`` if it is time. Returns what has arrived."""
+    def poll(self, now: float, state: Array, objects: Array, arrived: list[Detections | Frame]) -> None:
+        """Measure the [N, 6] ``state`` and [M, 6] ``objects`` if it is time, and add what has ``arrived``."""
+        under_way = self._under_way
         if now >= self._due - 1e-9:
             self._due = max(self._due + 1 / self._sensor.rate, now)
-            self._under_way.append(self._take(now, state, objects))
-        arrived = []
-        while self._under_way and self._under_way[0].stamp + self._sensor.delay <= now + 1e-9:
-            arrived.append(self._under_way.popleft())
-        return arrived
+            under_way.append(self._take(now, state, objects))
+        while under_way and under_way[0].stamp + self._sensor.delay <= now + 1e-9:
+            arrived.append(under_way.popleft())
 
     def _measure(self, now: float, state: Array, objects: Array) -> Detections:
         sensor = self._sensor

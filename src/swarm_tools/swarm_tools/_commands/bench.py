@@ -8,13 +8,14 @@ from typing import Any
 
 from swarm_core.errors import BadInput
 from swarm_py.runs import FORMAT_VERSION, write_json
-from swarm_tools._bench import discs, growth, latency, loop, physics, riccati, start, sweeps, tags
+from swarm_tools._bench import arenas, discs, growth, latency, loop, physics, riccati, start, sweeps, tags
 
 _ROWS: dict[str, Callable[[], dict[str, Any]]] = {
     "riccati": riccati.measure,
     "sim_1000": lambda: physics.measure(1000),
     "sim_10000": lambda: physics.measure(10_000),
     "loop": loop.measure,
+    "vector": arenas.measure,
     "start": start.measure,
     "sweep": sweeps.measure,
     "latency": latency.measure,

@@ -153,7 +153,13 @@ def _copy_columns(first: int, end: int, table: Array, out: Array, yaw: Array) ->
 
 
 def step_in_order(
-    table: Array, match: Array, poses: tuple[Array, ...], motion: tuple[float, ...], gate: Fields
+    table: Array,
+    match: Array,
+    x: Array,
+    y: Array,
+    measured_yaw: Array,
+    motion: tuple[float, ...],
+    gate: Fields,
 ) -> tuple[Array, Array]:
     """``predict``, ``correct`` and ``columns`` for detections that come row by row.
 
@@ -161,7 +167,7 @@ def step_in_order(
     """
     out = np.empty((6, len(table)), np.float32)
     yaw = np.empty(len(table))
-    in_parts(_step_blocks, len(table), table, match, *poses, *motion, gate, out, yaw)
+    in_parts(_step_blocks, len(table), table, match, x, y, measured_yaw, *motion, *gate, out, yaw)
     return out, yaw
 
 
@@ -177,10 +183,15 @@ def _step_blocks(
     dt: float,
     process_noise: float,
     yaw_process_noise: float,
-    gate: Fields,
+    noise: float,
+    yaw_noise: float,
+    jump: float,
+    timeout: float,
+    flips: float,
     out: Array,
     out_yaw: Array,
 ) -> None:
+    gate = noise, yaw_noise, jump, timeout, flips
     for start in range(first, end, _BLOCK):
         stop = min(start + _BLOCK, end)
         predict(start, stop, table, dt, process_noise, yaw_process_noise)

@@ -17,6 +17,7 @@ from swarm_tracker.tracking._filter import AGE, HITS, PP, RATE, VX, X, Y
 
 _FAR = 1e6  # m; no arena reaches this far
 _TENTATIVE = -1
+_FLOAT32, _INT32 = np.dtype(np.float32), np.dtype(np.int32)
 _STILL = 0.5  # s after which a measurement that repeats exactly is taken as it is
 
 
@@ -34,6 +35,10 @@ class Tracker:
         self._gate = settings.tracker.gate * settings.robots.radius
         self._coast = max(settings.tracker.coast, settings.pose_timeout)
         self._validation = _filter.gate_of(settings)
+        self._process_noises = (
+            float(settings.tracker.process_noise),
+            float(settings.tracker.yaw_process_noise),
+        )
         self.reset()
 
     def reset(self) -> None:
@@ -41,6 +46,7 @@ class Tracker:
         self._ids = np.empty(0, np.int32)
         self._labelled = np.empty(0, bool)  # whether the id came from the source
         self._confirmed = np.empty(0, bool)
+        self._all_confirmed = True  # at the end of the last update
         self._familiar: set[int] = set()  # the source's ids of dropped tracks
         self._freeze = FreezeWatch(self._settings.sensor.position_noise > 0)
         self._courses = Courses(self._settings) if self._settings.tracker.yaw_from_motion else None
@@ -61,16 +67,13 @@ class Tracker:
             self._keep(np.zeros(len(self._ids), bool))
             dt = 0.0
         self._stamp = detections.stamp
-        tuning = self._settings.tracker
-        motion = float(dt), float(tuning.process_noise), float(tuning.yaw_process_noise)
+        motion = float(dt), *self._process_noises
         self._freeze.see(detections.stamp, digest_of(x, y, yaw))
         unchanged = self._known is not None and self._known[0] == ids.tobytes()
-        settled = unchanged and np.count_nonzero(self._confirmed) == len(self._confirmed)
+        settled = unchanged and self._all_confirmed
         if self._known and settled and self._in_order and self._freeze.still_for <= _STILL:
             self.matched_ids = ids
-            columns = _filter.step_in_order(
-                self._table, self._known[1], (x, y, yaw), motion, self._validation
-            )
+            columns = _filter.step_in_order(self._table, self._known[1], x, y, yaw, motion, self._validation)
             return self._tracks(detections, self._ids.copy(), *columns)
 
         in_parts(_filter.predict, len(self._table), self._table, *motion)
@@ -87,9 +90,10 @@ class Tracker:
             self.matched_ids = ids
         else:
             self._review(match)
+        self._all_confirmed = bool(self._confirmed.all())
         if self._freeze.frozen:
             return Tracks.refusal(detections.stamp, FROZEN)
-        table = self._table if self._confirmed.all() else self._table[self._confirmed]
+        table = self._table if self._all_confirmed else self._table[self._confirmed]
         return self._tracks(detections, self._ids[self._confirmed], *_filter.columns(table))
 
     def _tracks(self, detections: Detections, ids: Array, columns: Array, yaw: Array) -> Tracks:
@@ -187,10 +191,11 @@ class Tracker:
 
 def _usable(detections: Detections) -> tuple[Array, Array, Array, Array]:
     """The detections whose position is finite, in the types that the compiled code expects."""
-    ids = _as(np.int32, detections.id)
-    x = _as(np.float32, detections.x)
-    y = _as(np.float32, detections.y)
-    yaw = _as(np.float32, detections.yaw)
+    ids, x, y, yaw = detections.id, detections.x, detections.y, detections.yaw
+    typed = x.dtype is y.dtype is yaw.dtype is _FLOAT32 and ids.dtype is _INT32
+    if not (typed and x.flags.carray and y.flags.carray and yaw.flags.carray):
+        with np.errstate(over="ignore", invalid="ignore"):
+            ids, (x, y, yaw) = np.array(ids, _INT32), (np.array(each, _FLOAT32) for each in (x, y, yaw))
     if not len(ids) == len(x) == len(y) == len(yaw):
         raise BadInput("the arrays id, x, y and yaw differ in length")
     if len(x) > MAX_ROBOTS:
@@ -203,14 +208,7 @@ def _usable(detections: Detections) -> tuple[Array, Array, Array, Array]:
     return ids[good], x[good], y[good], yaw[good]
 
 
-def _as(kind: type, values: Array) -> Array:
-    if values.dtype == kind and values.flags.carray:
-        return values
-    with np.errstate(over="ignore", invalid="ignore"):
-        return np.array(values, kind)
-
-
-@compiled()
+@compiled(allocates=False)
 def _all_near(x: Array, y: Array) -> bool:
     near = True
     for i in range(len(x)):

@@ -48,8 +48,8 @@ class Room(NamedTuple):
 
     @classmethod
     def of(cls, robots: int, objects: int, contacts: int = 0) -> "Room":
-        """For at least so many ``contacts``."""
-        contacts = max(contacts, 6 * robots + 300)
+        """For at least so many ``contacts``. An empty rectangle never asks for touches."""
+        pairs = max(contacts, 6 * robots + 300)
         return cls(
             planar=np.empty((7, robots, 2)),
             rates=np.empty((2, robots, 3)),
@@ -57,8 +57,8 @@ class Room(NamedTuple):
             motion=np.empty((objects, 5, 3)),
             order=np.empty(robots, np.uint32),
             indices=index_room(robots),
-            pairs=np.empty((2, contacts, 2), np.uint32),
-            geometry=np.empty((4, contacts)),
+            pairs=np.empty((2, pairs, 2), np.uint32),
+            geometry=np.empty((4, pairs)),
             touches=np.empty(contacts, TOUCH),
         )
 
@@ -138,12 +138,16 @@ def _bounce_pairs(
     radius, gyration, friction, restitution = arena.radius, arena.gyration, arena.friction, arena.restitution
     free, velocity = rates[0], rates[1]
     # Listed first, without branches: in a pile the processor cannot guess which pairs these are.
+    gaps, pushes = geometry[2], geometry[3]
+    for k in range(len(pairs)):
+        struck[k] = (pushes[k] > 0) & ((gaps[k] > 0) | (friction > 0))  # pushed; new or rough
     count = np.uint64(0)
     for k in range(len(pairs)):
-        struck[count, 0] = k
-        count += np.uint64(min(geometry[3, k], max(geometry[2, k], friction)) > 0)  # pushed; new or rough
+        counts = struck[k]
+        struck[count] = k
+        count += counts
     for turn in range(count):
-        k = struck[turn, 0]
+        k = struck[turn]
         i = pairs[k, 0]
         j = pairs[k, 1]
         nx = geometry[0, k]
@@ -313,7 +317,7 @@ def resolve(
         for axis in range(2):
             velocity[k, axis] = (shift[k, axis] - last[k, axis] - speed_up[k, axis]) * (1 / h)
 
-    _bounce_pairs(pairs, geometry, both_pairs[1], rates, h, arena, unequal, masses)
+    _bounce_pairs(pairs, geometry, both_pairs[1].reshape(-1), rates, h, arena, unequal, masses)
     if solids is None:
         _bounce_walls(wall_push, free, velocity, h, arena)
         linear, square = _energy_gain(free, velocity, gyration, unequal, masses)
