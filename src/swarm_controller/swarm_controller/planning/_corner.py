@@ -30,10 +30,10 @@ _PRESSED = 0.7  # share of a ramming after which the pile is dense enough to be 
 _SQUEEZE_TIME = 0.6  # long enough for a row along a wall to buckle
 _TAP_TIME = 0.35  # long enough to open an arch, but not to scatter the pile
 _RHYTHMS = (
-    (0.27, 0.47),
     (0.8, 1.9),
-)  # pull and push: short ones make a smooth pile flow, long ones open arches
-_BOUT = 4.0  # for which a rhythm may make no progress
+    (0.27, 0.47),
+)  # pull and push: long ones open arches, short ones make a smooth pile flow
+_BOUT = 5.0  # for which one is tried
 _SETTLE_TIME = 1.0  # the longest wait for a small pile to come to rest
 _DEEP_SETTLE_TIME = 0.4  # a deep one never quite does, and has a long fade instead
 _FADE_TIME = 0.6  # for a deep pile; a smaller one needs less in proportion
@@ -70,6 +70,31 @@ class _Stillness:
         return self._still_for > max(_STILL_TIME * patience, 2 / settings.sensor.rate)
 
 
+class _Shaking:
+    """Pulls the pile back and rams it in, in bouts. Each is in the rhythm whose last bout packed best."""
+
+    def __init__(self) -> None:
+        self._least = [0.0] * len(_RHYTHMS)  # variances
+        self._rhythm = 0
+        self._swing = _SWING
+        self._age = self._bout = 0.0
+        self._low = math.inf
+
+    def update(self, dt: float, variance: float) -> tuple[bool, bool, float]:
+        """Whether to pull, whether the pile is pressed, and the angle from the diagonal, rad."""
+        self._age += dt
+        self._bout += dt
+        self._low = min(self._low, variance)
+        if self._age >= sum(_RHYTHMS[self._rhythm]):
+            self._age, self._swing = 0.0, -self._swing
+            if self._bout >= _BOUT:
+                self._least[self._rhythm] = self._low
+                self._rhythm = self._least.index(min(self._least))
+                self._bout, self._low = 0.0, math.inf
+        pull, push = _RHYTHMS[self._rhythm]
+        return self._age < pull, self._age > pull + _PRESSED * push, self._swing
+
+
 class CornerGathering:
     """``style`` is what ``gather.style=auto`` means. Places are x + iy."""
 
@@ -79,6 +104,7 @@ class CornerGathering:
         self._phase = -1, Mode.MOVE, 0  # the episode, the mode and the stalls
         self._age = 0.0  # of the phase, in units of gather.patience
         self._turning = False
+        self._shaking = _Shaking()
 
     def plan(self, estimate: Estimate, decision: Decision) -> tuple[Push | None, Report]:
         swarm = estimate.state.moments
@@ -101,17 +127,15 @@ class CornerGathering:
             strength = max(share, 0.0) * max(_LEAST_RELEASE, self._strength(swarm, decision.stalls))
             report = Report(variance=swarm.variance, done=share <= 0)
         elif self._shakes:
-            pull, push = _RHYTHMS[decision.stalls % 2]
-            rams, age = divmod(self._age, pull + push)
-            direction *= cmath.rect(1, -_SWING if rams % 2 else _SWING)
-            strength = math.copysign(1 / min(1.0, self._robot.settings.controller.pace), age - pull)
-            pressed = age > pull + _PRESSED * push
+            pulling, pressed, swing = self._shaking.update(decision.dt / patience, swarm.variance)
+            direction *= cmath.rect(1, swing)
+            strength = (-1 if pulling else 1) / min(1.0, self._robot.settings.controller.pace)
             report = Report(distance, step, _BOUT * patience, swarm.variance) if pressed else Report()
         else:
             squeezes = decision.stalls % 2
             strength = 1.0 if squeezes else -1.0
             report = Report(done=self._age >= (_SQUEEZE_TIME if squeezes else _TAP_TIME))
-        self._turning = self._must_turn(estimate, direction)
+        self._turning = not self._shakes and self._must_turn(estimate, direction)
         return Push(mode, self._corner, direction, strength), report._replace(paused=self._turning)
 
     @property

@@ -10,9 +10,14 @@ _RELAXATION = 0.2  # each stall moves the lower threshold this share of the way 
 _LEAST_GAP = 0.25  # share of the gap that stalls leave
 
 
-def hysteresis_thresholds(settings: Settings, count: int, stalls: int = 0) -> tuple[float, float]:
-    """The upper and the lower one for ``count`` robots, m^2."""
+def hysteresis_thresholds(
+    settings: Settings, count: int, stalls: int = 0, hard_won: bool = False
+) -> tuple[float, float]:
+    """The upper and the lower one for ``count`` robots, m^2.
+
+    A pile that was ``hard_won`` is not gathered again while the task accepts it.
+    """
     limit = variance_limit(settings, count)
     upper = settings.gather.above * limit
     gap = upper - settings.gather.until * limit
-    return upper, upper - gap * max(_LEAST_GAP, 1 - _RELAXATION * stalls)
+    return max(upper, limit * hard_won), upper - gap * max(_LEAST_GAP, 1 - _RELAXATION * stalls)

@@ -44,7 +44,7 @@ class Decision(NamedTuple):
     episode: int = 0
     """It rises when a gathering, or a planned task, begins."""
     stalls: int = 0
-    """In this episode."""
+    """In this episode, and once it has any, in the task's earlier ones too."""
     thresholds: tuple[float, float] = (math.nan, math.nan)
     """The variances, m^2, at which gathering starts and ends."""
     reached: bool = False

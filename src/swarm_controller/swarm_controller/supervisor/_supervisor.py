@@ -34,6 +34,7 @@ class Supervisor:
         self.mode = Mode.MOVE
         self._episode = 0
         self._stalls = 0
+        self._earlier_stalls = 0  # in this task's gatherings that are over
         self._streak = 0  # stalls since the plan's cost last fell to a new record
         self._record = math.inf
         self._facing = 0j
@@ -61,6 +62,7 @@ class Supervisor:
             self._begin(Mode.MOVE)
         self.task = task
         self._scene = None
+        self._earlier_stalls = 0
         self.verdict.restart()
         self.left_behind = NO_ROBOTS
         self._gave_up = False
@@ -68,7 +70,7 @@ class Supervisor:
             progress.restart()
 
     def thresholds(self, count: int) -> tuple[float, float]:
-        return hysteresis_thresholds(self._robot.settings, count, self._stalls)
+        return hysteresis_thresholds(self._robot.settings, count, self._stalls, self._earlier_stalls > 0)
 
     @property
     def stalled_for(self) -> float:
@@ -90,7 +92,8 @@ class Supervisor:
         elif self.mode is not Mode.MOVE:  # this law packs the swarm in its own way, or not at all
             self._begin(Mode.MOVE)
         thresholds = self.thresholds(estimate.state.count)
-        return Decision(self.mode, task, dt, self._episode, self._stalls, thresholds, self.verdict.reached)
+        stalls = self._stalls and self._stalls + self._earlier_stalls  # remedies go on where they left off
+        return Decision(self.mode, task, dt, self._episode, stalls, thresholds, self.verdict.reached)
 
     def warning(self) -> str:
         """Why the task is not coming to its end, as far as is known."""
@@ -154,6 +157,7 @@ class Supervisor:
                 self._begin(Mode.GATHER)
         elif self.mode is Mode.RELEASE:
             if report.done and (report.variance <= (upper + lower) / 2 or self._gave_up):
+                self._earlier_stalls += self._stalls
                 self._begin(Mode.MOVE)
             elif report.done:
                 self._enter(Mode.GATHER)
