@@ -25,7 +25,7 @@ LIBRARY_KEYS = {
     **{f"python3-{module}": module for module in SAME_NAME},
     **{"python3-opencv": "cv2", "python3-pil": "PIL", "python3-yaml": "yaml"},
 }
-EXTRAS = {"distributed", "gymnasium"}
+EXTRAS = {"distributed", "gymnasium", "stable_baselines3"}
 
 
 def keys_of(package):

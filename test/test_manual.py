@@ -29,7 +29,9 @@ def test_the_scripts_run(tmp_path, monkeypatch, capsys):
     pytest.importorskip("gymnasium")
     monkeypatch.chdir(tmp_path)
     Swarm.simulate(out="runs/first").close()
-    assert run_blocks("docs/how-to/script.md")["picture"].shape == (480, 480, 3)
+    assert run_blocks("docs/how-to/script.md")["run"].pose.shape[1:] == (8, 3)
+    learning = run_blocks("docs/how-to/learn.md")
+    assert learning["picture"].shape == (480, 480, 3) and learning["result"].reached
     run_blocks("README.md")
     assert "reached=True" in capsys.readouterr().out
 

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from support.stages import Stages, swarm_at
 from swarm_core.tasks._shared import task_at
+from swarm_core.world import variance_limit
 
 LIMIT = 3.5 * 0.55 * 8 * 0.025**2
 PLACES = st.complex_numbers(max_magnitude=0.45).map(lambda offset: 0.5 + 0.5j + offset)
@@ -32,6 +33,17 @@ def test_between_the_thresholds_it_goes_on_as_it_was():
     assert modes(released) == ["gather", "release", None]
     strengths = [push.strength for push in released if push and push.mode == "release"]
     assert strengths == sorted(strengths, reverse=True) and strengths[-1] < 0.3 * strengths[0]
+
+
+def test_a_pile_that_was_hard_won_is_kept_while_the_task_accepts_it():
+    def gathers_again(jammed_for):
+        stages = Stages({})
+        limit = variance_limit(stages.settings, 8)
+        stages.pushes(swarm_at(3 * limit), jammed_for)
+        assert stages.pushes(swarm_at(0.5 * limit), 4)[-1] is None
+        return [bool(stages.pushes(swarm_at(share * limit), 0.02)[-1]) for share in (0.99, 1.01)]
+
+    assert (gathers_again(0.5), gathers_again(2)) == ([True, True], [False, True])
 
 
 @given(PLACES, PLACES)

@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
 
@@ -38,3 +42,19 @@ def test_nothing_compiles_once_the_nodes_are_up(ros, monkeypatch, scenario, chan
     ros.until(lambda: len(ros.commands) > driving + 150)
     assert "[cache]" in ros.log()[:ready]
     assert "[cache]" not in ros.log()[ready:]
+
+
+def test_a_script_is_told_once_that_it_waits_for_the_compiler(tmp_path):
+    script = """
+import swarm_core.compilation
+from swarm_core.world import moments
+from numpy import zeros
+swarm_core.compilation._UNNOTICED = -1
+moments(*zeros((3, 1))), moments(*zeros((3, 1), "f"))
+"""
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
+    first, second = (
+        subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True).stderr
+        for _ in range(2)
+    )
+    assert first.count("Compiling the numerical code, which takes") == 1 and second == ""

@@ -1,5 +1,7 @@
 """Many arenas at once: each is the single environment, which in turn is the whole graph."""
 
+import copy
+
 import numpy as np
 import pytest
 
@@ -75,6 +77,16 @@ def test_the_batch_sees_and_rewards_what_the_whole_graph_does(scenario, changes)
         quick, whole = (env.step(action) for env in envs)
         assert quick[0] == pytest.approx(whole[0], abs=1e-4) and quick[1] == pytest.approx(whole[1])
     assert envs[0].unwrapped.state.velocity == pytest.approx(envs[1].unwrapped.state.velocity, abs=1e-4)
+
+
+@pytest.mark.parametrize("guard", [False, True])
+def test_a_copy_goes_on_as_the_original_does(guard):
+    env = gymnasium.make(NAME, changes={**PUSH, "robots.count": 100}, guard=guard)
+    env.reset(seed=0)
+    env.step([1, 0])
+    twin = copy.deepcopy(env)
+    ends = [[each.step([1, 0])[0] for _ in range(5)][-1] for each in (env, twin)]
+    assert np.array_equal(*ends) and not np.array_equal(ends[0], env.step([1, 0])[0])
 
 
 def test_a_late_sensor_shows_the_past():
@@ -161,6 +173,7 @@ def test_the_image_shows_robots_walls_objects_and_goal_where_they_are():
         ({"flaws": {"sim.tilt": (0, 99)}}, "sim.tilt"),
         ({"flaws": {"sim.wheel_spread": (0, 0.1)}}, "not simulated"),
         ({"flaws": {"sim.bias": (0, 0.1)}}, "no effect"),
+        ({"flaws": {"sim.tilt": (0, 1)}, "changes": {"sim.tilt": 1}}, "both in changes and in flaws"),
         ({"autoreset_mode": "never"}, "autoreset_mode"),
     ],
 )

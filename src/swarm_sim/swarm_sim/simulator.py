@@ -3,6 +3,7 @@
 import math
 import struct
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -33,11 +34,16 @@ class Simulator(OldSimulator):
         """[M, 6], as the rows of ``state``."""
         noise = np.random.default_rng([settings.seed, 3])
         self._sensors = [Sensor(own, noise, index) for index, own in enumerate(camera_settings(settings))]
-        self._overlaps = self._state.arenas["overlap"]
         self._steps = 0
         self.time = 0.0
         self._command = np.zeros((1, len(STOP)))
         self._commanded_at = -math.inf
+
+    def __setstate__(self, values: dict[str, Any]) -> None:
+        """A copy's views must look at the copy's state."""
+        vars(self).update(values)
+        self.objects = self._state.objects[0]
+        self._model.dynamics_of(self._state, 0)
 
     @property
     def state(self) -> Array:
@@ -51,7 +57,7 @@ class Simulator(OldSimulator):
     @property
     def overlap(self) -> float:
         """The deepest of two robots at the start of the last step, m."""
-        return self._overlaps.item(0)
+        return self._state.arenas["overlap"].item(0)
 
     @property
     def starved(self) -> bool:

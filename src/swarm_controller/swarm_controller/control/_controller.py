@@ -315,7 +315,6 @@ class Controller(OldController):
         command = self._safety.limited(proposed, law.command)
         in_contact = reference.push is not None and (followed or not decision.task.mean_goal)
         self._estimator.commanded(state, command, in_contact, law.moves_as_one, yaw)
-        self._reason = None
         return command
 
     def _replan(self, estimate: Estimate, elapsed: float) -> tuple[Decision, Reference]:
@@ -325,6 +324,7 @@ class Controller(OldController):
             feedback = Feedback(report, self._proposal.followed, self.law.given_up, self._proposal.yaw)
         self._planner = self._planner or self._laws.planner()
         self._planned_at = estimate.state.time
+        self._reason = None
         decision = self._supervisor.decide(estimate, elapsed, feedback, self._safety.poses.sees_the_swarm)
         near = _NEAR * self.settings.task.position_tolerance
         self._near_goal = not decision.task.mean_goal or self._supervisor.way_to_go < near

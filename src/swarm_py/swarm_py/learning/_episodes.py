@@ -28,6 +28,8 @@ class Episodes:
         if not steers_yaw:
             self._base["task.yaw_tolerance"] = 4.0
         ends = _ends(flaws)
+        for key in flaws.keys() & changes.keys():
+            raise BadInput(f"{key} is both in changes and in flaws; leave one out")
         loaded = load_settings(scenario, {**changes, **ends[1]}, "run")
         self.worlds_differ = str(given.get("arena.world")).strip() == "random"
         self.settings = override(self._base, {**changes, **ends[1]}) if not steers_yaw else loaded

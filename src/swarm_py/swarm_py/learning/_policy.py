@@ -26,7 +26,7 @@ class Policy(Law):
     _acted_at: float
 
     def __init_subclass__(cls) -> None:
-        cls.steers_yaw = cls.steers_yaw and cls.action == "inputs"
+        cls.steers_yaw = vars(cls).get("steers_yaw", cls.action == "inputs")
 
     def act(self, observation: Any) -> Any:
         """The action for this observation, as the environment would take it."""

@@ -24,8 +24,6 @@ class Sensors:
     objects : [B, R, 3, M]
     stamps : [B, R]
         Rings. Measurement j, from 0, is in the slot j modulo their length.
-    arrived : [B]
-        How many have.
     """
 
     def __init__(self, settings: Settings, state: State, memory: int) -> None:
@@ -37,9 +35,13 @@ class Sensors:
         self.objects = np.zeros((arenas, under_way + memory, 3, state.objects.shape[1]), np.float32)
         self.stamps = np.zeros(self.objects.shape[:2])
         self._counts = np.zeros((arenas, 3), np.int64)
-        self.arrived = self._counts[:, _ARRIVED]
         noises = sensor.position_noise, sensor.yaw_noise, sensor.yaw_noise if sensor.yaw else math.nan
         self._constants = dt, sensor.rate, sensor.delay, sensor.dropout, *noises
+
+    @property
+    def arrived(self) -> Array:
+        """[B]: how many measurements have."""
+        return self._counts[:, _ARRIVED]
 
     def reset(self, arena: int, settings: Settings) -> None:
         self._counts[arena] = 0, 0, key_of(settings)

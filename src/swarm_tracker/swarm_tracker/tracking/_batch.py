@@ -9,10 +9,7 @@ from swarm_tracker.tracking._filter import AGE, COLUMNS, RATE, blank_rows, corre
 
 
 class Filters:
-    """``robots`` is [B, N, 6]: x, y, unwrapped yaw and their rates, at the [B] ``stamps``.
-
-    ``ages`` is [B, N].
-    """
+    """The estimates hold at the [B] ``stamps``, s."""
 
     def __init__(self, settings: Settings, arenas: int) -> None:
         self._blank = blank_rows(settings.robots.count)
@@ -25,8 +22,16 @@ class Filters:
             gate_of(settings),
         )
         self.stamps = np.zeros(arenas)
-        self.robots = self._tables[..., : RATE + 1]
-        self.ages = self._tables[..., AGE]
+
+    @property
+    def robots(self) -> Array:
+        """[B, N, 6]: x, y, unwrapped yaw and their rates."""
+        return self._tables[..., : RATE + 1]
+
+    @property
+    def ages(self) -> Array:
+        """[B, N]: seconds since each was seen."""
+        return self._tables[..., AGE]
 
     def reset(self, arena: int) -> None:
         self._tables[arena] = self._blank
