@@ -13,6 +13,8 @@ from swarm_core._physics.dynamics import hovercraft
 from swarm_core.scenarios import load_settings
 from swarm_py.runs import Loop
 from swarm_sim.simulator import Simulator
+from swarm_tools._bench.engines import Ours
+from swarm_tools._bench.physics import pile
 
 
 def test_results_do_not_depend_on_the_threads_or_the_parts(monkeypatch):
@@ -76,3 +78,11 @@ def test_a_heap_with_more_contacts_than_there_is_room_for_is_parted_as_if_there_
 
     (grown, room), (ample, _) = parted(0), parted(10_000)
     assert room > Room.of(100, 0).geometry.size and np.array_equal(grown, ample)
+
+
+def test_a_deep_and_regular_pile_does_not_burst():
+    engine = Ours(load_settings("default", {"robots.count": 10_000}), pile(10_000, 0.025), 0.333)
+    for _ in range(30):
+        for _ in range(10):
+            engine.step()
+        assert not cKDTree(engine.positions()).query_pairs(1.8 * 0.025)

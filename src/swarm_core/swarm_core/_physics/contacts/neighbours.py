@@ -16,7 +16,9 @@ _FEW = 24  # discs, of which all pairs are simply tried
 _WORTH_KEEPING = 64  # discs; fewer are sorted anew as quickly
 _ROOM = 6  # pairs for each disc, that can be kept
 _OFFSET = 2.0**15  # m; it makes any displacement positive
-_LANES = 32  # neighbouring pairs share a disc; interleaving distant ones lets the processor overlap them
+# Neighbouring pairs share a disc, so interleaving distant ones lets the processor overlap them. With 32 lanes
+# the order of a sweep amplifies waves in a deep pile, until that bursts.
+_LANES = 8
 
 
 @compiled(inline="always")

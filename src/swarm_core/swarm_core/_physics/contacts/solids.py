@@ -13,7 +13,7 @@ import numpy as np
 from swarm_core._physics.contacts.touches import joined, rim_of
 from swarm_core.compilation import compiled
 from swarm_core.data import Array, Fields
-from swarm_core.world import World
+from swarm_core.world import World, cos_sin
 
 _PATCHES = 6  # along each side of the object
 _SLIDING = 4.0  # times what friction takes in a substep; a slower object is near rest
@@ -61,6 +61,12 @@ def _patches(samples: Array) -> Array:
     return np.column_stack([x, y, counts / len(samples)])
 
 
+@compiled(inline="always")
+def _size(x: float, y: float) -> float:
+    """The C library's ``hypot`` takes several times as long."""
+    return math.sqrt(x * x + y * y)
+
+
 @compiled(allocates=False, error_model="numpy")
 def _lever(arm: complex, direction: complex) -> float:
     return arm.real * direction.imag - arm.imag * direction.real
@@ -76,7 +82,7 @@ def begin_step(objects: Array, bodies: Array, pull: complex, dt: float, motion: 
             motion[k, FREE, axis] = free
             motion[k, RATES, axis] = free
             motion[k, MOVED, axis] = 0.0
-        travel = max(travel, dt * (math.hypot(vx, vy) + bodies[k].reach * abs(rate)))
+        travel = max(travel, dt * (_size(vx, vy) + bodies[k].reach * abs(rate)))
     return travel
 
 
@@ -138,7 +144,7 @@ def hold_apart(
         own = patches[body.first_patch : body.end_patch]
         most = motion[k, _FRICTION, 0]
         motion[k, _FRICTION, 0] -= _brake(body, own, objects[k, 2], motion[k, MOVED], motion[k, _LAST], most)
-    for _ in range(_PASSES):
+    for _ in range(_PASSES if on_objects < len(touches) else 0):
         if min(deepest, _sweep(touches[on_objects:], shift, masses, bodies, motion)) > -1e-6:
             break
         deepest = 0.0
@@ -189,15 +195,15 @@ def _brake(body: Any, patches: Array, yaw: float, moved: Array, last: Array, mos
     way = complex(moved[0] - last[0], moved[1] - last[1])
     turn = moved[2] - last[2]
     ratio = body.friction_arm**2 / body.gyration
-    slide = abs(way)
+    slide = _size(way.real, way.imag)
     sweep = body.friction_arm * turn
-    needed = math.hypot(slide, sweep / ratio)
+    needed = _size(slide, sweep / ratio)
     if needed <= most:
         for axis in range(3):
             moved[axis] = last[axis]
         return needed
     if needed > _SLIDING * most:
-        frame = complex(math.cos(yaw), math.sin(yaw))
+        frame = complex(*cos_sin(yaw))
         for k in range(len(patches)):
             arm = frame * complex(patches[k, 0], patches[k, 1])
             slip = way + 1j * turn * arm
@@ -206,7 +212,7 @@ def _brake(body: Any, patches: Array, yaw: float, moved: Array, last: Array, mos
             moved[1] -= drag.imag
             moved[2] -= _lever(arm, drag) / body.gyration
         return most
-    whole = math.hypot(slide, sweep)
+    whole = _size(slide, sweep)
     speed = max(whole - most * (slide**2 + ratio * sweep**2) / whole**2, 1e-12 * whole)  # what is left
     for axis in range(3):
         loss = most * (ratio if axis == 2 else 1.0)

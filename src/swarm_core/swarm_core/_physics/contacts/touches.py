@@ -12,6 +12,7 @@ import shapely
 
 from swarm_core.compilation import compiled
 from swarm_core.data import Array
+from swarm_core.world import cos_sin
 
 TOUCH = np.dtype(
     [
@@ -110,19 +111,19 @@ def _touch_rim(
     reach = radius + leeway
     index = columns * rows
     if reach <= within:
-        column = math.floor((place.real - origin.real) / cell)
-        row = math.floor((place.imag - origin.imag) / cell)
+        column = (place.real - origin.real) * (1 / cell)
+        row = (place.imag - origin.imag) * (1 / cell)
         if not (0 <= column < columns and 0 <= row < rows):
             return count
-        index = row * columns + column
+        index = int(row) * columns + int(column)
     for member in range(starts[index], starts[index + 1]):
         k = members[member]
         offset = place - edges[k, 0]
         local = offset * edges[k, 1].conjugate()
         past = local.real - min(max(local.real, 0.0), edges[k, 2].real)
-        distance = math.sqrt(past**2 + local.imag**2)
-        if distance > reach:
+        if past**2 + local.imag**2 > reach**2:
             continue
+        distance = math.sqrt(past**2 + local.imag**2)
         if past != 0 and bulges[k, 1 if past > 0 else 0]:
             if past > 0 or (offset * edges[k, 3].conjugate()).real < 0:
                 continue  # the neighbouring edge has it
@@ -186,7 +187,7 @@ def find_touches(
 
 @compiled(allocates=False)
 def _frame(pose: Array) -> tuple[complex, complex]:
-    return complex(pose[0], pose[1]), complex(math.cos(pose[2]), math.sin(pose[2]))
+    return complex(pose[0], pose[1]), complex(*cos_sin(pose[2]))
 
 
 @compiled(allocates=False, error_model="numpy")
