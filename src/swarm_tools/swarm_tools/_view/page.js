@@ -98,6 +98,7 @@ function onAnswer(reply) {
   if (did === "settings") tuning.show(result);
   if (did === "change") tuning.changed(error ?? result, Boolean(error));
   if (did === "teach" || did === "undo_teaching") return teacher.answered(error ? sentence(error) : result, Boolean(error));
+  if (did === "resume" && $("answer").textContent) return; // it was slow, and something newer has been answered
   if (did === "stop" || did === "resume") return newest && answer(error ? "" : result); // the header has the doubts
   if (error) refuse(did, error);
   else if (did !== "settings") answer(result);
