@@ -17,6 +17,7 @@ from swarm_core.data import Array
 TOLERANCE = 1e-9
 """The largest accepted residual: Frobenius norm, relative to that of Q."""
 _ITERATIONS = 16
+_LARGEST_WEIGHT = 1e16  # beside a larger Q, A is lost in rounding, so SciPy's stricter checks decide
 
 
 class RiccatiSolver:
@@ -40,9 +41,10 @@ class RiccatiSolver:
         return self._warm
 
     def _solve_cold(self, a: Array, b: Array, q: Array) -> bool:
-        sign_solution(a, b, q, self._r_inverse, self.p)
-        if self._verified(a, b, q, fresh=True):
-            return True
+        if q.trace() < _LARGEST_WEIGHT:
+            sign_solution(a, b, q, self._r_inverse, self.p)
+            if self._verified(a, b, q, fresh=True):
+                return True
         try:
             with np.errstate(all="ignore"):
                 self.p[:] = solve_continuous_are(a, b, q, self._r)
