@@ -48,7 +48,7 @@ def public_modules():
     for file in sorted(ROOT.glob("src/*/swarm_*/**/*.py")):
         parts = file.relative_to(ROOT).with_suffix("").parts[2:]
         parts = parts[:-1] if parts[-1] == "__init__" else parts
-        if not any(part.startswith("_") for part in parts):
+        if not any(part.startswith("_") for part in parts) and parts[-1] != "sb3":  # that needs PyTorch
             yield ".".join(parts)
 
 
