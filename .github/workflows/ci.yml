@@ -36,7 +36,7 @@ jobs:
           rosdep update --rosdistro "$ROS_DISTRO"
           rosdep install --from-paths src --ignore-src -y
           python3 -m venv --system-site-packages ~/swarm-venv
-          ~/swarm-venv/bin/pip install 'numpy<2' 'numba>=0.59,<0.69' 'coverage>=7.6.1' 'mcap>=1.2' 'rosbags>=0.11,<0.12' lz4 zstandard hypothesis psutil pymunk
+          ~/swarm-venv/bin/pip install 'numpy<2' 'numba>=0.59,<0.69' llvmlite 'coverage>=7.6.1' 'mcap>=1.2' 'rosbags>=0.11,<0.12' lz4 zstandard hypothesis psutil pymunk
       - name: Build
         run: |
           source "/opt/ros/$ROS_DISTRO/setup.bash"

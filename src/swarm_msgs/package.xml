@@ -3,13 +3,14 @@
 <package format="3">
   <name>swarm_msgs</name>
   <version>0.1.0</version>
-  <description>Messages and the action for steering a swarm by broadcast.</description>
+  <description>Messages and actions for steering a swarm by broadcast.</description>
   <maintainer email="maintainers@swarm-suite.invalid">The swarm-suite developers</maintainer>
   <license>Apache-2.0</license>
 
   <buildtool_depend>ament_cmake</buildtool_depend>
   <buildtool_depend>rosidl_default_generators</buildtool_depend>
   <depend>action_msgs</depend>
+  <depend>nav_msgs</depend>
   <depend>std_msgs</depend>
   <exec_depend>rosidl_default_runtime</exec_depend>
   <member_of_group>rosidl_interface_packages</member_of_group>

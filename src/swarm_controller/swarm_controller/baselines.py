@@ -1,7 +1,7 @@
-"""Two other ways to push an object, to compare ours with. They turn and limit the robots as our law does.
+"""Other laws, to compare ours with. They plan, turn and limit the robots as ours does.
 
 Choose one with ``controller.law=swarm_controller.baselines:ShahrokhiBecker``. The defaults are the best that
-a search found for the maze task.
+a search found.
 """
 
 import cmath
@@ -10,12 +10,43 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swarm_controller.laws import HovercraftLaw, Push
+from swarm_controller.laws import HovercraftLaw, LagrangianLaw, Push
+from swarm_core.data import Array
+from swarm_core.errors import BadInput
 from swarm_core.plugins import setting
+from swarm_core.settings import Settings
 from swarm_core.world import State, optimal_variance, world_of
 from swarm_core.world._shared import lattice_of
 
-__all__ = ["OpenLoop", "ShahrokhiBecker"]
+__all__ = ["ConstantLqr", "GainScheduled", "OpenLoop", "ShahrokhiBecker"]
+
+
+class GainScheduled(LagrangianLaw):
+    """An LQR for the linearisation about the reference, solved anew as the reference goes on."""
+
+    name = "gain-scheduled"
+
+    @classmethod
+    def check_settings(cls, settings: Settings) -> None:
+        if settings.model != "lagrangian":
+            raise BadInput(f"the law {cls.name} needs a model file as robots.model, such as three-masses")
+
+    def _matrices(self, error: Array, reference: Array, demands: Array) -> tuple[Array, Array]:
+        return super()._matrices(0 * error, reference, demands)
+
+
+class ConstantLqr(GainScheduled):
+    """One gain, in the frame of the reference: that for a straight run at a constant speed."""
+
+    name = "lqr"
+    speed = setting(0.15, "That the gain is designed for.", unit="m/s", low=0, high=100)
+
+    def _matrices(self, error: Array, reference: Array, demands: Array) -> tuple[Array, Array]:
+        nominal = self.robot.nominal
+        velocity = self.speed * nominal.ahead
+        straight = self._plant.states_of(np.array([[0, 0, 0, velocity.real, velocity.imag, 0]]))[0]
+        _, straight = self._coefficients.error(straight, straight)
+        return super()._matrices(error, straight, np.array([nominal.drag * self.speed, 0]))
 
 
 class _Baseline(HovercraftLaw):

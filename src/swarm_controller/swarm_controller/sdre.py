@@ -82,7 +82,7 @@ class Sdre:
                     raise ValueError(f"{name} must have shape {shape}, not {matrix.shape}")
         if m > n:
             raise ValueError("B must not have more columns than rows")
-        return -self._feedback((x, a, b, q))
+        return -self._solve((x, a, b, q))
 
     @property
     def problem(self) -> tuple[Array, ...]:
@@ -90,6 +90,9 @@ class Sdre:
 
     def _feedback(self, problem: tuple[Array, ...]) -> Array:
         """Minus the input. The arrays are not checked or copied, and may be filled anew for the next step."""
+        return self._solve(problem) if type(self).control is Sdre.control else -self.control(*problem)
+
+    def _solve(self, problem: tuple[Array, ...]) -> Array:
         self._problem = x, a, b, q = problem
         if self._solver is None:
             self._solver = RiccatiSolver(len(x), self._r)

@@ -1,6 +1,7 @@
 """The values that pass between simulator, tracker and controller. SI units, frame ``map``."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import InitVar, dataclass, field
 from enum import IntEnum
 from typing import Any, NamedTuple
@@ -30,6 +31,8 @@ class Kind(IntEnum):
     SEEK = 5
     INPUTS = 6
     """The five numbers are the inputs that the robot model declares, in its order."""
+    FLOW = 7
+    """Each robot goes along ``heading`` at ``speed``. At no speed, it turns to face that way."""
 
 
 class Command(NamedTuple):
@@ -89,6 +92,12 @@ class Command(NamedTuple):
         """For light-steered Kilobots: walk towards ``heading``, rad. The default speed is beyond any top."""
         return cls(Kind.SEEK, heading=_finite("heading", heading), speed=_finite("speed", speed))
 
+    @classmethod
+    def flow(cls, vx: float = 0.0, vy: float = 0.0) -> "Command":
+        """For robots that know their heading, or need none: a velocity along the arena's axes, m/s."""
+        speed = math.hypot(_finite("vx", vx), _finite("vy", vy))
+        return cls(Kind.FLOW, heading=math.atan2(vy, vx), speed=speed) if speed else cls()
+
     @property
     def finite(self) -> bool:
         return math.isfinite(self.thrust + self.torque + self.heading + self.speed + self.turn_rate)
@@ -103,6 +112,8 @@ class Command(NamedTuple):
         """The two numbers that drive this kind of robot, or the first two."""
         if self.kind is Kind.FORCE:
             return self.thrust * math.cos(self.heading), self.thrust * math.sin(self.heading)
+        if self.kind is Kind.FLOW:
+            return self.speed * math.cos(self.heading), self.speed * math.sin(self.heading)
         if self.kind is Kind.VELOCITY:
             return self.speed, self.turn_rate
         if self.kind is Kind.SEEK:
@@ -111,6 +122,12 @@ class Command(NamedTuple):
 
 
 STOP = Command()
+
+
+def command_from(fields: Iterable[float]) -> Command:
+    """From its six fields as plain numbers, such as a row of an array."""
+    kind, *values = map(float, fields)
+    return Command(Kind(kind), *values)  # type: ignore[arg-type]
 
 
 def _finite(name: str, value: float) -> float:

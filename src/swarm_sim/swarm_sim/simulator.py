@@ -70,7 +70,7 @@ class Simulator(OldSimulator):
         return self._commanded_at > -math.inf
 
     def receive(self, command: Command) -> None:
-        if command.kind == Kind.INPUTS:
+        if command.kind >= Kind.INPUTS:
             command = native(command, self._model.robot) if command.finite else STOP
         _FIELDS.pack_into(self._command.data, 0, *(command if command.finite else STOP))
         self._commanded_at = self.time

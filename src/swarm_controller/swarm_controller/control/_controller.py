@@ -120,6 +120,8 @@ class Controller(OldController):
         texts = [one_line(f"the goal's {part} is given up: {why}") for part, why in given_up.items()]
         if (stragglers := self._estimator.stragglers) and stragglers.warning:
             texts.append(stragglers.warning)
+        if lapse := self.task and self.task.course and self._supervisor.verdict.lapse:
+            texts.append(lapse)
         if cut_off := len(self._supervisor.left_behind):
             texts.append(
                 f"an obstacle has split the swarm, and {cut_off} of its robots could not be fetched, "
@@ -193,7 +195,7 @@ class Controller(OldController):
 
     def check_task(self, task: Task) -> None:  # type: ignore[override]
         """Raises ``BadInput`` if ``set_task`` would."""
-        if not (task.mean_goal or self.law.pushes):
+        if not (task.mean_goal or self.law.pushes or (self.law._places_each and not task.needed_objects)):
             raise BadInput(
                 f"the law {name_of_law(self.settings)} cannot push an object or follow a planned task; use "
                 "robots with compasses, fully actuated ones, or light-steered Kilobots"
@@ -361,7 +363,7 @@ def compile_controller(settings: Settings) -> None:
     Stragglers(robot_of(settings)).compile()
     ResponseMonitor(robot_of(settings)).compile(state.tracks)
     compile_laws(settings)
-    if not world_of(settings).plain or settings.task.kind != "move":
+    if not world_of(settings).plain or settings.task.kind not in ("move", "follow"):
         compile_task(settings)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from swarm_controller.estimation._floor import FloorEstimate, FloorFilter
 from swarm_controller.estimation._mean import MeanFilter, MeanState, effective_coherence
+from swarm_controller.estimation._model_filter import ModelFilter
 from swarm_controller.estimation._objects import ObjectFilter
 from swarm_controller.estimation._stragglers import Stragglers, without
 from swarm_core.data import Array, Command, ObjectTrack, Tracks
@@ -25,6 +26,8 @@ class Estimate(NamedTuple):
     floor: FloorEstimate
     seen: State
     """All robots. It is ``state`` itself if none is left out."""
+    whole: Array | None = None
+    """For robots from a model file, while they touch nothing: all coordinates of the mean, and their rates."""
 
     def scenes(self) -> tuple[Scene, Scene]:
         """Of everyone, and of the steered. They are one object if no robot is left out."""
@@ -51,7 +54,7 @@ class Estimator:
         """Of all ``tracks``."""
         self.swarm = Moments()
         """Of the ``steered``."""
-        self._mean: MeanFilter | None = None
+        self._mean: MeanFilter | ModelFilter | None = None
         self.floor = FloorFilter(robot)
         self._in_contact = False
         self._moves_as_one = True
@@ -87,12 +90,24 @@ class Estimator:
     def estimate(self, state: State) -> Estimate:
         """Predicted to ``state.time``, from the late poses and the commands sent since."""
         mean = self._mean = self._mean or MeanFilter(self._robot, state)
+        if self._robot.nominal.handling and self._in_contact == isinstance(mean, ModelFilter):
+            mean = self._mean = self._other_filter(mean, state)
         mean.take_floor(floor := self.floor.estimate)
         mean.measured(state.stamp, state.moments)
         seen = state
         if self.tracks and self.tracks is not state.tracks:
             seen = State(state.time, state.stamp, self.tracks, self.seen)
-        return Estimate(state, mean.state(state.time), floor, seen)
+        whole = mean.whole(state.time) if isinstance(mean, ModelFilter) else None
+        return Estimate(state, mean.state(state.time), floor, seen, whole)
+
+    def _other_filter(self, old: MeanFilter | ModelFilter, state: State) -> MeanFilter | ModelFilter:
+        """A robot's equations tell nothing of a pile that is pressed against a wall."""
+        mean = old.state(state.time)
+        if isinstance(old, MeanFilter):
+            return ModelFilter(self._robot, mean, state.count)
+        new = MeanFilter(self._robot, state)
+        new.face(mean)
+        return new
 
     def commanded(
         self, state: State, command: Command, in_contact: bool, moves_as_one: bool, yaw: float

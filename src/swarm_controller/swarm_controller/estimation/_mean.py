@@ -18,9 +18,9 @@ from swarm_core.world._shared import kalman_gains, predict_covariance
 
 LEAST_COHERENCE = 0.1
 """Below it the mean hardly follows the thrust, and dividing by it would be unwise."""
-_MODEL_ERROR = 0.3  # how wrong a commanded acceleration may be, as a share of it
-_PROCESS_NOISE = 0.005  # m/s/√s at the least, about twice the Brownian noise
-_YAW_PROCESS_NOISE = 0.02  # rad/s/√s, likewise
+MODEL_ERROR = 0.3  # how wrong a commanded acceleration may be, as a share of it
+PROCESS_NOISE = 0.005  # m/s/√s at the least, about twice the Brownian noise
+YAW_PROCESS_NOISE = 0.02  # rad/s/√s, likewise
 
 # The rows of the filter's table. The first two are the state at the last measurement, and at the last
 # prediction: the time, x, y, vx, vy, the yaw and its rate. Each input is a time, the push in the robot's
@@ -85,7 +85,7 @@ class MeanFilter:
         linear, angular = nominal.gains
         own, common, turn = demand
         common, spin = linear * common, angular * turn
-        if nominal.has_residual:
+        if nominal.has_residual and not nominal.handling:  # a ``ModelFilter`` has its free motion
             _, position, velocity, yaw, rate = self.state(now)
             row = position.real, position.imag, yaw, velocity.real, velocity.imag, rate
             push, twist = nominal.residual(np.array([row]), command)
@@ -95,6 +95,10 @@ class MeanFilter:
             self._table = np.vstack([self._table, self._table])
         _note(self._table, self._end, now + 0.0, linear * own + 0j, common + 0j, spin + 0.0)
         self._end += 1
+
+    def face(self, mean: MeanState) -> None:
+        """Go on from another filter's yaw."""
+        self._table[[_ANCHOR, _LATEST], 5:] = mean.yaw, mean.yaw_rate
 
     def take_floor(self, floor: FloorEstimate) -> None:
         if floor is not self._floor:
@@ -165,7 +169,7 @@ def _correct(table: Array, end: int, stamp: float, count: int, x: float, y: floa
     dx, dy = x - state[1], y - state[2]
     first, second = 1.0, 0.0  # if robots came or went, the mean has jumped without moving
     if count == model[_COUNT]:
-        density = (_PROCESS_NOISE + _MODEL_ERROR * push) ** 2
+        density = (PROCESS_NOISE + MODEL_ERROR * push) ** 2
         predict_covariance(covariance, _POSITION, dt, math.exp(-model[_DRAG] * dt), density)
         noise = model[_NOISE] ** 2 / count + 1e-8
         first, second = kalman_gains(covariance, _POSITION, (dx * dx + dy * dy) / 2, noise)
@@ -175,7 +179,7 @@ def _correct(table: Array, end: int, stamp: float, count: int, x: float, y: floa
     if math.isfinite(yaw + model[_YAW_NOISE]):
         turn = yaw - state[5]
         turn -= math.tau * np.rint(turn / math.tau)
-        density = (_YAW_PROCESS_NOISE + _MODEL_ERROR * spin) ** 2
+        density = (YAW_PROCESS_NOISE + MODEL_ERROR * spin) ** 2
         predict_covariance(covariance, _YAW, dt, math.exp(-model[_ANGULAR_DRAG] * dt), density)
         first, second = kalman_gains(covariance, _YAW, turn**2, model[_YAW_NOISE] ** 2 / count + 1e-6)
         state[5] += first * turn

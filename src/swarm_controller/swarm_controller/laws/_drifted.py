@@ -31,6 +31,8 @@ _VARIANCE = "the robots turn at too nearly the same rate to be told apart, so on
 class DriftedLaw(EnsembleLaw):
     """The ensemble law for as long as it packs the swarm, and then the mean alone."""
 
+    _places_each = False
+
     def restart(self) -> None:
         super().restart()
         self.given_up = {"yaw": _YAW}

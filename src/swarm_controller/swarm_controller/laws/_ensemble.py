@@ -12,6 +12,7 @@ import numpy as np
 
 from swarm_controller.laws._law import Law, Refusal, require_no_sensing
 from swarm_controller.laws._twins import Detour
+from swarm_controller.planning._formation import Formation
 from swarm_controller.supervisor._hysteresis import hysteresis_thresholds
 from swarm_controller.supervisor._records import Mode
 from swarm_core.data import Array, Command, Kind, Tracks
@@ -31,6 +32,8 @@ class EnsembleLaw(Law):
     steers_yaw = False
     moves_as_one = False
     pushes = False
+    _plans_itself = True
+    _places_each = True
 
     @classmethod
     def check_settings(cls, settings: Settings) -> None:
@@ -41,6 +44,7 @@ class EnsembleLaw(Law):
         self._stamp = -math.inf
         self._weighed_at = -math.inf
         self._weights: Array = np.empty(0)
+        self._formation = Formation(self.settings)
 
     def check(self, state: State) -> None:
         if math.isnan(state.coherence):
@@ -68,6 +72,11 @@ class EnsembleLaw(Law):
         self._rate += -math.expm1(-dt / _RATE_MEMORY) * (tracks.yaw_rate - self._rate)
 
     @property
+    def _lag(self) -> float:
+        """By which the motors delay a command that beats in time with the spin, s."""
+        return 0.0
+
+    @property
     def _drag(self) -> float:
         return max(self.settings.robots.drag, 0.1)
 
@@ -81,14 +90,23 @@ class EnsembleLaw(Law):
             self._weights = self._weigh()
             self._weighed_at = now
         # The command acts from now until the next one, so aim at the middle of that time.
-        lead = now - tracks.stamp + 0.5 / tuning.rate
+        lead = now - tracks.stamp + 0.5 / tuning.rate + self._lag
         heading = np.nan_to_num(np.exp(1j * (tracks.yaw + lead * tracks.yaw_rate)))
         place = complex(*goal[:2])
-        speed = self._speed(now, self._rest - place, heading, place)
-        command = self.robot.limit(self._wrench(self.robot.body.mass * self._drag * speed))
-        self._rest += heading * (command.thrust / (self.robot.body.mass * self._drag * tuning.rate))
-        loose = state.variance > hysteresis_thresholds(self.settings, len(heading))[0]
-        self.mode = Mode.GATHER if loose else Mode.MOVE
+        if self._task and not self._task.mean_goal:
+            self.mode = Mode.PLAN
+            speed = self._feedback(self._rest - self._formation.places(self._task, state), heading)
+        else:
+            loose = state.variance > hysteresis_thresholds(self.settings, len(heading))[0]
+            self.mode = Mode.GATHER if loose else Mode.MOVE
+            speed = self._speed(now, self._rest - place, heading, place)
+        return self._drive(speed, heading)
+
+    def _drive(self, speed: float, heading: Array) -> Command:
+        """So that the resting places move at that ``speed``, m/s, along their [N] headings."""
+        force = self.robot.body.mass * self._drag
+        command = self.robot.limit(self._wrench(force * speed))
+        self._rest += heading * (command.thrust / (force * self.settings.controller.rate))
         return command
 
     def _wrench(self, thrust: float) -> Command:

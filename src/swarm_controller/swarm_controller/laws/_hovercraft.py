@@ -8,17 +8,21 @@ heading,
 and its inputs are the linear and angular acceleration beyond the planned ones.
 """
 
+import cmath
 import math
 
 import numpy as np
 
 from swarm_controller.estimation._mean import MeanState, effective_coherence
 from swarm_controller.laws._law import HeadingsDrifted, Law, Refusal, require_aligned, require_steerable
+from swarm_controller.planning._feasible import FeasibleReference
+from swarm_controller.planning._plant import Plant
+from swarm_controller.planning._records import Push
 from swarm_controller.planning._trajectory import Setpoint, TurnMoveTurn
 from swarm_controller.sdre import Sdre
 from swarm_controller.supervisor._records import Mode
 from swarm_core.compilation import compiled
-from swarm_core.data import Array, Command, Kind, clip, wrap
+from swarm_core.data import Array, Command, Kind, Pose, clip, wrap
 from swarm_core.robots import GRAVITY, RobotModel
 from swarm_core.world import State
 
@@ -32,7 +36,7 @@ _DRIFT = (
 )
 _DRIFT_TIME = 1.0  # s
 _LARGEST_SLIP = 0.1  # m and m/s to the side; a larger error steers no harder
-_MOVE = Mode.MOVE
+_STEERED = Mode.MOVE, Mode.FOLLOW
 _SLOPE = "the floor slopes by about {:.2g}°, so the robots must point along the slope to stay put"
 
 
@@ -77,6 +81,12 @@ def coefficients(
     _, a, b, q = problem = _empty_problem()
     _fill(*problem, *error.tolist(), planned, applied, coherence, 0.0, *_constants(robot))
     return a, b, q
+
+
+def row_of(mean: MeanState) -> Array:
+    """[6]: its pose and the rates."""
+    _, place, velocity, yaw, rate = mean
+    return np.array([place.real, place.imag, yaw, velocity.real, velocity.imag, rate])
 
 
 def _empty_problem() -> tuple[Array, ...]:
@@ -127,9 +137,11 @@ class HovercraftLaw(Law):
         self._checked = -math.inf, 0.0  # the last stamp, and the coherence then
         self._drifted_at = math.inf
         self._problem = _empty_problem()
+        self._plant = Plant(self.robot)
 
     def restart(self) -> None:
         self._trajectory: TurnMoveTurn | None = None
+        self._feasible: FeasibleReference | None = None
         self._applied = 0.0
         self._yaw = 0.0
         self._coherent_at = math.nan
@@ -182,11 +194,30 @@ class HovercraftLaw(Law):
         if self._compass and not self._robots_have_turned(state):
             setpoint = trajectory.wait()
         elif push := self.gather(state, goal):
-            setpoint = trajectory.press(push, pose, mean, self.floor)
+            setpoint = trajectory.press(self._eased(push, state), pose, mean, self.floor)
+        elif command := self._keep_to_feasible(pose, mean, state):
+            trajectory.yield_to(self.mode, mean)
+            return command
         else:
             setpoint = trajectory.travel(pose, mean, self.floor)
+        self._feasible = None
         self.mode = trajectory.mode
         return self._track(setpoint, trajectory.turn.at(now), mean, effective_coherence(state.moments))
+
+    def _eased(self, push: Push, state: State) -> Push:
+        return push
+
+    def _keep_to_feasible(self, goal: Pose, mean: MeanState, state: State) -> Command | None:
+        """None if ``TurnMoveTurn`` will do, as it does for all but a path."""
+        if not (course := self._course):
+            return None
+        self._feasible = self._feasible or FeasibleReference(self._plant)
+        wanted, (push, spin) = self._feasible.follow(course, mean, row_of(mean), self.floor)
+        x, y, yaw, vx, vy, rate = wanted.tolist()
+        frame = cmath.rect(1, -yaw)
+        target = Setpoint(push, (mean.position - complex(x, y)) * frame, (mean.velocity - complex(vx, vy)) * frame)
+        self.mode = Mode.FOLLOW
+        return self._track(target, (yaw, rate, spin), mean, effective_coherence(state.moments))
 
     def _robots_have_turned(self, state: State) -> bool:
         now = state.time
@@ -216,16 +247,18 @@ class HovercraftLaw(Law):
         planned /= coherence
         self._pose(error, planned, coherence)
         less_push, less_spin = self.sdre._feedback(self._problem).tolist()
+        return self._demanding(planned - less_push, spin - less_spin, mean)
+
+    def _demanding(self, push: float, spin: float, mean: MeanState) -> Command:
         nominal = self.robot.nominal
-        demand = planned - less_push, 0.0, spin - less_spin
         heading = (wrap(mean.yaw), mean.yaw_rate) if self._compass else None
-        command = self.robot.limit(nominal.command_for(demand, heading))
-        self._applied = nominal.demand(command).own.real
+        command = self.robot.limit(nominal.command_for((push, 0.0, spin), heading))
+        self._applied = nominal.push_of(command)
         return command
 
     def _pose(self, error: tuple[float, ...], planned: float, coherence: float) -> None:
         """Fill in the Riccati problem, whose input is the acceleration beyond the plan's."""
-        steering = (planned, self._applied) if self.mode is _MOVE else (0.0, 0.0)
+        steering = (planned, self._applied) if self.mode in _STEERED else (0.0, 0.0)
         _fill(*self._problem, *error, *steering, coherence, DISCOUNT, *_constants(self.robot))
 
 

@@ -15,6 +15,8 @@ from swarm_core.errors import BadInput, one_line
 from swarm_core.plugins import Plugin, plugin_class
 from swarm_core.robots import RobotModel, robot_of
 from swarm_core.settings import Settings
+from swarm_core.tasks import Task
+from swarm_core.tasks._shared import Course
 from swarm_core.world import Moments, State
 
 
@@ -69,7 +71,9 @@ class Law(Plugin, OldLaw):
     given_up: dict[str, str]
     _given: tuple[Estimate, Reference] | None = None  # by the stages before it, for the length of a step
     _plans_itself = False  # whether it is to get the task's own goal, and nothing from the planner
+    _places_each = False  # whether it can steer each robot to a place of its own
     _has_goal = True  # whether the task has one
+    _task: Task | None = None
     _asked = False  # whether it has asked for the push in this step
 
     def command(self, state: State, goal: Array) -> Command:
@@ -104,6 +108,11 @@ class Law(Plugin, OldLaw):
         robot = self.robot
         most = robot.nominal.strongest[0] if robot.inertial else robot.body.max_force / robot.body.mass
         return min(1.0, self.settings.controller.pace) * most
+
+    @property
+    def _course(self) -> Course | None:
+        """The timed path, while one runs. A law that does not ask gets a goal that moves along it."""
+        return self._given[1].course if self._given else None
 
     def _equip(self) -> None:
         self.robot = robot_of(self.settings)

@@ -76,6 +76,13 @@ class OmniLaw(Law):
             haste = max(1.0, self.settings.controller.pace) if _is_cornering(self, push) else 1.0
             wanted = (haste * self.pace + self.floor.friction) * push.strength * push.direction
             return self.robot.nominal.command_for(Demand(common=wanted))
+        if course := self._course:
+            self.mode = Mode.FOLLOW
+            self._plan = None
+            due, velocity, acceleration = map(complex, course.motion(np.array(state.time))[:3])
+            wanted = acceleration + self.robot.nominal.drag * velocity + self._feedback(mean, due, velocity)
+            wanted += cmath.rect(self.floor.friction, cmath.phase(velocity)) - self.floor.pull
+            return self.robot.nominal.command_for(Demand(common=wanted))
         if self._plan is None or self._plan[0] != place:
             line = cmath.rect(1, cmath.phase(place - mean.position))
             start = -abs(place - mean.position), (mean.velocity / line).real

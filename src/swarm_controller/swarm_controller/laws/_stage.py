@@ -87,7 +87,8 @@ class LawStage:
         law._given = estimate, reference
         law._asked = False
         law.floor = estimate.floor
-        law._has_goal = task.uses_goal
+        law._task = task
+        law._has_goal = task.uses_goal or bool(task.course)
         law.pushing = task.goal_object is not None
         try:
             if self._fresh:
@@ -112,6 +113,8 @@ class LawStage:
         if (mode := law.mode) is not self._word[0]:
             usable = isinstance(mode, str) and mode.isidentifier() and mode not in (Mode.IDLE, Mode.STOPPED)
             self._word = mode, mode[:40] if usable else ""
+        if reference.course and self._word[1] in ('', Mode.MOVE, Mode.HOLD):
+            return str(Mode.FOLLOW)
         if self._word[1]:
             return self._word[1]
         goal = task.mean_goal

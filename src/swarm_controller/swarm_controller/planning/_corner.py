@@ -146,7 +146,9 @@ class CornerGathering:
     def _must_turn(self, estimate: Estimate, direction: complex) -> bool:
         yaw = estimate.state.moments.yaw
         yaw = yaw if math.isfinite(yaw) else estimate.mean.yaw
-        return self._robot.has_yaw and abs(math.cos(cmath.phase(direction) - yaw)) < _FACING
+        nominal = self._robot.nominal
+        facing = math.cos(cmath.phase(direction / nominal.ahead) - yaw)
+        return self._robot.has_yaw and not nominal.holonomic and abs(facing) < _FACING
 
     def _enter(self, swarm: Moments, decision: Decision) -> None:
         goal = complex(*decision.task.goal[:2])

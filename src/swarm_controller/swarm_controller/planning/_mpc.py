@@ -114,7 +114,8 @@ class SamplingMpc:
         return self._playing
 
     def _begin(self, state: State, objective: Objective, particles: int) -> None:
-        line = cmath.rect(1, state.moments.yaw) if math.isfinite(state.moments.yaw) else self._line
+        yaw = state.moments.yaw
+        line = cmath.rect(1, yaw) * self._robot.nominal.ahead if math.isfinite(yaw) else self._line
         self._objective = objective
         self._best = self._model.start(
             state, line, particles, self._playing, self._ends_at - state.stamp, _HORIZON

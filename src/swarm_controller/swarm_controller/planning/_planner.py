@@ -1,5 +1,6 @@
 """The stage: it hands each mode to the planner that serves it."""
 
+import cmath
 import math
 
 import numpy as np
@@ -12,11 +13,34 @@ from swarm_controller.planning._routes import Route
 from swarm_controller.planning._sampled import SampledGathering, SampledTask
 from swarm_controller.supervisor._progress import SHARE
 from swarm_controller.supervisor._records import Decision, Mode, Report
-from swarm_core.data import Pose
+from swarm_core.data import Pose, wrap
 from swarm_core.robots import RobotModel
 from swarm_core.tasks._shared import goal_of, push_fields, push_objective, spread_objective, way_to_room
 from swarm_core.world import State, world_of
 from swarm_core.world._shared import geodesics_of
+
+
+class _FreeYaw:
+    """Laws always get a yaw. Where any will do, it is the one that saves the last turn."""
+
+    def __init__(self, robot: RobotModel) -> None:
+        self._robot = robot
+        self._chosen_for: tuple[object, ...] = ()
+        self._yaw = 0.0
+
+    def chosen(self, estimate: Estimate, decision: Decision) -> Pose | None:
+        """The task's ``mean_goal``."""
+        goal = decision.task.mean_goal
+        if not goal or math.isfinite(goal[2]):
+            return goal
+        if (occasion := (decision.task, decision.mode)) != self._chosen_for:
+            self._chosen_for = occasion
+            nominal, mean = self._robot.nominal, estimate.mean
+            line = (complex(*goal[:2]) - mean.position) / nominal.ahead
+            far = abs(line) > self._robot.settings.task.position_tolerance and decision.mode is Mode.MOVE
+            turn = math.remainder(cmath.phase(line) - mean.yaw, math.pi if nominal.reverses else math.tau)
+            self._yaw = wrap(mean.yaw + far * turn)
+        return goal[0], goal[1], self._yaw
 
 
 class Planner:
@@ -29,11 +53,14 @@ class Planner:
         self._world = world = world_of(robot.settings)
         self._gathering = CornerGathering(robot, style) if world.plain else SampledGathering(robot)
         self._task = SampledTask(robot)
+        self._free_yaw = _FreeYaw(robot)
         self._route: Route | None = None
         self._routed_to = complex(math.nan)
 
     def plan(self, estimate: Estimate, decision: Decision) -> Reference:
-        goal = decision.task.mean_goal
+        goal = self._free_yaw.chosen(estimate, decision)
+        if goal and decision.mode in (Mode.FOLLOW, Mode.HOLD):
+            return Reference(goal, course=decision.task.course if decision.mode is Mode.FOLLOW else None)
         if goal and decision.mode is Mode.MOVE:
             return Reference(goal if self._world.plain else self._waypoint(estimate.state, goal, decision))
         self._route = None
@@ -61,7 +88,7 @@ class Bypass:
     def plan(self, estimate: Estimate, decision: Decision) -> Reference:
         task = decision.task
         if goal := task.mean_goal:
-            return Reference(goal)
+            return Reference((goal[0], goal[1], estimate.mean.yaw if math.isnan(goal[2]) else goal[2]))
         place = estimate.mean.position
         error = task.error_in(estimate.scenes()[1])
         report = Report(error, SHARE * abs(error))

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from swarm_controller.supervisor._records import Report
 from swarm_core.data import Pose
+from swarm_core.tasks._shared import Course
 
 
 class Push(NamedTuple):
@@ -28,3 +29,5 @@ class Reference(NamedTuple):
     report: Report = Report()
     searching: bool = False
     """Whether the planner has work for every control step."""
+    course: Course | None = None
+    """While a timed path runs. The ``waypoint`` then moves along it."""

@@ -48,12 +48,22 @@ class TurnMoveTurn:
         self._goal = None
         return Setpoint()
 
+    def yield_to(self, mode: str, mean: MeanState) -> None:
+        """Another reference is being tracked."""
+        self.mode = mode
+        self._goal = self._move = None
+        self.turn = Stay(mean.yaw)
+
     def press(self, push: Push, goal: Pose, mean: MeanState, floor: FloorEstimate) -> Setpoint:
         """Turn onto the line of ``push``, and give it."""
         self._goal = None
-        if abs(math.remainder(cmath.phase(push.direction) - self.turn.target, math.pi)) > 1e-6:
+        nominal = self._robot.nominal
+        if not nominal.reverses and push.strength < 0:
+            push = push._replace(direction=-push.direction, strength=-push.strength)
+        push = push._replace(direction=push.direction / nominal.ahead)
+        if abs(math.remainder(cmath.phase(push.direction) - self.turn.target, self._period)) > 1e-6:
             turn = self._turn_onto(push.direction, mean)
-            if self.mode is Mode.IDLE:
+            if self.mode is Mode.IDLE and nominal.reverses:
                 # The choice of forwards or backwards also decides the length of the last turn.
                 ways = turn.target, turn.target - math.copysign(math.pi, turn.target - mean.yaw)
                 best = min(
@@ -168,5 +178,9 @@ class TurnMoveTurn:
         return turn
 
     def _turn_onto(self, line: complex, mean: MeanState) -> Profile:
-        """Thrust reverses, so either way along the line will do."""
-        return self._turn_to(mean.yaw + math.remainder(cmath.phase(line) - mean.yaw, math.pi), mean)
+        return self._turn_to(mean.yaw + math.remainder(cmath.phase(line) - mean.yaw, self._period), mean)
+
+    @property
+    def _period(self) -> float:
+        """If the thrust reverses, either way along a line will do."""
+        return math.pi if self._robot.nominal.reverses else math.tau

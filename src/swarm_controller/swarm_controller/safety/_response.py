@@ -33,8 +33,8 @@ _CERTAINTY = 8.0  # standard deviations by which the expected motion must stand 
 _LEAST_GAIN = 0.15  # of the expected motion; less is no response
 _BRISK = 0.5  # of the expected motion; more has a clear direction
 _LEAST_TURN = 0.15  # rad in a window, which shows that a robot is alive
-_SPINNING = 4.0  # rad/s throughout a window
-_SPINNING_SKEW = 1.0  # rad that are then allowed
+_MISTIMING = 0.3  # s, by which motors and stamps may mistime the push of a robot that spins
+_WIDEST_SKEW = 1.2  # rad
 _SAMPLE_PERIOD = 0.045  # s, at the least
 
 
@@ -189,7 +189,8 @@ class ResponseMonitor:
     def _allowed_skew(self, window: Window) -> float:
         """Between the expected and the seen motion, rad. The heading of a spinning robot is hard to time."""
         rates = np.abs(window.yaws[-1] - window.yaws[0]) / (window.times[-1] - window.times[0])
-        return max(self._robot.allowed_skew, _SPINNING_SKEW * _are_most(rates > _SPINNING))
+        rate = statistics.median(np.nan_to_num(rates).tolist())
+        return max(self._robot.allowed_skew, min(_MISTIMING * rate, _WIDEST_SKEW))
 
     @staticmethod
     def _forgive(excused: Callable[[_Verdict], bool], *records: deque[_Verdict]) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from swarm_controller.safety._poses import PoseMonitor
 from swarm_controller.safety._response import ResponseMonitor
-from swarm_core.data import Command, Kind, Tracks
+from swarm_core.data import Command, Kind, Tracks, command_from
 from swarm_core.errors import PluginFailure
 from swarm_core.plugins import FAILURES, describe_failure, files_of, is_ours, place_of
 from swarm_core.robots import RobotModel
@@ -58,7 +58,7 @@ class Safety:
             raise PluginFailure(f"{place_of(author)}: {problem}")
         try:
             if not sound:
-                command = native(Command(Kind(command.kind), *map(float, command[1:])), robot)
+                command = native(command_from(command), robot)
             result = robot.limit(command)
         except FAILURES as error:
             raise PluginFailure(describe_failure(error, *files_of(type(robot)))) from error

@@ -24,6 +24,7 @@ class Mode(str, Enum):
     GATHER = "gather"
     UNJAM = "unjam"
     RELEASE = "release"
+    FOLLOW = "follow"
     PLAN = "plan"
     PUSH = "push"
     HOLD = "hold"

@@ -5,6 +5,7 @@ A task that is a pose for the mean goes round these modes:
     MOVE -- variance above the upper threshold --> GATHER <-- stalled, done --> UNJAM
       ^-- done, and still tight -- RELEASE <-- variance below the lower one, or too many stalls
 
+A timed path begins so too. Once the swarm stands at its start, it is in FOLLOW, and at the end in HOLD.
 Any other task is in PLAN, or PUSH if its goal is for an object, and in HOLD while it is met.
 """
 
@@ -17,12 +18,15 @@ from swarm_controller.estimation._estimator import Estimate
 from swarm_controller.supervisor._hysteresis import hysteresis_thresholds
 from swarm_controller.supervisor._progress import Progress
 from swarm_controller.supervisor._records import GATHERING, NO_ROBOTS, Decision, Feedback, Mode, Report
+from swarm_core.data import Pose
 from swarm_core.robots import RobotModel
 from swarm_core.tasks import Scene, Task
-from swarm_core.tasks._shared import Verdict
+from swarm_core.tasks._shared import Course, Hold, Verdict
 
 _YAW_SMOOTHING = 0.1  # s; the mean yaw of a few robots is too noisy to judge arrival by as it comes
 _PATIENCE = 20.0  # jam times without progress in the task, after which the status says so
+_FACING = 0.95  # the cosine from which a swarm faces along a path
+_POISED = 0.3, 4.0  # jam times at a path's start before it sets off: if it faces that way, and if not
 _FETCHES = 3  # stalls in a row, after which robots that are cut off are left behind
 
 
@@ -44,11 +48,15 @@ class Supervisor:
         self._way = Progress()
         self._variance = Progress()
         self._plan = Progress()
+        self._at_start = Hold()
         self.restart()
 
     def restart(self) -> None:
         """The robots are not being steered."""
         self.verdict.restart()
+        self._at_start.since = None
+        if self.task and self.task.course:
+            self.task.course.pause()
         self.left_behind = NO_ROBOTS
         """The ids of robots that could not be united with the rest."""
         self._gave_up = False
@@ -58,10 +66,10 @@ class Supervisor:
 
     def assign(self, task: Task | None) -> None:
         """A gathering goes on, if the new task needs it too."""
-        if not (task and task.mean_goal and self.task and self.task.mean_goal):
+        if not (task and task.mean_goal and self.mode in GATHERING):
             self._begin(Mode.MOVE)
         self.task = task
-        self._scene = None
+        self._scene = self._at_start.since = None
         self._earlier_stalls = 0
         self.verdict.restart()
         self.left_behind = NO_ROBOTS
@@ -87,6 +95,8 @@ class Supervisor:
         dt *= bool(feedback.followed)
         if not task.mean_goal:
             self._follow_plan(task, dt)
+        elif task.course and self._keeps_to(task.course, task.mean_goal, estimate):
+            self.mode = Mode.HOLD if task.course.over else Mode.FOLLOW
         elif self._law_gathers or feedback.followed is None:
             self._follow_hysteresis(estimate.state.variance, estimate.state.count, dt)
         elif self.mode is not Mode.MOVE:  # this law packs the swarm in its own way, or not at all
@@ -125,19 +135,34 @@ class Supervisor:
             smoothed = _with_yaw(steered, cmath.phase(self._facing))
             everyone = smoothed if everyone is steered else _with_yaw(everyone, smoothed.moments.yaw)
             steered = smoothed
-        self.verdict.judge(task, estimate.state.time, everyone, steered, feedback.given_up)
+        state = estimate.state
+        self.verdict.judge(task, state.time, everyone, steered, feedback.given_up, state.time - state.stamp)
         if not all_seen and task.goal_object is None:
             self.verdict.restart()
 
         self._scene = steered
         way = self.way_to_go = task.way_to_go(steered)
         tighter = self._variance.update(dt, steered.moments.variance)
-        if self.verdict.reached or self.verdict.in_part or (tighter and math.isfinite(way)):
+        if self.verdict.reached or self.verdict.in_part or (tighter and math.isfinite(way)) or self.mode is Mode.FOLLOW:
             self._way.restart()  # gathering leads away from the goal
         elif math.isfinite(way):
             self._way.update(dt, max(way, task.settings.task.position_tolerance))
         else:
             self._way.update(dt, feedback.report.cost, feedback.report.step)
+
+    def _keeps_to(self, course: Course, start: Pose, estimate: Estimate) -> bool:
+        """Whether the timetable has begun."""
+        mean = estimate.mean
+        if course.running:
+            course.advance(mean.time)
+        elif not course.over:
+            near = abs(mean.position - complex(*start[:2])) <= self._robot.settings.task.position_tolerance
+            askew = self._robot.has_yaw and math.cos(estimate.state.moments.yaw - start[2]) < _FACING
+            poised = _POISED[askew] * self._robot.patience
+            if not self._at_start.update(mean.time, near and self.mode is Mode.MOVE, poised):
+                return False
+            course.begin(mean.time)
+        return True
 
     def _follow_plan(self, task: Task, dt: float) -> None:
         if self.mode is Mode.MOVE:

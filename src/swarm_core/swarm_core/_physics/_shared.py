@@ -2,6 +2,7 @@
 
 from swarm_core._physics.dynamics.base import Dynamics, Integrated
 from swarm_core._physics.dynamics.differential import DifferentialDynamics
+from swarm_core._physics.dynamics.generated import GeneratedDynamics
 from swarm_core._physics.dynamics.hovercraft import HovercraftDynamics, OmniDynamics
 from swarm_core._physics.dynamics.kilobot import KilobotDynamics
 from swarm_core._physics.dynamics.printed import PrintedDynamics
@@ -14,6 +15,7 @@ from swarm_core._physics.step import step
 __all__ = [
     "DifferentialDynamics",
     "Dynamics",
+    "GeneratedDynamics",
     "HovercraftDynamics",
     "Integrated",
     "KilobotDynamics",

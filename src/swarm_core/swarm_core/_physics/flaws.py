@@ -14,7 +14,7 @@ from swarm_core.settings import SPECS, Settings
 
 OF_THE_FLOOR = ("floor_friction", "tilt")
 OF_THRUSTERS = ("mass_factor", "mass_spread", "thruster_spread", "motor_lag", "dead_band", "dead_robots")
-_ALL = (*OF_THE_FLOOR, *OF_THRUSTERS, "drag_factor", "wheel_spread")
+_ALL = (*OF_THE_FLOOR, *OF_THRUSTERS, "drag_factor", "wheel_spread", "gain_spread")
 
 
 def flaws_in(settings: Settings) -> set[str]:

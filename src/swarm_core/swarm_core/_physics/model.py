@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -28,15 +29,12 @@ class Model:
         self.batched = isinstance(self.dynamics, Batched) and is_ours(self._kind)
         """Whether ``dynamics`` serves all arenas."""
         self.foreign = [cls for cls in (type(robot), self._kind) if not is_ours(cls)]
-        self.check(settings)
+        self.coupled = self.batched and self._kind._coupled
+        check_flaws(settings, (*self.dynamics.flaws, *OF_THE_FLOOR * robot.inertial))
         self.solids = None if world.plain else solids_of(world, self.dynamics.sets_velocity)
         self.room = Room.of(settings.robots.count, len(world.objects))
         self.spare = np.empty((0, 0, 6))
         """For the robots' next state."""
-
-    def check(self, settings: Settings) -> None:
-        """Raises ``BadInput`` if they have a flaw that is not simulated for these robots."""
-        check_flaws(settings, (*self.dynamics.flaws, *OF_THE_FLOOR * self.robot.inertial))
 
     def start(self, seeds: Sequence[int]) -> State:
         """One arena for each seed."""
@@ -47,7 +45,7 @@ class Model:
 
     def empty(self, arenas: int) -> State:
         """Each must be reset before the first step."""
-        kind = self._kind if self.batched else Batched
+        kind: Any = self.dynamics if self.batched else Batched
         state = State.zeros(arenas, self.settings.robots.count, len(self.world.objects), kind)
         state.plugins = [] if self.batched else [self.dynamics] * arenas
         return state
@@ -71,11 +69,14 @@ class Model:
         state.masses[arena] = body.mass * mass_factors(settings)
         if dynamics.sets_velocity:  # so a robot that starts each step afresh stalls at its full force
             state.masses[arena] = body.max_force * sim.step / self.robot.top_speed
-        state.unequal = state.unequal or bool(sim.mass_spread) or None
         discs = settings.robots.radius, *self.world.size, body.inertia / body.mass
         response = drag_response(sim.drag_factor * settings.robots.drag, sim.step)[1:]
-        floor = sim.floor_friction, *response, slope_pull(settings)
+        floor = *((0, 0, 0) if self.coupled else (sim.floor_friction, *response)), slope_pull(settings)
         state.arenas[arena] = sim.step, *discs, sim.friction, sim.restitution, *floor, LEAST_SUBSTEPS, 0, 0, 0
+        if self.coupled:
+            self.dynamics._begin(state.robots[arena], state.own[arena])  # type: ignore[attr-defined]
+        else:
+            state.weigh(arena)
 
     def dynamics_of(self, state: State, arena: int) -> Dynamics:
         """That arena's. Batched ones are made to look at its rows, until the next call."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 
+from swarm_core._physics.contacts.mobility import balanced
 from swarm_core._physics.contacts.neighbours import empty_listing
 from swarm_core._physics.dynamics.base import Batched, Dynamics
 from swarm_core.data import Array
@@ -53,13 +54,13 @@ class State:
     places: Array
     pairs: Array
     """These three are each arena's listing of neighbours."""
-    unequal: bool | None = None
-    """None while the robots of each arena weigh the same."""
+    mobilities: Array | None = None
+    """[B, 6, N], once the robots of some arena differ in mass. Coupled dynamics keep theirs in ``own``."""
     plugins: list[Dynamics] = field(default_factory=list)
     """One for each arena, of dynamics that are not batched. They keep a state of their own."""
 
     @classmethod
-    def zeros(cls, arenas: int, robots: int, objects: int, dynamics: type[Batched]) -> "State":
+    def zeros(cls, arenas: int, robots: int, objects: int, dynamics: Batched | type[Batched]) -> "State":
         return cls(
             np.zeros((arenas, robots, 6)),
             np.zeros((arenas, objects, 6)),
@@ -73,16 +74,28 @@ class State:
 
     def copy(self) -> "State":
         arrays = {name: getattr(self, name).copy() for name in _ARRAYS}
-        return replace(self, **arrays, plugins=copy.deepcopy(self.plugins))
+        return replace(self, **arrays, **copy.deepcopy({name: getattr(self, name) for name in _OPTIONAL}))
+
+    def weigh(self, arena: int) -> None:
+        """Make the ``mobilities`` agree with that arena's ``masses``."""
+        changed = [arena]
+        if self.mobilities is None:
+            if self.masses[arena].min() == self.masses[arena].max():
+                return
+            self.mobilities = np.zeros((len(self.masses), 6, self.masses.shape[1]))
+            changed = np.flatnonzero(self.masses[:, 0]).tolist()
+        for k in changed:
+            self.mobilities[k] = balanced(self.masses[k], self.arenas[k]["gyration"])
 
     def restore(self, arena: int, saved: "State", source: int | None = None) -> None:
         """Make one ``arena`` what it is in ``saved``, or what the arena ``source`` is there."""
         source = arena if source is None else source
         for name in _ARRAYS:
             getattr(self, name)[arena] = getattr(saved, name)[source]
-        self.unequal = self.unequal or saved.unequal
+        self.weigh(arena)
         if saved.plugins:
             self.plugins[arena] = copy.deepcopy(saved.plugins[source])
 
 
-_ARRAYS = [each.name for each in fields(State) if each.name not in ("unequal", "plugins")]
+_OPTIONAL = "mobilities", "plugins"
+_ARRAYS = [each.name for each in fields(State) if each.name not in _OPTIONAL]

@@ -9,7 +9,7 @@ from swarm_core._physics.flaws import slide
 from swarm_core._physics.model import Model
 from swarm_core._physics.state import State
 from swarm_core.compilation import compiled
-from swarm_core.data import Array, Command, Fields, Kind
+from swarm_core.data import Array, Fields, command_from
 from swarm_core.errors import PluginFailure
 from swarm_core.plugins import blaming, files_of
 
@@ -28,13 +28,13 @@ def step(model: Model, state: State, commands: Array) -> None:
         model.dynamics._advance(robots, moved, state.own, state.constants, state.streams, commands)  # type: ignore[attr-defined]
     arena = -1
     while True:
-        arena, contacts = _collide(
+        arena, pairs, touches = _collide(
             arena,
             robots,
             moved,
             state.objects,
             state.masses,
-            state.unequal,
+            state.own if model.coupled else state.mobilities,
             state.streams,
             state.arenas,
             state.order,
@@ -43,10 +43,13 @@ def step(model: Model, state: State, commands: Array) -> None:
             model.solids,
             *model.room,
         )
-        if not contacts:
+        if not (pairs or touches):
             break
-        contacts = max(2 * contacts, len(model.room.touches))
-        model.room = Room.of(robots.shape[1], state.objects.shape[1], contacts)
+        room = model.room
+        sizes = max(2 * pairs, room.geometry.shape[1]), max(2 * touches, len(room.touches))
+        model.room = Room.of(robots.shape[1], state.objects.shape[1], *sizes)
+    if model.coupled:
+        model.dynamics._settle(moved, state.own)  # type: ignore[attr-defined]
     state.robots, model.spare = moved, robots
 
 
@@ -54,8 +57,8 @@ def _move_one_by_one(model: Model, state: State, commands: Array, moved: Array) 
     """The compiled contacts trust their input, so a user's dynamics are checked."""
     moved[:] = math.nan
     with blaming(*model.foreign):
-        for arena, (kind, *values) in enumerate(commands.tolist()):
-            state.plugins[arena].move(state.robots[arena], Command(Kind(kind), *values), moved[arena])
+        for arena, fields in enumerate(commands):
+            state.plugins[arena].move(state.robots[arena], command_from(fields), moved[arena])
     if model.foreign and not (np.abs(moved) < _DIVERGED).all():
         time = state.streams[:, 1].max() * model.settings.sim.step
         raise PluginFailure(
@@ -71,7 +74,7 @@ def _collide(
     after: Array,
     objects: Array,
     masses: Array,
-    unequal: bool | None,
+    mobilities: Array | None,
     streams: Array,
     arenas: Array,
     order: Array,
@@ -79,20 +82,26 @@ def _collide(
     pairs: Array,
     solids: Fields | None,
     *room: Array,
-) -> tuple[int, int]:
+) -> tuple[int, int, int]:
     """Correct ``after``, which is ``before`` moved freely.
 
-    If the ``Room`` is too small, it returns the arena at which it must be ``resumed``, and for how many
-    contacts.
+    If the ``Room`` is too small, it returns the arena at which it must be ``resumed``, and the pairs and
+    touches that it needs room for.
     """
     for k in range(max(resumed, 0), len(before)):
         if k != resumed:
             slide(before[k], after[k], masses[k], arenas[k])
         listing = order[k], places[k], pairs[k]
-        contacts = resolve(
-            before[k], after[k], objects[k], masses[k], unequal, arenas[k], listing, room, solids
-        )
-        if contacts:
-            return k, contacts
+        own = _row(mobilities, k)
+        needs = resolve(before[k], after[k], objects[k], masses[k, 0], own, arenas[k], listing, room, solids)
+        if needs[0] or needs[1]:
+            return k, needs[0], needs[1]
         streams[k, 1] += np.uint64(1)
-    return 0, 0
+    return 0, 0, 0
+
+
+@compiled(allocates=False)
+def _row(table: Array | None, k: int) -> Array | None:
+    if table is None:
+        return None
+    return table[k]

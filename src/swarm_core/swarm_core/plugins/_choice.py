@@ -24,8 +24,10 @@ def plugin_class(settings: Settings, role: str) -> Any:
     name = chosen(settings, role)
     if role in settings.distrusted:
         return class_at(ROLES[role].base, settings)
-    if role == "law" and name == "sdre":
-        return class_at(plugin_class(settings, "model").create(settings).law, settings)
+    if role == "law" and name in ROLES[role].ours:
+        robot = plugin_class(settings, "model").create(settings)
+        if reference := robot.law if name == "sdre" else robot._laws.get(name):
+            return class_at(reference, settings)
     if name in ROLES[role].ours:
         return class_at(ROLES[role].ours[name] or ROLES[role].base, settings)
     return _foreign_class(name, ROLES[role], settings)
@@ -44,7 +46,7 @@ def _foreign_class(name: str, role: Role, settings: Settings) -> Any:
     if ":" not in name and not (reference := (offered := installed(role)).get(name, "")):
         raise BadInput(
             f"{role.key} must be one of {', '.join([*role.ours, *offered])}, "
-            f"or FILE.py:Class or module:Class, not {brief(name)}"
+            f"{'or a model file, ' * (role.name == 'model')}or FILE.py:Class or module:Class, not {brief(name)}"
         )
     try:
         cls = class_at(reference, settings)

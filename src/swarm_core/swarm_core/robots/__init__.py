@@ -4,6 +4,7 @@ from swarm_core.robots._body import GRAVITY, Body, drag_response
 from swarm_core.robots._ideal import Differential, Hovercraft, Omni
 from swarm_core.robots._interfaces import LAMPS, Demand, Input
 from swarm_core.robots._kilobot import LEG, MESSAGE_PERIOD, Kilobot, Motion, lamp_for
+from swarm_core.robots._lagrangian import Lagrangian
 from swarm_core.robots._model import COMPASS_BANDWIDTH, RobotModel, robot_of
 from swarm_core.robots._printed import Printed, printed_matrices
 
@@ -19,6 +20,7 @@ __all__ = [
     "Hovercraft",
     "Input",
     "Kilobot",
+    "Lagrangian",
     "Motion",
     "Omni",
     "Printed",

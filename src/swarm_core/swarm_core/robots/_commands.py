@@ -33,6 +33,8 @@ def objection(command: Any, robot: RobotModel) -> str:
         if any(command.u[len(robot.inputs) :]):
             names = ", ".join(each.name for each in robot.inputs)
             return f"these robots (robots.model) have only the inputs {names}; Command.of was given more"
+    elif command.kind == Kind.FLOW and _steers_itself(robot):
+        return ""
     elif command.kind != Kind.STOP and command.kind not in robot.kinds:
         taken = " or ".join(map(_maker, robot.kinds))
         return f"these robots (robots.model, robots.sensing) take {taken}, not {_maker(command.kind)}"
@@ -40,8 +42,14 @@ def objection(command: Any, robot: RobotModel) -> str:
 
 
 def native(command: Command, robot: RobotModel) -> Command:
-    """``Command.of`` as the kind that ``robot`` takes. Any other command stays as it is."""
+    """``Command.of`` or ``Command.flow`` as the kind that ``robot`` takes. Any other stays as it is."""
+    if command.kind == Kind.FLOW and Kind.FLOW not in robot.kinds:
+        return robot.nominal.flowing(command.speed, command.heading)
     return robot.nominal.interface.command(command.u) if command.kind == Kind.INPUTS else command
+
+
+def _steers_itself(robot: RobotModel) -> bool:
+    return robot.nominal.holonomic or robot.nominal.interface.has_compass
 
 
 def commands_from(shares: Array, robot: RobotModel) -> Array:

@@ -164,7 +164,7 @@ class _Velocity(Interface):
 
     def inputs(self, robot: Any) -> tuple[Input, ...]:
         return (
-            _either_way("speed", robot.top_speed, "m/s"),
+            Input("speed", -robot.top_speed * robot.settings.robots.reverse, robot.top_speed, "m/s"),
             _either_way("turn rate", robot.top_turn_rate, "rad/s"),
         )
 
@@ -172,12 +172,12 @@ class _Velocity(Interface):
         return Command(Kind.VELOCITY, speed=u[0], turn_rate=u[1])
 
     def from_all_shares(self, robot: Any, shares: Array) -> Array:
-        return _fields(Kind.VELOCITY, 0, 0, 0, *(shares * robot.nominal.scales).T)
+        speed, turn_rate = (shares * robot.nominal.scales).T
+        return _fields(Kind.VELOCITY, 0, 0, 0, speed.clip(robot.inputs[0].low), turn_rate)
 
     def limit(self, robot: Any, command: Command) -> Command:
-        return self.command(
-            (clip(command.speed, robot.top_speed), clip(command.turn_rate, robot.top_turn_rate))
-        )
+        speed = command.speed if robot.settings.robots.reverse else max(command.speed, 0.0)
+        return self.command((clip(speed, robot.top_speed), clip(command.turn_rate, robot.top_turn_rate)))
 
     def demand(self, robot: Any, command: Command) -> Demand:
         return Demand(own=command.speed, turn=command.turn_rate)
@@ -206,6 +206,29 @@ class _Seek(Interface):
         return Demand(common=cmath.rect(command.speed, command.heading))
 
 
+class _Flow(Interface):
+    inertial = False
+    holonomic = True
+
+    def inputs(self, robot: Any) -> tuple[Input, ...]:
+        return _either_way("vx", robot.top_speed, "m/s"), _either_way("vy", robot.top_speed, "m/s")
+
+    def command(self, u: tuple[float, ...]) -> Command:
+        return Command.flow(u[0], u[1])
+
+    def from_all_shares(self, robot: Any, shares: Array) -> Array:
+        x, y = shares.T
+        speed = robot.top_speed * np.hypot(x, y).clip(max=1)
+        return _fields(Kind.FLOW * (speed > 0), 0, 0, np.arctan2(y, x), speed)
+
+    def limit(self, robot: Any, command: Command) -> Command:
+        heading = wrap(command.heading + math.pi * (command.speed < 0))
+        return Command(Kind.FLOW, heading=heading, speed=min(abs(command.speed), robot.top_speed))
+
+    def demand(self, robot: Any, command: Command) -> Demand:
+        return Demand(common=cmath.rect(command.speed, command.heading))
+
+
 class _Declared(Interface):
     """The model has ``inputs`` of its own, and says what they do."""
 
@@ -228,6 +251,13 @@ class _Declared(Interface):
         return force.real, force.imag, robot.body.inertia * turn
 
 
+class _DeclaredWithCompass(_Declared):
+    has_compass = True
+
+
+WITH_COMPASS = _DeclaredWithCompass()
+"""Of a model with ``inputs`` of its own, which also takes ``Kind.COMPASS``."""
+
 INTERFACES: dict[Kind, Interface] = {
     Kind.STOP: Interface(),
     Kind.WRENCH: _Wrench(),
@@ -236,4 +266,5 @@ INTERFACES: dict[Kind, Interface] = {
     Kind.VELOCITY: _Velocity(),
     Kind.SEEK: _Seek(),
     Kind.INPUTS: _Declared(),
+    Kind.FLOW: _Flow(),
 }

@@ -2,21 +2,23 @@
 
 import cmath
 import math
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
 
+from swarm_core._mechanics.handling import Handling
 from swarm_core.data import Array, Command, Kind
 from swarm_core.errors import BadInput, brief
 from swarm_core.plugins import Plugin, plugin_class
 from swarm_core.robots._body import Body
-from swarm_core.robots._interfaces import INTERFACES, Demand, Input, Interface
-from swarm_core.robots._nominal import NominalMotion
+from swarm_core.robots._interfaces import INTERFACES, WITH_COMPASS, Demand, Input, Interface
+from swarm_core.robots._nominal import LEAST_DRAG, NominalMotion
 from swarm_core.settings import Settings
 
 _INTEGRATED = "swarm_sim.dynamics:Integrated"
 _MOST_INPUTS = len(Command._fields) - 1
-_LEAST_DRAGS = 0.5, 1.0  # 1/s; without drag, no force would be needed to hold a twist
+_LEAST_DRAGS = LEAST_DRAG, 1.0  # 1/s, for travel and for turning
 _MOTOR_RATE = 10.0  # 1/s at which a robot under speed control takes up a new velocity
 COMPASS_BANDWIDTH = 6.0  # rad/s, of each robot's own critically damped heading loop
 
@@ -52,6 +54,8 @@ class RobotModel(Plugin):
     allowed_skew = 0.35
     """The angle between the demanded and the seen motion that is no fault yet, rad."""
     body: Body
+    _handling: Handling | None = None
+    _laws: Mapping[str, str] = {}  # what other names of ``controller.law`` stand for with it
 
     def __init_subclass__(cls) -> None:
         own = vars(cls)
@@ -67,6 +71,8 @@ class RobotModel(Plugin):
 
     @cached_property
     def _interface(self) -> Interface:
+        if {Kind.INPUTS, Kind.COMPASS} <= {*self.kinds}:
+            return WITH_COMPASS
         return INTERFACES[max(self.kinds, default=Kind.WRENCH)]
 
     @cached_property

@@ -9,17 +9,20 @@ With the velocity v = vx + i vy, it is split into a part that has a closed solut
 drag for one whose commands are velocities. Only a model with a ``nominal_acceleration`` has a residual.
 """
 
+import cmath
 import math
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from swarm_core._mechanics.handling import Handling
 from swarm_core.data import STOP, Array, Command, Kind
 from swarm_core.errors import PluginFailure, brief
 from swarm_core.plugins import place_of
 from swarm_core.robots._interfaces import INTERFACES, Demand
 
+LEAST_DRAG = 0.5  # 1/s; without drag, no force would be needed to hold a velocity
 _FACING_BOTH_WAYS = np.array([[0.0] * 6, [0, 0, math.pi, 0, 0, 0]])
 
 
@@ -45,12 +48,19 @@ class NominalMotion:
         For travel and for turning.
     scales
         The size of each input that counts as its whole.
+    handling
+        Of a robot from a model file, with its equations; otherwise None.
+    ahead
+        The direction of its thrust in its own frame, as x + iy.
     """
 
     def __init__(self, robot: Any, has_residual: bool) -> None:
         self._robot = robot
         self.interface = robot._interface
         self.has_residual = has_residual
+        self.handling: Handling | None = robot._handling
+        self.ahead = self.handling.ahead if self.handling else 1 + 0j
+        self._demand = self._probed if has_residual and not self.handling else robot.demand
         self._last: tuple[Command | None, Demand] = None, Demand()
         self.scales = [max(abs(each.low), abs(each.high)) for each in robot.inputs]
         self.drag, self.angular_drag = robot.decay_rates
@@ -58,6 +68,7 @@ class NominalMotion:
         if has_residual:
             rates = np.array([robot.top_speed, robot.top_speed, robot.top_turn_rate])
             coasting = np.hstack([np.zeros((4, 3)), np.vstack([np.diag(rates), np.zeros(3)])])
+            coasting[:, 2] = -cmath.phase(self.ahead)
             slowing = checked_acceleration(robot.nominal_acceleration, coasting, STOP)
             drags = (np.diag(slowing[3] - slowing[:3]) / rates).clip(0)
             self.drag, self.sideways_drag, self.angular_drag = drags.tolist()
@@ -67,7 +78,7 @@ class NominalMotion:
         """What ``command`` does to a robot at rest."""
         last = self._last  # each stage asks about the same command
         if command is not last[0]:
-            self._last = last = command, (self._probed if self.has_residual else self._robot.demand)(command)
+            self._last = last = command, self._demand(command)
         return last[1]
 
     def _probed(self, command: Command) -> Demand:
@@ -105,6 +116,27 @@ class NominalMotion:
         first, second = (1 / (max(map(abs, column)) or 1e9) for column in self._allocation)
         return (min(first, second), 0.0) if self.holonomic else (first, second)
 
+    @cached_property
+    def reverses(self) -> bool:
+        """Whether it can push backwards."""
+        backwards = self._robot.limit(self.command_for(Demand(-self.strongest[0])))
+        return self.push_of(backwards) < -0.1 * self.strongest[0]
+
+    @property
+    def cruise(self) -> tuple[float, float]:
+        """The speeds ahead and astern beyond which its heading runs away, m/s."""
+        return self.handling.cruise if self.handling else (math.inf, math.inf)
+
+    def push_of(self, command: Command) -> float:
+        """The demand along ``ahead``."""
+        return (self.demand(command).own / self.ahead).real
+
+    def flowing(self, speed: float, heading: float) -> Command:
+        """The command under which it comes to go at that ``speed``, m/s, along ``heading``, rad."""
+        push = speed * max(self.drag, LEAST_DRAG) if self._robot.inertial else speed
+        demand = Demand(push, cmath.rect(push, heading))
+        return self.command_for(demand, (heading - cmath.phase(self.ahead), 0.0))
+
     def command_for(
         self, demand: tuple[complex, complex, float], heading: tuple[float, float] | None = None
     ) -> Command:
@@ -126,7 +158,8 @@ class NominalMotion:
             shares = [push * a + turn * b for a, b in self._pairs]
         command = self.interface.from_shares(self._robot, shares)
         if heading and self.interface.has_compass:
-            return Command(Kind.COMPASS, command.thrust, command.torque, heading[0], 0.0, heading[1])
+            x, y, torque = self.interface.wrench(self._robot, command)
+            return Command(Kind.COMPASS, (complex(x, y) / self.ahead).real, torque, heading[0], 0.0, heading[1])
         return command
 
     def shares_for(self, first: Array, second: Array) -> Array:
@@ -139,6 +172,7 @@ class NominalMotion:
         count = len(self.scales)
         shares = np.eye(count + 1, max(count, 2)) * (np.arange(count + 1) < count)[:, None]
         demands = [self.demand(self._robot.from_shares(*row)) for row in shares.tolist()]
+        demands = [each._replace(own=each.own / self.ahead) for each in demands]
         rows = np.array([(own.real, own.imag, com.real, com.imag, turn) for own, com, turn in demands])
         return (rows[:-1] - rows[-1]).T
 

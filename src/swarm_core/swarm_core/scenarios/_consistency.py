@@ -113,7 +113,7 @@ def check_together(settings: Settings) -> None:
         raise BadInput(f"sim.dead_robots must be below robots.count, {robots.count}")
     if settings.sim.downhill and not any(settings.sim.downhill):
         raise BadInput("sim.downhill has no direction; give one such as [1, 0], or leave it out")
-    if settings.tracker.yaw_from_motion and settings.model in ("hovercraft", "omni", "printed"):
+    if settings.tracker.yaw_from_motion and settings.model in ("hovercraft", "omni", "printed", "lagrangian"):
         raise BadInput(
             f"tracker.yaw_from_motion is for robots that go where they face, not for {settings.model}"
         )

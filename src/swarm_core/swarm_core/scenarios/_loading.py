@@ -10,6 +10,8 @@ from typing import Any
 import yaml
 
 from swarm_core._legacy import RENAMED, ByKey
+from swarm_core._mechanics.files import SUFFIXES, find_model, is_model_file, model_text
+from swarm_core._mechanics.handling import handling_of
 from swarm_core.errors import BadInput
 from swarm_core.files import config_folder, parse_yaml, read_yaml
 from swarm_core.plugins._references import anchored
@@ -17,7 +19,7 @@ from swarm_core.scenarios._consistency import check_together, check_world
 from swarm_core.scenarios._plugins import check_plugins
 from swarm_core.scenarios._relevance import Use, refuse_ignored, warn_of_ignored
 from swarm_core.settings import ROLES, SPECS, Settings, own_role, parse_later, parse_value
-from swarm_core.settings._schema import Arena, walk
+from swarm_core.settings._schema import Arena, Robots, walk
 from swarm_core.world import drawn_goal, world_of, world_text
 
 _GROUPS = {key.partition(".")[0] for key in SPECS if "." in key} | set(ROLES)  # may be left empty
@@ -28,6 +30,7 @@ _FILES: dict[str, Callable[[Path], bool]] = {
         ("tracker.calibration", "tracker.device", "arena.world", "camera.calibrations", "camera.devices"),
         os.path.isfile,
     ),
+    "robots.model": lambda path: path.suffix.lower() in SUFFIXES and os.path.isfile(path),
     "tracker.training": os.path.isdir,
 }
 
@@ -199,6 +202,7 @@ def _flatten(mapping: dict[str, Any], prefix: str = "") -> Iterable[tuple[str, A
 
 
 def _fill_in(settings: Settings) -> Settings:
+    settings = replace(settings, robots=_robots(settings))
     settings = replace(settings, arena=_arena(settings))
     check_world(world_of(settings), settings)
     goal = settings.goal
@@ -235,3 +239,21 @@ def _arena(settings: Settings) -> Arena:
 
         return Arena(read_calibration(Path(calibration)).arena)
     return Arena(settings.arena.size or (max(1.0, 0.2 * math.sqrt(settings.robots.count)),) * 2)
+
+
+def _robots(settings: Settings) -> Robots:
+    """So is a model file."""
+    robots = settings.robots
+    origin = "robots.equations"
+    if is_model_file(robots.model) and "model" not in settings.distrusted:
+        origin = str(path := find_model(robots.model))
+        robots = replace(robots, model="lagrangian", equations=model_text(path))
+    if robots.model != "lagrangian":
+        return replace(robots, equations="") if robots.equations else robots
+    if not robots.equations:
+        raise BadInput("robots.model=lagrangian has no equations; set robots.model to a model file")
+    try:
+        handling_of(robots.equations)
+    except BadInput as error:
+        raise BadInput(f"{origin}: {error}") from None
+    return robots

@@ -66,16 +66,20 @@ def _of_the_robot(settings: Settings, use: Use) -> list[_Rule]:
 
     sensing = settings.robots.sensing
     inertial = settings.model not in ("differential", "kilobot")
+    typed = settings.model != "lagrangian"
     spins = settings.model in ("hovercraft", "printed") or bool(settings.sim.friction)
     return [
         only("robots.torque_spread", "hovercraft", "differential", "kilobot"),
         only("robots.drag robots.angular_drag", "hovercraft", "omni"),
+        ("robots.mass robots.arm robots.max_thrust", typed, "robots that have no model file"),
         ("robots.mass", inertial, "robots with inertia"),
         ("robots.arm", spins, "robots that take a torque, or that sim.friction spins"),
         ("robots.max_thrust", inertial or not world_of(settings).plain, "robots with inertia, or that push"),
-        only("sim.velocity_noise sim.turn_noise", "hovercraft", "omni", "differential", "kilobot"),
+        only("sim.velocity_noise sim.turn_noise", "hovercraft", "omni", "differential", "kilobot", "lagrangian"),
         only("robots.speed robots.turn_rate", "differential", "kilobot", also=use == "any"),  # or teleop
         only("sim.bias", "differential", "kilobot"),
+        only("robots.reverse", "differential"),
+        only("robots.equations", "lagrangian"),
         only("sim.message_loss", "kilobot"),
         ("sim.compass_noise", sensing == "compass", "robots.sensing=compass"),
         ("sim.light_noise", sensing == "light", "robots.sensing=light"),
@@ -89,13 +93,14 @@ def _of_the_law(settings: Settings, use: Use) -> list[_Rule]:
     world = world_of(settings)
     moves = not (use == "run" and settings.task.kind == "push")
     pushes = bool(world.object) and (use != "run" or not moves)
-    riccati = law in ("sdre", "lqr") and model in ("hovercraft", "omni")
-    turning = riccati and model == "hovercraft"
+    riccati = law in ("sdre", "lqr") and model in ("hovercraft", "omni", "lagrangian")
+    turning = riccati and model != "omni"
     wheels = law == "sdre" and model == "differential"
-    drifting = turning and settings.robots.sensing == "none"
+    sensorless = settings.robots.sensing == "none"
+    drifting = turning and model == "hovercraft" and sensorless
     gathers = law not in ("ensemble", "printed") and not (law == "sdre" and model == "printed")
     paced = riccati or wheels or (law == "pd" and not world.plain)
-    has_yaw = law != "ensemble" and model in ("hovercraft", "differential", "printed")
+    has_yaw = law != "ensemble" and model in ("hovercraft", "differential", "printed", "lagrangian")
     return [
         (
             f"task.position_tolerance task.packing task.visible {_GATHERING} controller.kp controller.kd "
@@ -103,6 +108,8 @@ def _of_the_law(settings: Settings, use: Use) -> list[_Rule]:
             moves,
             "task.kind=move",
         ),
+        ("task.path", settings.task.kind == "follow", "task.kind=follow"),
+        ("task.speed", use != "run" or settings.task.kind == "follow", "following a path"),
         ("task.object task.object_tolerance", pushes, "a push, in a world with an object"),
         ("task.yaw_tolerance", pushes or has_yaw, "robots and laws that steer the yaw"),
         (
@@ -124,7 +131,7 @@ def _of_the_law(settings: Settings, use: Use) -> list[_Rule]:
             "the laws sdre and lqr on hovercraft, or on omni robots that move",
         ),
         ("controller.heading_gain", turning, "the laws sdre and lqr on hovercraft"),
-        ("controller.min_coherence", turning or wheels, "the laws sdre and lqr on hovercraft or wheels"),
+        ("controller.min_coherence", turning or (wheels and sensorless), "the laws sdre and lqr on hovercraft or wheels"),
         ("controller.fallback", drifting, "the laws sdre and lqr on hovercraft without a compass"),
         ("controller.kp controller.kd", law == "pd", "controller.law=pd"),
         (

@@ -30,8 +30,13 @@ _MODELS = {
     "printed": "swarm_core.robots:Printed",
     "kilobot": "swarm_core.robots:Kilobot",
     "differential": "swarm_core.robots:Differential",
+    "lagrangian": "swarm_core.robots:Lagrangian",
 }
-_TASKS = {"move": "swarm_core.tasks._move:Move", "push": "swarm_core.tasks._push:Push"}
+_TASKS = {
+    "move": "swarm_core.tasks._move:Move",
+    "push": "swarm_core.tasks._push:Push",
+    "follow": "swarm_core.tasks._follow:Follow",
+}
 _SOURCES = {
     "sim": "swarm_tracker.sources:DetectionsSource",
     "sim_camera": "swarm_tracker.sources:CameraSource",

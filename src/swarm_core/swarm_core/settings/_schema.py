@@ -59,14 +59,18 @@ class Robots:
         "model",
         "`hovercraft` is the paper's robot, `omni` is fully actuated, `printed` obeys the paper's printed "
         "A and B. `auto` is `omni` for the `pd` law, `kilobot` or `differential` as the driver needs, and "
-        "otherwise `hovercraft`.",
+        "otherwise `hovercraft`. A [model file](../how-to/lagrangian.md), or `boat`, `off-centre`, `towing` or "
+        "`three-masses`, is taken into `robots.equations`, and this then reads `lagrangian`.",
     )
+    equations: str = plain("", "The model file's content, once it is loaded.", longest=100_000)
     headings: str = choice("aligned random", "Simulated start: one random yaw ± 0.05 rad, or any yaws.")
     sensing: str = choice(
-        "none compass light",
+        "none compass light emulated",
         "With `compass`, robots steer themselves to a broadcast heading; "
-        "with `light`, Kilobots go to the lamp that is lit.",
+        "with `light`, Kilobots go to the lamp that is lit. With `emulated`, the driver steers each "
+        "differential drive by its tracked yaw, as a compass would.",
     )
+    reverse: bool = plain(True, "Whether differential drives may drive backwards.")
     radius: float = number(0.025, "m", 0.001, 2, "Radius r of a robot's disc.")
     mass: float = number(0.01, "kg", 1e-5, 100, "Each of the three point masses m; a robot weighs 3 m.")
     arm: float = number(0.02, "m", 1e-4, 2, "Distance L from the centre to each thruster.")
@@ -106,7 +110,15 @@ class Arena:
 
 @dataclass(frozen=True)
 class Task:
-    kind: str = plugin("task", "`move` brings the packed swarm's mean to `goal`, and `push` an object.")
+    kind: str = plugin(
+        "task",
+        "`move` brings the packed swarm's mean to `goal`, and `push` an object. `follow` carries the mean "
+        "along `task.path`.",
+    )
+    path: Floats = plain((), "[x, y, x, y, ...]: the points that `follow` passes through.", unit="m")
+    speed: float = number(
+        0.0, "m/s", 0, 100, "Of `follow`, unless it is given one. 0 means one that suits the robots.", True
+    )
     object_tolerance: float = number(
         0.1, "m", 1e-3, 100, "Largest error of a pushed object's position.", True
     )
@@ -187,6 +199,9 @@ class Sim:
     )
     wheel_spread: float = number(
         0.0, "", 0, 0.5, "Each wheel of a differential drive runs at 1 ± this times its command, so it veers."
+    )
+    gain_spread: float = number(
+        0.0, "", 0, 0.9, "Both wheels of each differential drive run at the same 1 ± this times their command."
     )
     message_loss: float = number(0.1, "", 0, 1, "Chance that a Kilobot misses a command.")
     light_noise: float = number(8.0, "", 0, 200, "Of a Kilobot's light sensor, which reads 0 to 1023.")
@@ -391,7 +406,7 @@ class Driver:
     kind: str = plugin("driver", "How commands reach the robots; see [drivers](../how-to/drivers.md).")
     port: str = plain("", "The serial port of `ohc` and `lamps`.")
     armed: bool = plain(False, "Whether the driver may move robots.", live=True)
-    topic: str = plain("cmd_vel", "The topic of `twist`.")
+    topic: str = plain("cmd_vel", "The topic of `twist`. With `robots.sensing=emulated`, `*` stands for each robot's id.")
     stamped: bool | str = choice(
         "auto true false", "Whether `twist` sends TwistStamped. `auto` sends what the subscribers take."
     )

@@ -24,7 +24,7 @@ def task_at(settings: Settings, goal: tuple[float, ...], push: bool | None = Non
         raise BadInput(f"goal {list(goal)} is not finite; give three numbers")
     kind = plugin_class(settings, "task") if push is None else Push if push else Move
     named = {"object_name": name} if name else {}
-    return _checked((kind if kind.uses_goal else Move).create(settings, goal=(*goal, 0.0)[:3], **named))
+    return checked((kind if kind.uses_goal else Move).create(settings, goal=(*goal, 0.0)[:3], **named))
 
 
 def first_task(settings: Settings) -> Task | None:
@@ -34,7 +34,7 @@ def first_task(settings: Settings) -> Task | None:
         return None
     if kind.uses_goal:
         return task_at(settings, settings.goal) if settings.goal else None
-    return _checked(kind.create(settings))
+    return checked(kind.create(settings))
 
 
 def bound(given: Any, settings: Settings) -> Task:
@@ -54,10 +54,10 @@ def bound(given: Any, settings: Settings) -> Task:
         task.goal = settings.goal[0], settings.goal[1], settings.goal[2]
     elif task.uses_goal:
         task.goal = (*map(float, task.goal), 0.0)[:3]  # type: ignore[assignment]
-    return _checked(task)
+    return checked(task)
 
 
-def _checked(task: Task) -> Task:
+def checked(task: Task) -> Task:
     if not task.mean_goal and task.settings.tracker.detector == "cloud" and task.settings.filmed:
         raise BadInput("this task needs each robot's place, which tracker.detector=cloud does not give")
     with blaming(type(task)):

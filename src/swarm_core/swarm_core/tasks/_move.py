@@ -7,7 +7,7 @@ to the goal.
 import math
 from collections.abc import Collection, Sequence
 from functools import cached_property, lru_cache, partial
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -38,7 +38,7 @@ class Move(Task):
 
     @cached_property
     def with_yaw(self) -> bool:
-        return steers_yaw(self.settings)
+        return steers_yaw(self.settings) and math.isfinite(self.goal[2])
 
     def check_goal(self) -> None:
         check_place(self.goal[0], self.goal[1], self.world)
@@ -107,11 +107,14 @@ class Move(Task):
         return way(self.world, scene.moments.position, complex(*self.goal[:2]))
 
     def hindrance_in(self, scene: Scene) -> str:
-        return _no_room(self.goal, scene.moments.size, self.settings.task.position_tolerance, self.world)
+        return _no_room(self.goal[:2], scene.moments.size, self.settings.task.position_tolerance, self.world)
+
+    def _description(self) -> dict[str, Any]:
+        return {"goal": [None if math.isnan(value) else value for value in self.goal]}
 
 
 @lru_cache(maxsize=8)
-def _no_room(goal: Pose, count: int, tolerance: float, world: World) -> str:
+def _no_room(goal: tuple[float, float], count: int, tolerance: float, world: World) -> str:
     """Pack ``count`` robots on the floor nearest to the goal, and see where their mean is."""
     area = count * _CELL * world.radius**2
     ticks, spacing = np.linspace(-1.5 * math.sqrt(area), 1.5 * math.sqrt(area), _NODES, retstep=True)

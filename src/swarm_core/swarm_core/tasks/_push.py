@@ -7,12 +7,13 @@ metre costs the object more where robots have no room behind it, so plans keep i
 import math
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property, lru_cache, partial
+from typing import Any
 
 import numpy as np
 
 from swarm_core.compilation import compiled
 from swarm_core.data import Array, wrap
-from swarm_core.robots import Body
+from swarm_core.robots import robot_of
 from swarm_core.tasks._task import Objective, Scene, Scenes, Task, cost_of_robots
 from swarm_core.world import World, check_object_place, sample, swarm_radius
 from swarm_core.world._geodesics import geodesics_of, landmark_at, way
@@ -93,12 +94,15 @@ class Push(Task):
         return way(self.world, complex(*scene.objects[self.goal_object, :2]), complex(*self.goal[:2]))
 
     def hindrance_in(self, scene: Scene) -> str:
-        force = scene.moments.size * Body.of(self.settings.robots).max_force
+        force = scene.moments.size * robot_of(self.settings).body.max_force
         friction = self.world.objects[self.goal_object].floor_friction
         return (force <= friction) * (
             f"the robots together push with at most {force:.2g} N, and the object's floor_friction is "
             f"{friction:.2g} N; use more robots, or a lighter object"
         )
+
+    def _description(self) -> dict[str, Any]:
+        return {"goal": list(self.goal), "object_name": self.world.objects[self.goal_object].name}
 
     def _unmet(self, objects: Array) -> list[str]:
         x, y, yaw = objects[self.goal_object].tolist()

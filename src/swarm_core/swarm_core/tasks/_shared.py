@@ -1,14 +1,33 @@
 """For our other packages only."""
 
 from swarm_core.tasks._choice import bound, first_task, goal_of, name_of, task_at
+from swarm_core.tasks._course import Course
+from swarm_core.tasks._description import (
+    checked_outlines,
+    description_of,
+    is_describable,
+    make_task,
+    outlines_in,
+    outlines_of,
+    task_from,
+)
 from swarm_core.tasks._label import Label
 from swarm_core.tasks._move import Move, spread_objective, way_to_room
 from swarm_core.tasks._push import Push, push_fields, push_objective
 from swarm_core.tasks._task import wrapped_poses
-from swarm_core.tasks._verdict import Verdict, Verdicts, shortfall
+from swarm_core.tasks._verdict import Hold, Verdict, Verdicts, shortfall
 
 __all__ = [
+    "Course",
+    "Hold",
     "Label",
+    "checked_outlines",
+    "description_of",
+    "is_describable",
+    "make_task",
+    "outlines_in",
+    "outlines_of",
+    "task_from",
     "Move",
     "Push",
     "Verdict",

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,7 @@ from swarm_core.data import Array, Pose
 from swarm_core.errors import BadInput, PluginFailure, brief
 from swarm_core.plugins import Plugin, blaming, place_of
 from swarm_core.settings import Settings
+from swarm_core.tasks._course import Course
 from swarm_core.world import Moments, World, moments, world_of
 from swarm_core.world._geodesics import geodesics_of
 
@@ -72,6 +73,8 @@ class Task(Plugin):
     uses_goal = False
     """Whether it takes the setting ``goal``, the topic ``goal_pose`` and clicks on the page, as ``goal``."""
     goal: Pose
+    course: Course | None = None
+    """If the task is a timed path for the mean: that path."""
 
     def cost(self, robots: Array, objects: Array) -> Array:
         """How bad each of K possible futures is. Less is better, in any unit.
@@ -102,6 +105,10 @@ class Task(Plugin):
         world = self.world
         return np.abs(starts - ends) if world.plain else geodesics_of(world).ways(starts, ends)
 
+    def outlines(self) -> Sequence[ArrayLike]:
+        """Lines that show what is wanted, each [P, 2]. The page, rviz2 and reports draw them."""
+        return []
+
     @property
     def world(self) -> World:
         return world_of(self.settings)
@@ -115,7 +122,10 @@ class Task(Plugin):
 
     @property
     def mean_goal(self) -> Pose | None:
-        """If the task is a pose for the packed swarm's mean: that pose. The law then steers to it."""
+        """If the task is a pose for the packed swarm's mean: that pose. The law then steers to it.
+
+        Its yaw is NaN if any will do.
+        """
         return None
 
     @property
@@ -165,6 +175,10 @@ class Task(Plugin):
     def hindrance_in(self, scene: Scene) -> str:
         """What is known to stand in the way. It is only a warning, since a swarm may get there anyway."""
         return ""
+
+    def _description(self) -> dict[str, Any]:
+        """Of a task of ours: the attributes that make it, as JSON can hold them."""
+        return {}
 
     @classmethod
     def _judge_all(cls, tasks: Sequence["Task"], scenes: Scenes) -> tuple[Array, Array, Array]:

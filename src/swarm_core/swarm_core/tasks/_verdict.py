@@ -35,6 +35,8 @@ class Verdict:
     def __init__(self) -> None:
         self.whole = Hold()
         self.rest = Hold()
+        self._task: Task | None = None
+        self._misses = 0.0, 0  # the sum of their squares, and their number
         self.restart()
 
     def restart(self) -> None:
@@ -42,13 +44,33 @@ class Verdict:
         self.reached = False
         self.in_part = False
 
+    @property
+    def path_error(self) -> float:
+        """The root mean square distance of the mean from where it was due, m; NaN without a timed path."""
+        total, count = self._misses
+        return math.sqrt(total / count) if count else math.nan
+
+    @property
+    def lapse(self) -> str:
+        """What was missed on the way, and cannot be made good."""
+        if not (self._task and self.path_error > self._task.settings.task.position_tolerance):
+            return ""
+        return (
+            f"the mean was {self.path_error:.2g} m off its timetable, RMS, which is beyond "
+            "task.position_tolerance; lower the speed, or round off the bends"
+        )
+
     def judge(
-        self, task: Task, now: float, everyone: Scene, steered: Scene, given_up: Collection[str]
+        self, task: Task, now: float, everyone: Scene, steered: Scene, given_up: Collection[str], age: float = 0.0
     ) -> None:
-        """``steered`` is ``everyone`` itself unless robots are left out."""
+        """``steered`` is ``everyone`` itself unless robots are left out. Both are ``age`` seconds old."""
+        if task is not self._task:
+            self._task, self._misses = task, (0.0, 0)
+        if task.course and (due := task.course.due(now - age)) is not None:
+            self._misses = self._misses[0] + abs(steered.moments.position - due) ** 2, self._misses[1] + 1
         hold = task.settings.task.hold
         unmet = task.unmet_in(everyone)
-        self.reached = self.whole.update(now, not unmet, hold)
+        self.reached = self.whole.update(now, not (unmet or (task.course and self.lapse)), hold)
         if steered is not everyone:
             unmet = task.unmet_in(steered)
         unsteered = task.unsteered

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from swarm_core.data import Array, Command, Kind
+from swarm_core.data import Array, Command, Kind, command_from
 from swarm_core.errors import BadInput, brief
 from swarm_core.robots import COMPASS_BANDWIDTH, Demand, robot_of
 from swarm_core.robots._shared import commands_from
@@ -59,8 +59,7 @@ class Actions:
     def command(self, action: Any, state: State) -> Command:
         """Raises ``BadInput`` if that is no such action."""
         sight = Sight.of(state, self._objects)
-        kind, *values = self._commands(self._checked(action, ())[None], sight)[0].tolist()
-        return Command(Kind(kind), *values)
+        return command_from(self._commands(self._checked(action, ())[None], sight)[0])
 
     def _check_pushing(self, settings: Settings) -> None:
         nominal = self._robot.nominal

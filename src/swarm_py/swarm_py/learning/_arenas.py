@@ -7,7 +7,7 @@ import numpy as np
 
 from swarm_controller.estimation._shared import OBJECT_WINDOW
 from swarm_core._physics._shared import Model, alive, step
-from swarm_core.data import Array, Command, Kind, ObjectTrack, Tracks
+from swarm_core.data import Array, ObjectTrack, Tracks, command_from
 from swarm_core.plugins import is_foreign, plugin_class
 from swarm_core.settings import Settings
 from swarm_core.tasks import Task
@@ -155,8 +155,7 @@ class GuardedArena:
 
     def advance(self, commands: Array, steps: int) -> Result:
         loop = self._link.loop
-        kind, *values = commands[0].tolist()
-        loop.controller.obey(Command(Kind(kind), *values))
+        loop.controller.obey(command_from(commands[0]))
         self._link.wait(lambda: loop.reached or loop.in_part, steps * loop.settings.sim.step)
         fields = loop.task.error_in(loop.scene), loop.reached, loop.in_part, loop.controller.latched
         return Result(*(np.array([field]) for field in fields))

@@ -41,6 +41,7 @@ class Loop(OldLoop):
         task = first_task(settings)
         if task is None:
             raise BadInput(f"task.kind={settings.task.kind} is not loaded; name it again")
+        task.course = self.controller.task and self.controller.task.course  # the controller starts its clock
         self.task: Task = task
         """What ``reached`` is judged by."""
         self.verdict = Verdict()

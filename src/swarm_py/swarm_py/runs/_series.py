@@ -84,7 +84,7 @@ class Sampler:
             x, a, b, _ = sdre.problem
             columns["rank"] = controllability_rank(a, b)
             columns["lyapunov"] = float(x @ sdre.p @ x)
-            if last and time > last[0]:
+            if last and time > last[0] and last[1].shape == sdre.p.shape:
                 columns["p_rate"] = float(np.linalg.eigvalsh(sdre.p - last[1])[-1] / (time - last[0]))
                 self._tally.update(
                     steps=1,

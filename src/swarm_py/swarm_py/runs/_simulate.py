@@ -121,7 +121,8 @@ def _subject_pose(loop: Loop) -> list[float]:
 
 def _in_part(loop: Loop) -> str:
     """The true poses may be there before the controller has found the dead robots."""
-    return f"{IN_PART}: {'; '.join(loop.controller.concessions) or 'the dead robots are not with the others'}"
+    causes = "; ".join(loop.controller.concessions) or loop.verdict.lapse
+    return f"{IN_PART}: {causes or 'the dead robots are not with the others'}"
 
 
 def summarise(loop: Loop) -> dict[str, Any]:
@@ -141,6 +142,9 @@ def summarise(loop: Loop) -> dict[str, Any]:
     if task.goal_object is not None:
         yaw_error = yaw_error if goal[2] else math.nan
         more = {"object": pose, "object_error": position_error}
+    if task.course:
+        position_error = abs(truth.position - task.course.places[-1])
+        more = {"path_error": loop.verdict.path_error}
     reason = controller.reason
     try:
         if not (controller.failure or task.mean_goal or more):

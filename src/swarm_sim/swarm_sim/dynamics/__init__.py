@@ -3,6 +3,7 @@
 from swarm_core._physics._shared import (
     DifferentialDynamics,
     Dynamics,
+    GeneratedDynamics,
     HovercraftDynamics,
     Integrated,
     KilobotDynamics,
@@ -13,6 +14,7 @@ from swarm_core._physics._shared import (
 __all__ = [
     "DifferentialDynamics",
     "Dynamics",
+    "GeneratedDynamics",
     "HovercraftDynamics",
     "Integrated",
     "KilobotDynamics",

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from swarm_core._physics.contacts.mobility import dot, response, strike
 from swarm_core._physics.contacts.touches import joined, rim_of
 from swarm_core.compilation import compiled
 from swarm_core.data import Array, Fields
@@ -116,7 +117,7 @@ def _strike(
 def hold_apart(
     touches: Array,
     shift: Array,
-    masses: Array,
+    mobility: Array,
     solids: Fields,
     objects: Array,
     motion: Array,
@@ -138,14 +139,14 @@ def hold_apart(
     on_objects = 0  # the robots push first, then friction brakes, and the walls have the last word
     while on_objects < len(touches) and touches[on_objects].sign < 0:
         on_objects += 1
-    deepest = _sweep(touches[:on_objects], shift, masses, bodies, motion)
+    deepest = _sweep(touches[:on_objects], shift, mobility, bodies, motion)
     for k in range(len(bodies)):
         body = bodies[k]
         own = patches[body.first_patch : body.end_patch]
         most = motion[k, _FRICTION, 0]
         motion[k, _FRICTION, 0] -= _brake(body, own, objects[k, 2], motion[k, MOVED], motion[k, _LAST], most)
     for _ in range(_PASSES if on_objects < len(touches) else 0):
-        if min(deepest, _sweep(touches[on_objects:], shift, masses, bodies, motion)) > -1e-6:
+        if min(deepest, _sweep(touches[on_objects:], shift, mobility, bodies, motion)) > -1e-6:
             break
         deepest = 0.0
     for k in range(len(bodies)):
@@ -154,7 +155,7 @@ def hold_apart(
 
 
 @compiled(allocates=False, error_model="numpy")
-def _sweep(touches: Array, shift: Array, masses: Array, bodies: Array, motion: Array) -> float:
+def _sweep(touches: Array, shift: Array, mobility: Array, bodies: Array, motion: Array) -> float:
     """Undo each overlap in turn. Returns the least gap that there was, or 0."""
     deepest = 0.0
     for k in range(len(touches)):
@@ -162,12 +163,13 @@ def _sweep(touches: Array, shift: Array, masses: Array, bodies: Array, motion: A
         i = touch.disc
         normal = touch.normal
         gap = touch.gap
-        ease = 0.0
+        ease = give_x = give_y = 0.0
         lever = _lever(touch.arm, normal)
         other_lever = _lever(touch.other_arm, normal) if touch.other >= 0 else 0.0
         if i >= 0:
             gap += normal.real * shift[i, 0] + normal.imag * shift[i, 1]
-            ease += 1 / masses[i]
+            give_x, give_y, _ = response(mobility, i, normal.real, normal.imag, 0.0, 1.0)
+            ease += normal.real * give_x + normal.imag * give_y
         if touch.sign:
             gap += touch.sign * _along(motion, touch.body, MOVED, normal, lever)
             ease += _ease(bodies, touch.body, lever)
@@ -180,8 +182,8 @@ def _sweep(touches: Array, shift: Array, masses: Array, bodies: Array, motion: A
         push = -gap / ease
         touch.push += push
         if i >= 0:
-            shift[i, 0] += push / masses[i] * normal.real
-            shift[i, 1] += push / masses[i] * normal.imag
+            shift[i, 0] += push * give_x
+            shift[i, 1] += push * give_y
         if touch.sign:
             _strike(motion, bodies, touch.body, MOVED, normal, lever, touch.sign * push)
         if touch.other >= 0:
@@ -225,17 +227,14 @@ def bounce(
     touches: Array,
     free: Array,
     velocity: Array,
-    masses: Array,
+    mobility: Array,
     bodies: Array,
     motion: Array,
     h: float,
     disc: Fields,
 ) -> None:
-    """Restitution and friction.
-
-    ``disc`` is the radius, the gyration, and the coefficients of friction and restitution.
-    """
-    radius, gyration, friction, restitution = disc
+    """Restitution and friction. ``disc`` is the radius, and the coefficients of friction and restitution."""
+    radius, friction, restitution = disc
     for touch in touches:
         if touch.push <= 0:
             continue
@@ -249,11 +248,13 @@ def bounce(
             before = 0.0
             speed = 0.0
             ease = 0.0
+            change = 0.0, 0.0, 0.0
             if i >= 0:
                 before += direction.real * free[i, 0] + direction.imag * free[i, 1]
                 speed += direction.real * velocity[i, 0] + direction.imag * velocity[i, 1]
                 speed += own_lever * velocity[i, 2]
-                ease += (1 + own_lever**2 / gyration) / masses[i]
+                change = response(mobility, i, direction.real, direction.imag, own_lever, 1.0)
+                ease += dot(change, (direction.real, direction.imag, own_lever))
             if touch.sign:
                 before += touch.sign * _along(motion, touch.body, FREE, direction, lever)
                 speed += touch.sign * _along(motion, touch.body, RATES, direction, lever)
@@ -268,9 +269,7 @@ def bounce(
                 impulse = max(0.0, restitution * max(0.0, -before) - speed) / ease * (touch.gap > 0)
                 grip += impulse
             if i >= 0:
-                velocity[i, 0] += impulse / masses[i] * direction.real
-                velocity[i, 1] += impulse / masses[i] * direction.imag
-                velocity[i, 2] += impulse / masses[i] * own_lever / gyration
+                strike(velocity, i, change, impulse)
             if touch.sign:
                 _strike(motion, bodies, touch.body, RATES, direction, lever, touch.sign * impulse)
             if touch.other >= 0:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from swarm_core._physics.contacts.mobility import X_YAW, XX, XY, Y_YAW, YY, dot, impulse_for, momentum, response, strike
 from swarm_core._physics.contacts.neighbours import (
     describe,
     drop_loners,
@@ -38,7 +39,7 @@ class Room(NamedTuple):
 
     planar: Array
     rates: Array
-    masses: Array
+    mobility: Array
     motion: Array
     order: Array
     indices: Array
@@ -47,19 +48,19 @@ class Room(NamedTuple):
     touches: Array
 
     @classmethod
-    def of(cls, robots: int, objects: int, contacts: int = 0) -> "Room":
-        """For at least so many ``contacts``. An empty rectangle never asks for touches."""
-        pairs = max(contacts, 6 * robots + 300)
+    def of(cls, robots: int, objects: int, pairs: int = 0, touches: int = 0) -> "Room":
+        """For at least so many ``pairs`` of discs, and ``touches`` with solids."""
+        pairs = max(pairs, robots + 300)
         return cls(
             planar=np.empty((7, robots, 2)),
             rates=np.empty((2, robots, 3)),
-            masses=np.empty(robots),
+            mobility=np.empty((robots, 6)),
             motion=np.empty((objects, 5, 3)),
             order=np.empty(robots, np.uint32),
             indices=index_room(robots),
             pairs=np.empty((2, pairs, 2), np.uint32),
             geometry=np.empty((4, pairs)),
-            touches=np.empty(contacts, TOUCH),
+            touches=np.empty(touches, TOUCH),
         )
 
 
@@ -71,19 +72,8 @@ def _next_substeps(substeps: float, overlap: float) -> float:
 
 
 @compiled(allocates=False, fastmath=True, error_model="numpy")
-def _shares(unequal: bool | None, masses: Array, i: int, j: int) -> tuple[float, float]:
-    """Of an impulse between two discs: the change of each one's velocity, over the mean of both."""
-    if unequal is None:
-        return 1.0, 1.0
-    first = 2 * masses[j] / (masses[i] + masses[j])
-    return first, 2 - first
-
-
-@compiled(allocates=False, fastmath=True)
-def _separate(
-    pairs: Array, geometry: Array, shift: Array, backwards: bool, unequal: bool | None, masses: Array
-) -> None:
-    """One sweep. A push of p on the substep's displacement is an impulse of mass p / substep.
+def _separate(pairs: Array, geometry: Array, shift: Array, backwards: bool, mobility: Array | None) -> None:
+    """One sweep. A push is an impulse times the substep.
 
     Sweeps take turns in direction: always going one way amplifies waves in a regular pile.
     """
@@ -97,26 +87,39 @@ def _separate(
         iy = shift[i, 1]
         jx = shift[j, 0]
         jy = shift[j, 1]
-        push = 0.5 * max(0.0, nx * (ix - jx) + ny * (iy - jy) - geometry[2, k])
+        ax, ay, _ = response(mobility, i, nx, ny, 0.0, 1.0)
+        bx, by, _ = response(mobility, j, nx, ny, 0.0, 1.0)
+        mass = 0.5 if mobility is None else 1 / (nx * (ax + bx) + ny * (ay + by))
+        push = mass * max(0.0, nx * (ix - jx) + ny * (iy - jy) - geometry[2, k])
         geometry[3, k] += push
-        first, second = _shares(unequal, masses, i, j)
-        shift[i, 0] = ix - first * push * nx
-        shift[i, 1] = iy - first * push * ny
-        shift[j, 0] = jx + second * push * nx
-        shift[j, 1] = jy + second * push * ny
+        shift[i, 0] = ix - push * ax
+        shift[i, 1] = iy - push * ay
+        shift[j, 0] = jx + push * bx
+        shift[j, 1] = jy + push * by
+
+
+@compiled(allocates=False, fastmath=True, error_model="numpy")
+def _meet_walls(planar: Array, count: int, mobility: Array) -> None:
+    """A wall's push along its normal also moves a lopsided disc along the wall."""
+    low, high, shift, wall_push = planar[1], planar[2], planar[3], planar[6]
+    for k in range(count):
+        x, y = shift[k, 0], shift[k, 1]
+        if (low[k, 0] <= x) & (x <= high[k, 0]) & (low[k, 1] <= y) & (y <= high[k, 1]):
+            continue
+        slid_y = y + mobility[k, XY] / mobility[k, XX] * (min(max(x, low[k, 0]), high[k, 0]) - x)
+        held_y = shift[k, 1] = min(max(slid_y, low[k, 1]), high[k, 1])
+        slid_x = x + mobility[k, XY] / mobility[k, YY] * (held_y - y)
+        held_x = shift[k, 0] = min(max(slid_x, low[k, 0]), high[k, 0])
+        push_x, push_y = impulse_for(mobility, k, held_x - x, held_y - y)
+        wall_push[k, 0] += push_x * (held_x != slid_x)
+        wall_push[k, 1] += push_y * (held_y != slid_y)
 
 
 @compiled(allocates=False, fastmath=True)
 def _advance(planar: Array, count: int) -> None:
     """End a substep at the walls, and carry its velocity into the next. Each row of ``planar`` is flat."""
-    low, high, shift, last, speed_up, wall_push = (
-        planar[1],
-        planar[2],
-        planar[3],
-        planar[4],
-        planar[5],
-        planar[6],
-    )
+    low, high, shift = planar[1], planar[2], planar[3]
+    last, speed_up, wall_push = planar[4], planar[5], planar[6]
     for k in range(count):
         held = min(max(shift[k], low[k]), high[k])
         wall_push[k] += held - shift[k]
@@ -126,14 +129,7 @@ def _advance(planar: Array, count: int) -> None:
 
 @compiled(allocates=False, error_model="numpy")
 def _bounce_pairs(
-    pairs: Array,
-    geometry: Array,
-    struck: Array,
-    rates: Array,
-    h: float,
-    arena: Any,
-    unequal: bool | None,
-    masses: Array,
+    pairs: Array, geometry: Array, struck: Array, rates: Array, h: float, arena: Any, mobility: Array | None
 ) -> None:
     radius, gyration, friction, restitution = arena.radius, arena.gyration, arena.friction, arena.restitution
     free, velocity = rates[0], rates[1]
@@ -152,66 +148,72 @@ def _bounce_pairs(
         j = pairs[k, 1]
         nx = geometry[0, k]
         ny = geometry[1, k]
-        dvx = velocity[j, 0] - velocity[i, 0]
-        dvy = velocity[j, 1] - velocity[i, 1]
-        approach = nx * (free[i, 0] - free[j, 0]) + ny * (free[i, 1] - free[j, 1])
         normal = 0.0
         if geometry[2, k] > 0:
-            normal = 0.5 * max(0.0, restitution * max(approach, 0.0) - nx * dvx - ny * dvy)
-        first, second = _shares(unequal, masses, i, j)
-        tangent = 0.0
+            approach = nx * (free[i, 0] - free[j, 0]) + ny * (free[i, 1] - free[j, 1])
+            parting = nx * (velocity[j, 0] - velocity[i, 0]) + ny * (velocity[j, 1] - velocity[i, 1])
+            first = response(mobility, i, nx, ny, 0.0, gyration)
+            second = response(mobility, j, nx, ny, 0.0, gyration)
+            ease = dot(first, (nx, ny, 0.0)) + dot(second, (nx, ny, 0.0))
+            normal = max(0.0, restitution * max(approach, 0.0) - parting) / ease
+            strike(velocity, i, first, -normal)
+            strike(velocity, j, second, normal)
         if friction:
-            slip = nx * dvy - ny * dvx - radius * (velocity[i, 2] + velocity[j, 2])
+            slip = nx * (velocity[j, 1] - velocity[i, 1]) - ny * (velocity[j, 0] - velocity[i, 0])
+            slip -= radius * (velocity[i, 2] + velocity[j, 2])
+            first = response(mobility, i, -ny, nx, radius, gyration)
+            second = response(mobility, j, -ny, nx, -radius, gyration)
+            ease = dot(first, (-ny, nx, radius)) + dot(second, (-ny, nx, -radius))
             grip = friction * (geometry[3, k] * (1 / h) + normal)
-            tangent = min(grip, max(-grip, -slip * (1 / (2 + 2 * radius * radius / gyration))))
-            velocity[i, 2] -= first * tangent * (radius / gyration)
-            velocity[j, 2] -= second * tangent * (radius / gyration)
-        jx = normal * nx - tangent * ny
-        jy = normal * ny + tangent * nx
-        velocity[i, 0] -= first * jx
-        velocity[i, 1] -= first * jy
-        velocity[j, 0] += second * jx
-        velocity[j, 1] += second * jy
+            tangent = min(grip, max(-grip, -slip / ease))
+            strike(velocity, i, first, -tangent)
+            strike(velocity, j, second, tangent)
 
 
 @compiled(allocates=False, error_model="numpy")
-def _bounce_walls(wall_push: Array, free: Array, velocity: Array, h: float, arena: Any) -> None:
+def _bounce_walls(wall_push: Array, rates: Array, h: float, arena: Any, mobility: Array | None) -> None:
     radius, gyration, friction, restitution = arena.radius, arena.gyration, arena.friction, arena.restitution
-    for i in range(len(velocity)):
+    free, velocity = rates[0], rates[1]
+    for i in range(len(wall_push)):
         if not ordinal(wall_push[i, 0]) | ordinal(wall_push[i, 1]):
             continue
         for axis in range(2):
             if wall_push[i, axis] == 0:
                 continue
             inward = math.copysign(1.0, wall_push[i, axis])
+            nx, ny = inward * (1 - axis), inward * axis
             rebound = restitution * max(0.0, -inward * free[i, axis])
-            normal = max(0.0, rebound - inward * velocity[i, axis])
-            velocity[i, axis] += inward * normal
+            change = response(mobility, i, nx, ny, 0.0, gyration)
+            normal = max(0.0, rebound - inward * velocity[i, axis]) / dot(change, (nx, ny, 0.0))
+            strike(velocity, i, change, normal)
             if friction:
-                lever = radius * inward * (2 * axis - 1)
-                slip = velocity[i, 1 - axis] + lever * velocity[i, 2]
+                slip = nx * velocity[i, 1] - ny * velocity[i, 0] - radius * velocity[i, 2]
+                change = response(mobility, i, -ny, nx, -radius, gyration)
                 grip = friction * (abs(wall_push[i, axis]) / h + normal)
-                tangent = min(grip, max(-grip, -slip / (1 + radius * radius / gyration)))
-                velocity[i, 1 - axis] += tangent
-                velocity[i, 2] += tangent * lever / gyration
+                strike(velocity, i, change, min(grip, max(-grip, -slip / dot(change, (-ny, nx, -radius)))))
 
 
-@compiled(allocates=False, fastmath=True)
-def _energy_gain(
-    free: Array, velocity: Array, gyration: float, unequal: bool | None, masses: Array
-) -> tuple[float, float]:
+@compiled(allocates=False, fastmath=True, error_model="numpy")
+def _energy_gain(free: Array, velocity: Array, gyration: float, mobility: Array | None) -> tuple[float, float]:
     """a and b, where a share s of the change from ``free`` to ``velocity`` adds (a s + b s^2) / 2."""
     linear = 0.0
     square = 0.0
     before, after = free.reshape(3 * len(free)), velocity.reshape(3 * len(free))
     for i in range(len(free)):
-        dx = after[3 * i] - before[3 * i]
-        dy = after[3 * i + 1] - before[3 * i + 1]
-        spin = after[3 * i + 2] - before[3 * i + 2]
-        mass = 1.0 if unequal is None else masses[i]
-        linear += mass * (before[3 * i] * dx + before[3 * i + 1] * dy + gyration * before[3 * i + 2] * spin)
-        square += mass * (dx * dx + dy * dy + gyration * spin * spin)
+        old = before[3 * i], before[3 * i + 1], before[3 * i + 2]
+        change = after[3 * i] - old[0], after[3 * i + 1] - old[1], after[3 * i + 2] - old[2]
+        impulse = momentum(mobility, i, change[0], change[1], change[2], gyration)
+        linear += dot(impulse, old)
+        square += dot(impulse, change)
     return 2 * linear, square
+
+
+@compiled(allocates=False)
+def _if_given(given: Array | None, table: Array) -> Array | None:
+    """numba settles this while it compiles."""
+    if given is None:
+        return None
+    return table
 
 
 @compiled(allocates=False, fastmath=True)
@@ -229,20 +231,21 @@ def resolve(
     before: Array,
     after: Array,
     objects: Array,
-    robot_mass: Array,
-    unequal: bool | None,
+    mass: float,
+    mobilities: Array | None,
     arena: Any,
     listing: Fields,
     room: Fields,
     solids: Fields | None,
-) -> int:
+) -> tuple[int, int]:
     """Correct ``after``, the result of a step without contacts from ``before``, and advance the ``objects``.
 
-    Each row is x, y, yaw and their rates. ``unequal`` is None if all of ``robot_mass`` are equal, which
-    compiles to quicker code. ``solids`` stand in for the four walls of the ``arena``. Returns 0, or else does
-    nothing and returns for how many contacts the ``Room`` must be made.
+    Each row is x, y, yaw and their rates. ``mobilities`` is [6 or more, N], or None for balanced discs that
+    all have this ``mass``. ``solids`` stand in for the four walls of the ``arena``. Returns zeros, or else does
+    nothing and returns for how many pairs or touches the ``Room`` must be made.
     """
-    planar, rates, masses, motion, order, indices, both_pairs, geometry, all_touches = room
+    planar, rates, table, motion, order, indices, both_pairs, geometry, all_touches = room
+    mobility = _if_given(mobilities, table)
     radius, gyration, dt = arena.radius, arena.gyration, arena.dt
     n = len(before)
     travel = _travel(before.reshape(6 * n), after.reshape(6 * n))
@@ -260,28 +263,22 @@ def resolve(
     space = order, position, both_pairs[0], geometry, both_pairs[1], indices
     count = find_pairs(before, listing, arena, space, left, reach, _SKIN * radius)
     if count >= geometry.shape[1]:
-        return count
+        return count, 0
     pairs = both_pairs[0, :count]
     if solids is not None:
         count = find_touches(position, radius, 0.1 * radius + 2 * travel, rims, objects, all_touches)
         if count > len(all_touches):
-            return count
+            return 0, count
         touches = all_touches[:count]
     elif len(pairs) < n:
         n = drop_loners(order, position, pairs, indices, arena.width, arena.height, 1.1 * radius + 2 * travel)
     arena.overlap = describe(len(pairs), geometry, radius)
     arena.substeps = _next_substeps(arena.substeps, arena.overlap / radius)
     if n == 0:
-        return 0
+        return 0, 0
 
-    low, high, shift, last, speed_up, wall_push = (
-        planar[1],
-        planar[2],
-        planar[3],
-        planar[4],
-        planar[5],
-        planar[6],
-    )
+    low, high, shift = planar[1], planar[2], planar[3]
+    last, speed_up, wall_push = planar[4], planar[5], planar[6]
     free = rates[0, :n]
     velocity = rates[1, :n]
     far = (arena.width - radius, arena.height - radius) if solids is None else (math.inf, math.inf)
@@ -304,27 +301,38 @@ def resolve(
             speed_up[k, axis] = gain
             wall_push[k, axis] = 0.0
         velocity[k, 2] = free[k, 2] = after[i, 5]
-        if solids is not None or unequal is not None:
-            masses[k] = robot_mass[i]
+        if mobilities is not None:
+            for entry in range(6):
+                table[k, entry] = mobilities[entry, i]
+        elif solids is not None:
+            for entry, value in enumerate((1.0, 0.0, 1.0, 0.0, 0.0, 1 / gyration)):
+                table[k, entry] = value * (1 / mass)
 
     flat = planar.reshape(7, -1)
     for substep in range(substeps):
-        _separate(pairs, geometry, shift, substep % 2 == 1, unequal, masses)
+        _separate(pairs, geometry, shift, substep % 2 == 1, mobility)
         if solids is not None:
-            hold_apart(touches, shift, masses, solids, objects, motion, h, substep, substeps)
+            hold_apart(touches, shift, table, solids, objects, motion, h, substep, substeps)
+        elif mobilities is not None:
+            _meet_walls(planar, n, table)
         _advance(flat, 2 * n)
     for k in range(n):
         for axis in range(2):
             velocity[k, axis] = (shift[k, axis] - last[k, axis] - speed_up[k, axis]) * (1 / h)
+        if mobilities is not None:  # pushes through its centre turn a lopsided disc
+            i = order[k]
+            for_x, for_y = impulse_for(table, k, table[k, X_YAW], table[k, Y_YAW])
+            velocity[k, 2] += for_x * (velocity[k, 0] - free[k, 0]) + for_y * (velocity[k, 1] - free[k, 1])
+            after[i, 2] += for_x * (position[k, 0] + last[k, 0] - after[i, 0])
+            after[i, 2] += for_y * (position[k, 1] + last[k, 1] - after[i, 1])
 
-    _bounce_pairs(pairs, geometry, both_pairs[1].reshape(-1), rates, h, arena, unequal, masses)
+    _bounce_pairs(pairs, geometry, both_pairs[1].reshape(-1), rates, h, arena, mobility)
     if solids is None:
-        _bounce_walls(wall_push, free, velocity, h, arena)
-        linear, square = _energy_gain(free, velocity, gyration, unequal, masses)
+        _bounce_walls(wall_push[:n], rates, h, arena, mobility)
+        linear, square = _energy_gain(free, velocity, gyration, mobility)
     else:
-        disc = radius, gyration, arena.friction, arena.restitution
-        bounce(touches, free, velocity, masses, bodies, motion, h, disc)
-        linear, square = _energy_gain(free, velocity, gyration, True, masses)
+        bounce(touches, free, velocity, table, bodies, motion, h, (radius, arena.friction, arena.restitution))
+        linear, square = _energy_gain(free, velocity, gyration, table)
         for k in range(len(objects)):
             for axis in range(3):
                 weight = bodies[k].mass * (bodies[k].gyration if axis == 2 else 1.0)
@@ -344,4 +352,4 @@ def resolve(
         after[i, 1] = position[k, 1] + last[k, 1]
         for axis in range(3):
             after[i, 3 + axis] = free[k, axis] + share * (velocity[k, axis] - free[k, axis])
-    return 0
+    return 0, 0

@@ -1,10 +1,10 @@
 """What the simulator asks of a robot model's dynamics, and the kind that serves any model."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
+from swarm_core._mechanics.runge_kutta import runge_kutta
 from swarm_core.data import STOP, Array, Command
 from swarm_core.robots import robot_of
 from swarm_core.robots._nominal import checked_acceleration
@@ -43,6 +43,8 @@ class Batched(Dynamics):
     """Of ``State.own``."""
     _record = np.dtype([("dt", float)])
     """The type of ``State.constants``."""
+    _coupled = False
+    """Whether its mass matrix is full. It then keeps its mobility in its first rows, and adds the floor."""
 
     def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
         super().__init__(settings, rng)
@@ -65,15 +67,6 @@ class Batched(Dynamics):
 def record_of(names: str) -> np.dtype:
     """A record of numbers."""
     return np.dtype([(name, float) for name in names.split()])
-
-
-def runge_kutta(slope: Callable[[Array], Array], state: Array, dt: float) -> Array:
-    """One classical step of the fourth order. SciPy's solvers take longer to set up than a step lasts."""
-    k1 = slope(state)
-    k2 = slope(state + dt / 2 * k1)
-    k3 = slope(state + dt / 2 * k2)
-    k4 = slope(state + dt * k3)
-    return state + dt / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
 
 
 class Integrated(Dynamics):

@@ -10,7 +10,7 @@ from swarm_core._physics.dynamics.differential import set_velocity
 from swarm_core._physics.flaws import alive, slip_scales, turn_gains
 from swarm_core._physics.noise import bell, random_bits, step_seed, uniform
 from swarm_core.compilation import compiled
-from swarm_core.data import Array, Command, Kind
+from swarm_core.data import Array, Command, Kind, command_from
 from swarm_core.robots import LAMPS, LEG, MESSAGE_PERIOD, Kilobot, Motion, lamp_for
 from swarm_core.settings import Settings
 from swarm_core.world import world_of
@@ -88,7 +88,7 @@ class KilobotDynamics(Batched):
     def _listen(self, own: Array, constants: Array, streams: Array, commands: Array) -> Array:
         """[B]: in which arenas a message goes out in this step."""
         if (key := commands.tobytes()) != self._heard[0]:
-            messages = [self._message(Command(Kind(kind), *values)) for kind, *values in commands.tolist()]
+            messages = [self._message(command_from(fields)) for fields in commands.tolist()]
             self._heard = key, np.array(messages, float)
         return _hear(own, constants, streams, self._heard[1], self._seeks)
 

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from swarm_core._physics.dynamics.base import Dynamics, runge_kutta
+from swarm_core._mechanics.runge_kutta import runge_kutta
+from swarm_core._physics.dynamics.base import Dynamics
 from swarm_core.data import Array, Command
 from swarm_core.robots import printed_matrices
 
