@@ -28,6 +28,7 @@ _CERTAINTY = 3.0  # standard deviations by which an estimate must stand out to b
 _PRIOR = np.array([0.04, 0.04, 0.1])  # standard deviations of the pull in x and y, and of the friction
 _WANDER = np.array([0.0005, 0.0005, 0.002])  # of the same, in each window
 _LEAST_PULL = 0.005
+_SWAYING = 6.0  # times that, where parts that nothing measures also pull on the robots
 _LEAST_FRICTION = 0.02
 _MOST_FRICTION = 0.7  # robots that resist more do not respond
 
@@ -46,6 +47,8 @@ class FloorFilter:
         self._settings = robot.settings
         self._drag = max(robot.nominal.drag, 0.01)
         self._most = robot.nominal.strongest[0]
+        handling = robot.nominal.handling
+        self._least_pull = _LEAST_PULL * self._most * (_SWAYING if handling and handling.mechanism.n > 3 else 1)
         self._estimate = np.zeros(3)
         self._covariance = np.diag((self._most * _PRIOR) ** 2)
         self._has_stuck = False
@@ -111,7 +114,7 @@ class FloorFilter:
         speeds = np.abs(velocities)
 
         blur = settings.sensor.position_noise / math.sqrt(self._count)
-        noise = blur * float(np.linalg.norm(fit[2])) + self._most * _LEAST_PULL / 2
+        noise = blur * float(np.linalg.norm(fit[2])) + self._least_pull / 2
         creep = max(_CREEP, 3 * blur * float(np.linalg.norm(fit[1])))
         if any((push / normal).real <= 0 or (velocities / normal).real.min() < -creep for normal in walls):
             return
@@ -156,7 +159,7 @@ class FloorFilter:
         xx, yy, ff = np.diag(self._covariance).tolist()
         leeway = 0.5 if self.estimate.pull else 1.0  # hysteresis
         sloped = math.hypot(x, y) > leeway * max(
-            _CERTAINTY * math.sqrt(max(xx, yy)), _LEAST_PULL * self._most
+            _CERTAINTY * math.sqrt(max(xx, yy)), self._least_pull
         )
         rough = self._has_stuck or friction > max(_CERTAINTY * math.sqrt(ff), _LEAST_FRICTION * self._most)
         return complex(x, y) * sloped, min(max(friction, 0.0), _MOST_FRICTION * self._most) * rough

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from swarm_controller.laws._law import Law, Refusal, require_no_sensing
+from swarm_controller.laws._law import Law, require_no_sensing, require_yaws
 from swarm_controller.laws._twins import Detour
 from swarm_controller.planning._formation import Formation
 from swarm_controller.supervisor._hysteresis import hysteresis_thresholds
@@ -47,8 +47,7 @@ class EnsembleLaw(Law):
         self._formation = Formation(self.settings)
 
     def check(self, state: State) -> None:
-        if math.isnan(state.coherence):
-            raise Refusal("controller.law=ensemble needs each robot's yaw; use tags or motion capture")
+        require_yaws(state)
 
     def _observe(self, tracks: Tracks) -> None:
         """The tracker's velocities are too noisy for this law, so it filters with the robots' model."""
@@ -72,11 +71,6 @@ class EnsembleLaw(Law):
         self._rate += -math.expm1(-dt / _RATE_MEMORY) * (tracks.yaw_rate - self._rate)
 
     @property
-    def _lag(self) -> float:
-        """By which the motors delay a command that beats in time with the spin, s."""
-        return 0.0
-
-    @property
     def _drag(self) -> float:
         return max(self.settings.robots.drag, 0.1)
 
@@ -90,7 +84,7 @@ class EnsembleLaw(Law):
             self._weights = self._weigh()
             self._weighed_at = now
         # The command acts from now until the next one, so aim at the middle of that time.
-        lead = now - tracks.stamp + 0.5 / tuning.rate + self._lag
+        lead = now - tracks.stamp + 0.5 / tuning.rate
         heading = np.nan_to_num(np.exp(1j * (tracks.yaw + lead * tracks.yaw_rate)))
         place = complex(*goal[:2])
         if self._task and not self._task.mean_goal:
@@ -100,10 +94,6 @@ class EnsembleLaw(Law):
             loose = state.variance > hysteresis_thresholds(self.settings, len(heading))[0]
             self.mode = Mode.GATHER if loose else Mode.MOVE
             speed = self._speed(now, self._rest - place, heading, place)
-        return self._drive(speed, heading)
-
-    def _drive(self, speed: float, heading: Array) -> Command:
-        """So that the resting places move at that ``speed``, m/s, along their [N] headings."""
         force = self.robot.body.mass * self._drag
         command = self.robot.limit(self._wrench(force * speed))
         self._rest += heading * (command.thrust / (force * self.settings.controller.rate))

@@ -37,6 +37,8 @@ class LagrangianLaw(HovercraftLaw):
         super().__init__()
         self._pressing, self._tracking = self.sdre, Sdre(np.eye(2))
         self._coefficients = Coefficients(self._plant)
+        self._tried: object = self
+        self._retries = 0
 
     def check(self, state: State) -> None:
         if obstacle := self.robot.nominal.handling and self.robot.nominal.handling.obstacle:
@@ -60,7 +62,10 @@ class LagrangianLaw(HovercraftLaw):
             return None
         whole = self._given[0].whole if self._given else None
         whole = self._plant.states_of(row_of(mean)[None])[0] if whole is None else whole
-        feasible = self._feasible = self._feasible or FeasibleReference(self._plant)
+        if not (feasible := self._feasible):
+            self._retries = (self._retries + 1) * (self._task is self._tried)
+            self._tried = self._task
+            feasible = self._feasible = FeasibleReference(self._plant, self._retries)
         if course := self._course:
             reference, demands = feasible.follow(course, mean, whole, self.floor)
         else:
@@ -80,7 +85,7 @@ class LagrangianLaw(HovercraftLaw):
         slip = _LARGEST_SLIP * radius * np.array([1, position])
         error[[1, n + 1]] = error[[1, n + 1]].clip(-slip, slip)
         if self.mode is Mode.HOLD:  # only the error along the heading can be corrected without turning away
-            error[[1, n + 1]] = error[3:n] = error[n + 3 :] = 0
+            error[[1, n + 1]] = 0
         a, b = self._matrices(error, reference, demands)
         along, yaw = position**2 / plant.most[0], heading**2 / plant.most[1]
         weights = np.append([along, yaw * _STEERING / radius, yaw], _HIDDEN * along / plant.lengths[3:])

@@ -29,14 +29,20 @@ _SETTLING = 2.0  # after a move's sketch has ended, in the same units
 _ANGLE = 0.5  # rad, over which the dynamics are nearly linear
 _LOST = 4.0  # radii from the sketch, at which a move is sketched anew
 _WEIGHTS = {Mode.MOVE: (1.0, 1.5), Mode.FOLLOW: (6.0, 0.3)}  # of a radius in place, and of ``_ANGLE`` in yaw
+_GENTLER = 0.6  # with each retry
 _EFFORT = 1.0  # weight of the strongest push or spin
 
 
 class FeasibleReference:
-    """``mode`` is ``move``, ``follow`` or ``hold``. Each method returns a [2n] state and the [2] demands."""
+    """``mode`` is ``move``, ``follow`` or ``hold``. Each method returns a [2n] state and the [2] demands.
 
-    def __init__(self, plant: Plant) -> None:
+    ``retries`` counts how often the swarm has come apart on its way to this goal. It then goes more gently,
+    and every other time the other way round.
+    """
+
+    def __init__(self, plant: Plant, retries: int = 0) -> None:
         self._plant = plant
+        self._retries = retries
         self.mode = Mode.IDLE
         self._wanted: Pose | Course | None = None
         self._sketch: Sketch = np.zeros_like
@@ -70,6 +76,11 @@ class FeasibleReference:
     def _drag(self) -> float:
         """At which a drift is taken to die away, 1/s."""
         return max(self._plant.robot.nominal.drag, 0.4 * self._plant.bandwidths[0])
+
+    @property
+    def _share(self) -> float:
+        """Of the strongest push and spin, that a move aims for."""
+        return min(1.0, self._plant.robot.settings.controller.pace) * _GENTLER ** min(self._retries, 4)
 
     def _begin(self, mode: Mode, wanted: Pose | Course, sketch: Sketch) -> None:
         self.mode, self._wanted, self._sketch = mode, wanted, sketch
@@ -122,7 +133,7 @@ class FeasibleReference:
         line = complex(*goal[:2]) - mean.position - mean.velocity / drag
         if max(abs(line) / 2, abs(complex(*goal[:2]) - mean.position)) < 0.5 * robot.settings.task.position_tolerance:
             line = 0j
-        pace = turn_pace(robot, robot.settings.controller.pace)
+        pace = turn_pace(robot, self._share)
         ways = []
         for sign, cruise in zip((1, -1)[: 1 + nominal.reverses], nominal.cruise, strict=False):
             yaw = mean.yaw + bool(line) * wrap(cmath.phase(sign * line / nominal.ahead) - mean.yaw)
@@ -130,7 +141,7 @@ class FeasibleReference:
             move = self._along(first.end, abs(line), cruise)
             last = Profile(move.end, 0.0, 0.0, wrap(goal[2] - yaw), nominal.angular_drag, pace)
             ways.append((first, move, last))
-        first, move, last = min(ways, key=lambda way: way[2].end)
+        first, move, last = sorted(ways, key=lambda way: way[2].end)[self._retries % len(ways)]
         self._ends_at = last.end + _SETTLING / self._plant.bandwidths[1]
 
         def sketch(times: Array) -> Array:
@@ -145,7 +156,7 @@ class FeasibleReference:
     def _along(self, start: float, distance: float, cruise: float) -> Profile:
         """Short moves are gentler, so that they last long enough to be measured and steered."""
         robot = self._plant.robot
-        pace = min(1.0, robot.settings.controller.pace) * self._plant.most[0]
+        pace = self._share * self._plant.most[0]
         pace = min(pace, max(1.5 * distance * self._plant.bandwidths[0] ** 2, 1e-3 * pace))
         for _ in range(4):
             move = Profile(start, 0.0, 0.0, distance, robot.nominal.drag, pace)
