@@ -13,6 +13,7 @@ from swarm_py.runs import Loop
 SWARMS = {
     **ROBOTS,
     "ensemble": {"controller.law": "ensemble", "robots.torque_spread": 0.2, "robots.headings": "random"},
+    "boats": {"robots.model": "boat", "robots.sensing": "compass", "robots.headings": "random"},
     "camera": {"tracker.source": "sim_camera", "sensor.rate": 5, "sim.image_size": [640, 480]},
 }
 _ROOM = "{outline: [[0, 0], [0.8, 0], [0.8, 0.5], [0.5, 0.8], [0, 0.8]]%s}"

@@ -1,6 +1,7 @@
 """The live page, as a person at a browser uses it."""
 
 from selenium.webdriver import ActionChains
+from selenium.webdriver.support.select import Select
 
 
 class Page:
@@ -57,3 +58,6 @@ class Page:
             const pen = canvas.getContext("2d");
             return [...pen.getImageData(x * canvas.width, (1 - y) * canvas.height, 1, 1).data];"""
         return self.browser.execute_script(script, self["arena"], x, y)
+
+    def choose(self, tool):
+        Select(self["tool"]).select_by_value(tool)

@@ -2,9 +2,13 @@
 
 import numpy as np
 
-AHEAD = "((x_dot - ({a}*sin(psi) + {e}*cos(psi))*psi_dot)*cos(psi) + (y_dot + ({a}*cos(psi) - {e}*sin(psi))*psi_dot)*sin(psi))"
-ASIDE = "((y_dot + ({a}*cos(psi) - {e}*sin(psi))*psi_dot)*cos(psi) - (x_dot - ({a}*sin(psi) + {e}*cos(psi))*psi_dot)*sin(psi))"
-LOAD = "((x_dot + h*sin(psi)*psi_dot + l*sin(phi)*phi_dot)**2 + (y_dot - h*cos(psi)*psi_dot - l*cos(phi)*phi_dot)**2)"
+VX = "(x_dot - (a*sin(psi) + e*cos(psi))*psi_dot)"
+VY = "(y_dot + (a*cos(psi) - e*sin(psi))*psi_dot)"
+AHEAD, ASIDE = f"({VX}*cos(psi) + {VY}*sin(psi))", f"({VY}*cos(psi) - {VX}*sin(psi))"
+LOAD = (
+    "((x_dot + h*sin(psi)*psi_dot + l*sin(phi)*phi_dot)**2"
+    " + (y_dot - h*cos(psi)*psi_dot - l*cos(phi)*phi_dot)**2)"
+)
 
 
 def drawn_robot(seed):
@@ -20,11 +24,10 @@ def drawn_robot(seed):
     p = {"m_u": mass, "m_v": mass * within(1, 1.8), "J": inertia, "a": a, "e": e}
     p |= {"d_u": mass * within(0.25, 1), "d_r": inertia * within(1, 4)}
     p["d_v"] = p["d_u"] * within(1, 7)
-    ahead, aside = (each.format(a="a", e="e") for each in (AHEAD, ASIDE))
     model = {
         "coordinates": ["x", "y", "psi"],
-        "T": f"(m_u*{ahead}**2 + m_v*{aside}**2 + J*psi_dot**2) / 2",
-        "D": f"(d_u*{ahead}**2 + d_v*{aside}**2 + d_r*psi_dot**2) / 2",
+        "T": f"(m_u*{AHEAD}**2 + m_v*{ASIDE}**2 + J*psi_dot**2) / 2",
+        "D": f"(d_u*{AHEAD}**2 + d_v*{ASIDE}**2 + d_r*psi_dot**2) / 2",
         "pose": ["x", "y", "psi"],
     }
     cant = rng.choice([0, 0, 0, rng.uniform(-3, 3)])  # of the thrust, from the yaw that is measured

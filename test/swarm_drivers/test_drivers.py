@@ -16,15 +16,17 @@ from geometry_msgs.msg import PoseArray, PoseStamped, Twist, TwistStamped
 from rosgraph_msgs.msg import Clock
 from scipy.spatial.transform import Rotation
 from std_srvs.srv import SetBool, Trigger
+from swarm_msgs import msg
 from swarm_msgs.msg import Broadcast
 
 from support.kilobots import Cable, OverheadReceiver
 from support.live import OPEN_LOOP, SPREAD, pose_array, pose_of
 from support.plant import Plant, meets_task
-from swarm_core.data import Command, seconds
+from swarm_core.data import Command, Detections, Kind, seconds
+from swarm_core.errors import BadInput
 from swarm_core.ros.confirmation import Confirmation, ends_in_a_driver
 from swarm_core.ros.graph import Member, live_graph
-from swarm_core.ros.messages import to_stamp
+from swarm_core.ros.messages import fill_detections, in_frame, to_stamp
 from swarm_core.ros.topics import message_class
 from swarm_core.scenarios import load_settings, parse_assignments
 from swarm_core.world import world_of
@@ -79,6 +81,31 @@ def test_twists_are_limited_and_zero_for_every_doubtful_command(ros, stamped):
         ros.until(lambda spoil=spoil: spoil in ros.log())
         if spoil == "two controllers":
             rival.cancel()
+
+
+def test_an_emulated_compass_steers_each_robot_by_its_own_yaw_and_stops_the_unseen(ros):
+    twists = [ros.listen(Twist, f"robot{number}/cmd_vel") for number in (3, 7)]
+    poses = {3: (1.0, 1.0, 0.0), 7: (2.0, 2.0, 1.5)}
+
+    def detections():
+        seen = Detections.of(list(poses.values()), list(poses))
+        return fill_detections(in_frame("Detections", "map"), seen)
+
+    ros.repeat(msg.Detections, "detections", detections)
+    ros.repeat(Broadcast, "broadcast", lambda: Broadcast(kind=Kind.FLOW, speed=0.1), qos=1)
+    emulated = {
+        "robots.sensing": "emulated",
+        "driver.topic": "robot*/cmd_vel",
+        "tracker.source": "detections",
+    }
+    ros.start("tracker driver", "differential", {**TWIST, **emulated, "robots.count": 2})
+    ros.next(twists[0], lambda twist: twist.linear.x > 0.099 and abs(twist.angular.z) < 0.01)
+    ros.next(twists[1], lambda twist: abs(twist.linear.x) < 0.001 and twist.angular.z == -1.5)
+    del poses[7]
+    ros.next(twists[1], lambda twist: twist == Twist())
+    ros.next(twists[0], lambda twist: twist.linear.x > 0.099)
+    with pytest.raises(BadInput, match="must have one"):
+        load_settings("differential", {**TWIST, "robots.sensing": "emulated"})
 
 
 def test_twists_take_the_type_of_the_subscribers_and_a_mismatch_is_named(ros):

@@ -58,6 +58,12 @@ def test_a_click_sends_the_swarm_and_space_stops_it(ros, page):
     for name in ("sim", "tracker", "controller"):
         page.says("nodes", name)
 
+    page.choose("path")
+    page.point(0.4, 0.6).click_and_hold().move_by_offset(60, 0).move_by_offset(60, 0).release().perform()
+    page.says("answer", "Task: follow.")
+    page.says("headline", "Following the path")
+    page.choose("goal")
+
     page.point(0.7, 0.3).click_and_hold().move_by_offset(0, -80).release().perform()
     status = ros.status(lambda status: status.goal[0] > 0.6)
     assert status.goal.tolist() == pytest.approx([0.7, 0.3, math.pi / 2], abs=0.02)

@@ -12,7 +12,7 @@ from swarm_core.data import Array, Command, Detections, Kind, Pose, seconds
 from swarm_core.errors import BadInput, PluginFailure, one_line
 from swarm_core.plugins import is_ours, plugin_class
 from swarm_core.settings import Settings
-from swarm_core.tasks._shared import Label
+from swarm_core.tasks._shared import Label, outlines_in
 from swarm_core.world import TF_MESSAGE, FrameTree, is_pushing, planar_pose, world_of
 from swarm_core.world._shared import object_topics
 from swarm_tracker.sources import Reader, UnknownFrame, same_clock
@@ -37,7 +37,8 @@ class RecordedStatus(NamedTuple):
 
 
 def timeline(bag: Bag, settings: Settings) -> Iterator[tuple[float, str, Any]]:
-    """The recorded time, s, then "detections", "objects", "task", "status" or "broadcast", and the value.
+    """The recorded time, s, then "detections", "objects", "task", "description", "status" or "broadcast", and
+    the value.
 
     Objects are a stamp, and poses by index. They and detections are stamped on the clock of the recording. A
     task is a ``Label``, and comes before the status that it belongs to.
@@ -59,10 +60,11 @@ def timeline(bag: Bag, settings: Settings) -> Iterator[tuple[float, str, Any]]:
         for name in _named(bag, ending, _POSE)
     }
     tasks = _Tasks(settings, _named(bag, "task", _STRING))
+    descriptions = _named(bag, "task_description", _STRING)
     used = 0
     problem = ""
     for number, (topic, time, serialized) in enumerate(
-        bag.messages({*poses, *others, *tf, *objects, *tasks.topics})
+        bag.messages({*poses, *others, *tf, *objects, *tasks.topics, *descriptions})
     ):
         try:
             if topic in tf:
@@ -74,6 +76,9 @@ def timeline(bag: Bag, settings: Settings) -> Iterator[tuple[float, str, Any]]:
                 yield time, kind, value
             elif topic in tasks.topics:
                 tasks.told = Label.parse(str(getattr(bag.decode(topic, serialized), "data", "")))
+            elif topic in descriptions:
+                outlines_in(text := str(getattr(bag.decode(topic, serialized), "data", "")))  # to check it
+                yield time, "description", text
             elif topic in objects:
                 stamp, pose = _object_in(bag.decode(topic, serialized), time, settings, sources)
                 yield time, "objects", (stamp, {objects[topic]: pose})

@@ -140,6 +140,7 @@ class ConnectedLink:
         node, executor = self._stack.enter_context(helper_node("script", namespace))
         self._orders = node.create_publisher(msg.Order, "order", NEWEST)
         self._push_orders = {"": node.create_publisher(msg.Order, "push_order", NEWEST)}
+        self._task_orders = node.create_publisher(msg.TaskOrder, "task_order", NEWEST)
         self._objects = ObjectPoses(node)
         self._resume = node.create_client(Trigger, "resume")
         self._confirmation = Confirmation(node)
@@ -181,7 +182,7 @@ class ConnectedLink:
             with self._changed:
                 if self._steering and time.monotonic() - self._given_at >= period:
                     self._steer(self._steering)
-                elif self._order and self._order.goal:
+                elif self._order and self._order.has_an_end:
                     self._repeat()
 
     def _steer(self, steering: Steering) -> None:
@@ -205,9 +206,12 @@ class ConnectedLink:
 
     def _publish(self) -> None:
         assert self._order
-        script, number, goal, command, push, _, name = self._order
+        script, number, goal, command, push, _, name, description = self._order
         kind = msg.Order.GOAL if goal else msg.Order.COMMAND if command else msg.Order.STOP
         self._given_at = time.monotonic()
+        if description:
+            self._task_orders.publish(msg.TaskOrder(script=script, number=number, task=description))
+            return
         (self._push_orders[name] if push else self._orders).publish(
             msg.Order(
                 script=script,

@@ -10,15 +10,17 @@ from swarm_core.errors import BadInput
 from swarm_core.plugins import chosen
 from swarm_core.settings import ROLES, Settings
 from swarm_core.tasks import Task
-from swarm_core.tasks._shared import Move, Push
+from swarm_core.tasks._shared import description_of, is_describable, is_goal
 from swarm_py._link import Status
 
 
 def as_goal(order: Order) -> Order:
-    """The same order as a goal, if its task is one that every controller has."""
+    """The same order as a goal or a description, if its task is one that every controller has."""
     task = order.task
-    if task is None or type(task) not in (Move, Push):
+    if task is None or not is_describable(task):
         return order
+    if not is_goal(description := description_of(task)):
+        return order._replace(task=None, description=description)
     index = task.goal_object
     name = "" if index is None else task.world.objects[index].name
     return order._replace(goal=task.goal, push=index is not None, task=None, object_name=name)

@@ -15,11 +15,11 @@ from swarm_controller.control import NO_POSES_YET, Order, Outcome
 from swarm_controller.control._shared import ANOTHER_SCRIPT
 from swarm_controller.laws import malformed
 from swarm_core.data import IN_PART, NOT_REACHED, REACHED, STOP, Command
-from swarm_core.errors import BadInput
+from swarm_core.errors import BadInput, brief
 from swarm_core.scenarios import load_settings
 from swarm_core.settings import Settings, parse_number
 from swarm_core.tasks import Scene, Task
-from swarm_core.tasks._shared import bound, shortfall, task_at
+from swarm_core.tasks._shared import bound, make_task, shortfall, task_at
 from swarm_core.world import State
 from swarm_py._link import Link, Status
 from swarm_py._simulated import SimulatedLink
@@ -125,16 +125,33 @@ class Swarm:
     def settings(self) -> Settings:
         return self._link.settings
 
-    def move_to(self, x: float, y: float, yaw: float = 0.0, timeout: float | None = None) -> Result:
+    def move_to(self, x: float, y: float, yaw: float | None = 0.0, timeout: float | None = None) -> Result:
         """Gather the swarm, bring its mean to a pose, m and rad, and wait until it is there.
 
-        The swarm then holds that pose, also if it is reached only in part. If it fails or takes longer than
-        ``timeout``, s, the robots stop. The default is the setting ``duration``. Live, timeouts count real
-        seconds.
+        A ``yaw`` of None is free. The swarm then holds that pose, also if it is reached only in part. If it
+        fails or takes longer than ``timeout``, s, the robots stop. The default is the setting ``duration``.
+        Live, timeouts count real seconds.
 
         Raises ``BadInput`` if no swarm can be at that pose.
         """
-        return self._reach(lambda: task_at(self.settings, _pose(x, y, yaw), False), timeout)
+        return self._reach(lambda: make_task(self.settings, "move", goal=(x, y, yaw)), timeout)
+
+    def follow(self, points: Any, speed: float | None = None, timeout: float | None = None) -> Result:
+        """Carry the mean along a smooth path through the ``points``, at a constant ``speed``, m/s.
+
+        ``points`` is [P, 2], m, or a ``nav_msgs/Path``. The swarm first gathers and goes to the first point.
+        From there it neither stops nor gathers. If the mean strays from its timetable by more than
+        ``task.position_tolerance``, RMS, the path is reached only in part.
+
+        The default speed is ``task.speed``, and the default ``timeout`` is ``duration`` beyond the
+        timetable's length. Otherwise it is as ``move_to``.
+        """
+        return self._reach(
+            lambda: make_task(
+                self.settings, "follow", points=_points_of(points, self.settings.frame), speed=speed
+            ),
+            timeout,
+        )
 
     def push_to(self, x: float, y: float, timeout: float | None = None, *, object: str = "") -> Result:
         """Push an object to a place, m, and wait until it lies there. Otherwise as ``move_to``.
@@ -157,7 +174,8 @@ class Swarm:
         link = self._link
         with self._stopping_on_error():
             task = make()
-            timeout = _checked(self.settings.duration if timeout is None else timeout)
+            usual = self.settings.duration + (task.course.length / task.course.speed if task.course else 0)
+            timeout = _checked(min(usual, _LONGEST) if timeout is None else timeout)
             self._give(task=task)
             began = link.now()
             link.wait(self._is_decided, timeout)
@@ -296,6 +314,14 @@ class Swarm:
 
 def _pose(x: float, y: float, yaw: float) -> tuple[float, ...]:
     return parse_number("x", x), parse_number("y", y), parse_number("yaw", yaw)
+
+
+def _points_of(path: Any, frame: str) -> Any:
+    if not hasattr(path, "poses"):
+        return path
+    if (own := path.header.frame_id.lstrip("/")) not in ("", frame):
+        raise BadInput(f"the path is in the frame {brief(own)}; give it in the arena's, {frame}")
+    return [(each.pose.position.x, each.pose.position.y) for each in path.poses]
 
 
 def _checked(timeout: float) -> float:

@@ -18,7 +18,16 @@ from swarm_core.data import IN_PART, NOT_REACHED, REACHED, Detections, Tracks
 from swarm_core.errors import BadInput
 from swarm_core.scenarios import change_settings, flat_settings
 from swarm_core.settings import SPECS, Settings, own_role
-from swarm_core.tasks._shared import Label, first_task, task_at
+from swarm_core.tasks._shared import (
+    Label,
+    first_task,
+    is_goal,
+    kind_in,
+    outlines_in,
+    outlines_of,
+    task_at,
+    task_from,
+)
 from swarm_core.world import miscount, world_of
 from swarm_py._fitting import fitting_advice
 from swarm_py._recorded import Recorded
@@ -54,10 +63,12 @@ class _Replay:
         self._controller = Controller(settings, recorded=True)
         if self._follows_goals:
             self._controller.set_goal(None)
-        self._goal = self._controller.goal
+        self._goal: tuple[float, ...] | None = self._controller.goal
         self._goals = Goals()
         self._label = self._followed = Label.of(self._controller.task)
         self._goals.begin(0.0, self._goal, self._label)
+        self._goals.outline(outlines_of(self._controller.task))
+        self._description = self._described = ""  # the last one, and that of the present goal
         self._coming = setting_changes(bag)
         self._next_change = next(self._coming, None)
         self._changes: deque[dict[str, Any]] = deque(maxlen=MOST_ENTRIES)
@@ -94,6 +105,8 @@ class _Replay:
                     self._controller.objects[index].observe(value[0], pose)
             elif kind == "task" and self._follows_goals:
                 self._label = value
+            elif kind == "description":
+                self._description = value
             elif kind == "status" and self._follows_goals:
                 self._follow(time, value)
         except BadInput as error:
@@ -112,23 +125,33 @@ class _Replay:
         self.refusals[f"{what}: {error}" if len(self.refusals) < _MOST_CAUSES else what] += 1
 
     def _follow(self, time: float, status: Any) -> None:
-        goal = status.goal if math.isfinite(sum(status.goal)) else None
+        x, y, yaw = status.goal
+        goal = (
+            (x, y, yaw if math.isfinite(yaw) else math.nan) if math.isfinite(x + y) else None
+        )  # one NaN, to compare
         label = self._label
-        changed = (goal, label) != (self._goal, self._followed)
-        if goal != self._goal or (changed and not goal):
+        description = self._description
+        kind = description and kind_in(description)
+        if not description or is_goal(description) or kind not in ("", label.name):  # or it has yet to come
+            description = ""
+        changed = (goal, label, description) != (self._goal, self._followed, self._described)
+        renewed = label != self._followed or (description and self._described)
+        if goal != self._goal or (changed and renewed and not goal):
             self._goals.begin(time - self._start, goal, label)
         elif changed:
             self._goals.relabel(label)
-        self._goal = goal
-        self._followed = label
+        self._goal, self._followed, self._described = goal, label, description
         if self._recorded:  # a goal may be reached in one status and replaced in the next, within a step
             self._note_goal(time)
         if changed:
             settings = self._controller.settings
+            self._goals.outline(outlines_in(self._description) if self._description else [])
             self._controller.set_goal(None)  # if the new one is refused, the old one is over all the same
-            if label.subject == "task" and not self._recorded:
+            if description and kind:
+                self._controller.set_task(task_from(description, settings))
+            elif label.subject == "task" and not self._recorded:
                 self._controller.set_task(task_at(settings, goal) if goal else first_task(settings))
-            elif goal and label.subject != "task":
+            elif goal and label.subject != "task" and math.isfinite(goal[2]):
                 self._controller.set_task(task_at(settings, goal, bool(label.object), label.object))
 
     def _change(self, time: float, key: str, old: Any, new: Any) -> None:

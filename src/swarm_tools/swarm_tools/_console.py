@@ -61,7 +61,8 @@ class Console:
             self._simulated += max(stamp - self._stamp, 0.0) if self._stamp else 0.0
             self._stamp = stamp
             self._ticked_at = time.monotonic()
-        if status.goal.tobytes() != self._goal:
+        left = self._task.subject == "task" and self.status and self.status.reached and not status.reached
+        if status.goal.tobytes() != self._goal or left:  # some tasks have no goal to tell a new one by
             self._goal = status.goal.tobytes()
             self._goal_since = self.elapsed
             self._announced = set()

@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 from geometry_msgs.msg import PoseStamped
 from rosgraph_msgs.msg import Clock
+from std_msgs.msg import String
 from std_srvs.srv import Trigger
 from swarm_msgs.msg import Detections
 
@@ -27,6 +28,7 @@ from swarm_core.ros._shared import ObjectPublisher
 from swarm_core.ros.messages import fill_detections, in_frame, to_pose_stamped, to_stamp
 from swarm_core.ros.node import OK, SwarmNode
 from swarm_core.settings import parse_number
+from swarm_core.tasks._shared import is_goal, kind_in
 from swarm_core.world import world_of
 
 _TICK = 0.005  # s
@@ -98,6 +100,7 @@ class PlayerNode(SwarmNode):
         self._message = in_frame("Detections", self.settings.frame)
         self._detections = self.create_publisher(Detections, "detections", 10)
         self._goals = self.create_publisher(PoseStamped, "goal_pose", 10)
+        self._tasks = self.create_publisher(String, "goal_task", 10)
         self._objects = ObjectPublisher(self, range(len(world_of(self.settings).objects)), 10)
         self._clock_publisher = self.create_publisher(Clock, "/clock", 10)
         self._saw_robots = False
@@ -110,6 +113,7 @@ class PlayerNode(SwarmNode):
         self._start = self._next[0]
         self._began = math.nan
         self._goal: tuple[float, ...] | None = None
+        self._described = False  # whether the task is more than its goal
         threading.Thread(target=self._find_end, name="length", daemon=True).start()
 
     def figures(self) -> dict[str, Any]:
@@ -175,6 +179,11 @@ class PlayerNode(SwarmNode):
             self._detections.publish(fill_detections(self._message, value))
         elif kind == "objects":
             self._objects.publish(value[1], value[0])
+        elif kind == "description":
+            self._described = bool(kind_in(value)) and not is_goal(value)
+            if self._described:
+                self._tasks.publish(String(data=value))
+                self._goal = ()
         elif kind == "status":
             self._place.note(value)
             self._follow(value.goal)
@@ -185,8 +194,8 @@ class PlayerNode(SwarmNode):
 
     def _follow(self, goal: tuple[float, ...]) -> None:
         """Repeat a change of goal. The goal at the start is that of the settings, if they have one."""
-        if not math.isfinite(sum(goal)) or goal == self._goal:
+        if self._described or not math.isfinite(sum(goal)) or goal == self._goal:
             return
-        if self._goal or not self.settings.goal:
+        if self._goal is not None or not self.settings.goal:
             self._goals.publish(to_pose_stamped((goal[0], goal[1], goal[2]), 0.0, ""))
         self._goal = goal

@@ -23,7 +23,9 @@ def generate(text: str) -> tuple[str, dict[str, int], bool]:
     exists = not partition.failures()["A.2"] and not (shift := partition.shift()).has(sp.Integral)
     shift = shift.xreplace({new: old for old, new in named.items()}) if exists else 0 * z
     new = sp.Matrix(sp.symbols(f"w0:{len(z)}", cls=sp.Dummy, real=True))
-    generator = Generator(equations.in_terms_of(list(new), list(new - shift.xreplace(dict(zip(z, new, strict=True))))))
+    generator = Generator(
+        equations.in_terms_of(list(new), list(new - shift.xreplace(dict(zip(z, new, strict=True)))))
+    )
 
     def transformed(rows: list[Any]) -> list[Any]:
         value_of = evaluator((*z, *rates), rows[: 2 * len(z)])

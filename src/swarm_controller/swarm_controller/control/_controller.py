@@ -26,7 +26,7 @@ from swarm_core.robots import robot_of
 from swarm_core.robots._shared import INTERFACES, objection
 from swarm_core.settings import Settings
 from swarm_core.tasks import Scene, Task
-from swarm_core.tasks._shared import first_task, goal_of, task_at
+from swarm_core.tasks._shared import Course, first_task, goal_of, task_at
 from swarm_core.world import Moments, State, moments_of, world_of
 
 _TELEOP_TIMEOUT = 0.6  # s; it bridges a keyboard's delay before a held key repeats
@@ -363,6 +363,7 @@ def compile_controller(settings: Settings) -> None:
     Stragglers(robot_of(settings)).compile()
     ResponseMonitor(robot_of(settings)).compile(state.tracks)
     compile_laws(settings)
+    Course(np.array([0, 1j]), 1.0, 1.0)  # it loads a library
     if not world_of(settings).plain or settings.task.kind not in ("move", "follow"):
         compile_task(settings)
 

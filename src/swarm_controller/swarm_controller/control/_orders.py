@@ -9,7 +9,7 @@ from swarm_controller.control._deadline import Deadline
 from swarm_core.data import Command, Pose
 from swarm_core.errors import BadInput
 from swarm_core.tasks import Task
-from swarm_core.tasks._shared import task_at
+from swarm_core.tasks._shared import task_at, task_from
 
 _ABANDONED = 3.0  # s of silence after which a script is taken to have ended
 _MOST_SCRIPTS = 100  # whose last receipt is remembered
@@ -39,10 +39,12 @@ class Order(NamedTuple):
     """In place of a goal. It cannot be sent over a topic."""
     object_name: str = ""
     """Which object a push is for. Unset: that of ``task.object``."""
+    description: str = ""
+    """In place of a goal: any task of ours, as in ``swarm_msgs/TaskOrder``."""
 
     @property
     def has_an_end(self) -> bool:
-        return bool(self.goal or self.task)
+        return bool(self.goal or self.task or self.description)
 
 
 class Receipt(NamedTuple):
@@ -115,7 +117,7 @@ class Orders:
             elif order.goal:
                 controller.set_task(task_at(controller.settings, order.goal, order.push, order.object_name))
             else:
-                controller.set_task(order.task)
+                controller.set_task(order.task or task_from(order.description, controller.settings))
         except BadInput as error:
             controller.set_goal(None)  # whatever the script meant, it was not its last order
             self._active = None

@@ -27,7 +27,7 @@ class Estimate(NamedTuple):
     seen: State
     """All robots. It is ``state`` itself if none is left out."""
     whole: Array | None = None
-    """For robots from a model file, while they touch nothing: all coordinates of the mean, and their rates."""
+    """For robots from a model file, while they touch nothing: the mean's whole state."""
 
     def scenes(self) -> tuple[Scene, Scene]:
         """Of everyone, and of the steered. They are one object if no robot is left out."""

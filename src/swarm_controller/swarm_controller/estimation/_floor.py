@@ -48,7 +48,9 @@ class FloorFilter:
         self._drag = max(robot.nominal.drag, 0.01)
         self._most = robot.nominal.strongest[0]
         handling = robot.nominal.handling
-        self._least_pull = _LEAST_PULL * self._most * (_SWAYING if handling and handling.mechanism.n > 3 else 1)
+        self._least_pull = (
+            _LEAST_PULL * self._most * (_SWAYING if handling and handling.mechanism.n > 3 else 1)
+        )
         self._estimate = np.zeros(3)
         self._covariance = np.diag((self._most * _PRIOR) ** 2)
         self._has_stuck = False
@@ -158,8 +160,6 @@ class FloorFilter:
         x, y, friction = self._estimate.tolist()
         xx, yy, ff = np.diag(self._covariance).tolist()
         leeway = 0.5 if self.estimate.pull else 1.0  # hysteresis
-        sloped = math.hypot(x, y) > leeway * max(
-            _CERTAINTY * math.sqrt(max(xx, yy)), self._least_pull
-        )
+        sloped = math.hypot(x, y) > leeway * max(_CERTAINTY * math.sqrt(max(xx, yy)), self._least_pull)
         rough = self._has_stuck or friction > max(_CERTAINTY * math.sqrt(ff), _LEAST_FRICTION * self._most)
         return complex(x, y) * sloped, min(max(friction, 0.0), _MOST_FRICTION * self._most) * rough

@@ -43,8 +43,13 @@ class ModelFilter:
         u = self._robot._inputs_of(command)  # type: ignore[attr-defined]
         self._inputs.append((now, u, abs(demand[0]) + abs(demand[1]), abs(demand[2])))
         state = self.whole(now)
-        x, y = self._mechanism.accelerations(state[None], u)[0, :2] + self._robot.nominal.drag * state[self._n :][:2]
-        self.residual = complex(x, y) - demand[0] * complex(math.cos(state[2]), math.sin(state[2])) - demand[1]
+        x, y = (
+            self._mechanism.accelerations(state[None], u)[0, :2]
+            + self._robot.nominal.drag * state[self._n :][:2]
+        )
+        self.residual = (
+            complex(x, y) - demand[0] * complex(math.cos(state[2]), math.sin(state[2])) - demand[1]
+        )
 
     def take_floor(self, floor: FloorEstimate) -> None:
         self._floor = floor
@@ -66,7 +71,9 @@ class ModelFilter:
         covariance *= shrink * shrink[:, None]
         sensor = self._robot.settings.sensor
         innovation = np.array([swarm.x - state[0], swarm.y - state[1], wrap(swarm.yaw - state[2])])
-        variances = np.square([sensor.position_noise, sensor.position_noise, sensor.yaw_noise]) / swarm.size + 1e-8
+        variances = (
+            np.square([sensor.position_noise, sensor.position_noise, sensor.yaw_noise]) / swarm.size + 1e-8
+        )
         if swarm.size != self._count:  # if robots came or went, the mean has jumped without moving
             self._count = swarm.size
             state[:2] = swarm.x, swarm.y

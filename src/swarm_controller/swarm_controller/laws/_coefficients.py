@@ -4,8 +4,8 @@ With the error e = x - r, and the inputs u = u_r + v,
 
     e' = A(e) e + B(x) v        A(e) = the integral of Df(r + s e, u_r) over s from 0 to 1
 
-which is exact. Gauss's quadrature gives A from the Jacobian. Where the paper's assumptions A.2 and A.4 hold, x
-is in the coordinates of its transformation: the centre of mass, for a rigid robot.
+which is exact. Gauss's quadrature gives A from the Jacobian. Where the paper's assumptions A.2 and A.4 hold,
+x is in the coordinates of its transformation: the centre of mass, for a rigid robot.
 """
 
 import math
@@ -66,7 +66,11 @@ class Coefficients:
 
     def _accelerations(self, rows: Array) -> Array:
         layout = self._mechanism.layout
-        blocks = (0, rows[:, :-2]), (layout.inputs, rows[:, -2:] @ self._plant.inputs), (layout.damping, [1.0])
+        blocks = (
+            (0, rows[:, :-2]),
+            (layout.inputs, rows[:, -2:] @ self._plant.inputs),
+            (layout.damping, [1.0]),
+        )
         return (self._kernels or self._mechanism.kernels)["accelerations"](*blocks)[:, layout.results :]
 
 
@@ -75,7 +79,9 @@ def transformed_kernels(mechanism: Mechanism) -> dict[str, Any]:
     """Empty if the assumptions fail, or if the transformation would change nothing."""
     inertia = mechanism.terms(mechanism.samples()).M
     mass = inertia[0, 0, 0]
-    coupling = np.abs(inertia[:, :2, 2:] / np.sqrt(mass * inertia[:, 2:, 2:].diagonal(0, 1, 2))[:, None]).max()
+    coupling = np.abs(
+        inertia[:, :2, 2:] / np.sqrt(mass * inertia[:, 2:, 2:].diagonal(0, 1, 2))[:, None]
+    ).max()
     if np.ptp(inertia[:, :2, :2], axis=0).max() > 1e-9 * mass or coupling < 1e-9:
         return {}
 
@@ -84,5 +90,7 @@ def transformed_kernels(mechanism: Mechanism) -> dict[str, Any]:
 
         return kernels.generate(mechanism.text)
 
-    kernels, exists = load_kernels(f"transformed {mechanism.text}", Path(__file__).parents[1] / "_symbolic", generate)
+    kernels, exists = load_kernels(
+        f"transformed {mechanism.text}", Path(__file__).parents[1] / "_symbolic", generate
+    )
     return kernels if exists else {}

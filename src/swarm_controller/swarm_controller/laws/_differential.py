@@ -62,7 +62,9 @@ class DifferentialLaw(Law):
         ahead = not nominal.reverses or self.mode is Mode.FOLLOW
         turn = math.remainder(bearing, math.tau if ahead else math.pi) if velocity else 0.0
         speed = abs(velocity) * math.cos(bearing) ** 5
-        return nominal.command_for(Demand(speed, 0.0, clip(1.5 * gain * turn + turning, nominal.strongest[1])))
+        return nominal.command_for(
+            Demand(speed, 0.0, clip(1.5 * gain * turn + turning, nominal.strongest[1]))
+        )
 
     def _park(self, swarm: Moments, yaw: float, gain: float) -> Command:
         nominal = self.robot.nominal

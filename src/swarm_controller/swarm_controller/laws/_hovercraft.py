@@ -215,7 +215,9 @@ class HovercraftLaw(Law):
         wanted, (push, spin) = self._feasible.follow(course, mean, row_of(mean), self.floor)
         x, y, yaw, vx, vy, rate = wanted.tolist()
         frame = cmath.rect(1, -yaw)
-        target = Setpoint(push, (mean.position - complex(x, y)) * frame, (mean.velocity - complex(vx, vy)) * frame)
+        target = Setpoint(
+            push, (mean.position - complex(x, y)) * frame, (mean.velocity - complex(vx, vy)) * frame
+        )
         self.mode = Mode.FOLLOW
         return self._track(target, (yaw, rate, spin), mean, effective_coherence(state.moments))
 

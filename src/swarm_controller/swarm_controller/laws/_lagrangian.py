@@ -1,7 +1,7 @@
 """The SDRE law for a robot from a model file.
 
-In the open it tracks a ``FeasibleReference``, with ``Coefficients`` that come from the file. It presses a pile
-as the paper's robot does, since no equation of free motion holds there.
+In the open it tracks a ``FeasibleReference``, with ``Coefficients`` that come from the file. It presses a
+pile as the paper's robot does, since no equation of free motion holds there.
 """
 
 import math
@@ -27,8 +27,10 @@ _EASING = 0.25  # of the cruising speed, over which a push fades
 
 
 class LagrangianLaw(HovercraftLaw):
-    """Q follows Bryson's rule: with R = I for shares of the strongest push and spin, an error weighs as much as
-    the input that would remove it at the ``Plant``'s bandwidth.
+    """Its weights follow Bryson's rule.
+
+    With R = I for shares of the strongest push and spin, an error weighs as much as the input that would
+    remove it at the ``Plant``'s bandwidth.
     """
 
     name = "sdre"
@@ -54,7 +56,9 @@ class LagrangianLaw(HovercraftLaw):
         fastest = speeds[speeds >= speeds.mean()].mean() if np.ptp(speeds) > 1e-6 else speeds[0]
         nominal = self.robot.nominal
         cruise = nominal.cruise[math.cos(np.angle(along / nominal.ahead) - self._yaw) < 0]
-        return push._replace(strength=push.strength * min(1.0, max(0.0, 1 + (1 - fastest / cruise) / _EASING)))
+        return push._replace(
+            strength=push.strength * min(1.0, max(0.0, 1 + (1 - fastest / cruise) / _EASING))
+        )
 
     def _keep_to_feasible(self, goal: Pose, mean: MeanState, state: State) -> Command | None:
         self.sdre = self._pressing
@@ -72,8 +76,12 @@ class LagrangianLaw(HovercraftLaw):
             reference, demands = feasible.travel(goal, mean, whole, self.floor)
         self.mode = feasible.mode
         self.sdre = self._tracking
-        less_push, less_spin = self.sdre._feedback(self._problem_of(whole, reference, demands)) * self._plant.most
-        return self._demanding((demands[0] - less_push) / effective_coherence(state.moments), demands[1] - less_spin, mean)
+        less_push, less_spin = (
+            self.sdre._feedback(self._problem_of(whole, reference, demands)) * self._plant.most
+        )
+        return self._demanding(
+            (demands[0] - less_push) / effective_coherence(state.moments), demands[1] - less_spin, mean
+        )
 
     def _problem_of(self, state: Array, reference: Array, demands: Array) -> tuple[Array, ...]:
         """x, A, B and Q."""

@@ -113,7 +113,7 @@ class LawStage:
         if (mode := law.mode) is not self._word[0]:
             usable = isinstance(mode, str) and mode.isidentifier() and mode not in (Mode.IDLE, Mode.STOPPED)
             self._word = mode, mode[:40] if usable else ""
-        if reference.course and self._word[1] in ('', Mode.MOVE, Mode.HOLD):
+        if reference.course and self._word[1] in ("", Mode.MOVE, Mode.HOLD):
             return str(Mode.FOLLOW)
         if self._word[1]:
             return self._word[1]

@@ -46,10 +46,14 @@ class WheeledEnsembleLaw(Law):
 
     def __init__(self) -> None:
         self._ids = np.empty(0, np.int32)
+        self.gains: Array = np.empty(0)
+        """[N], in the order of the tracks."""
+        self._yaws = self.gains
         speed = self.robot.inputs[0]
         self._limits = float(speed.low), float(speed.high)
         self.restart()
-        self._mpc.speed(*np.ones((2, 1), complex), np.ones(1), np.ones(1, complex), 0.0, 0.0)  # to compile it
+        one = np.ones(1, complex)
+        self._mpc.speed(one, one, np.ones(1), one, 0.0, 0.0)  # so that it does not compile while robots move
 
     def check(self, state: State) -> None:
         require_yaws(state)
@@ -88,7 +92,9 @@ class WheeledEnsembleLaw(Law):
         tracks = state.tracks
         rates = self.gains * self._spin
         lead = state.time - state.stamp + self._mpc.dt / 2
-        strides = self.gains * np.nan_to_num(np.exp(1j * (tracks.yaw + lead * rates))) / (1 - 1j * _LAG * rates)
+        strides = (
+            self.gains * np.nan_to_num(np.exp(1j * (tracks.yaw + lead * rates))) / (1 - 1j * _LAG * rates)
+        )
         coasting = self._held.speed * _LAG * strides
         places = tracks.x + 1j * tracks.y.astype(float) + coasting
         return Command.velocity(self._mpc.speed(places, strides, rates, targets, slack, enough), self._spin)
@@ -104,9 +110,8 @@ class WheeledEnsembleLaw(Law):
     def _learn(self, tracks: Tracks) -> None:
         dt = tracks.stamp - self._stamp
         if not np.array_equal(tracks.id, self._ids):
-            known = dict(zip(self._ids.tolist(), self.gains, strict=True)) if len(self._ids) else {}
+            known = dict(zip(self._ids.tolist(), self.gains, strict=True))
             self.gains = np.array([known.get(each, 1.0) for each in tracks.id.tolist()])
-            """[N], in the order of the tracks."""
             self._ids, self._learnt_for = tracks.id, _PRIOR
         elif tracks.stamp - self._spun_from > _SETTLING + dt:
             turned = np.nan_to_num(tracks.yaw - self._yaws - dt * self._spin * self.gains)

@@ -1,4 +1,4 @@
-"""The actions ``move_swarm`` and ``push_object``.
+"""The actions, one for each of our tasks.
 
 They share one goal, which ends by arrival, in whole or in part, by cancellation, a newer goal or a stall.
 """
@@ -8,12 +8,16 @@ from functools import partial
 from typing import Any
 
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
-from swarm_msgs.action import MoveSwarm, PushObject
+from swarm_msgs.action import FollowPath, MoveSwarm, PushObject
 
 from swarm_controller.control import Controller
 from swarm_controller.control._deadline import Deadline
+from swarm_controller.nodes._goals import GoalInput
 from swarm_core.errors import BadInput
+from swarm_core.tasks import Task
 from swarm_core.tasks._shared import task_at
+
+_NAMES = {MoveSwarm: "move_swarm", PushObject: "push_object", FollowPath: "follow_path"}
 
 
 class _Server(ActionServer):
@@ -30,20 +34,16 @@ class _Server(ActionServer):
             super().notify_execute(goal_handle, execute_callback)
 
 
-def _goal_of(request: Any) -> tuple[float, ...]:
-    return request.x, request.y, getattr(request, "yaw", 0.0)
-
-
 class Actions:
-    """``status`` returns the present ``swarm_msgs/Status``; ``began`` is called for each new goal."""
+    """``status`` returns the present ``swarm_msgs/Status``."""
 
     def __init__(
-        self, node: Any, controller: Controller, status: Callable[[], Any], began: Callable[[], None]
+        self, node: Any, controller: Controller, status: Callable[[], Any], goals: GoalInput
     ) -> None:
         self._node = node
         self._controller = controller
         self._status = status
-        self._began = began
+        self._goals = goals
         self._deadline = Deadline()
         self._active: Any = None
         self._kind: Any = MoveSwarm  # of the active goal
@@ -53,11 +53,11 @@ class Actions:
                 kind,
                 name,
                 execute_callback=None,  # ``end`` gives one for each goal
-                goal_callback=partial(self._consider, name),
+                goal_callback=partial(self._consider, kind, name),
                 handle_accepted_callback=partial(self._begin, kind),
                 cancel_callback=lambda _: CancelResponse.ACCEPT,
             )
-            for kind, name in ((MoveSwarm, "move_swarm"), (PushObject, "push_object"))
+            for kind, name in _NAMES.items()
         }
 
     def update(self, steady: float) -> None:
@@ -75,7 +75,7 @@ class Actions:
         elif failure := self._deadline.failure(controller, steady):
             controller.set_goal(None)  # the client is told that it failed, so it must not go on later
             self.end(failure)
-        elif controller.goal:
+        elif controller.task:
             self._active.publish_feedback(
                 self._kind.Feedback(distance=controller.distance, status=self._status())
             )
@@ -86,23 +86,28 @@ class Actions:
             self._servers[self._kind].notify_execute(self._active, partial(self._conclude, result))
             self._active = None
 
-    def _consider(self, name: str, request: Any) -> GoalResponse:
+    def _task_of(self, kind: Any, request: Any) -> Task:
+        if kind is FollowPath:
+            return self._goals.path_of(request.path, request.speed)
+        goal = request.x, request.y, getattr(request, "yaw", 0.0)
+        return task_at(self._controller.settings, goal, kind is PushObject)
+
+    def _consider(self, kind: Any, name: str, request: Any) -> GoalResponse:
         try:
-            self._controller.check_task(
-                task_at(self._controller.settings, _goal_of(request), name == "push_object")
-            )
+            self._controller.check_task(task := self._task_of(kind, request))
             if self._controller.latched:
                 raise BadInput("the swarm is stopped; call the resume service first")
         except BadInput as error:
             self._node.get_logger().warning(f"{name} refused: {error}")
             return GoalResponse.REJECT
+        self._accepted = task
         return GoalResponse.ACCEPT
 
     def _begin(self, kind: Any, handle: Any) -> None:
         self.end("pre-empted by a newer goal")
-        self._controller.set_goal(_goal_of(handle.request), kind is PushObject)
+        self._controller.set_task(self._accepted)  # rclpy calls this right after ``_consider``
         self._kind = kind
-        self._began()
+        self._goals.forget()
         self._active = handle
         self._deadline = Deadline()
         handle.execute()

@@ -49,14 +49,17 @@ class Painter:
         status: Any,
         trail: Iterable[tuple[float, float]],
         objects: Mapping[int, Pose] | None = None,
+        outlines: Iterable[Array] = (),
     ) -> MarkerArray:
         """``status`` is a ``swarm_msgs/Status``; ``trail`` is earlier means, m; ``objects`` go by index."""
         xx, xy, _, yy = status.covariance
+        wanted = np.vstack([np.empty((0, 2)), *(_edges(line)[:-2] for line in outlines)])
         return MarkerArray(
             markers=[
                 *self._walls,
                 *self._objects(objects or {}),
                 *self._robots(tracks),
+                self._lines("task", Marker.LINE_LIST, wanted, _GREEN),
                 self._arrow("goal", status.goal, _GREEN),
                 self._arrow("mean", status.mean, _ORANGE),
                 self._lines("trail", Marker.LINE_STRIP, np.array(list(trail)), _ORANGE),

@@ -1,4 +1,4 @@
-"""The topics of scripts: ``order`` and ``push_order`` in, ``receipt`` and ``swarm_settings`` out."""
+"""The topics of scripts: their orders in, ``receipt`` and ``swarm_settings`` out."""
 
 import time
 from collections.abc import Callable
@@ -27,6 +27,7 @@ class ScriptInput:
         self._settings = node.create_publisher(String, "swarm_settings", LATCHED)
         node.create_subscription(msg.Order, "order", self._taker(False), NEWEST)
         node.create_subscription(msg.Order, "push_order", self._taker(True), NEWEST)
+        node.create_subscription(msg.TaskOrder, "task_order", self._take_task, NEWEST)
         for body in world_of(node.settings).objects:
             node.create_subscription(
                 msg.Order, f"push_order/{body.token}", self._taker(True, body.name), NEWEST
@@ -45,6 +46,12 @@ class ScriptInput:
             order = order._replace(goal=tuple(message.goal.tolist()))
         elif message.kind == message.COMMAND:
             order = order._replace(command=read_broadcast(message.command))
+        self._carry_out(order)
+
+    def _take_task(self, message: Any) -> None:
+        self._carry_out(Order(message.script, message.number, description=message.task or "none"))
+
+    def _carry_out(self, order: Order) -> None:
         before = self._controller.intent
         script, number, outcome, reason = self.orders.take(order, time.monotonic())
         if self._controller.intent != before:

@@ -5,7 +5,6 @@ import time
 from typing import Any
 
 from geometry_msgs.msg import Twist, WrenchStamped
-from std_msgs.msg import String
 from std_srvs.srv import Trigger
 from swarm_msgs.msg import Broadcast, Status, Tracks
 
@@ -13,6 +12,7 @@ from swarm_controller.control import NO_POSES_YET, Controller, compile_controlle
 from swarm_controller.nodes._action import Actions
 from swarm_controller.nodes._claim import Claim
 from swarm_controller.nodes._goals import GoalInput
+from swarm_controller.nodes._herald import Herald
 from swarm_controller.nodes._object import object_inputs
 from swarm_controller.nodes._pacer import Pacer
 from swarm_controller.nodes._peers import NO_DRIVER, Peers
@@ -21,14 +21,14 @@ from swarm_controller.sdre import Sdre
 from swarm_core.data import Command
 from swarm_core.errors import BadInput
 from swarm_core.robots._shared import INTERFACES
-from swarm_core.ros._shared import LATCHED
 from swarm_core.ros.cdr import pack_broadcast, unpack_tracks
 from swarm_core.ros.messages import in_frame, to_stamp
 from swarm_core.ros.node import ANY_PUBLISHER, ERROR, NEWEST, OK, TOO_SLOW, WARN, SwarmNode
 from swarm_core.ros.rivals import RivalWatch
 from swarm_core.scenarios import flat_settings, refuse_ignored
 from swarm_core.settings import Settings
-from swarm_core.tasks._shared import Label
+from swarm_core.tasks import Task
+from swarm_core.tasks._shared import task_at
 
 _STATUS_PERIOD = 0.05  # s; a change of mode or reason is sent at once
 
@@ -56,15 +56,14 @@ class ControllerNode(SwarmNode):
         self._watches = {"status": RivalWatch(), "tracks": RivalWatch()}
         self.create_subscription(Tracks, "tracks", self._on_tracks, NEWEST, raw=True)
         self.create_subscription(Status, "status", self._on_status, 10, raw=True)
-        self._goals = GoalInput(self, lambda goal: self._set_goal(goal, "goal_pose"))
+        self._goals = GoalInput(self, self._set_task)
         self.create_subscription(Twist, "teleop", self._on_teleop, ANY_PUBLISHER)
         self._peers = Peers(self)
         self._objects = object_inputs(self, self._controller.objects)
-        self._tasks = self.create_publisher(String, "task", LATCHED)
-        self._label: Label | None = None
+        self._herald = Herald(self)
         self.create_service(Trigger, "stop", self._on_stop)
         self.create_service(Trigger, "resume", self._on_resume)
-        self._action = Actions(self, self._controller, self._status, self._goals.forget)
+        self._action = Actions(self, self._controller, self._status, self._goals)
         self._scripts = ScriptInput(self, self._controller, self._script_began)
         self._malformed = ""
         self._told = ("", "")
@@ -94,7 +93,7 @@ class ControllerNode(SwarmNode):
         self._controller.retune(settings)
         self._scripts.announce(settings)
         if "goal" in keys:
-            self._set_goal(settings.goal or None, "the goal parameter")
+            self._set_task(task_at(settings, settings.goal) if settings.goal else None, "the goal parameter")
 
     def halt(self, reason: str) -> None:
         self._controller.stop(reason)
@@ -137,9 +136,7 @@ class ControllerNode(SwarmNode):
         if news != self._told or steady - self._told_at >= _STATUS_PERIOD:
             self._told = news
             self._told_at = steady
-            if (label := Label.of(controller.task)) != self._label:
-                self._label = label
-                self._tasks.publish(String(data=label.text))
+            self._herald.announce(controller)
             self._statuses.publish(self._status())
             self._goals.update()
             self._action.update(steady)
@@ -209,8 +206,8 @@ class ControllerNode(SwarmNode):
         self._goals.forget()
         self._action.end("pre-empted by a script")
 
-    def _set_goal(self, goal: tuple[float, ...] | None, origin: str) -> None:
-        self._controller.set_goal(goal)
+    def _set_task(self, task: Task | None, origin: str) -> None:
+        self._controller.set_task(task)
         self._goals.forget()
         self._action.end(f"pre-empted by {origin}")
 

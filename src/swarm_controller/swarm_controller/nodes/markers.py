@@ -10,7 +10,7 @@ from visualization_msgs.msg import MarkerArray
 
 from swarm_controller.nodes._painter import Painter
 from swarm_core.errors import BadInput
-from swarm_core.ros._shared import ObjectPoses
+from swarm_core.ros._shared import ObjectPoses, TaskOutlines
 from swarm_core.ros.cdr import unpack_tracks
 from swarm_core.ros.node import NEWEST, OK, SwarmNode
 from swarm_core.world import world_of
@@ -29,6 +29,7 @@ class MarkerNode(SwarmNode):
         self.create_subscription(Status, "status", self._on_status, NEWEST)
         self._objects = ObjectPoses(self)
         self._objects.follow(self.settings)
+        self._outlines = TaskOutlines(self)
         self._tracks = b""
         self._status = Status(mean=[math.nan] * 3, goal=[math.nan] * 3)
         self._status_at = -math.inf
@@ -59,7 +60,8 @@ class MarkerNode(SwarmNode):
         tracks = None
         with suppress(BadInput):  # the controller reports it
             tracks = unpack_tracks(self._tracks) if self._tracks else None
-        self._markers.publish(self._painter.paint(tracks, self._status, self._trail, self._objects.poses))
+        shown = self._trail, self._objects.poses, self._outlines.lines
+        self._markers.publish(self._painter.paint(tracks, self._status, *shown))
 
     def _on_tracks(self, serialized: bytes) -> None:
         self._tracks = serialized

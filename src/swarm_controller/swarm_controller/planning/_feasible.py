@@ -60,14 +60,18 @@ class FeasibleReference:
             self._begin(Mode.MOVE, goal, self._move(goal, mean))
         elif self.mode is Mode.MOVE and mean.time >= self._ends_at:
             self.mode = Mode.HOLD
-            self._rest = plant.states_of(np.array([[*goal[:2], mean.yaw + wrap(goal[2] - mean.yaw), 0, 0, 0]]))[0]
+            self._rest = plant.states_of(
+                np.array([[*goal[:2], mean.yaw + wrap(goal[2] - mean.yaw), 0, 0, 0]])
+            )[0]
         elif self.mode is Mode.MOVE and self._is_due(mean.time):
             x, y = self._sketch(np.array([mean.time]))[0, :2]
             if abs(complex(x, y) - mean.position) > _LOST * settings.robots.radius:
                 self._begin(Mode.MOVE, goal, self._move(goal, mean))
         return (self._rest, np.zeros(2)) if self.mode is Mode.HOLD else self._at(mean.time, state, floor)
 
-    def follow(self, course: Course, mean: MeanState, state: Array, floor: FloorEstimate) -> tuple[Array, Array]:
+    def follow(
+        self, course: Course, mean: MeanState, state: Array, floor: FloorEstimate
+    ) -> tuple[Array, Array]:
         if course is not self._wanted:
             self._begin(Mode.FOLLOW, course, self._path(course))
         return self._at(mean.time, state, floor)
@@ -131,7 +135,10 @@ class FeasibleReference:
         nominal = robot.nominal
         drag = self._drag
         line = complex(*goal[:2]) - mean.position - mean.velocity / drag
-        if max(abs(line) / 2, abs(complex(*goal[:2]) - mean.position)) < 0.5 * robot.settings.task.position_tolerance:
+        if (
+            max(abs(line) / 2, abs(complex(*goal[:2]) - mean.position))
+            < 0.5 * robot.settings.task.position_tolerance
+        ):
             line = 0j
         pace = turn_pace(robot, self._share)
         ways = []
@@ -145,7 +152,9 @@ class FeasibleReference:
         self._ends_at = last.end + _SETTLING / self._plant.bandwidths[1]
 
         def sketch(times: Array) -> Array:
-            turned, moved, faced = (np.array([part.at(time)[:2] for time in times]) for part in (first, move, last))
+            turned, moved, faced = (
+                np.array([part.at(time)[:2] for time in times]) for part in (first, move, last)
+            )
             left = np.exp(-drag * (times - mean.time))
             drift = mean.velocity * np.column_stack([(1 - left) / drag, left])
             places = drift + cmath.rect(1, cmath.phase(line)) * moved + (mean.position, 0)
@@ -174,6 +183,8 @@ class FeasibleReference:
             place, velocity, acceleration, tangent = course.motion(times)
             force = (acceleration + nominal.sideways_drag * velocity) * np.exp(-1j * tangent)
             yaw = tangent + np.arctan2(force.imag, force.real.clip(least)) - cmath.phase(nominal.ahead)
-            return np.column_stack([place.real, place.imag, yaw, velocity.real, velocity.imag, np.gradient(yaw, times)])
+            return np.column_stack(
+                [place.real, place.imag, yaw, velocity.real, velocity.imag, np.gradient(yaw, times)]
+            )
 
         return sketch

@@ -41,7 +41,11 @@ class Formation:
         count = len(self._best)
         moved = np.arange(count) == rng.integers(count, size=(_SAMPLES, 1))
         moved[0], moved[1:4] = False, True
-        steps = world.side * 10 ** rng.uniform(-2.5, -0.3, _SAMPLES) * np.exp(1j * rng.uniform(0, math.tau, _SAMPLES))
+        steps = (
+            world.side
+            * 10 ** rng.uniform(-2.5, -0.3, _SAMPLES)
+            * np.exp(1j * rng.uniform(0, math.tau, _SAMPLES))
+        )
         samples = self._best + moved * steps[:, None]
         gaps = np.abs(samples[:, :, None] - samples[:, None]) + np.diag([math.inf] * count)
         crowding = (_SPACING * world.radius - gaps).clip(0).sum(axis=(1, 2))

@@ -12,7 +12,10 @@ from swarm_core._mechanics._shared import runge_kutta
 from swarm_core.data import Array
 from swarm_core.robots import RobotModel
 
-_BRISK = 0.3, 0.22  # s; a robot that needs longer to move by its radius, or to turn by 1 rad, is steered slower
+_BRISK = (
+    0.3,
+    0.22,
+)  # s; a robot that needs longer to move by its radius, or to turn by 1 rad, is steered slower
 
 
 class Plant:
@@ -47,7 +50,8 @@ class Plant:
         settings = self.robot.settings
         push, spin = self._nominal.strongest
         return (
-            settings.controller.position_gain * min(1.0, _BRISK[0] * math.sqrt(push / settings.robots.radius)),
+            settings.controller.position_gain
+            * min(1.0, _BRISK[0] * math.sqrt(push / settings.robots.radius)),
             settings.controller.heading_gain * min(1.0, _BRISK[1] * math.sqrt(spin)),
         )
 
@@ -56,7 +60,7 @@ class Plant:
         return self._mechanism.states_of(rows) if self._mechanism else rows
 
     def advance(self, states: Array, demands: Array, dt: float, pull: Array) -> Array:
-        """The [K, 2n] ``states`` after ``dt``, s, under [K, 2] ``demands`` and the floor's [K, 2] ``pull``."""
+        """The [K, 2n] ``states`` after ``dt``, s, under ``demands`` and a ``pull``, each [K, 2]."""
         nominal = self._nominal
         if self._mechanism and nominal.handling:
             substeps = math.ceil(1e-9 + dt * nominal.handling.stiffness / 2)

@@ -63,10 +63,15 @@ def optimise(plant: Plant, sketch: Array, units: Array, weights: Array, dt: floa
         blocks[:, states:size, states:] += _LIMITING**2 * (allocation * (excess != 0)[:, None]) @ allocation.T
         blocks[:-1, :size] += _BINDING**2 * slopes.swapaxes(1, 2) @ slopes
         blocks[:-1, size : size + states] = -(_BINDING**2) * slopes
-        bands = blocks[:, np.arange(2 * size)[:, None] + columns, columns].swapaxes(0, 1).reshape(2 * size, -1)
+        bands = (
+            blocks[:, np.arange(2 * size)[:, None] + columns, columns].swapaxes(0, 1).reshape(2 * size, -1)
+        )
         try:
             step = solveh_banded(bands, gradient.ravel(), lower=True).reshape(count, size)
-        except (ValueError, np.linalg.LinAlgError):  # the dynamics diverge there; the tracker has the last knots
+        except (
+            ValueError,
+            np.linalg.LinAlgError,
+        ):  # the dynamics diverge there; the tracker has the last knots
             break
         longest = np.abs(step[:, 2 : states // 2]).max()  # the dynamics are linear in the place
         knots -= step / max(1.0, longest)

@@ -36,11 +36,14 @@ class SpinningMpc:
         self._plan = np.empty(0)
         self._spare = 0
 
-    def speed(self, places: Array, strides: Array, rates: Array, targets: Array, slack: float, enough: float) -> float:
+    def speed(
+        self, places: Array, strides: Array, rates: Array, targets: Array, slack: float, enough: float
+    ) -> float:
         """For the next ``dt``. Arrays are [N].
 
-        ``strides`` are the velocities that 1 m/s gives at first, and they turn at the ``rates``, rad/s. Within
-        ``slack`` of its target, m, a robot costs nothing; a mean square of ``enough`` squared is as good.
+        ``strides`` are the velocities that 1 m/s gives at first, and they turn at the ``rates``, rad/s.
+        Within ``slack`` of its target, m, a robot costs nothing; a mean square of ``enough`` squared is as
+        good.
         """
         if not len(self._plan):
             self._plan, self._spare = np.zeros(_FIRST), _MOST - _FIRST
@@ -78,7 +81,9 @@ def _improve(
 
 
 @compiled(fastmath=True, error_model="numpy")
-def _gradient(plan: Array, swarm: tuple, walls: tuple, limits: tuple, normals: Array, gradient: Array) -> float:
+def _gradient(
+    plan: Array, swarm: tuple, walls: tuple, limits: tuple, normals: Array, gradient: Array
+) -> float:
     places, strides, turns, targets = swarm
     slack, radius = limits[2:]
     count = len(places)

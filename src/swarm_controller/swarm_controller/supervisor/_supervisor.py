@@ -143,7 +143,12 @@ class Supervisor:
         self._scene = steered
         way = self.way_to_go = task.way_to_go(steered)
         tighter = self._variance.update(dt, steered.moments.variance)
-        if self.verdict.reached or self.verdict.in_part or (tighter and math.isfinite(way)) or self.mode is Mode.FOLLOW:
+        if (
+            self.verdict.reached
+            or self.verdict.in_part
+            or (tighter and math.isfinite(way))
+            or self.mode is Mode.FOLLOW
+        ):
             self._way.restart()  # gathering leads away from the goal
         elif math.isfinite(way):
             self._way.update(dt, max(way, task.settings.task.position_tolerance))

@@ -73,7 +73,10 @@ class Handling:
             return "its inputs cannot push it without turning it; see G"
         low, high = self.mechanism.limits
         if (self.allocation[1][low * high == 0] != 0).any():
-            return "it cannot turn both ways on the spot, since an input that turns it does not reverse; see inputs"
+            return (
+                "it cannot turn both ways on the spot, since an input that turns it does not reverse; "
+                "see inputs"
+            )
         return ""
 
     @cached_property
@@ -143,7 +146,10 @@ class Handling:
 def _direction_of_thrust(forces: Array, torques: Array, lopsided: Array) -> complex:
     """It is the x axis if the robot can push that way. ``lopsided`` is each input's high plus its low."""
     balanced = forces - torques * (forces @ torques) / (torques @ torques or 1.0)
-    if _rank(balanced.real, balanced.imag) != 1 or np.abs(balanced).max() < _NEGLIGIBLE * np.abs(forces).max():
+    if (
+        _rank(balanced.real, balanced.imag) != 1
+        or np.abs(balanced).max() < _NEGLIGIBLE * np.abs(forces).max()
+    ):
         return 1 + 0j
     line = complex(balanced[np.abs(balanced).argmax()])
     line /= abs(line)

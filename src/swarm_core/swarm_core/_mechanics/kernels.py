@@ -36,7 +36,7 @@ class Kernel:
         self._function = _SIGNATURE(address)
 
     def __call__(self, *blocks: tuple[int, ArrayLike], times: int = 1) -> Array:
-        """The table's [K, rows] transpose after so many runs. Each block is a first row, and [K, R] values."""
+        """The table's [K, rows] transpose after so many runs. A block is a first row, and [K, R] values."""
         count = len(blocks[0][1])  # type: ignore[arg-type]
         table = np.zeros((self.rows, -(-count // LANES) * LANES))
         columns = table.T[:count]
@@ -50,7 +50,7 @@ class Kernel:
 
 @intrinsic
 def run(_: Any, address: Any, table: Any, count: Any) -> Any:
-    """In compiled code: the kernel at ``address`` on the first ``count`` columns of the C-ordered ``table``."""
+    """In compiled code: the kernel at ``address`` on the first ``count`` columns of a C-ordered table."""
 
     def write(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         array = context.make_array(signature.args[1])(context, builder, arguments[1])
@@ -80,7 +80,9 @@ def load_kernels(
             _write(path, hashlib.sha256(key + entry).digest() + entry)
         heading, _, code = entry.partition(b"\n")
         rows, facts = json.loads(heading)
-        _engines.append(engine := binding.create_mcjit_compiler(binding.parse_assembly(""), _machine(*processor)))
+        _engines.append(
+            engine := binding.create_mcjit_compiler(binding.parse_assembly(""), _machine(*processor))
+        )
         engine.add_object_file(binding.ObjectFileRef.from_data(code))
         engine.finalize_object()
         return {name: Kernel(engine.get_function_address(name), size) for name, size in rows.items()}, facts

@@ -161,7 +161,9 @@ class Mechanism:
         def change(turning: Array) -> float:
             turned = states + np.append(turning, 0 * turning)
             old, new = (self.accelerations(each, np.zeros(self.m))[:, 2:] for each in (states, turned))
-            return float(np.abs(new - old).sum() + np.abs(self.terms(turned).energy - self.terms(states).energy).sum())
+            return float(
+                np.abs(new - old).sum() + np.abs(self.terms(turned).energy - self.terms(states).energy).sum()
+            )
 
         choices = [np.array([0, 0, 1, *hidden], float) for hidden in product((0, 1), repeat=self.n - 3)]
         changes = np.nan_to_num([*map(change, choices)], nan=np.inf)

@@ -46,7 +46,8 @@ def _foreign_class(name: str, role: Role, settings: Settings) -> Any:
     if ":" not in name and not (reference := (offered := installed(role)).get(name, "")):
         raise BadInput(
             f"{role.key} must be one of {', '.join([*role.ours, *offered])}, "
-            f"{'or a model file, ' * (role.name == 'model')}or FILE.py:Class or module:Class, not {brief(name)}"
+            f"{'or a model file, ' * (role.name == 'model')}or FILE.py:Class or module:Class, not "
+            f"{brief(name)}"
         )
     try:
         cls = class_at(reference, settings)

@@ -159,7 +159,9 @@ class NominalMotion:
         command = self.interface.from_shares(self._robot, shares)
         if heading and self.interface.has_compass:
             x, y, torque = self.interface.wrench(self._robot, command)
-            return Command(Kind.COMPASS, (complex(x, y) / self.ahead).real, torque, heading[0], 0.0, heading[1])
+            return Command(
+                Kind.COMPASS, (complex(x, y) / self.ahead).real, torque, heading[0], 0.0, heading[1]
+            )
         return command
 
     def shares_for(self, first: Array, second: Array) -> Array:

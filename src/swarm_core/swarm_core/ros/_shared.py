@@ -1,9 +1,6 @@
 """For our other packages only."""
 
-from rclpy.qos import DurabilityPolicy, QoSProfile
-
 from swarm_core.ros._objects import ObjectPoses, ObjectPublisher
+from swarm_core.ros._outlines import LATCHED, TaskOutlines
 
-__all__ = ["LATCHED", "ObjectPoses", "ObjectPublisher"]
-
-LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+__all__ = ["LATCHED", "ObjectPoses", "ObjectPublisher", "TaskOutlines"]

@@ -75,7 +75,9 @@ def _of_the_robot(settings: Settings, use: Use) -> list[_Rule]:
         ("robots.mass", inertial, "robots with inertia"),
         ("robots.arm", spins, "robots that take a torque, or that sim.friction spins"),
         ("robots.max_thrust", inertial or not world_of(settings).plain, "robots with inertia, or that push"),
-        only("sim.velocity_noise sim.turn_noise", "hovercraft", "omni", "differential", "kilobot", "lagrangian"),
+        only(
+            "sim.velocity_noise sim.turn_noise", "hovercraft", "omni", "differential", "kilobot", "lagrangian"
+        ),
         only("robots.speed robots.turn_rate", "differential", "kilobot", also=use == "any"),  # or teleop
         only("sim.bias", "differential", "kilobot"),
         only("robots.reverse", "differential"),
@@ -131,7 +133,11 @@ def _of_the_law(settings: Settings, use: Use) -> list[_Rule]:
             "the laws sdre and lqr on hovercraft, or on omni robots that move",
         ),
         ("controller.heading_gain", turning, "the laws sdre and lqr on hovercraft"),
-        ("controller.min_coherence", turning or (wheels and sensorless), "the laws sdre and lqr on hovercraft or wheels"),
+        (
+            "controller.min_coherence",
+            turning or (wheels and sensorless),
+            "the laws sdre and lqr on hovercraft or wheels",
+        ),
         ("controller.fallback", drifting, "the laws sdre and lqr on hovercraft without a compass"),
         ("controller.kp controller.kd", law == "pd", "controller.law=pd"),
         (

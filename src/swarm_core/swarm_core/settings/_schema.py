@@ -59,7 +59,8 @@ class Robots:
         "model",
         "`hovercraft` is the paper's robot, `omni` is fully actuated, `printed` obeys the paper's printed "
         "A and B. `auto` is `omni` for the `pd` law, `kilobot` or `differential` as the driver needs, and "
-        "otherwise `hovercraft`. A [model file](../how-to/lagrangian.md), or `boat`, `off-centre`, `towing` or "
+        "otherwise `hovercraft`. A [model file](../how-to/lagrangian.md), or `boat`, `off-centre`, "
+        "`towing` or "
         "`three-masses`, is taken into `robots.equations`, and this then reads `lagrangian`.",
     )
     equations: str = plain("", "The model file's content, once it is loaded.", longest=100_000)
@@ -201,7 +202,11 @@ class Sim:
         0.0, "", 0, 0.5, "Each wheel of a differential drive runs at 1 ± this times its command, so it veers."
     )
     gain_spread: float = number(
-        0.0, "", 0, 0.9, "Both wheels of each differential drive run at the same 1 ± this times their command."
+        0.0,
+        "",
+        0,
+        0.9,
+        "Both wheels of each differential drive run at the same 1 ± this times their command.",
     )
     message_loss: float = number(0.1, "", 0, 1, "Chance that a Kilobot misses a command.")
     light_noise: float = number(8.0, "", 0, 200, "Of a Kilobot's light sensor, which reads 0 to 1023.")
@@ -406,7 +411,9 @@ class Driver:
     kind: str = plugin("driver", "How commands reach the robots; see [drivers](../how-to/drivers.md).")
     port: str = plain("", "The serial port of `ohc` and `lamps`.")
     armed: bool = plain(False, "Whether the driver may move robots.", live=True)
-    topic: str = plain("cmd_vel", "The topic of `twist`. With `robots.sensing=emulated`, `*` stands for each robot's id.")
+    topic: str = plain(
+        "cmd_vel", "The topic of `twist`. With `robots.sensing=emulated`, `*` stands for each robot's id."
+    )
     stamped: bool | str = choice(
         "auto true false", "Whether `twist` sends TwistStamped. `auto` sends what the subscribers take."
     )

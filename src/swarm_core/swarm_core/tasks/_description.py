@@ -37,12 +37,22 @@ def description_of(task: Task | None) -> str:
     return json.dumps({**ours, "outlines": [line.round(9).tolist() for line in outlines_of(task)]})
 
 
-def task_from(description: str, settings: Settings) -> Task | None:
-    """None for a user's task. Raises ``BadInput`` if it is malformed or impossible."""
+def kind_in(description: str) -> str:
+    """Raises ``BadInput`` if it is malformed."""
+    return str(_parsed(description).get("kind"))
+
+
+def is_goal(description: str) -> bool:
+    """Whether three numbers tell as much, as in ``swarm_msgs/Order`` and ``Status``."""
+    document = _parsed(description)
+    return document.get("kind") in ("move", "push") and "null" not in json.dumps(document.get("goal"))
+
+
+def task_from(description: str, settings: Settings) -> Task:
+    """Raises ``BadInput`` if it is malformed or impossible."""
     attributes = _parsed(description)
     attributes.pop("outlines", None)
-    if (kind := attributes.pop("kind", None)) == "":
-        return None
+    kind = attributes.pop("kind", None)
     if not (isinstance(kind, str) and kind in _ATTRIBUTES):
         raise BadInput(f"a task's kind must be one of {', '.join(_ATTRIBUTES)}, not {brief(kind)}")
     if attributes.keys() != _ATTRIBUTES[kind]:
@@ -71,7 +81,9 @@ def checked_outlines(given: Any) -> list[Array]:
         lines = [np.empty(0)]
     sound = all(line.shape[1:] == (2,) and len(line) and (np.abs(line) < 1e9).all() for line in lines)
     if not sound or sum(map(len, lines)) > _MOST_POINTS:
-        raise BadInput(f"outlines must be a list of finite [P, 2] arrays, with {_MOST_POINTS:,} points at most")
+        raise BadInput(
+            f"outlines must be a list of finite [P, 2] arrays, with {_MOST_POINTS:,} points at most"
+        )
     return lines
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from swarm_core.data import Array, Pose, wrap
 from swarm_core.errors import BadInput, brief
 from swarm_core.robots import robot_of
-from swarm_core.settings import Settings, parse_value
+from swarm_core.settings import Settings, parse_number
 from swarm_core.tasks._course import Course
 from swarm_core.tasks._move import Move
 from swarm_core.tasks._task import Scene
@@ -44,8 +44,13 @@ class Follow(Move):
         self.points = _checked(_path_of(settings) if self.points is None else self.points, self.world.radius)
         most = robot.nominal.strongest[0]
         top = most / max(robot.nominal.drag, 1e-9) if robot.inertial else most
-        usual = min(_USUAL_SHARE * top, math.sqrt(most * _CORNERING * self.world.radius / 4) if robot.inertial else top)
-        self.speed = parse_value("task.speed", self.speed or settings.task.speed) or usual
+        usual = min(
+            _USUAL_SHARE * top,
+            math.sqrt(most * _CORNERING * self.world.radius / 4) if robot.inertial else top,
+        )
+        self.speed = settings.task.speed or usual if self.speed is None else parse_number("speed", self.speed)
+        if not self.speed > 0:
+            raise BadInput(f"speed must be above 0, not {self.speed:g}")
         if self.speed > top:
             raise BadInput(f"the speed is {self.speed:g} m/s, but these robots reach only {top:.3g} m/s")
         ramp = max(_SHORTEST_RAMP, robot.inertial * self.speed / (_RAMP_SHARE * most))
@@ -79,7 +84,11 @@ class Follow(Move):
         return [np.column_stack([some.real, some.imag])]
 
     def unmet_in(self, scene: Scene) -> Collection[str]:
-        return () if self.course.over and self.way_to_go(scene) <= self.settings.task.position_tolerance else ("place",)
+        return (
+            ()
+            if self.course.over and self.way_to_go(scene) <= self.settings.task.position_tolerance
+            else ("place",)
+        )
 
     def shortfall_in(self, scene: Scene) -> list[str]:
         return [f"the mean has {self.way_to_go(scene):.3g} m to go"] * len(self.unmet_in(scene))
@@ -112,7 +121,7 @@ def _checked(given: Any, radius: float) -> Array:
     if points.ndim != 2 or points.shape[1] not in (2, 3) or not (np.abs(points[:, :2]) < 1e9).all():
         raise BadInput(f"a path must be rows of finite x and y, not {brief(given)}")
     if len(points) > MOST_POINTS:
-        raise BadInput(f"the path has {len(points):,} points, more than the limit, {MOST_POINTS:,}")
+        raise BadInput(f"the path has more points than the limit, {MOST_POINTS:,}; leave some out")
     kept = list(points[:1, :2])
     for point in points[1:, :2]:
         kept += [point] * (math.dist(point, kept[-1]) > _SAME * radius)

@@ -6,11 +6,14 @@ from swarm_core.tasks._description import (
     checked_outlines,
     description_of,
     is_describable,
+    is_goal,
+    kind_in,
     make_task,
     outlines_in,
     outlines_of,
     task_from,
 )
+from swarm_core.tasks._follow import MOST_POINTS
 from swarm_core.tasks._label import Label
 from swarm_core.tasks._move import Move, spread_objective, way_to_room
 from swarm_core.tasks._push import Push, push_fields, push_objective
@@ -18,29 +21,32 @@ from swarm_core.tasks._task import wrapped_poses
 from swarm_core.tasks._verdict import Hold, Verdict, Verdicts, shortfall
 
 __all__ = [
+    "MOST_POINTS",
     "Course",
     "Hold",
     "Label",
-    "checked_outlines",
-    "description_of",
-    "is_describable",
-    "make_task",
-    "outlines_in",
-    "outlines_of",
-    "task_from",
     "Move",
     "Push",
     "Verdict",
     "Verdicts",
     "bound",
+    "checked_outlines",
+    "description_of",
     "first_task",
     "goal_of",
+    "is_describable",
+    "is_goal",
+    "kind_in",
+    "make_task",
     "name_of",
+    "outlines_in",
+    "outlines_of",
     "push_fields",
     "push_objective",
     "shortfall",
     "spread_objective",
     "task_at",
+    "task_from",
     "way_to_room",
     "wrapped_poses",
 ]

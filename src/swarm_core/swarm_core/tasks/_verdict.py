@@ -61,7 +61,13 @@ class Verdict:
         )
 
     def judge(
-        self, task: Task, now: float, everyone: Scene, steered: Scene, given_up: Collection[str], age: float = 0.0
+        self,
+        task: Task,
+        now: float,
+        everyone: Scene,
+        steered: Scene,
+        given_up: Collection[str],
+        age: float = 0.0,
     ) -> None:
         """``steered`` is ``everyone`` itself unless robots are left out. Both are ``age`` seconds old."""
         if task is not self._task:

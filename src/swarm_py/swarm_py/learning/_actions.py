@@ -7,7 +7,7 @@ import numpy as np
 
 from swarm_core.data import Array, Command, Kind, command_from
 from swarm_core.errors import BadInput, brief
-from swarm_core.robots import COMPASS_BANDWIDTH, Demand, robot_of
+from swarm_core.robots import COMPASS_BANDWIDTH, robot_of
 from swarm_core.robots._shared import commands_from
 from swarm_core.settings import Settings, parse_number
 from swarm_core.world import State, world_of
@@ -53,8 +53,6 @@ class Actions:
             self._check_pushing(settings)
             dead_time = float(period) + settings.sensor.delay + (not robot.inertial) / robot.decay_rates[1]
             self._bandwidth = min(COMPASS_BANDWIDTH, _GAIN / dead_time)
-            backwards = robot.limit(robot.nominal.command_for(Demand(-robot.nominal.strongest[0])))
-            self._reverses = robot.nominal.demand(backwards).own.real < 0
 
     def command(self, action: Any, state: State) -> Command:
         """Raises ``BadInput`` if that is no such action."""
@@ -97,13 +95,15 @@ class Actions:
         pushes = pushes * (nominal.strongest[0] / np.maximum(np.abs(pushes), 1))
         if nominal.holonomic:
             return commands_from(nominal.shares_for(pushes.real, pushes.imag), robot)
+        pushes = pushes / nominal.ahead
         yaw = np.where(np.isnan(sight.moments.yaw), np.angle(pushes), sight.moments.yaw)
         bearing = np.angle(pushes * np.exp(-1j * yaw)) * (pushes != 0)
-        turn = (bearing + math.pi / 2) % math.pi - math.pi / 2 if self._reverses else bearing
+        turn = (bearing + math.pi / 2) % math.pi - math.pi / 2 if nominal.reverses else bearing
         ahead = np.abs(pushes) * np.cos(bearing) ** 3
         if nominal.interface.has_compass:
-            commands = commands_from(nominal.shares_for(ahead, 0 * ahead), robot)
+            commands = np.zeros((len(ahead), len(Command._fields)))
             commands[:, 0] = Kind.COMPASS
+            commands[:, 1] = robot.body.mass * ahead
             commands[:, 3] = (yaw + turn + math.pi) % math.tau - math.pi
             return commands
         spin = self._bandwidth * turn

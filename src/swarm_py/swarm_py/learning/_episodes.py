@@ -31,6 +31,8 @@ class Episodes:
         for key in flaws.keys() & changes.keys():
             raise BadInput(f"{key} is both in changes and in flaws; leave one out")
         loaded = load_settings(scenario, {**changes, **ends[1]}, "run")
+        if loaded.task.kind == "follow":
+            raise BadInput("task.kind=follow has no environment, since no observation tells the timetable")
         self.worlds_differ = str(given.get("arena.world")).strip() == "random"
         self.settings = override(self._base, {**changes, **ends[1]}) if not steers_yaw else loaded
         """Those of some episode."""

@@ -56,7 +56,9 @@ class Expert:
             raise BadInput(f"the expert cannot steer these robots: {controller.reason}")
         own, common, turn = np.mean([nominal.demand(command) for command in commands], axis=0)
         if self._actions._kind == "inputs":
-            demands = (common.real, common.imag) if nominal.holonomic else (own.real, turn.real)
+            demands = (
+                (common.real, common.imag) if nominal.holonomic else ((own / nominal.ahead).real, turn.real)
+            )
             return _action(nominal.shares_for(*demands)[0])
         push = common / nominal.strongest[0]
         if self._actions.size:

@@ -4,6 +4,7 @@ import array
 import csv
 import itertools
 import json
+import math
 import os
 import shutil
 import sys
@@ -28,6 +29,8 @@ WITH_A_WORLD = 2
 """The format of a run whose settings hold a world. If that has an object, so has the trajectory."""
 WITH_NAMES = 3
 """That of a run whose world names its objects, and so may have several."""
+NEWEST_FORMAT = 4
+"""That of a run whose settings hold a model file, or whose goals have outlines or a free yaw."""
 FILES = ("settings.yaml", "series.csv", "trajectory.npz", "summary.json")
 UNFINISHED = "unfinished.json"
 """It marks the folder that a run is written into until it ends."""
@@ -101,6 +104,8 @@ class RunWriter:
         self._version = WITH_A_WORLD if settings.arena.world else FORMAT_VERSION
         if any(body.name != "object" for body in objects):
             self._version = WITH_NAMES
+        if settings.robots.equations:
+            self._version = NEWEST_FORMAT
         names = ["t", "pose", "command", "objects", *["object"] * bool(objects)]
         self._streams = {name: (self._staging / name).open("w+b") for name in names}
         self._counts = array.array("i")
@@ -144,6 +149,11 @@ class RunWriter:
                             stream.read(24 * count) + np.full(3 * (most - count), np.nan, "<f8").tobytes()
                         )
                     shutil.copyfileobj(stream, member)
+        if any(
+            "outlines" in goal or math.isnan(goal["goal"][2]) > math.isnan(goal["goal"][0])
+            for goal in summary.get("goals", [])
+        ):
+            self._version = NEWEST_FORMAT
         write_json(self._staging / "summary.json", {"format_version": self._version, **summary})
         set_aside(self._folder, (*FILES, *_MADE_FROM_THEM))
         for name in FILES:

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 from typing import Any
 
-from swarm_core.data import IN_PART, NOT_REACHED, REACHED
+from swarm_core.data import IN_PART, NOT_REACHED, REACHED, Array
 from swarm_core.tasks._shared import Label
 
 OUTCOMES = (NOT_REACHED, IN_PART, REACHED)
@@ -53,6 +53,13 @@ class Goals:
         """A recording may tell only later what its goal was for."""
         if self._open:
             self.entries[-1] |= {"for": label.subject, "task": label.text}
+
+    def outline(self, lines: Sequence[Array]) -> None:
+        """What shows the present goal."""
+        if self._open and not lines:
+            self.entries[-1].pop("outlines", None)
+        elif self._open:
+            self.entries[-1]["outlines"] = [line.round(7).tolist() for line in lines]
 
     def note(self, time: float, place: Sequence[float], outcome: str, reason: str) -> None:
         """``place`` starts with x and y of what the goal is for, m; NaN if unseen.

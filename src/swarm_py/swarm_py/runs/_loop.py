@@ -41,7 +41,8 @@ class Loop(OldLoop):
         task = first_task(settings)
         if task is None:
             raise BadInput(f"task.kind={settings.task.kind} is not loaded; name it again")
-        task.course = self.controller.task and self.controller.task.course  # the controller starts its clock
+        if self.controller.task and task.course:  # the controller says when the timetable begins
+            task = self.controller.task
         self.task: Task = task
         """What ``reached`` is judged by."""
         self.verdict = Verdict()

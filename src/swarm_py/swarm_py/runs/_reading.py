@@ -21,9 +21,9 @@ from swarm_core.errors import BadInput, brief, one_line
 from swarm_core.files import encoding_of, read_text
 from swarm_core.scenarios import override, read_scenario
 from swarm_core.settings import MAX_ROBOTS, Settings
-from swarm_core.tasks._shared import Label
+from swarm_core.tasks._shared import Label, checked_outlines
 from swarm_core.world import world_of
-from swarm_py.runs._folder import FILES, WITH_NAMES
+from swarm_py.runs._folder import FILES, NEWEST_FORMAT
 from swarm_py.runs._goals import MOST_ENTRIES, OUTCOMES
 from swarm_py.runs._unfinished import whole_run
 
@@ -60,6 +60,7 @@ _LISTS: dict[str, dict[str, tuple[type, ...]]] = {
 _FIGURES = (
     "position_error",
     "object_error",
+    "path_error",
     "cost",
     "variance",
     "packing",
@@ -155,6 +156,12 @@ def label_of(run: Run) -> Label:
     return Label("push", objects[0].name) if objects and "push" in run.series["mode"] else Label("move")
 
 
+def outlines_at(run: Run, time: float) -> list[Array]:
+    """Of the goal that was in force then, or last before."""
+    begun = [goal for goal in run.summary.get("goals", []) if goal["start"] <= time + _SLACK]
+    return checked_outlines(begun[-1].get("outlines", [])) if begun else []
+
+
 def spread(count: int, most: int) -> Array:
     """At most ``most`` indices below ``count``, evenly spaced, with the first and the last."""
     return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))
@@ -210,7 +217,7 @@ def _read_summary(path: Path) -> dict[str, Any]:
     summary = json.loads(read_text(path))
     if not isinstance(summary, dict):
         raise ValueError("it must hold keys and values")
-    if isinstance(version := summary.get("format_version"), int) and version > WITH_NAMES:
+    if isinstance(version := summary.get("format_version"), int) and version > NEWEST_FORMAT:
         raise ValueError(f"format {version} needs a later release")
     for key, kinds in {**dict.fromkeys(_FIGURES, _UNKNOWN), **_SUMMARY}.items():
         value = summary.get(key)
@@ -229,14 +236,16 @@ def _check_list(key: str, entries: Any, fields: dict[str, tuple[type, ...]]) -> 
         raise ValueError(f"{key} must be a list of at most {MOST_ENTRIES} entries")
     for number, entry in enumerate(entries):
         for name, kinds in fields.items():
-            value = entry.get(name, ()) if isinstance(entry, dict) else ()
+            value: Any = entry.get(name, ()) if isinstance(entry, dict) else ()
             sound = type(value) in kinds and not (type(value) is int and abs(value) > _HUGE)
             if sound and name == "goal":
                 sound = len(value) == 3 and (
-                    value == [None] * 3 or all(type(v) in _NUMBER and abs(v) < _HUGE for v in value)
+                    value == [None] * 3
+                    or all(type(v) in _NUMBER and abs(v) < _HUGE for v in [*value[:2], value[-1] or 0])
                 )
             if not sound or (name == "outcome" and value not in OUTCOMES):
                 raise ValueError(f"{key}[{number}].{name} is missing, or is of the wrong kind")
+        checked_outlines(entry.get("outlines", []))
 
 
 def _read_series(path: Path, most: int, whole: bool) -> dict[str, Array]:

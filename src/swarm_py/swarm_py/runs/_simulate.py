@@ -11,7 +11,7 @@ from swarm_controller.sdre import Sdre
 from swarm_core.data import IN_PART, NOT_REACHED, REACHED, wrap
 from swarm_core.errors import PluginFailure
 from swarm_core.settings import Settings
-from swarm_core.tasks._shared import Label, goal_of, shortfall
+from swarm_core.tasks._shared import Label, goal_of, outlines_of, shortfall
 from swarm_core.world import optimal_variance, variance_limit
 from swarm_py.runs._folder import RunWriter
 from swarm_py.runs._goals import Goals
@@ -50,6 +50,10 @@ class Recording:
         if controller.intent != self._intent:
             self._intent = controller.intent
             self._goals.begin(loop.time, controller.goal, Label.of(controller.task))
+            try:
+                self._goals.outline(outlines_of(controller.task))
+            except PluginFailure as failure:
+                controller.fail(failure)
         outcome = loop.outcome
         if self._scripted and outcome == NOT_REACHED:
             confirmed = controller.reached and loop.verdict.whole.since is not None

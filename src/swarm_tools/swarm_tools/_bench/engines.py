@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from swarm_core.data import Array, Command, Kind
-from swarm_core.robots import Body
+from swarm_core.data import Array
+from swarm_core.robots import Demand, robot_of
 from swarm_core.settings import Settings
 from swarm_sim.simulator import Simulator
 
@@ -20,7 +20,7 @@ class Ours:
 
     def __init__(self, settings: Settings, positions: Array, push: float) -> None:
         self._simulator = Simulator(settings)
-        self._command = Command(Kind.WRENCH, push * Body.of(settings.robots).mass)
+        self._command = robot_of(settings).nominal.command_for(Demand(push))
         self._simulator.state[:, :2] = positions
         self._simulator.state[:, 2] = -0.75 * math.pi
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from swarm_core.data import Array
-from swarm_core.robots import Body
+from swarm_core.robots import Body, robot_of
 from swarm_core.scenarios import load_settings
 from swarm_core.world import start_poses
 from swarm_tools._bench.engines import Box2D, Ours, Pymunk
@@ -86,3 +86,17 @@ def measure(count: int) -> dict[str, Any]:
         f"free_vs_box2d_{count}": ratio("free", "box2d"),
         f"sim_{count}": {"compared_with": rivals["pile"], **figures},
     }
+
+
+def measure_generated(count: int) -> dict[str, Any]:
+    """A pile of each shipped robot from a model file, over one of the typed robot. Less is better."""
+    engines = {}
+    for model in ("hovercraft", "three-masses", "boat", "off-centre", "towing"):
+        settings = load_settings("default", {"robots.count": count, "robots.model": model})
+        radius = settings.robots.radius
+        push = settings.controller.pace * robot_of(settings).nominal.strongest[0]
+        engines[model] = Ours(settings, pile(count, radius), push)
+    figures = _compete(engines, radius, _SETTLE, 20)
+    typed = figures["hovercraft"]["milliseconds"]
+    ratios = {model: figures[model]["milliseconds"] / typed for model in [*figures][1:]}
+    return {**{f"{model}_vs_typed_{count}": ratio for model, ratio in ratios.items()}, "generated": figures}

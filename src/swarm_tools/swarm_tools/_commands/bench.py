@@ -14,6 +14,7 @@ _ROWS: dict[str, Callable[[], dict[str, Any]]] = {
     "riccati": riccati.measure,
     "sim_1000": lambda: physics.measure(1000),
     "sim_10000": lambda: physics.measure(10_000),
+    "generated": lambda: physics.measure_generated(1000),
     "loop": loop.measure,
     "vector": arenas.measure,
     "start": start.measure,

@@ -1,4 +1,4 @@
-"""``swarm derive``. Exit status 1 says that an assumption or a trial fails."""
+"""``swarm derive``. Exit status 1 says that an assumption, a trial or the steering of a robot fails."""
 
 import signal
 import sys
@@ -8,10 +8,12 @@ import numpy as np
 
 from swarm_controller.derive import AssumptionFailed, Transformation, check_assumptions, transform, verdicts
 from swarm_controller.sdre import NoSolution
+from swarm_core._mechanics._shared import shipped_models
 from swarm_core.errors import BadInput
 from swarm_core.settings import parse_number
 from swarm_tools._models import trials
 from swarm_tools._models.files import read_model
+from swarm_tools._models.verdicts import swarm_verdicts, why_not_at_rest
 
 
 class _OutOfTime(BaseException):
@@ -24,7 +26,7 @@ def configure(parser: ArgumentParser) -> None:
         nargs="?",
         default="robot",
         metavar="MODEL",
-        help="a model file, or one of robot (the default), cart-pole and tora",
+        help=f"a model file, or one of {', '.join(shipped_models())} (robot)",
     )
     parser.add_argument("--unactuated", metavar="NAME,...", help="q_u, in place of the file's")
     parser.add_argument("--latex", action="store_true", help="print LaTeX instead of text")
@@ -58,19 +60,26 @@ def execute(args: Namespace) -> int:
 
 
 def _derive(args: Namespace) -> int:
-    system, unactuated = read_model(args.model)
+    system, unactuated, robot = read_model(args.model)
     unactuated = args.unactuated.replace(",", " ").split() if args.unactuated else unactuated
+    asked = bool(unactuated) or not robot  # a robot is steered whether or not the assumptions hold
+    if robot:
+        print("\n".join(f"{'% ' * args.latex}{line}" for line in swarm_verdicts(robot)), flush=True)
+        unactuated = unactuated or robot.mechanism.coordinates[:2]
     try:
         result = transform(system, unactuated)
         print(result.latex() if args.latex else result.text(), flush=True)
-        passed = _try(result, args.regulate)
+        passed = _try(result, args.regulate) and not (asked and any(result.assumptions.values()))
     except AssumptionFailed:
         print("\n".join(verdicts(check_assumptions(system, unactuated))))
-        print("No transformation exists for this partition; try another with --unactuated.")
-        return 1
+        remedy = (
+            "try another with --unactuated" if asked else "the controller works in the file's coordinates"
+        )
+        print(f"No transformation exists for this partition; {remedy}.")
+        passed = not (asked or args.regulate)
     except (ValueError, ArithmeticError) as error:
         raise BadInput(f"{args.model}: {error}") from None
-    return int(any(result.assumptions.values()) or not passed)
+    return int(not passed or bool(robot and robot.obstacle))
 
 
 def _try(result: Transformation, start: str | None) -> bool:
@@ -95,6 +104,8 @@ def _try(result: Transformation, start: str | None) -> bool:
         left = np.abs(trials.regulate(system, model, q)).max()
     except NoSolution as error:
         print(f"The SDRE cannot regulate this system at rest: {error}.", file=sys.stderr)
+        if cause := why_not_at_rest(model, [*map(str, result.q)]):
+            print(cause, file=sys.stderr)
         return False
     print(
         f"After {trials.REGULATION_TIME:g} s of SDRE control the largest error is {left:.1e}.",

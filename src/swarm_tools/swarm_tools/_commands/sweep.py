@@ -73,6 +73,8 @@ def _tally(results: list[dict[str, Any]]) -> str:
     text = f"{len(times)} of {len(results)} reached"
     if times:
         text += f", median {statistics.median(times):.1f} s, longest {max(times):.1f} s"
+    if strays := [result["path_error"] for result in results if (result.get("path_error") or 0) > 0]:
+        text += f", a median {statistics.median(strays):.2g} m off the path"
     if partial := [result for result in results if result.get("outcome") == IN_PART]:
         text += f"; {len(partial)} {partial[0]['reason']}"
     if missed := [one for one in results if one.get("outcome") == NOT_REACHED and "error" not in one]:

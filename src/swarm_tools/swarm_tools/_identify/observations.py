@@ -19,6 +19,10 @@ _PERIOD = 0.009  # s between the measurements that are kept, at the least
 
 class Observations:
     def __init__(self, settings: Settings) -> None:
+        if settings.robots.equations:
+            raise BadInput(
+                "swarm identify fits robots.mass and robots.drag, which a model file does not have"
+            )
         self.settings = settings
         self._tracker = Tracker(settings)
         self.start = math.inf

@@ -1,150 +1,28 @@
-"""Read a model file. Its expressions are parsed as arithmetic and never evaluated as Python."""
+"""Read a model file for ``swarm derive``."""
 
-import ast
-import keyword
-import math
-import operator
-from pathlib import Path
-from typing import Any
-
-import sympy as sp
+from typing import NamedTuple
 
 from swarm_controller.derive import System
-from swarm_core.errors import BadInput, brief
-from swarm_core.files import config_folder, read_yaml
-from swarm_core.settings import parse_number
-
-_KEYS = ("coordinates", "M", "G", "V", "unactuated", "parameters")
-_FUNCTIONS = ("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "exp", "log", "sqrt")
-_OPERATORS: dict[type, Any] = {
-    ast.Add: operator.add,
-    ast.Sub: operator.sub,
-    ast.Mult: operator.mul,
-    ast.Div: operator.truediv,
-    ast.Pow: operator.pow,
-    ast.USub: operator.neg,
-    ast.UAdd: operator.pos,
-}
-_MAX_POWER = 32  # of one exponent, and of an expression's degree with its powers multiplied out
-_MAX_TERMS = 2000
-_MAX_LENGTH = 5000
-_MAX_COORDINATES = 20
-_MAX_BITS = 2200  # of a numerator or a denominator; every float fits
+from swarm_core._mechanics._shared import Handling, document_in, find_model, handling_of, model_text
+from swarm_core._mechanics.symbolic._shared import describe
+from swarm_core.errors import BadInput
 
 
-def read_model(model: str) -> tuple[System, list[str]]:
-    """The system and the unactuated coordinates of a file or a shipped model."""
-    shipped = {path.stem: path for path in sorted((config_folder() / "models").glob("*.yaml"))}
-    path = Path(model) if Path(model).is_file() else shipped.get(model)
-    if path is None:
-        raise BadInput(f"model '{model}' is neither a file nor one of {', '.join(shipped)}")
-    document = read_yaml(path)
+class ModelFile(NamedTuple):
+    system: System
+    unactuated: list[str]
+    robot: Handling | None
+    """If the file has ``inputs`` or a ``pose``."""
+
+
+def read_model(model: str) -> ModelFile:
+    """A file, or a shipped model."""
+    text = model_text(path := find_model(model))
     try:
-        return _build(document)
+        given = describe(document_in(text))
+        robot = handling_of(text) if given.inputs or given.pose else None
+        values = {name: value for name, value in given.parameters.items() if value is not None}
+        at_rest = given.G.subs(dict.fromkeys(given.rates, 0))
+        return ModelFile(System(given.q, given.M, given.V, at_rest, values), given.unactuated, robot)
     except ValueError as error:
         raise BadInput(f"{path}: {error}") from None
-
-
-def _build(document: dict[str, Any]) -> tuple[System, list[str]]:
-    if unknown := [key for key in document if key not in _KEYS]:
-        raise BadInput(f"unknown key '{unknown[0]}'; the keys are {', '.join(_KEYS)}")
-    coordinates = _items(document, "coordinates")
-    parameters = document.get("parameters") or {}
-    if len(coordinates) > _MAX_COORDINATES:
-        raise BadInput(f"there are more coordinates than the limit, {_MAX_COORDINATES}")
-    if not isinstance(parameters, dict):
-        raise BadInput("parameters must be of the form {name: value}")
-    names: dict[str, Any] = {}
-    for name in map(str, [*coordinates, *parameters]):
-        if name in names or not name.isidentifier() or keyword.iskeyword(name):
-            raise BadInput(f"'{name}' is named twice, or cannot be a name")
-        names[name] = sp.Symbol(name, real=True)
-
-    def matrix(key: str) -> list[list[Any]]:
-        rows = [row if isinstance(row, list) else [row] for row in _items(document, key)]
-        if max([len(rows), *map(len, rows)]) > _MAX_COORDINATES:
-            raise BadInput(f"{key} has more rows or columns than the limit, {_MAX_COORDINATES}")
-        if len(set(map(len, rows))) > 1:
-            raise BadInput(f"the rows of {key} differ in length (decimals take a point, not a comma)")
-        return [[_parse(key, entry, names) for entry in row] for row in rows]
-
-    values = {name: parse_number(name, value) for name, value in parameters.items() if value is not None}
-    potential = _parse("V", document.get("V", 0), names)
-    system = System([names[str(name)] for name in coordinates], matrix("M"), potential, matrix("G"), values)
-    return system, _items(document, "unactuated") if "unactuated" in document else []
-
-
-def _items(document: dict[str, Any], key: str) -> list[Any]:
-    if not isinstance(document.get(key), list):
-        raise BadInput(f"{key} must be given, as a list in square brackets")
-    return document[key]
-
-
-def _parse(key: str, text: Any, names: dict[str, Any]) -> Any:
-    if len(str(text)) > _MAX_LENGTH:
-        raise BadInput(f"{key}: an expression is longer than the limit, {_MAX_LENGTH} letters")
-    try:
-        expression = _convert(ast.parse(str(text).strip().replace("^", "**"), mode="eval").body, names)
-    except (SyntaxError, RecursionError, MemoryError):
-        raise BadInput(f"{key}: {brief(text)} is not an expression") from None
-    except BadInput as error:
-        raise BadInput(f"{key}: {error}") from None
-    if expression.has(sp.zoo, sp.nan, sp.I):
-        raise BadInput(f"{key}: '{text}' has no real value")
-    return expression
-
-
-def _convert(node: ast.expr, names: dict[str, Any]) -> Any:
-    match node:
-        case ast.Constant(value=int() | float() as number) if not isinstance(number, bool):
-            return sp.Rational(repr(parse_number("a constant", number)))
-        case ast.Name(id=name) if name in names or name == "pi":
-            return names.get(name, sp.pi)
-        case ast.Name(id=name):
-            raise BadInput(f"'{name}' is neither a coordinate nor a parameter")
-        case ast.UnaryOp(op=sign, operand=operand) if type(sign) in _OPERATORS:
-            return _OPERATORS[type(sign)](_convert(operand, names))
-        case ast.BinOp(left=left, op=sign, right=right) if type(sign) in _OPERATORS:
-            first = _convert(left, names)
-            second = _convert(right, names)
-            if (
-                isinstance(sign, ast.Pow)
-                and second.is_number
-                and not bool(second.is_finite and abs(second) <= _MAX_POWER)
-            ):
-                raise BadInput(f"powers above {_MAX_POWER} are refused")
-            return _bounded(_OPERATORS[type(sign)](first, second))
-        case ast.Call(func=ast.Name(id=name), args=[argument], keywords=[]) if name in _FUNCTIONS:
-            inner = _convert(argument, names)
-            if name in ("exp", "sinh", "cosh") and inner.is_number and inner.is_finite and abs(inner) > 700:
-                raise BadInput(f"{name} of so large a number is beyond every float")
-            return _bounded(getattr(sp, name)(inner))
-    raise BadInput(f"'{ast.unparse(node)}' is not allowed; use + - * / ** and {', '.join(_FUNCTIONS)}")
-
-
-def _bounded(expression: Any) -> Any:
-    """Each step is checked, so that nested powers never grow large."""
-    degree, terms = _extent(expression)
-    bits = max((max(abs(n.p), n.q).bit_length() for n in expression.atoms(sp.Rational)), default=0)
-    if degree > _MAX_POWER or terms > _MAX_TERMS or bits > _MAX_BITS:
-        raise BadInput(
-            f"with its powers multiplied out it is beyond the limits: degree {_MAX_POWER}, "
-            f"{_MAX_TERMS} terms, and numbers of {int(0.3 * _MAX_BITS)} digits"
-        )
-    return expression
-
-
-def _extent(expression: Any) -> tuple[int, int]:
-    """Bounds on the degree and the number of terms. A function's value counts as a variable."""
-    if expression.is_Rational:
-        return 0, 1
-    if expression.is_Add or expression.is_Mul:
-        degrees, terms = zip(*map(_extent, expression.args), strict=True)
-        return (max(degrees), sum(terms)) if expression.is_Add else (sum(degrees), math.prod(terms))
-    if expression.is_Pow:
-        degree, count = _extent(expression.base)
-        power = min(
-            max((math.ceil(abs(n)) for n in expression.exp.atoms(sp.Rational)), default=1), 10 * _MAX_POWER
-        )
-        return max(degree, 1) * power, math.comb(count + power - 1, power)
-    return 1, 1

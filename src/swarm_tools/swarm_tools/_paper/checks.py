@@ -72,7 +72,7 @@ def _skew_symmetry() -> dict[str, bool]:
 
 
 def model_checks() -> dict[str, Any]:
-    system, unactuated = read_model("robot")
+    system, unactuated, _ = read_model("robot")
     result = transform(system, unactuated)
     model = result.numeric()
     rest = np.zeros(6)

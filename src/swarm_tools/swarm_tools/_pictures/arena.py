@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from swarm_core.data import REACHED, Array
 from swarm_core.world import covariance_ellipse, variance_limit, world_of
 from swarm_py.runs import Run
-from swarm_py.runs._shared import label_of, outcome_of
+from swarm_py.runs._shared import label_of, outcome_of, outlines_at
 from swarm_tools._pictures.plots import (
     BLUE,
     GREEN,
@@ -71,7 +71,9 @@ def draw_arena(axes: Any, run: Run, frame: int, title: str) -> None:
         axes.add_collection(
             LineCollection(list(np.stack([pose[:, :2], tips], axis=1)), color="white", linewidth=1)
         )
-    moving = label_of(run).subject == "swarm"
+    for line in outlines_at(run, run.t[frame]):
+        axes.plot(*line.T, color=GREEN, linewidth=1.5, linestyle="--", zorder=3)
+    moving = label_of(run).subject == "swarm" or label_of(run).name in ("follow", "shape")
     if moving:
         axes.plot(series["x"][: row + 1], series["y"][: row + 1], color=ORANGE, linewidth=1.2)
         ellipse = covariance_ellipse(series["xx"][row], series["xy"][row], series["yy"][row])

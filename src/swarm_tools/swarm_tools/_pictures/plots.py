@@ -21,6 +21,7 @@ MODE_COLOURS = {
     "release": "#fdf3c9",
     "align": "#e2d9f3",
     "move": "#cfe3f7",
+    "follow": "#c4dcf5",
     "face": "#d2f0ee",
     "push": "#f1e8dc",
     "plan": "#dcdcf7",
@@ -34,10 +35,11 @@ MODE_COLOURS = {
 
 def input_names(run: Run) -> list[str]:
     """Of the first two. Those of a user's model are not known, since its code is not run."""
-    inputs = INTERFACES[Kind(int(run.series["kind"].max()))].inputs(robot := robot_of(run.settings))
-    if not run.series["kind"].max():
-        inputs = robot.inputs
-    return [f"{each.name}, {each.unit}" for each in inputs] or ["input 1", "input 2"]
+    robot = robot_of(run.settings)
+    kind = Kind(int(run.series["kind"].max()))
+    inputs = INTERFACES[kind].inputs(robot) or robot.inputs * ("model" not in run.settings.distrusted)
+    names = [", ".join(filter(None, (each.name, each.unit))) for each in inputs]
+    return [*names, *["input 1", "input 2"][len(names) :]][:2]
 
 
 def mode_spans(run: Run) -> list[tuple[float, float, str]]:
@@ -121,6 +123,6 @@ def plot_theorem(axes: Any, run: Run) -> None:
     axes.set_ylabel("top eigenvalue of dP/dt", color=BLUE)
     rank = axes.twinx()
     rank.step(run.series["t"], run.series["rank"], color=ORANGE)
-    rank.set_ylim(0, 6.5)
+    rank.set_ylim(0, np.nanmax([6, *run.series["rank"]]) + 0.5)
     rank.set_ylabel("rank", color=ORANGE)
     axes.set_title("Theorem 1's condition and controllability")

@@ -32,6 +32,7 @@ _FIGURES = {
     "cost": ("Cost of the task", "{:.3g}"),
     "position_error": ("Error of the mean", "{:.4f} m"),
     "object_error": ("Error of the object", "{:.3f} m"),
+    "path_error": ("Error along the path, RMS", "{:.4f} m"),
     "variance": ("Variance", "{:.3g} m²"),
     "packing": ("Variance over 0.55 N r²", "{:.2f}"),
     "effort": ("Effort", "{:.3g} N² s"),
@@ -144,6 +145,7 @@ def _animation(run: Run) -> dict[str, Any]:
         "mode": series["mode"].tolist(),
         "mean": numbers(mean),
         "goal": numbers(np.column_stack([series[f"goal_{name}"] for name in ("x", "y", "yaw")])),
+        "outlines": [[goal["start"], goal.get("outlines", [])] for goal in run.summary.get("goals", [])],
         "ellipse": numbers(mean[:, None] + ellipses),
         "poses": base64.b64encode(poses).decode(),
     }

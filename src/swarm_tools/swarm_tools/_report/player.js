@@ -19,6 +19,7 @@ function draw() {
     ellipse: run.ellipse[frame],
     mean: run.mean[frame],
     goal: run.goal[frame],
+    outlines: run.outlines.findLast(([start]) => start <= run.t[frame] + 0.06)?.[1],
   });
   readout.textContent = `${run.t[frame].toFixed(2)} s, ${run.mode[frame]}`;
   const share = (run.t[frame] - first) / (last - first || 1);

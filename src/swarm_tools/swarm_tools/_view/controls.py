@@ -2,13 +2,16 @@
 
 import asyncio
 import math
+import re
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped, Twist
 from rcl_interfaces.srv import DescribeParameters, GetParameters, SetParameters
 from rclpy.parameter import Parameter, parameter_value_to_python
+from std_msgs.msg import String
 from std_srvs.srv import SetBool, Trigger
 from swarm_msgs.srv import Teach
 
@@ -18,6 +21,7 @@ from swarm_core.ros.confirmation import Confirmation
 from swarm_core.ros.messages import to_pose_stamped
 from swarm_core.scenarios import check_goal
 from swarm_core.settings import SPECS, Settings, Spec, own_role, parse_value
+from swarm_core.tasks._shared import Label, description_of, task_from
 from swarm_tools._options import numbers
 from swarm_tools._view.watch import Watch
 from swarm_tools._view.words import plain
@@ -30,7 +34,7 @@ _TOLD = 0.2  # s within which the status shows a request
 _REPLAY = "this is a replay, which takes no goals or steering"
 _NO_CONTROLLER = "no controller has been heard yet; wait until it has started"
 _LATCHED = "a stop is in force; press Resume before you steer"
-_REFUSED = "goal_pose refused: "
+_REFUSED = re.compile(r"goal_\w+ refused: ")
 _LAWS_OWN = ("object", "yaw", "heading")  # words for stops that bind the law, and not steering by hand
 _SERVICES = {
     "stop": Trigger,
@@ -50,6 +54,7 @@ class Controls:
     def __init__(self, node: Any, watch: Watch) -> None:
         self._watch = watch
         self._goals = node.create_publisher(PoseStamped, "goal_pose", 10)
+        self._tasks = node.create_publisher(String, "goal_task", 10)
         self._twists = node.create_publisher(Twist, "teleop", 1)
         self._clients = {name: node.create_client(kind, name) for name, kind in _SERVICES.items()}
         self._confirmation = Confirmation(node)
@@ -59,24 +64,43 @@ class Controls:
 
     async def goal(self, x: float, y: float, yaw: float) -> str:
         """It counts as set once the controller's status has it."""
+        settings = self._settings_for_goals()
+        check_goal((x, y, yaw), settings)
+        message = to_pose_stamped((x, y, yaw), 0.0, settings.frame)
+        held = await self._give(
+            self._goals, message, lambda status: math.dist(status.goal[:2], (x, y)) < 1e-6
+        )
+        return f"Goal: ({x:.2f}, {y:.2f}) m.{held}"
+
+    async def task(self, description: str) -> str:
+        """Any of ours, as it was drawn."""
+        task = task_from(description, self._settings_for_goals())
+        whole = description_of(task)
+        held = await self._give(
+            self._tasks, String(data=whole), lambda _: self._watch.outlines.description == whole
+        )
+        return f"Task: {Label.of(task).text}.{held}"
+
+    def _settings_for_goals(self) -> Settings:
         if self._watch.health.replay():
             raise BadInput(_REPLAY)
-        settings = self._settings()
-        check_goal((x, y, yaw), settings)
-        if not self._goals.get_subscription_count():
+        return self._settings()
+
+    async def _give(self, publisher: Any, message: Any, taken: Callable[[Any], bool]) -> str:
+        """Returns a remark, if one is due. ``taken`` gets the status."""
+        if not publisher.get_subscription_count():
             raise BadInput("no controller listens to goals; wait until it has started")
         sent = time.monotonic()
-        self._goals.publish(to_pose_stamped((x, y, yaw), 0.0, settings.frame))
+        publisher.publish(message)
         while (waited := time.monotonic() - sent) < _PATIENCE:
             await asyncio.sleep(0.02)
             status = self._watch.status.message
             if status is None or self._watch.status.came < sent:
                 continue
-            if math.dist(status.goal[:2], (x, y)) < 1e-6:
-                held = " It waits until the stop is over." * (status.mode == "stopped")
-                return f"Goal: ({x:.2f}, {y:.2f}) m.{held}"
-            if status.reason.startswith(_REFUSED) and waited > _AGAIN:  # not the notice of an earlier one
-                raise BadInput(status.reason.removeprefix(_REFUSED))
+            if taken(status):
+                return " It waits until the stop is over." * (status.mode == "stopped")
+            if (refusal := _REFUSED.match(status.reason)) and waited > _AGAIN:  # not that of an earlier one
+                raise BadInput(status.reason[refusal.end() :])
         raise BadInput("the controller has not taken the goal")
 
     def why_not_steer(self) -> str:
@@ -88,7 +112,7 @@ class Controls:
             return _NO_CONTROLLER
         if self._watch.status.came < self._stop_asked_at + _TOLD:
             return _LATCHED
-        if status.mode == "stopped" and math.isfinite(status.goal[0]):
+        if status.mode == "stopped" and (math.isfinite(status.goal[0]) or self._watch.task.name):
             if "resume service" in status.reason:
                 return _LATCHED
             if not any(word in status.reason for word in _LAWS_OWN):
@@ -99,7 +123,7 @@ class Controls:
         """One twist, from shares of the top speeds. The controller forgets it unless another follows."""
         robot = self._watch.robot
         twist = Twist()
-        if robot and robot.nominal.holonomic:  # the keys point along the arena's axes
+        if robot and robot.nominal.holonomic and not robot.has_yaw:  # the keys point along the arena's axes
             twist.linear.x = robot.top_speed * clip(right, 1.0)
             twist.linear.y = robot.top_speed * clip(up, 1.0)
         elif robot:

@@ -26,6 +26,7 @@ class Frames:
         self._watch = watch
         self._namespace = namespace
         self._world: World | None = None
+        self._outlines: object = None
         self._sample = 0
         self._image_came = -math.inf
 
@@ -38,7 +39,7 @@ class Frames:
         watch = self._watch
         if self._run != watch.run:
             self._run = watch.run
-            self._world = None
+            self._world = self._outlines = None
         waiting = self._why_wait()
         replay = watch.health.replay()
         settings = watch.settings
@@ -60,6 +61,9 @@ class Frames:
             if world is not self._world:
                 self._world = world
                 header["world"] = world_scene(world)
+            if (lines := watch.outlines.lines) is not self._outlines:
+                self._outlines = lines
+                header["outlines"] = [numbers(line) for line in lines]
             poses, unit = pack_poses(watch.poses(), world)
             xx, xy, _, yy = status.covariance.tolist()
             command = watch.command()

@@ -15,6 +15,7 @@ const plots = [
 ];
 let frame = null;
 let world = null;
+let outlines = [];
 let samples = [];
 let run = null; // of the controller whose data are shown; null on a new connection
 let answerTimer = null;
@@ -41,7 +42,7 @@ function answer(text, failed = false) {
 }
 
 function refuse(verb, why) {
-  answer(`${{ goal: "Goal refused", steer: "Not steered" }[verb] ?? "Refused"}: ${why.replace(/\.$/, "")}.`, true);
+  answer(`${{ goal: "Goal refused", task: "Task refused", steer: "Not steered" }[verb] ?? "Refused"}: ${why.replace(/\.$/, "")}.`, true);
 }
 
 function send(request) {
@@ -55,6 +56,7 @@ function forgetRun() {
   world = null;
   samples = [];
   goals.cancel();
+  sketches.cancel();
   arena.clear();
   for (const plot of plots) plot.draw(samples);
   for (const id of ["command", "figures"]) write(id, "");
@@ -71,6 +73,7 @@ function onFrame(buffer) {
   else if (lap && lap !== frame.replay?.lap) samples = [];
   run = frame.run;
   world = frame.world ?? world;
+  outlines = frame.outlines ?? outlines;
   if (frame.scene) frame.scene.poses = new Int16Array(buffer, start, frame.pose_bytes / 2);
   for (const [time, x, y, error, variance, above, until, effort] of frame.samples ?? []) {
     if (time < samples.at(-1)?.time) samples = [];
@@ -176,9 +179,12 @@ function show() {
   const { scene, status } = frame;
   const [byMouse, byFinger] = status?.has_heading === false ? ["", ""] : [" Drag to set its heading too.", " Hold, then drag, to set its heading too."];
   const hint = matchMedia("(pointer: coarse)").matches ? `Tap to set the goal.${byFinger}` : `Click to set the goal.${byMouse}`;
-  write("hint", frame.replay ? "A replay takes no goals or steering. The broadcast is what these settings would send." : hint);
+  $("tool").hidden = Boolean(frame.replay);
+  write("hint", frame.replay ? "A replay takes no goals or steering. The broadcast is what these settings would send." : sketches.hint || hint);
   if (!scene) return;
-  arena.draw({ ...world, ...scene, goal: goals.draft ?? scene.goal, trail: samples.map(({ x, y }) => [x, y]) });
+  sketches.follow(world, scene);
+  const trail = samples.map(({ x, y }) => [x, y]);
+  arena.draw({ ...world, ...scene, goal: goals.draft ?? scene.goal, outlines: sketches.draft ?? outlines, trail });
   if (frame.samples.length) for (const plot of plots) plot.draw(samples);
   $("object").hidden = !world.hulls.length;
   write("command", scene.command?.text ?? "none");
@@ -194,6 +200,7 @@ function show() {
 function stop() {
   hands.releaseAll();
   goals.cancel();
+  sketches.cancel();
   $("confirmation").hidden = true;
   if (frame?.replay) return refuse("stop", "this is a replay, so no robots can be stopped from here");
   answer("");
@@ -214,6 +221,7 @@ const switches = new Switches(link, showWords);
 const hands = new HandSteering($("pad"), (twist) => (twist.up || twist.right ? send(twist) : link.send(twist)));
 const teacher = new Teacher($("camera"), send);
 const tuning = new Tuning($("tuning"), $("settings"), send);
+const sketches = new SketchTool(arena, $("tool"), (task) => send({ do: "task", description: JSON.stringify(task) }));
 const goals = new GoalTool(
   arena,
   () => (frame?.status?.has_heading ? (frame.scene.goal[2] ?? frame.scene.mean[2] ?? 0) : null),

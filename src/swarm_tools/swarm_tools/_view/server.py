@@ -31,7 +31,17 @@ _SCRIPTS = (
     "_web/arena.js",
     *(
         f"_view/{name}.js"
-        for name in ("hmac", "link", "switches", "plots", "steering", "teaching", "tuning", "page")
+        for name in (
+            "hmac",
+            "link",
+            "switches",
+            "plots",
+            "steering",
+            "sketching",
+            "teaching",
+            "tuning",
+            "page",
+        )
     ),
 )
 

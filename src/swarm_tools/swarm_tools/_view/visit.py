@@ -23,6 +23,7 @@ _FIELDS: dict[str, dict[str, type]] = {
     "next": {},
     "steer": {"up": float, "right": float},
     "goal": {"x": float, "y": float, "yaw": float},
+    "task": {"description": str},
     "stop": {},
     "resume": {},
     "arm": {"armed": bool},

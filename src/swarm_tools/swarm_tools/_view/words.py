@@ -22,6 +22,7 @@ _MODES = {
     "release": "Letting the pile settle",
     "align": "Turning towards the goal",
     "move": "Travelling to the goal",
+    "follow": "Following the path",
     "face": "Turning to the goal's heading",
     "hold": "Holding on the goal",
     "teleop": "Steered by hand",
@@ -40,7 +41,7 @@ _REMEDIES = {
 _CUT_POWER = "If robots move, cut their power."
 _UNDER_WAY = 0.7  # s that the controller's zero may take to pass the driver, and be reported
 _PLAIN = {
-    r"^goal_pose refused: ": "the goal is refused: ",
+    r"^goal_\w+ refused: ": "the goal is refused: ",
     r"\bgoal \[[^]]*\]": "that place",
     r"arena\.size is \[([^],]*), ([^],]*)\]": r"it measures \1 by \2 m",
     r": obstacles\[\d+\] of arena\.world": "",
@@ -125,22 +126,30 @@ def _quantity(value: float, unit: str) -> str:
 def describe_command(command: Command, robot: RobotModel, yaw: float) -> dict[str, Any]:
     """Its ``text``, and as ``arena.js`` draws it. ``yaw`` is the swarm's mean, rad."""
     interface = INTERFACES[command.kind]
-    if interface.holonomic is None and interface is not robot.nominal.interface:  # its model is not loaded
+    if (
+        interface.holonomic is None and robot.nominal.interface.holonomic is not None
+    ):  # its model is not loaded
         inputs = ", ".join(f"{value:.3g}" for value in np.trim_zeros(command.u, "b") or [0])
         return {"text": f"inputs {inputs}", "push": 0, "turn": 0, "direction": None}
     values = command.u if interface.holonomic is None else command.inputs
     parts = [
         f"{each.name} {_quantity(value, each.unit)}"
-        for each, value in zip(robot.inputs, values, strict=False)
+        for each, value in zip(interface.inputs(robot) or robot.inputs, values, strict=False)
     ]
     if interface.has_compass:
-        parts[1:] = [f"facing towards {_quantity(command.heading, 'rad')}"]
+        parts = [
+            f"thrust {_quantity(command.thrust, 'N')}",
+            f"facing towards {_quantity(command.heading, 'rad')}",
+        ]
+    elif interface.holonomic and robot.has_yaw and not any(values):  # they turn on the spot
+        parts = [f"face towards {_quantity(command.heading, 'rad')}"]
     elif interface.directions:  # it is on or off
         parts = [f"walk towards {_quantity(command.heading, 'rad')}"]
     text = "motors off" if command == STOP else ", ".join(parts)
-    own, common, spin = robot.nominal.demand(command)
+    _, common, spin = robot.nominal.demand(command)
     most, most_spin = robot.nominal.strongest
-    push, turn = (abs(common) or own.real) / most, spin / (most_spin or math.inf)
+    push, turn = (abs(common) or robot.nominal.push_of(command)) / most, spin / (most_spin or math.inf)
     direction = cmath.phase(common) if common else command.heading if interface.has_compass else yaw
+    direction += cmath.phase(robot.nominal.ahead)
     drawn = numbers([*np.clip([push, turn], -1, 1), direction])
     return {"text": text, **dict(zip(("push", "turn", "direction"), drawn, strict=True))}

@@ -16,7 +16,7 @@ class Arena {
 
   // A scene has size and low [2], walls [R, K, 2], the objects' hulls [M, K, 2] and any names, radius, and
   // poses: 16-bit x and y from low in its unit, and yaw in 1e-4 rad. It may have trail and ellipse [K, 2], mean
-  // and goal [3], objects [M, 3], and command. An unknown number is null.
+  // and goal [3], objects [M, 3], the task's outlines [L, K, 2], and command. An unknown number is null.
   draw(scene) {
     this.fit(scene.size);
     this.low = scene.low;
@@ -26,6 +26,7 @@ class Arena {
     this.walls(scene);
     (scene.objects ?? []).forEach((pose, k) => pose?.[0] != null && this.object(scene.hulls[k], pose, scene.names[k]));
     this.robots(scene);
+    for (const line of scene.outlines ?? []) this.stroke(line, COLOURS.goal, 3);
     this.stroke(scene.trail ?? [], COLOURS.mean, 2.5);
     this.stroke(scene.ellipse ?? [], COLOURS.mean, 1.5);
     if (scene.command && scene.mean?.[0] != null) this.command(scene.mean, scene.command);

@@ -75,7 +75,13 @@ def equations_of(model: Description) -> tuple[Equations, list[str]]:
     if missing := [name for name, value in model.parameters.items() if value is None]:
         raise BadInput(f"parameters: {missing[0]} needs a value")
     values = {sp.Symbol(k, real=True): sp.Rational(repr(value)) for k, value in model.parameters.items()}
-    parts = {model.energy_key: model.T, "V": model.V, "D": model.D, "G": model.G, "pose": sp.Matrix(model.pose)}
+    parts = {
+        model.energy_key: model.T,
+        "V": model.V,
+        "D": model.D,
+        "G": model.G,
+        "pose": sp.Matrix(model.pose),
+    }
     *energies, pose = (_with_values(key, part, values) for key, part in parts.items())
     if any(sp.expand(entry) != 0 for entry in _with_values("M", model.M - model.M.T, values)):
         raise BadInput(f"M must be symmetric and {len(model.q)} by {len(model.q)}")
@@ -125,7 +131,9 @@ def _shortest(expression: Any) -> Any:
         return expression
     normal = sp.expand(
         sp.expand(expression).replace(
-            lambda part: part.is_Pow and isinstance(part.base, sp.sin) and part.exp.is_Integer and part.exp > 1,
+            lambda part: (
+                part.is_Pow and isinstance(part.base, sp.sin) and part.exp.is_Integer and part.exp > 1
+            ),
             lambda part: (1 - sp.cos(*part.base.args) ** 2) ** (part.exp // 2) * part.base ** (part.exp % 2),
         )
     )

@@ -10,7 +10,21 @@ import sympy as sp
 from swarm_core.errors import BadInput, brief
 from swarm_core.settings import parse_number
 
-_FUNCTIONS = ("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "exp", "log", "sqrt", "abs")
+_FUNCTIONS = (
+    "sin",
+    "cos",
+    "tan",
+    "asin",
+    "acos",
+    "atan",
+    "sinh",
+    "cosh",
+    "tanh",
+    "exp",
+    "log",
+    "sqrt",
+    "abs",
+)
 _OPERATORS: dict[type, Any] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -49,7 +63,9 @@ def _convert(node: ast.expr, names: dict[str, Any]) -> Any:
         case ast.Name(id=name) if name in names or name == "pi":
             return names.get(name, sp.pi)
         case ast.Name(id=name):
-            raise BadInput(f"'{name}' is neither a coordinate nor a parameter{_RATES * name.endswith('_dot')}")
+            raise BadInput(
+                f"'{name}' is neither a coordinate nor a parameter{_RATES * name.endswith('_dot')}"
+            )
         case ast.UnaryOp(op=sign, operand=operand) if type(sign) in _OPERATORS:
             return _OPERATORS[type(sign)](_convert(operand, names))
         case ast.BinOp(left=left, op=sign, right=right) if type(sign) in _OPERATORS:

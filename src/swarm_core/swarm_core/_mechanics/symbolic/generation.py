@@ -1,17 +1,17 @@
 """Write a robot's kernels."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 
-from swarm_core._mechanics.symbolic.description import describe
-from swarm_core._mechanics.symbolic.equations import Equations, equations_of
 from swarm_core._mechanics.files import document_in
-from swarm_core._mechanics.symbolic.lanes import evaluator, write_kernel
 from swarm_core._mechanics.layout import Layout
 from swarm_core._mechanics.runge_kutta import runge_kutta
+from swarm_core._mechanics.symbolic.description import describe
+from swarm_core._mechanics.symbolic.equations import Equations, equations_of
+from swarm_core._mechanics.symbolic.lanes import evaluator, write_kernel
 from swarm_core.data import Array
 
 Body = Callable[[list[Any]], list[Any]]
@@ -87,7 +87,7 @@ def _solve(matrix: Array, right: Array) -> Array:
     return both[:, n:]
 
 
-def write_kernels(layout: Layout, bodies: dict[str, Body]) -> tuple[str, dict[str, int]]:
+def write_kernels(layout: Layout, bodies: Mapping[str, Body]) -> tuple[str, dict[str, int]]:
     """LLVM code, and each kernel's number of rows."""
     module = ir.Module()
     sizes = {}

@@ -11,7 +11,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from swarm_core._physics.contacts.mobility import X_YAW, XX, XY, Y_YAW, YY, dot, impulse_for, momentum, response, strike
+from swarm_core._physics.contacts.mobility import (
+    X_YAW,
+    XX,
+    XY,
+    Y_YAW,
+    YY,
+    dot,
+    impulse_for,
+    momentum,
+    response,
+    strike,
+)
 from swarm_core._physics.contacts.neighbours import (
     describe,
     drop_loners,
@@ -194,7 +205,9 @@ def _bounce_walls(wall_push: Array, rates: Array, h: float, arena: Any, mobility
 
 
 @compiled(allocates=False, fastmath=True, error_model="numpy")
-def _energy_gain(free: Array, velocity: Array, gyration: float, mobility: Array | None) -> tuple[float, float]:
+def _energy_gain(
+    free: Array, velocity: Array, gyration: float, mobility: Array | None
+) -> tuple[float, float]:
     """a and b, where a share s of the change from ``free`` to ``velocity`` adds (a s + b s^2) / 2."""
     linear = 0.0
     square = 0.0
@@ -241,8 +254,8 @@ def resolve(
     """Correct ``after``, the result of a step without contacts from ``before``, and advance the ``objects``.
 
     Each row is x, y, yaw and their rates. ``mobilities`` is [6 or more, N], or None for balanced discs that
-    all have this ``mass``. ``solids`` stand in for the four walls of the ``arena``. Returns zeros, or else does
-    nothing and returns for how many pairs or touches the ``Room`` must be made.
+    all have this ``mass``. ``solids`` stand in for the four walls of the ``arena``. Returns zeros, or else
+    does nothing and returns for how many pairs or touches the ``Room`` must be made.
     """
     planar, rates, table, motion, order, indices, both_pairs, geometry, all_touches = room
     mobility = _if_given(mobilities, table)

@@ -78,7 +78,7 @@ def _drive(
         flows = commands[arena, 0] == Kind.FLOW.value and c.gain > 0
         seed = step_seed(streams[arena])
         rows = own[arena]
-        step, ring = np.int64(streams[arena, 1]), own.shape[1] - _YAWS
+        step, ring = int(np.int64(streams[arena, 1])), own.shape[1] - _YAWS
         seen = max(step - int(c.delay), 0) // int(c.period) * int(c.period)
         seen_seed = np.uint64(random_bits(streams[arena, 0], seen))
         for i in range(robots.shape[1]):
@@ -87,7 +87,9 @@ def _drive(
             if flows:
                 yaw = rows[_YAWS + seen % ring, i] + c.yaw_noise * bell(random_bits(seen_seed, -1 - i))
                 bearing = commands[arena, 3] - yaw
-                wanted_speed, wanted_rate = _wheel_command(commands[arena, 4], bearing, c.gain, c.reverses > 0)
+                wanted_speed, wanted_rate = _wheel_command(
+                    commands[arena, 4], bearing, c.gain, c.reverses > 0
+                )
             wanted_speed = min(top_speed, max(-top_speed * c.reverses, wanted_speed))
             wanted_rate = min(top_rate, max(-top_rate, wanted_rate))
             rows[_SPEED, i] += share * (wanted_speed - rows[_SPEED, i])

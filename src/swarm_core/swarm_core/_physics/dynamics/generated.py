@@ -148,7 +148,14 @@ def _load(robots: Array, own: Array, table: Array, layout: Any, c: Any, substeps
 
 @compiled(allocates=False, fastmath=True, error_model="numpy")
 def _actuate(
-    own: Array, table: Array, layout: Any, c: Any, seed: np.uint64, command: Array, actuators: Array, span: tuple
+    own: Array,
+    table: Array,
+    layout: Any,
+    c: Any,
+    seed: np.uint64,
+    command: Array,
+    actuators: Array,
+    span: tuple,
 ) -> None:
     """``actuators`` has the inputs for a thrust and for a torque, and then their lows and highs."""
     low, high, shift = span
@@ -234,7 +241,9 @@ def _rub(robots: Array, moved: Array, own: Array, c: Any, span: tuple) -> None:
         if not sticks:
             scale = -c.floor_friction * c.dt / math.hypot(vx, vy)
             x, y = scale * vx, scale * vy
-        for axis, change in enumerate((xx * x + xy * y, xy * x + yy * y, own[X_YAW, i] * x + own[Y_YAW, i] * y)):
+        for axis, change in enumerate(
+            (xx * x + xy * y, xy * x + yy * y, own[X_YAW, i] * x + own[Y_YAW, i] * y)
+        ):
             moved[i, 3 + axis] += change
             moved[i, axis] += change * c.dt / 2
             if sticks and axis < 2:
