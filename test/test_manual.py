@@ -59,6 +59,14 @@ def test_the_tutorial_runs_as_printed(ros, tmp_path):
     assert damping["time", 0] > damping["time", 0.06] < damping["time", 0.2]
 
 
+def test_the_lagrangian_of_the_manual_is_steered(swarm, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page = (ROOT / "docs/how-to/lagrangian.md").read_text()
+    Path("mine.yaml").write_text(re.search(r"(?s)```yaml\n(.*?)```", page)[1])
+    for line in re.findall(r"(?m)^swarm (.*)", page)[:2]:
+        assert swarm(*line.split())[0] == 0, line
+
+
 def medians(sweep, key):
     rows = list(csv.DictReader((sweep / "results.csv").read_text().splitlines()))
     return {

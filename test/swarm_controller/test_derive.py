@@ -86,7 +86,7 @@ def test_the_assumptions_that_fail_are_named(system, unactuated, failing):
 
 
 def test_the_sdre_balances_the_cart_pole():
-    system, unactuated = read_model("cart-pole")
+    system, unactuated, _ = read_model("cart-pole")
     model, plant = transform(system, unactuated).numeric(), lagranges_equations(system)
     sdre, state = Sdre([[1.0]]), np.array([0.5, 0.6, 0, 0])
     for _ in range(1200):
@@ -103,7 +103,7 @@ def test_the_sdre_accepts_the_robot_under_thrust(unactuated):
 
 
 def test_the_simulator_integrates_the_derived_dynamics():
-    model = transform(*read_model("robot")).numeric()
+    model = transform(*read_model("robot")[:2]).numeric()
     quiet = dict.fromkeys(("robots.drag", "robots.angular_drag", "sim.velocity_noise", "sim.turn_noise"), 0)
     simulator = Simulator(load_settings("default", {**quiet, "robots.count": 1, "sim.start": [0.5, 0.5]}))
     quarter = np.array([0, 0, np.pi / 2, 0, 0, 0])

@@ -82,7 +82,7 @@ def test_after_a_stop_it_goes_on_from_where_it_was_due():
         (np.full((2001, 2), 0.5), None, "limit, 2,000"),
         ([(0.5, 0.5), (1.5, 0.5)], None, "outside the arena"),
         (BEND, 0, "above 0"),
-        (BEND, 5, "reach only 1.33 m/s"),
+        (BEND, 5, "at only 1.33 m/s"),
         (path_of(BEND, "odom"), None, "frame 'odom'"),
     ],
 )
@@ -106,6 +106,7 @@ def test_live_by_script_action_and_topic_and_in_the_bag(ros, tmp_path):
     ros.record(supervisor, tmp_path / "bag")
     with Swarm.connect(ros.namespace) as swarm:
         assert swarm.follow(BEND, speed=0.12)
+        ros.status(lambda status: status.reached)
         assert swarm.move_to(0.6, 0.55, None)
 
     client = ActionClient(ros.node, FollowPath, "follow_path")

@@ -58,12 +58,6 @@ def test_a_click_sends_the_swarm_and_space_stops_it(ros, page):
     for name in ("sim", "tracker", "controller"):
         page.says("nodes", name)
 
-    page.choose("path")
-    page.point(0.4, 0.6).click_and_hold().move_by_offset(60, 0).move_by_offset(60, 0).release().perform()
-    page.says("answer", "Task: follow.")
-    page.says("headline", "Following the path")
-    page.choose("goal")
-
     page.point(0.7, 0.3).click_and_hold().move_by_offset(0, -80).release().perform()
     status = ros.status(lambda status: status.goal[0] > 0.6)
     assert status.goal.tolist() == pytest.approx([0.7, 0.3, math.pi / 2], abs=0.02)
@@ -343,3 +337,15 @@ def test_a_phone_shows_the_arena_with_the_pad_scrolls_by_swiping_and_strangers_a
     assert page.browser.execute_async_script(knock, address.partition("?")[0]) == "refused"
     page.browser.get(link.partition("?")[0].replace("127.0.0.1", "localhost"))  # another origin
     assert page.browser.execute_async_script(knock, address) == "refused"
+
+
+@pytest.mark.campaign
+def test_a_path_is_drawn_and_followed(ros, page):
+    ros.start("sim tracker controller", changes={"robots.count": 2, "task.packing": 1000})
+    show(ros, page)
+    page.choose("path")
+    page.point(0.3, 0.6).click_and_hold().move_by_offset(100, 0).move_by_offset(100, 0).release().perform()
+    page.says("answer", "Task: follow.")
+    ros.until(lambda: page.colour_at(0.31, 0.6)[1] > 100 and page.colour_at(0.31, 0.6)[0] < 100)
+    ros.until(lambda: any(status.mode == "follow" for status in ros.statuses))
+    assert ros.status(lambda status: status.reached).mean[1] == pytest.approx(0.6, abs=0.03)

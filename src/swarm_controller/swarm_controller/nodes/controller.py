@@ -30,7 +30,7 @@ from swarm_core.settings import Settings
 from swarm_core.tasks import Task
 from swarm_core.tasks._shared import task_at
 
-_STATUS_PERIOD = 0.05  # s; a change of mode or reason is sent at once
+_STATUS_PERIOD = 0.05  # s; a change of mode, reason or outcome is sent at once
 
 
 class ControllerNode(SwarmNode):
@@ -66,7 +66,7 @@ class ControllerNode(SwarmNode):
         self._action = Actions(self, self._controller, self._status, self._goals)
         self._scripts = ScriptInput(self, self._controller, self._script_began)
         self._malformed = ""
-        self._told = ("", "")
+        self._told = "", "", False
         self._told_at = -math.inf
         self._time = 0.0
         self._time_moved_at = time.monotonic()
@@ -132,7 +132,7 @@ class ControllerNode(SwarmNode):
         else:  # no time has passed before /clock begins, wherever it begins
             self._send(controller.wait(doubt or "waiting for /clock"), now)
         self._pacer.stepped(steady)
-        news = controller.mode, controller.reason
+        news = controller.mode, controller.reason, controller.reached
         if news != self._told or steady - self._told_at >= _STATUS_PERIOD:
             self._told = news
             self._told_at = steady

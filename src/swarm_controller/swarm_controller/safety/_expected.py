@@ -18,7 +18,6 @@ from swarm_core.robots._shared import INTERFACES, compiled_drag_response
 from swarm_core.world import cos_sin
 
 _STEP = 0.01  # s, of the integration
-_MOTOR_LAG = 0.15  # s; what would look quite different after such a lag proves nothing
 _MOST_STEPS = 400
 
 
@@ -66,7 +65,7 @@ def compare(window: Window, robot: RobotModel) -> tuple[Comparison, Comparison, 
         pushes += linear / nominal.gains[0]
         turns += angular / nominal.gains[1] * (not nominal.interface.has_compass)
     drags = (nominal.drag, nominal.angular_drag) if robot.inertial else (math.nan, math.nan)
-    lag = round(_MOTOR_LAG * count / duration) * robot.inertial
+    lag = round(robot._lag * count / duration)
     most, most_turn = nominal.strongest
     expected, seen, gain, lost = _channel(times, moments, window.places, pushes, float(drags[0]), lag)
     travel = Comparison(expected, seen, sensor.position_noise * gain, most, lost)

@@ -189,7 +189,9 @@ class ResponseMonitor:
     def _allowed_skew(self, window: Window) -> float:
         """Between the expected and the seen motion, rad. The heading of a spinning robot is hard to time."""
         rates = np.abs(window.yaws[-1] - window.yaws[0]) / (window.times[-1] - window.times[0])
-        rate = statistics.median(np.nan_to_num(rates).tolist())
+        rate = statistics.median(np.nan_to_num(rates).tolist()) * (
+            not self._robot.nominal.interface.has_compass
+        )
         return max(self._robot.allowed_skew, min(_MISTIMING * rate, _WIDEST_SKEW))
 
     @staticmethod

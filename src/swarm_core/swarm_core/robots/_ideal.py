@@ -53,6 +53,11 @@ class Differential(RobotModel):
         late = (sensor.delay + 1 / sensor.rate) * (self.settings.robots.sensing == "emulated")
         return 0.5 / (WHEEL_LAG + late)
 
+    @property
+    def _lag(self) -> float:
+        """It must first turn onto a flow."""
+        return (1 / self._turning_gain + 1 / self.top_turn_rate) * (Kind.FLOW in self.kinds)
+
     def steer(self, command: Command, yaw: float) -> Command:
         """The velocity by which a robot at that ``yaw``, rad, obeys a flow."""
         reverses = self.settings.robots.reverse

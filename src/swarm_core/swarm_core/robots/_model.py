@@ -20,6 +20,7 @@ _INTEGRATED = "swarm_sim.dynamics:Integrated"
 _MOST_INPUTS = len(Command._fields) - 1
 _LEAST_DRAGS = LEAST_DRAG, 1.0  # 1/s, for travel and for turning
 _MOTOR_RATE = 10.0  # 1/s at which a robot under speed control takes up a new velocity
+_MOTOR_LAG = 0.15  # s
 COMPASS_BANDWIDTH = 6.0  # rad/s, of each robot's own critically damped heading loop
 
 
@@ -108,6 +109,11 @@ class RobotModel(Plugin):
     def patience(self) -> float:
         """No progress for this long is a jam, where ``gather.patience`` is 0, s."""
         return 1.5 if self.inertial else 4.0
+
+    @property
+    def _lag(self) -> float:
+        """By which it may follow a new command late, s. What would then look quite different proves nothing."""
+        return _MOTOR_LAG * self.inertial
 
     @property
     def top_speed(self) -> float:

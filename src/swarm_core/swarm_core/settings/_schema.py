@@ -63,7 +63,6 @@ class Robots:
         "`towing` or "
         "`three-masses`, is taken into `robots.equations`, and this then reads `lagrangian`.",
     )
-    equations: str = plain("", "The model file's content, once it is loaded.", longest=100_000)
     headings: str = choice("aligned random", "Simulated start: one random yaw ± 0.05 rad, or any yaws.")
     sensing: str = choice(
         "none compass light emulated",
@@ -71,7 +70,6 @@ class Robots:
         "with `light`, Kilobots go to the lamp that is lit. With `emulated`, the driver steers each "
         "differential drive by its tracked yaw, as a compass would.",
     )
-    reverse: bool = plain(True, "Whether differential drives may drive backwards.")
     radius: float = number(0.025, "m", 0.001, 2, "Radius r of a robot's disc.")
     mass: float = number(0.01, "kg", 1e-5, 100, "Each of the three point masses m; a robot weighs 3 m.")
     arm: float = number(0.02, "m", 1e-4, 2, "Distance L from the centre to each thruster.")
@@ -89,6 +87,8 @@ class Robots:
     turn_rate: float = number(
         0.0, "rad/s", 0, 20, "Top turn rate. 0 means π/4 for `kilobot` and 1.5 for `differential`."
     )
+    reverse: bool = plain(True, "Whether differential drives may drive backwards.")
+    equations: str = plain("", "The model file's content, once it is loaded.", longest=100_000)
 
 
 @dataclass(frozen=True)
@@ -103,7 +103,8 @@ class Arena:
     )
     world: str = plain(
         "",
-        "A [world file or a Nav2 map](../how-to/worlds.md); `maze`, `dish`, `pillars` or `screen`; or "
+        "A [world file or a Nav2 map](../how-to/worlds.md); `maze`, `dish`, `pillars`, `post` or "
+        "`screen`; or "
         "`random` for a room drawn from the seed. Once loaded, it holds the world itself, in braces.",
         longest=1_000_000,
     )
@@ -115,10 +116,6 @@ class Task:
         "task",
         "`move` brings the packed swarm's mean to `goal`, and `push` an object. `follow` carries the mean "
         "along `task.path`.",
-    )
-    path: Floats = plain((), "[x, y, x, y, ...]: the points that `follow` passes through.", unit="m")
-    speed: float = number(
-        0.0, "m/s", 0, 100, "Of `follow`, unless it is given one. 0 means one that suits the robots.", True
     )
     object_tolerance: float = number(
         0.1, "m", 1e-3, 100, "Largest error of a pushed object's position.", True
@@ -141,6 +138,10 @@ class Task:
         20.0, "s", 0.1, 1e7, "`move_swarm` fails when the robots have been stopped for this long.", True
     )
     object: str = plain("", "The name of the object that `push` is for, if the world has several.", live=True)
+    path: Floats = plain((), "[x, y, x, y, ...]: the points that `follow` passes through.", unit="m")
+    speed: float = number(
+        0.0, "m/s", 0, 100, "Of `follow`, unless it is given one. 0 means one that suits the robots.", True
+    )
 
 
 @dataclass(frozen=True)
@@ -201,13 +202,6 @@ class Sim:
     wheel_spread: float = number(
         0.0, "", 0, 0.5, "Each wheel of a differential drive runs at 1 ± this times its command, so it veers."
     )
-    gain_spread: float = number(
-        0.0,
-        "",
-        0,
-        0.9,
-        "Both wheels of each differential drive run at the same 1 ± this times their command.",
-    )
     message_loss: float = number(0.1, "", 0, 1, "Chance that a Kilobot misses a command.")
     light_noise: float = number(8.0, "", 0, 200, "Of a Kilobot's light sensor, which reads 0 to 1023.")
     start: Floats = plain(
@@ -216,6 +210,13 @@ class Sim:
         "a world's floor, it chooses the part.",
         unit="m",
         lengths=(2,),
+    )
+    gain_spread: float = number(
+        0.0,
+        "",
+        0,
+        0.9,
+        "Both wheels of each differential drive run at the same 1 ± this times their command.",
     )
 
 

@@ -43,7 +43,7 @@ class Follow(Move):
         self._offset = cmath.phase(robot.nominal.ahead)
         self.points = _checked(_path_of(settings) if self.points is None else self.points, self.world.radius)
         most = robot.nominal.strongest[0]
-        top = most / max(robot.nominal.drag, 1e-9) if robot.inertial else most
+        top = min(most / max(robot.nominal.drag, 1e-9), robot.nominal.cruise[0]) if robot.inertial else most
         usual = min(
             _USUAL_SHARE * top,
             math.sqrt(most * _CORNERING * self.world.radius / 4) if robot.inertial else top,
@@ -52,7 +52,9 @@ class Follow(Move):
         if not self.speed > 0:
             raise BadInput(f"speed must be above 0, not {self.speed:g}")
         if self.speed > top:
-            raise BadInput(f"the speed is {self.speed:g} m/s, but these robots reach only {top:.3g} m/s")
+            raise BadInput(
+                f"the speed is {self.speed:g} m/s, but these robots hold a course at only {top:.3g} m/s"
+            )
         ramp = max(_SHORTEST_RAMP, robot.inertial * self.speed / (_RAMP_SHARE * most))
         self.course = Course(self.points @ (1, 1j), self.speed, ramp)
 

@@ -34,6 +34,9 @@ def swarm_verdicts(robot: Handling) -> list[str]:
         lines.append(
             "It can be gathered without sensors, if the headings start aligned and the walls are smooth."
         )
+    lines.append(
+        f"A compass holds its heading with J = {robot.inertia:.3g} kg m² and w = {robot.bandwidth:.3g} rad/s."
+    )
     if math.isfinite(robot.cruise[0]):
         lines.append(
             f"Above {robot.cruise[0]:.2g} m/s its heading runs away, so moves and pushes stay below that."

@@ -194,7 +194,7 @@ def _actuate(
             inputs[i] = ratios[i] * gains[i] * (wanted + mean_lag * gap)
 
 
-@compiled(allocates=False, error_model="numpy")
+@compiled(allocates=False, fastmath={"contract", "reassoc"}, error_model="numpy")
 def _store(moved: Array, own: Array, table: Array, layout: Any, c: Any, seed: np.uint64, span: tuple) -> bool:
     low, high, shift = span
     columns = slice(low + shift, high + shift)
@@ -250,12 +250,16 @@ def _rub(robots: Array, moved: Array, own: Array, c: Any, span: tuple) -> None:
                 moved[i, axis] = robots[i, axis] + robots[i, 3 + axis] * c.dt / 2
 
 
-@compiled(allocates=False, error_model="numpy", nogil=True)
+@compiled(allocates=False, fastmath=True, nogil=True)
 def _carry_along(moved: Array, own: Array, hidden: int, h: int) -> None:
     for k in range(len(moved)):
+        rows, free = own[k, hidden:], own[k, hidden + 5 * h :]
         for j in range(h):
-            for column in range(6):
-                target = own[k, hidden + j + h * (column >= 3)]
-                gains, free = own[k, hidden + 2 * h + 3 * j + column % 3], own[k, hidden + 5 * h + column]
-                for i in range(len(target)):
-                    target[i] += gains[i] * (moved[k, i, column] - free[i])
+            gains, values, rates = rows[2 * h + 3 * j :], rows[j], rows[h + j]
+            for i in range(len(values)):
+                shift = kick = 0.0
+                for axis in range(3):
+                    shift += gains[axis, i] * (moved[k, i, axis] - free[axis, i])
+                    kick += gains[axis, i] * (moved[k, i, 3 + axis] - free[3 + axis, i])
+                values[i] += shift
+                rates[i] += kick
