@@ -10,6 +10,7 @@ from swarm_controller.estimation._estimator import Estimate, Estimator
 from swarm_controller.estimation._stragglers import Stragglers
 from swarm_controller.laws import Law, Refusal, name_of_law
 from swarm_controller.laws._stage import LawStage, Proposal, compile_laws
+from swarm_controller.planning._learning import Learner
 from swarm_controller.planning._planner import Bypass, Planner, compile_planning
 from swarm_controller.planning._records import Reference
 from swarm_controller.safety._poses import NO_POSES_YET, PoseMonitor
@@ -51,6 +52,7 @@ class Controller(OldController):
         self._authority = Authority(NO_POSES_YET)
         self._supervisor = Supervisor(self.robot)
         self._planner: Planner | Bypass | None = None
+        self._learner = Learner(self.robot)
         self._safety = Safety(self.robot, responsive)
         self._proposal: Proposal | None = None  # the law's last
         self._last_step: float | None = None
@@ -107,6 +109,11 @@ class Controller(OldController):
     def in_part(self) -> bool:
         """Whether, short of that, all but the ``concessions`` has been met for as long."""
         return self._supervisor.verdict.in_part
+
+    @property
+    def estimates(self) -> dict[str, float]:
+        """What the planner has learnt of the robots, the floor and the objects, in SI units."""
+        return self._learner.estimates
 
     @property
     def stalled_for(self) -> float:
@@ -324,7 +331,7 @@ class Controller(OldController):
         if self._proposal:
             report = self._plan[1].report if self._plan else feedback.report
             feedback = Feedback(report, self._proposal.followed, self.law.given_up, self._proposal.yaw)
-        self._planner = self._planner or self._laws.planner()
+        self._planner = self._planner or self._laws.planner(self._learner)
         self._planned_at = estimate.state.time
         self._reason = None
         decision = self._supervisor.decide(estimate, elapsed, feedback, self._safety.poses.sees_the_swarm)

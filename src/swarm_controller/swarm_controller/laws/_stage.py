@@ -8,6 +8,7 @@ from swarm_controller.estimation._estimator import Estimate
 from swarm_controller.laws._drifted import DriftedLaw
 from swarm_controller.laws._hovercraft import coefficients
 from swarm_controller.laws._law import HeadingsDrifted, Law, Refusal
+from swarm_controller.planning._learning import Learner
 from swarm_controller.planning._planner import Bypass, Planner
 from swarm_controller.planning._profiles import Profile
 from swarm_controller.planning._records import Reference
@@ -48,10 +49,10 @@ class LawStage:
             self._fresh = True
             self.law._forget()
 
-    def planner(self) -> Planner | Bypass:
+    def planner(self, learner: Learner | None = None) -> Planner | Bypass:
         """A new one that suits the law."""
         law = self.law
-        return Bypass() if law._plans_itself else Planner(law.robot, type(law).gathering)
+        return Bypass() if law._plans_itself else Planner(law.robot, type(law).gathering, learner)
 
     def retune(self, settings: Settings) -> None:
         for law in (self.law, self._chosen):

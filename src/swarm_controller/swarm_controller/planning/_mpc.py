@@ -13,13 +13,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from swarm_controller.planning._learning import Learner
 from swarm_controller.planning._particles import ParticleModel, Rollout, free_motion
 from swarm_core.data import Array
 from swarm_core.robots import RobotModel, drag_response
 from swarm_core.tasks import Objective
 from swarm_core.world import State, World, swarm_radius, world_of
 
-_HORIZON = 20  # intervals
+import os
+_HORIZON = int(os.environ.get('HO',20))  # intervals
 _ACROSS = 5  # intervals that the swarm needs to cross half of the world
 _WALKERS_ACROSS = 7  # they go at top speed from the start, so each interval takes them further
 _LONGEST_CROSSING = 60  # robot radii; in a larger world the plan does not look that far
@@ -42,13 +44,17 @@ class _Budget(NamedTuple):
 
 _QUICK = _Budget(particles=32, samples=50, lead=0.5)
 _FINE = _Budget(particles=64, samples=100, lead=2.5)
+import os
+E=lambda k,d: float(os.environ.get(k,d))
+_PRECISE = _Budget(particles=int(E('PA',64)), samples=int(E('SA',140)), lead=2.5)
 
 
 class SamplingMpc:
     """Pushes are shares of the full force, as x + iy, and at most ``strongest``."""
 
-    def __init__(self, robot: RobotModel, strongest: float) -> None:
+    def __init__(self, robot: RobotModel, strongest: float, learner: Learner | None = None) -> None:
         self._robot = robot
+        self._learner = learner or Learner(robot)
         self._strongest = strongest
         self._world = world = world_of(robot.settings)
         self.interval = _crossing_time(robot, world, strongest) / (
@@ -60,6 +66,7 @@ class SamplingMpc:
         self.restart()
 
     def restart(self) -> None:
+        self._learner.forget_window()
         self._plan = np.zeros(_HORIZON, complex)
         self._playing = 0j
         self._line = 1 + 0j
@@ -94,10 +101,12 @@ class SamplingMpc:
         if self._budget is None:
             self.shaped = math.isfinite(objective().scale)
             self._budget = _QUICK if self.shaped and self.interval <= _SLOW_INTERVAL else _FINE
+            self._budget = _PRECISE if objective().precise else self._budget
         now = state.time
         lead = min(self.interval, self._budget.lead)
         if now >= self._ends_at - 1e-9:
             self._playing = complex(self._plan[0])
+            self._learner.played(now, self._playing)
             self._line = self._playing / abs(self._playing) if self._playing else self._line
             self._plan = np.append(self._plan[1:], self._plan[-1])
             self.perturbed = max(0, self.perturbed - 1)
@@ -117,9 +126,11 @@ class SamplingMpc:
         yaw = state.moments.yaw
         line = cmath.rect(1, yaw) * self._robot.nominal.ahead if math.isfinite(yaw) else self._line
         self._objective = objective
+        self._model.parameters = self._learner.parameters
         self._best = self._model.start(
             state, line, particles, self._playing, self._ends_at - state.stamp, _HORIZON
         )
+        self._learner.observe(self._model, state, self.interval)
         places, objects = self._best.places[:1].copy(), self._best.objects[:1]
         self.cost = float(objective.cost(places, self._best.weights, objects)[0])
         self._room = swarm_radius(state.count, self._world.radius)

@@ -15,6 +15,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from numba import boolean
+from numba.extending import intrinsic
 
 from swarm_controller.planning._profiles import turn_pace
 from swarm_core.compilation import compiled
@@ -25,11 +27,11 @@ from swarm_core.world import State, World, distance_field, sample
 _PLACE, _VELOCITY, _TURN = range(3)  # of an object; the last is yaw + i rate
 _LINE = -1
 
-_GRIP = 0.25  # the friction that walls and objects are taken to have
 _STRIDE = 1.8  # radii in a step at top speed; more would jump thin walls
 _WALKING_STRIDE = 0.8  # robots without inertia run into a pile at top speed in every step
 _LOOSENESS = 1.08  # a particle is this much larger than the bare area of its robots
 _RIM_POINTS = 18
+_WORD = 32  # bits
 _MOST_SAMPLED = 400  # robots
 
 _OBJECT = np.dtype(
@@ -58,6 +60,28 @@ class _Step(NamedTuple):
     turn: complex
     """By which the line of thrust can turn; 0 if robots push any way at once."""
     radius: float
+    braking: float
+    """The speed that the floor's friction takes, m/s."""
+    grip: float
+    """The coefficient of friction at walls and objects."""
+
+
+class Sample(NamedTuple):
+    """One state, for how many robots each particle stands, and which objects are ``seen``."""
+
+    values: Array
+    weights: Array
+    seen: Array
+
+    @property
+    def mean(self) -> complex:
+        return complex(self.values[: len(self.weights)] @ self.weights / self.weights.sum())
+
+    @property
+    def objects(self) -> Array:
+        """[M, 3]: x, y and an unwrapped yaw."""
+        place, _, turn = self.values[2 * len(self.weights) : _LINE].reshape(-1, 3).T
+        return np.column_stack([place.real, place.imag, turn.real])
 
 
 class Rollout(NamedTuple):
@@ -88,17 +112,39 @@ def free_motion(robot: RobotModel) -> tuple[float, float]:
     return max(nominal.drag, 0.05), nominal.gains[0] * nominal.strongest[0]
 
 
+STRENGTH, FLOOR, GRIP, FIRST_OBJECT = range(4)
+"""Of the model's parameters.
+
+They are the logarithm of the robots' strength over that of their model; the floor's friction, as a share of
+their full push; the friction at contacts; and for each object the logarithms of its mass and its friction
+over the world file's.
+"""
+_USUAL_GRIP = 0.25
+
+
+def first_guess(world: World) -> Array:
+    return np.append([0.0, 0.0, _USUAL_GRIP], np.zeros(2 * len(world.objects)))
+
+
 class ParticleModel:
     """Of ``robot`` in ``world``, for pushes that each last an ``interval``, s."""
 
     def __init__(self, robot: RobotModel, world: World, interval: float) -> None:
-        nominal = robot.nominal
+        self._robot = robot
+        self._world = world
         drag, acceleration = free_motion(robot)
         fastest = min(acceleration / drag, math.sqrt(acceleration * world.side))
         stride = (_STRIDE if robot.inertial else _WALKING_STRIDE) * world.radius
-        self._inertial = robot.inertial
         self._steps = max(4, math.ceil(interval * fastest / stride))
-        self._dt = dt = interval / self._steps
+        self._dt = interval / self._steps
+        self._bodies, *self._shapes = _shapes_of(world)
+        self.parameters = first_guess(world)
+
+    def physics(self, parameters: Array, dt: float) -> tuple[tuple, Array]:
+        """The fields of a ``_Step`` of ``dt``, s, and each ``_OBJECT``."""
+        robot, world = self._robot, self._world
+        nominal = robot.nominal
+        drag, acceleration = free_motion(robot)
         response = -math.expm1(-drag * dt) / drag
         # On average over a quarter turn, which with inertia starts and ends at rest.
         rate = (
@@ -106,23 +152,24 @@ class ParticleModel:
         )
         turn = 0j if nominal.holonomic or rate * dt > 1 else cmath.rect(1, rate * dt)
         decays = math.exp(-drag * dt), math.exp(-max(nominal.sideways_drag, 0.05) * dt)
-        self._step = tuple(_Step(dt, *decays, acceleration * response, turn, world.radius))
-        bodies, *self._shapes = _shapes_of(world)
-        self._bodies = bodies.copy()
-        mass = robot.body.max_force / acceleration * dt / response  # that gives the full force when stalled
-        if robot.inertial:
-            mass = robot.body.mass * dt / response
-        self._bodies["mass_ratio"] = [mass / body.mass for body in world.objects]
-        self._bodies["braking"] = [body.floor_friction / body.mass * dt**2 for body in world.objects]
+        strength, floor, grip = parameters[:FIRST_OBJECT].tolist()
+        gain = acceleration * response
+        step = _Step(dt, *decays, math.exp(strength) * gain, turn, world.radius, max(floor, 0.0) * gain, max(grip, 0.0))
+        # Without inertia, it is the mass that gives the full force when stalled.
+        mass = (robot.body.mass if robot.inertial else robot.body.max_force / acceleration) * dt / response
+        masses, frictions = np.exp(parameters[FIRST_OBJECT:]).reshape(-1, 2).T
+        masses = masses * [body.mass for body in world.objects]
+        bodies = self._bodies.copy()
+        bodies["mass_ratio"] = mass / masses
+        bodies["braking"] = frictions * [body.floor_friction for body in world.objects] / masses * dt**2
+        return tuple(step), bodies
 
-    def start(
-        self, state: State, line: complex, particles: int, push: complex, time: float, horizon: int
-    ) -> Rollout:
-        """From the measured ``state``, after ``push`` for ``time``, s. The robots face along ``line``."""
+    def sampled(self, state: State, line: complex, particles: int) -> Sample:
+        """The measured ``state``. The robots face along ``line``."""
         tracks = state.tracks
         some = slice(None, None, math.ceil(len(tracks.x) / _MOST_SAMPLED))
         places = tracks.x[some] + 1j * tracks.y[some].astype(float)
-        velocities = self._inertial * (tracks.vx[some] + 1j * tracks.vy[some].astype(float))
+        velocities = self._robot.inertial * (tracks.vx[some] + 1j * tracks.vy[some].astype(float))
         chosen, owner = (
             spread_out(places, particles) if len(places) > particles else [np.arange(len(places))] * 2
         )
@@ -130,17 +177,33 @@ class ParticleModel:
         velocity = np.zeros(len(chosen), complex)
         np.add.at(velocity, owner, velocities)
         weights = members * (state.count / members.sum())
-
-        bodies = self._bodies.copy()
-        objects = np.zeros((len(bodies), 3), complex)
+        objects = np.zeros((len(self._bodies), 3), complex)
         for index, seen in tracks.objects.items():
             objects[index] = seen.place, seen.velocity, complex(seen.yaw, seen.yaw_rate)
-        bodies["mass_ratio"] *= [index in tracks.objects for index in range(len(bodies))]
-        first = np.concatenate([places[chosen], velocity / members, objects.ravel(), [line]])
-        shapes = bodies, *self._shapes
-        _advance(first, weights, 0j, -4, self._step, shapes)
-        if steps := round(time / self._dt):
-            _advance(first, weights, push, steps, self._step, shapes)
+        values = np.concatenate([places[chosen], velocity / members, objects.ravel(), [line]])
+        sample = Sample(values, weights, np.array([k in tracks.objects for k in range(len(objects))], bool))
+        step, bodies = self.physics(self.parameters, self._dt)
+        _advance(values, weights, 0j, -4, step, (bodies, *self._shapes))
+        return sample
+
+    def predicted(self, sample: Sample, pushes: list[tuple[complex, float]], parameters: Array) -> Sample:
+        """After each push for its time, s."""
+        values = sample.values.copy()
+        for push, time in pushes:
+            if steps := round(time / self._dt):
+                step, bodies = self.physics(parameters, time / steps)
+                bodies["mass_ratio"] *= sample.seen
+                _advance(values, sample.weights, push, steps, step, (bodies, *self._shapes))
+        return sample._replace(values=values)
+
+    def start(
+        self, state: State, line: complex, particles: int, push: complex, time: float, horizon: int
+    ) -> Rollout:
+        """From the measured ``state``, after ``push`` for ``time``, s. The robots face along ``line``."""
+        self.measured = self.sampled(state, line, particles)
+        first, weights, seen = self.predicted(self.measured, [(push, time)], self.parameters)
+        self._step, bodies = self.physics(self.parameters, self._dt)
+        bodies["mass_ratio"] *= seen
         poses = np.empty((horizon + 1, len(bodies), 3))
         _note_poses(first, len(weights), bodies, poses[0])
         return Rollout(np.tile(first, (horizon + 1, 1)), poses, weights, bodies)
@@ -221,6 +284,12 @@ def square(z: complex) -> float:
     return z.real * z.real + z.imag * z.imag
 
 
+@compiled(fastmath=True)
+def _times(factor: float, z: complex) -> complex:
+    """Spares the four products of two complex numbers."""
+    return complex(factor * z.real, factor * z.imag)
+
+
 @compiled(fastmath=True, error_model="numpy")
 def _unit(z: complex) -> complex:
     return z * (1 / math.sqrt(square(z) + 1e-9))
@@ -232,10 +301,10 @@ def _cross(first: complex, second: complex) -> float:
 
 
 @compiled(fastmath=True)
-def _correction(depth: float, normal: complex, slip: complex) -> complex:
+def _correction(depth: float, normal: complex, slip: complex, grip: float) -> complex:
     """The move out of an overlap, with as much against the ``slip`` as friction gives."""
     sideways = _cross(slip, normal)
-    return normal * complex(depth, min(_GRIP * depth, max(-_GRIP * depth, sideways)))
+    return normal * complex(depth, min(grip * depth, max(-grip * depth, sideways)))
 
 
 @compiled(fastmath=True, error_model="numpy")
@@ -246,52 +315,79 @@ def _advance(state: Array, weights: Array, push: complex, steps: int, fields: tu
     count = len(weights)
     dt = physics.dt if steps > 0 else 0.0
     moved = np.empty(count, np.complex128)
-    sizes = np.empty(count)
+    discs = np.zeros((3, count + _WORD), np.float32)
+    rooms = np.zeros(count)  # how far each may still go before it could meet a wall
     for i in range(count):
-        sizes[i] = physics.radius * (1.0 + _LOOSENESS * (math.sqrt(weights[i]) - 1.0))
+        discs[0, i] = physics.radius * (1.0 + _LOOSENESS * (math.sqrt(weights[i]) - 1.0))
+    velocities = state[count:]
     strength = math.sqrt(square(push))
     for _ in range(abs(steps)):
         force = push
         if physics.turn != 0 and strength > 0:
             force = _turned(state, push * (1 / strength), physics.turn) * strength
+        kick = physics.gain * force
         for i in range(count):
-            moved[i] = state[i] + dt * (physics.decay * state[count + i] + physics.gain * force)
+            velocity = _times(physics.decay, velocities[i]) + kick
+            kept = max(0.0, 1 - physics.braking / math.sqrt(square(velocity) + 1e-30))
+            moved[i] = state[i] + _times(dt * kept, velocity)
         if physics.sideways_decay != physics.decay:
             loss = 1j * state[_LINE] * dt * (physics.decay - physics.sideways_decay)
             for i in range(count):
                 moved[i] -= loss * _cross(state[_LINE], state[count + i])
-        _part(moved, sizes, weights)
+        _part(moved, weights, discs)
         for k in range(len(bodies) * (steps > 0)):
             if bodies[k].mass_ratio:
                 _move_object(state, moved, weights, physics, shapes, k)
         for i in range(count):
-            for _ in range(2):  # a corner has two walls
+            rooms[i] -= abs(moved[i].real - state[i].real) + abs(moved[i].imag - state[i].imag)
+            for _ in range(2 * (rooms[i] <= 0)):  # a corner has two walls
                 gap, slope = sample(walls, moved[i])
+                rooms[i] = gap - physics.radius
                 if gap >= physics.radius:
                     break
-                moved[i] += _correction(physics.radius - gap, _unit(slope), moved[i] - state[i])
+                moved[i] += _correction(physics.radius - gap, _unit(slope), moved[i] - state[i], physics.grip)
             if steps > 0:
-                state[count + i] = (moved[i] - state[i]) * (1 / dt)
+                velocities[i] = _times(1 / dt, moved[i] - state[i])
             state[i] = moved[i]
 
 
-@compiled(fastmath=True, error_model="numpy")
-def _part(places: Array, sizes: Array, weights: Array) -> None:
-    """Move each overlapping pair apart."""
+@intrinsic
+def _lowest_bit(_: Any, bits: Any) -> Any:
+    """The index of the lowest that is set."""
+    return bits(bits), lambda context, builder, _, given: builder.cttz(given[0], context.get_constant(boolean, 1))
+
+
+@compiled(allocates=False, fastmath=True, error_model="numpy")
+def _part(places: Array, weights: Array, discs: Array) -> None:
+    """Move each overlapping pair apart. ``discs`` is [3, n padded]: their radii, and room for x and y.
+
+    The pairs that are near are first marked in the bits of a word, for which the processor has vectors.
+    """
+    sizes, xs, ys = discs[0], discs[1], discs[2]
+    for i in range(len(places)):
+        xs[i], ys[i] = places[i].real, places[i].imag
     for i in range(len(places)):
         place = places[i]
-        for j in range(i):
-            line = place - places[j]
-            least = sizes[i] + sizes[j]
-            if square(line) < least * least:
+        x, y, reach = xs[i], ys[i], np.float32(1.05) * sizes[i]
+        for first in range(0, i, _WORD):
+            near = np.uint32(0)
+            for bit in range(_WORD):
+                k = np.uint64(first + bit)
+                dx, dy, apart = xs[k] - x, ys[k] - y, sizes[k] + reach
+                near |= np.uint32(dx * dx + dy * dy < apart * apart) << np.uint32(bit)
+            near = np.uint32(near & ((1 << min(_WORD, i - first)) - 1))
+            while near:
+                j = np.uint64(first + _lowest_bit(near))
+                near = np.uint32(near & (near - 1))
+                line = place - places[j]
                 distance = math.sqrt(square(line) + 1e-12)
-                line *= (least - distance) / (distance * (weights[i] + weights[j]))
+                line *= max(0.0, sizes[i] + sizes[j] - distance) / (distance * (weights[i] + weights[j]))
                 place += weights[j] * line
                 places[j] -= weights[i] * line
         places[i] = place
 
 
-@compiled(fastmath=True, error_model="numpy")
+@compiled(allocates=False, fastmath=True, error_model="numpy")
 def _turned(state: Array, direction: complex, turn: complex) -> complex:
     """Turn the line of thrust towards ``direction``, and return the share of the push that there is."""
     off = direction * state[_LINE].conjugate()
@@ -302,7 +398,7 @@ def _turned(state: Array, direction: complex, turn: complex) -> complex:
     return state[_LINE] * off.real**3
 
 
-@compiled(fastmath=True, error_model="numpy")
+@compiled(allocates=False, fastmath=True, error_model="numpy")
 def _shove(
     state: Array, own: Array, moved: Array, weights: Array, physics: _Step, body: Any, hull: tuple
 ) -> tuple[complex, float]:
@@ -328,18 +424,18 @@ def _shove(
         depth, normal = _overlap(arm, frame, weights[i], physics.radius, body.reach, hull)
         if depth > 0:
             share = body.mass_ratio * weights[i]
-            change = -share * _correction(depth, normal, moved[i] - state[i] - way)
+            change = -share * _correction(depth, normal, moved[i] - state[i] - way, physics.grip)
             impulse += change
             moment += _cross(arm, change)
             mass += share
             lopsided += share * normal * normal
-            inertia += share * (_cross(arm, normal) ** 2 + _GRIP * square(arm))
+            inertia += share * (_cross(arm, normal) ** 2 + physics.grip * square(arm))
     strength = math.sqrt(square(impulse) + (moment / body.friction_arm) ** 2)
     if strength <= friction_left:
         return way, turn
     kept = 1 - friction_left / strength
     along = 0.5 * (mass + (lopsided * (impulse * impulse).conjugate()).real / (square(impulse) + 1e-30))
-    return way + impulse * (kept / (1 + along + _GRIP * (mass - along))), turn + kept * moment / inertia
+    return way + impulse * (kept / (1 + along + physics.grip * (mass - along))), turn + kept * moment / inertia
 
 
 @compiled(fastmath=True, error_model="numpy", inline="always")
@@ -354,7 +450,7 @@ def _overlap(
     return depth + size, -_unit(slope) * frame
 
 
-@compiled(fastmath=True, error_model="numpy")
+@compiled(allocates=False, fastmath=True, error_model="numpy")
 def _move_object(state: Array, moved: Array, weights: Array, physics: _Step, shapes: tuple, k: int) -> None:
     """One step of the object ``k``. Other objects and the walls stop it, and it then stops the particles."""
     bodies, walls, hulls, rims = shapes
@@ -375,20 +471,20 @@ def _move_object(state: Array, moved: Array, weights: Array, physics: _Step, sha
             gap, slope = sample(walls, start + way + arm)
             if gap < 0:
                 ease = 1 + _cross(arm, _unit(slope)) ** 2 / body.gyration
-                change = _correction(-gap, _unit(slope), way + 1j * turn * arm) * (1 / ease)
+                change = _correction(-gap, _unit(slope), way + 1j * turn * arm, physics.grip) * (1 / ease)
                 way += change
                 turn += _cross(arm, change) / body.gyration
                 frame = cmath.rect(1.0, yaw + turn)
     for i in range(len(moved)):
         depth, normal = _overlap(moved[i] - start - way, frame, weights[i], physics.radius, body.reach, hull)
         if depth > 0:
-            moved[i] += _correction(depth, normal, moved[i] - state[i] - way)
+            moved[i] += _correction(depth, normal, moved[i] - state[i] - way, physics.grip)
     own[_PLACE] = start + way
     own[_VELOCITY] = way * (1 / physics.dt)
     own[_TURN] = complex(yaw + turn, turn / physics.dt)
 
 
-@compiled(fastmath=True, error_model="numpy")
+@compiled(allocates=False, fastmath=True, error_model="numpy")
 def _bump(
     objects: Array, shapes: tuple, k: int, j: int, way: complex, turn: float, dt: float
 ) -> tuple[complex, float]:

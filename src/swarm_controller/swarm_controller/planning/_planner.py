@@ -7,6 +7,7 @@ import numpy as np
 
 from swarm_controller.estimation._estimator import Estimate
 from swarm_controller.planning._corner import CornerGathering
+from swarm_controller.planning._learning import Learner
 from swarm_controller.planning._mpc import SamplingMpc
 from swarm_controller.planning._records import Push, Reference
 from swarm_controller.planning._routes import Route
@@ -49,10 +50,10 @@ class Planner:
     ``style`` is what ``gather.style=auto`` means.
     """
 
-    def __init__(self, robot: RobotModel, style: str) -> None:
+    def __init__(self, robot: RobotModel, style: str, learner: Learner | None = None) -> None:
         self._world = world = world_of(robot.settings)
-        self._gathering = CornerGathering(robot, style) if world.plain else SampledGathering(robot)
-        self._task = SampledTask(robot)
+        self._gathering = CornerGathering(robot, style) if world.plain else SampledGathering(robot, learner)
+        self._task = SampledTask(robot, learner)
         self._free_yaw = _FreeYaw(robot)
         self._route: Route | None = None
         self._routed_to = complex(math.nan)

@@ -6,6 +6,7 @@ import numpy as np
 
 from swarm_controller.estimation._estimator import Estimate
 from swarm_controller.planning._corner import fade_time, patience_of
+from swarm_controller.planning._learning import Learner
 from swarm_controller.planning._mpc import SamplingMpc
 from swarm_controller.planning._records import Push
 from swarm_controller.planning._routes import Route
@@ -30,8 +31,9 @@ class SampledTask:
     _haste = 2.0
     """The strongest push of robots with inertia, in units of ``controller.pace``. At its default: all."""
 
-    def __init__(self, robot: RobotModel) -> None:
+    def __init__(self, robot: RobotModel, learner: Learner | None = None) -> None:
         self._robot = robot
+        self._learner = learner
         self._world = world_of(robot.settings)
         self._strongest = math.nan
         self._episode: tuple[int, Task] | None = None
@@ -54,7 +56,7 @@ class SampledTask:
     def _search(self, state: State, decision: Decision) -> complex:
         if (strongest := min(1.0, self._haste * self._pace)) != self._strongest:
             self._strongest = strongest
-            self._mpc = SamplingMpc(self._robot, strongest)
+            self._mpc = SamplingMpc(self._robot, strongest, self._learner)
         if (episode := (decision.episode, decision.task)) != self._episode:
             self._episode = episode
             self._mpc.restart()
@@ -84,8 +86,8 @@ class SampledGathering(SampledTask):
 
     _haste = 1.0
 
-    def __init__(self, robot: RobotModel) -> None:
-        super().__init__(robot)
+    def __init__(self, robot: RobotModel, learner: Learner | None = None) -> None:
+        super().__init__(robot, learner)
         self._looked_at = -math.inf
         self._routed_at = -math.inf
         self._cut_off = NO_ROBOTS

@@ -41,6 +41,13 @@ def mass_factors(settings: Settings) -> Array:
     return sim.mass_factor * spread_about_one(settings, 4, sim.mass_spread)[0]
 
 
+def object_factors(settings: Settings, count: int) -> Array:
+    """[2, M]: each object's true mass and friction over the file's. They are log-uniform."""
+    if settings.sim.object_spread == 1:
+        return np.ones((2, count))
+    return settings.sim.object_spread ** np.random.default_rng([settings.seed, 13]).uniform(-1, 1, (2, count))
+
+
 def turn_gains(settings: Settings) -> Array:
     """[N], for robots without thrusters: each one's turn rate over the one that it is told."""
     return spread_about_one(settings, 9, settings.robots.torque_spread)[0]

@@ -9,12 +9,13 @@ import numpy as np
 from swarm_core._physics.contacts.solids import solids_of
 from swarm_core._physics.contacts.solver import LEAST_SUBSTEPS, Room
 from swarm_core._physics.dynamics.base import Batched, Dynamics
-from swarm_core._physics.flaws import OF_THE_FLOOR, check_flaws, mass_factors, slope_pull
+from swarm_core._physics.flaws import OF_THE_FLOOR, check_flaws, mass_factors, object_factors, slope_pull
 from swarm_core._physics.state import State
 from swarm_core.plugins import blaming, class_at, is_ours
 from swarm_core.robots import drag_response, robot_of
 from swarm_core.settings import Settings
 from swarm_core.world import start_poses, world_of
+from swarm_core.world._start import object_starts
 
 
 class Model:
@@ -64,8 +65,12 @@ class Model:
         body = self.robot.body
         state.robots[arena, :, :3] = start_poses(settings)
         state.robots[arena, :, 3:] = 0
-        for index, each in enumerate(self.world.objects):
-            state.objects[arena, index] = *each.pose, 0, 0, 0
+        if self.solids:
+            state.objects[arena] = np.reshape([(*pose, 0, 0, 0) for pose in object_starts(settings)], (-1, 6))
+            state.bodies[arena] = bodies = self.solids[1]
+            masses, frictions = object_factors(settings, len(bodies))
+            state.bodies["mass"][arena] *= masses
+            state.bodies["braking"][arena] *= frictions / masses
         state.masses[arena] = body.mass * mass_factors(settings)
         if dynamics.sets_velocity:  # so a robot that starts each step afresh stalls at its full force
             state.masses[arena] = body.max_force * sim.step / self.robot.top_speed

@@ -7,6 +7,7 @@ import numpy as np
 
 from swarm_core._physics.contacts.mobility import balanced
 from swarm_core._physics.contacts.neighbours import empty_listing
+from swarm_core._physics.contacts.solids import OBJECT
 from swarm_core._physics.dynamics.base import Batched, Dynamics
 from swarm_core.data import Array
 
@@ -40,6 +41,8 @@ class State:
     """[B, N, 6]: x, y, yaw and their rates, in the arena's frame."""
     objects: Array
     """[B, M, 6], likewise."""
+    bodies: Array
+    """[B, M] of ``OBJECT``: their true masses and friction."""
     masses: Array
     """[B, N], kg."""
     own: Array
@@ -64,6 +67,7 @@ class State:
         return cls(
             np.zeros((arenas, robots, 6)),
             np.zeros((arenas, objects, 6)),
+            np.zeros((arenas, objects), OBJECT),
             np.zeros((arenas, robots)),
             np.zeros((arenas, dynamics._rows, robots)),
             np.zeros(arenas, dynamics._record),

@@ -41,6 +41,7 @@ def step(model: Model, state: State, commands: Array) -> None:
             state.places,
             state.pairs,
             model.solids,
+            state.bodies,
             *model.room,
         )
         if not (pairs or touches):
@@ -81,6 +82,7 @@ def _collide(
     places: Array,
     pairs: Array,
     solids: Fields | None,
+    bodies: Array,
     *room: Array,
 ) -> tuple[int, int, int]:
     """Correct ``after``, which is ``before`` moved freely.
@@ -93,7 +95,8 @@ def _collide(
             slide(before[k], after[k], masses[k], arenas[k])
         listing = order[k], places[k], pairs[k]
         own = _row(mobilities, k)
-        needs = resolve(before[k], after[k], objects[k], masses[k, 0], own, arenas[k], listing, room, solids)
+        shapes = _with_bodies(solids, bodies[k])
+        needs = resolve(before[k], after[k], objects[k], masses[k, 0], own, arenas[k], listing, room, shapes)
         if needs[0] or needs[1]:
             return k, needs[0], needs[1]
         streams[k, 1] += np.uint64(1)
@@ -105,3 +108,10 @@ def _row(table: Array | None, k: int) -> Array | None:
     if table is None:
         return None
     return table[k]
+
+
+@compiled(allocates=False)
+def _with_bodies(solids: Fields | None, bodies: Array) -> Fields | None:
+    if solids is None:
+        return None
+    return solids[0], bodies, solids[2], solids[3]

@@ -112,7 +112,7 @@ class RobotModel(Plugin):
 
     @property
     def _lag(self) -> float:
-        """By which it may follow a new command late, s. What would then look quite different proves nothing."""
+        """By which it may follow a new command late, s. What would then look different proves nothing."""
         return _MOTOR_LAG * self.inertial
 
     @property

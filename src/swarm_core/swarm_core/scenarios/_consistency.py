@@ -5,7 +5,9 @@ from itertools import combinations
 
 import shapely
 
+from swarm_core.settings._roles import FOR_AN_OBJECT
 from swarm_core.errors import BadInput
+from swarm_core.plugins import is_foreign
 from swarm_core.settings import Settings
 from swarm_core.tasks._choice import task_at
 from swarm_core.world import World, world_of
@@ -20,13 +22,15 @@ def check_goal(goal: tuple[float, ...], settings: Settings, push: bool | None = 
 
     ``push`` says whether it is for the object. Unset, ``task.kind`` says so.
     """
-    task_at(settings, goal, settings.task.kind == "push" if push is None else push)
+    if push is None and is_foreign(settings, "task"):  # it is not to be loaded
+        push = False
+    task_at(settings, goal, push)
 
 
 def check_world(world: World, settings: Settings) -> None:
     robots = settings.robots
-    if settings.task.kind == "push" and not world.object:
-        raise BadInput("task.kind=push has nothing to push: arena.world must name a world with an object")
+    if (kind := settings.task.kind) in (*FOR_AN_OBJECT, "arrange") and not world.object:
+        raise BadInput(f"task.kind={kind} has nothing to push: arena.world must name a world with an object")
     if settings.task.object:
         world.index_of(settings.task.object)
     if settings.arena.world:

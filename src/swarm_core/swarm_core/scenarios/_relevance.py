@@ -85,6 +85,7 @@ def _of_the_robot(settings: Settings, use: Use) -> list[_Rule]:
         only("sim.message_loss", "kilobot"),
         ("sim.compass_noise", sensing == "compass", "robots.sensing=compass"),
         ("sim.light_noise", sensing == "light", "robots.sensing=light"),
+        ("sim.object_starts sim.object_spread", bool(world_of(settings).objects), "a world with objects"),
         ("sim.downhill", bool(settings.sim.tilt), "a floor with sim.tilt"),
     ]
 
@@ -93,8 +94,14 @@ def _of_the_law(settings: Settings, use: Use) -> list[_Rule]:
     law = settings.controller.law
     model = settings.model
     world = world_of(settings)
-    moves = not (use == "run" and settings.task.kind == "push")
-    pushes = bool(world.object) and (use != "run" or not moves)
+    kind = settings.task.kind
+
+    def may_be(*kinds: str) -> bool:
+        return use != "run" or kind in kinds
+
+    moves = may_be("move", "follow")
+    pushes = bool(world.object) and may_be("push", "place", "arrange")
+    turns = pushes and (may_be("place", "arrange") or any(settings.goal[2:]))
     riccati = law in ("sdre", "lqr") and model in ("hovercraft", "omni", "lagrangian")
     turning = riccati and model != "omni"
     wheels = law == "sdre" and model == "differential"
@@ -105,15 +112,20 @@ def _of_the_law(settings: Settings, use: Use) -> list[_Rule]:
     has_yaw = law != "ensemble" and model in ("hovercraft", "differential", "printed", "lagrangian")
     return [
         (
-            f"task.position_tolerance task.packing task.visible {_GATHERING} controller.kp controller.kd "
+            f"task.packing task.visible {_GATHERING} controller.kp controller.kd "
             "controller.spin controller.ensemble_gain",
             moves,
             "task.kind=move",
         ),
-        ("task.path", settings.task.kind == "follow", "task.kind=follow"),
-        ("task.speed", use != "run" or settings.task.kind == "follow", "following a path"),
+        ("task.position_tolerance", moves or may_be("shape"), "task.kind=move"),
+        ("task.path", kind == "follow", "task.kind=follow"),
+        ("task.speed", may_be("follow"), "following a path"),
+        ("task.poses", kind == "arrange", "task.kind=arrange"),
+        ("task.covariance", kind == "shape", "task.kind=shape"),
+        ("task.covariance_tolerance", may_be("shape"), "shaping the swarm"),
+        ("task.object_yaw_tolerance", turns, "an object's goal that has a yaw"),
         ("task.object task.object_tolerance", pushes, "a push, in a world with an object"),
-        ("task.yaw_tolerance", pushes or has_yaw, "robots and laws that steer the yaw"),
+        ("task.yaw_tolerance", (turns and may_be("push")) or (moves and has_yaw), "robots and laws that steer the yaw"),
         (
             "task.visible task.patience",
             use != "run",

@@ -36,6 +36,9 @@ _TASKS = {
     "move": "swarm_core.tasks._move:Move",
     "push": "swarm_core.tasks._push:Push",
     "follow": "swarm_core.tasks._follow:Follow",
+    "place": "swarm_core.tasks._push:Place",
+    "arrange": "swarm_core.tasks._arrange:Arrange",
+    "shape": "swarm_core.tasks._shape:Shape",
 }
 _SOURCES = {
     "sim": "swarm_tracker.sources:DetectionsSource",
@@ -72,5 +75,8 @@ ROLES = {
         Role("driver", "driver.kind", "swarm_drivers.driver:Driver", _DRIVERS),
     )
 }
+FOR_AN_OBJECT = "push", "place"
+"""The tasks of ours whose goal is that of one object."""
+
 IMPLIED_MODELS = {"pd": "omni", "ohc": "kilobot", "lamps": "kilobot", "twist": "differential"}
 """What ``robots.model=auto`` means beside a law or a driver of ours. Every node must know, unloaded."""

@@ -114,8 +114,9 @@ class Arena:
 class Task:
     kind: str = plugin(
         "task",
-        "`move` brings the packed swarm's mean to `goal`, and `push` an object. `follow` carries the mean "
-        "along `task.path`.",
+        "`move` brings the packed swarm's mean to `goal`, and `push` an object; `place` also turns that to the "
+        "goal's yaw. `follow` carries the mean along `task.path`. `arrange` pushes the objects to `task.poses`, "
+        "and `shape` gives the swarm `task.covariance` at `goal`.",
     )
     object_tolerance: float = number(
         0.1, "m", 1e-3, 100, "Largest error of a pushed object's position.", True
@@ -141,6 +142,14 @@ class Task:
     path: Floats = plain((), "[x, y, x, y, ...]: the points that `follow` passes through.", unit="m")
     speed: float = number(
         0.0, "m/s", 0, 100, "Of `follow`, unless it is given one. 0 means one that suits the robots.", True
+    )
+    object_yaw_tolerance: float = number(0.2, "rad", 1e-3, 4, "Largest error of an object's yaw.", True)
+    poses: Floats = plain(
+        (), "[x, y, yaw, x, y, yaw, ...]: where `arrange` brings each object, in the world's order.", unit="m, m, rad"
+    )
+    covariance: Floats = plain((), "[xx, xy, yy] that `shape` gives the swarm.", unit="m²", lengths=(3,))
+    covariance_tolerance: float = number(
+        0.25, "", 0.01, 10, "Largest error of that covariance, over its own size; both are Frobenius norms.", True
     )
 
 
@@ -217,6 +226,12 @@ class Sim:
         0,
         0.9,
         "Both wheels of each differential drive run at the same 1 ± this times their command.",
+    )
+    object_starts: str = choice(
+        "file random", "Objects start at the world file's poses, or at any in the middle half of the arena."
+    )
+    object_spread: float = number(
+        1.0, "", 1, 10, "Each object's true mass and friction are between 1 / this and this times the file's."
     )
 
 

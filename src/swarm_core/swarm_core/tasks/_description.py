@@ -1,7 +1,6 @@
 """A task as JSON: for an order over ROS, and for those who watch or replay it. No code is ever named."""
 
 import json
-import math
 from typing import Any
 
 import numpy as np
@@ -9,20 +8,28 @@ import numpy as np
 from swarm_core.data import Array
 from swarm_core.errors import BadInput, PluginFailure, brief
 from swarm_core.plugins import blaming, load_reference, place_of
-from swarm_core.settings import ROLES, Settings, parse_number
+from swarm_core.settings import ROLES, Settings
+from swarm_core.tasks._arrange import pose_of
 from swarm_core.tasks._choice import checked
 from swarm_core.tasks._task import Task
 
 LONGEST = 500_000
 """Characters of a description."""
 _MOST_POINTS = 5000  # of all outlines together
-_ATTRIBUTES = {"move": {"goal"}, "push": {"goal", "object_name"}, "follow": {"points", "speed"}}
+_ATTRIBUTES = {
+    "move": {"goal"},
+    "follow": {"points", "speed"},
+    "push": {"goal", "object_name"},
+    "place": {"goal", "object_name"},
+    "arrange": {"poses"},
+    "shape": {"goal", "covariance"},
+}
 
 
 def make_task(settings: Settings, kind: str, **attributes: Any) -> Task:
     """One of ours, from what a user or the network gave. Raises ``BadInput`` if it is impossible."""
     if "goal" in attributes:
-        attributes["goal"] = _pose(attributes["goal"])
+        attributes["goal"] = pose_of(attributes["goal"])
     return checked(load_reference(ROLES["task"].ours[kind]).create(settings, **attributes))
 
 
@@ -95,11 +102,3 @@ def _parsed(description: str) -> dict[str, Any]:
     if not isinstance(document, dict):
         raise BadInput(f"a task's description must be a JSON object of at most {LONGEST:,} characters")
     return document
-
-
-def _pose(given: Any) -> tuple[float, float, float]:
-    """A yaw of None is free."""
-    if not (isinstance(given, list | tuple) and len(given) == 3):
-        raise BadInput(f"a goal must be x, y and yaw, not {brief(given)}")
-    x, y, yaw = given
-    return parse_number("x", x), parse_number("y", y), math.nan if yaw is None else parse_number("yaw", yaw)

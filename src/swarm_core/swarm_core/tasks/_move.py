@@ -13,6 +13,7 @@ import numpy as np
 
 from swarm_core.compilation import compiled
 from swarm_core.data import Array, Pose, wrap
+from swarm_core.tasks._arrange import written
 from swarm_core.tasks._task import Objective, Scene, Scenes, Task, cost_of_robots
 from swarm_core.world import World, check_place, moments, sample, swarm_radius, variance_limit
 from swarm_core.world._geodesics import geodesics_of, landmark_at, way
@@ -110,7 +111,7 @@ class Move(Task):
         return _no_room(self.goal[:2], scene.moments.size, self.settings.task.position_tolerance, self.world)
 
     def _description(self) -> dict[str, Any]:
-        return {"goal": [None if math.isnan(value) else value for value in self.goal]}
+        return {"goal": written(self.goal)}
 
 
 @lru_cache(maxsize=8)

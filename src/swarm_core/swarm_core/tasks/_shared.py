@@ -16,7 +16,8 @@ from swarm_core.tasks._description import (
 from swarm_core.tasks._follow import MOST_POINTS
 from swarm_core.tasks._label import Label
 from swarm_core.tasks._move import Move, spread_objective, way_to_room
-from swarm_core.tasks._push import Push, push_fields, push_objective
+from swarm_core.tasks._push import Push
+from swarm_core.tasks._pushing_cost import push_fields, push_objective
 from swarm_core.tasks._task import wrapped_poses
 from swarm_core.tasks._verdict import Hold, Verdict, Verdicts, shortfall
 

@@ -50,6 +50,8 @@ class Objective(NamedTuple):
     """From [K, n] places as x + iy, the [n] numbers of robots, and [K, M, 3] poses, to [K]."""
     scale: float = math.nan
     """By how much it changes over a swarm's radius. If that is not known, the planner tries it out."""
+    precise: bool = False
+    """Whether it needs a finer model and a longer search than bringing something near a place does."""
 
 
 class Task(Plugin):
@@ -167,6 +169,14 @@ class Task(Plugin):
     def error_in(self, scene: Scene) -> float:
         """How far from done it is. Gymnasium's reward is minus this."""
         return float(self._checked_cost(scene.robots[None], scene.objects[None].copy())[0])
+
+    def figures_in(self, scene: Scene) -> dict[str, float]:
+        """Its own errors, for a run's summary."""
+        return {} if self.mean_goal else {"cost": self.error_in(scene)}
+
+    def unplaced_in(self, scene: Scene) -> list[int]:
+        """The objects that have yet to be moved. If none of them can be, the task is given up."""
+        return []
 
     def way_to_go(self, scene: Scene) -> float:
         """Along the floor to ``goal``, from what that is for, m; NaN if that is not known."""

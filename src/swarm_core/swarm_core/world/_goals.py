@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from swarm_core.settings._roles import FOR_AN_OBJECT
 from swarm_core.data import Pose
 from swarm_core.errors import BadInput
 from swarm_core.settings import Settings
@@ -22,7 +23,10 @@ def swarm_radius(count: int, radius: float) -> float:
 
 
 def drawn_goal(settings: Settings) -> Pose:
-    """Uniform in the middle 30 % of each side, where there is room. For an object: anywhere far from it."""
+    """Uniform in the middle 30 % of each side, where there is room.
+
+    For an object to push it is anywhere far from that, and for one to place, in the middle half.
+    """
     world = world_of(settings)
     width, height = world.size
     x, y, turn = np.random.default_rng([settings.seed, 0]).random((1 if world.plain else _DRAWS, 3)).T
@@ -32,10 +36,12 @@ def drawn_goal(settings: Settings) -> Pose:
         anywhere = world.low + width * x + 1j * height * y
         area = world.reachable
         room = swarm_radius(settings.robots.count, world.radius)
-        if settings.task.kind == "push":
+        if settings.task.kind in FOR_AN_OBJECT:
             pushed = world.objects[world.index_of(settings.task.object)]
             way = np.abs(anywhere - complex(*pushed.pose[:2]))
             places = anywhere[np.argsort(way < _LEAST_WAY * world.side, kind="stable")]
+            if settings.task.kind == "place":
+                places = np.concatenate([(anywhere + world.centre) / 2, anywhere])
             area = _open_to_object(pushed, world)
             room = pushed.reach + 6 * world.radius
         else:

@@ -23,6 +23,8 @@ MOST_OBSTACLES = 4000
 OPTIONAL_KEYS = ("format_version", "obstacles", "object", "objects")
 _MOST_OBJECT_CORNERS = 200
 _LONGEST_NAME = 40
+_ALIKE = 0.02  # of an object's reach, within which two outlines look the same
+_MOST_FOLDS = 24
 _UNNAMED = "object"
 _FURTHEST = 10_000.0  # m from the origin
 _SAGITTA = 2e-4  # m by which the polygon that stands for a circle lies within it
@@ -109,6 +111,24 @@ class WorldObject:
     def friction_arm(self) -> float:
         """The torque that the floor's friction can give, over its force."""
         return float(np.hypot(*self.area_samples.T).mean())
+
+    @cached_property
+    def symmetry(self) -> float:
+        """The least turn about its centre of mass after which its outline looks the same, rad; 0 if any will do."""
+        rim = self.polygon.exterior
+
+        def repeats(angle: float) -> bool:
+            turned = shapely.LinearRing(self.corners_at((0.0, 0.0, angle)))
+            return bool(shapely.hausdorff_distance(rim, turned, densify=0.25) < _ALIKE * self.reach)
+
+        if repeats(0.3) and repeats(1.0):
+            return 0.0
+        return next(math.tau / folds for folds in range(_MOST_FOLDS, 0, -1) if repeats(math.tau / folds))
+
+    def outline_at(self, pose: Pose) -> Array:
+        """[K + 1, 2]: its corners, closed."""
+        corners = self.corners_at(pose)
+        return np.vstack([corners, corners[:1]])
 
     def corners_at(self, pose: Pose) -> Array:
         """[K, 2] in the arena's frame."""

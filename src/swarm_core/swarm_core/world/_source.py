@@ -7,6 +7,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from swarm_core.settings._roles import FOR_AN_OBJECT
 from swarm_core.errors import BadInput, brief
 from swarm_core.files import config_folder, parse_yaml, read_text
 from swarm_core.files._notices import notify
@@ -29,7 +30,7 @@ def world_text(settings: Settings) -> str:
     if name.startswith("{") and ":" in name and not os.path.isfile(name):
         return name if _is_loaded(name) else _loaded(name, "arena.world", b"", use)
     if name == "random":
-        return random_room(settings.seed, settings.task.kind == "push").text()
+        return random_room(settings.seed, settings.task.kind in FOR_AN_OBJECT).text()
     path = _path_of(name)
     text = read_text(path)
     image = _image_of(_parsed(text, str(path)), str(path))

@@ -6,12 +6,13 @@ from collections.abc import Callable
 import numpy as np
 import shapely
 
-from swarm_core.data import Array
+from swarm_core.data import Array, Pose
 from swarm_core.errors import BadInput
 from swarm_core.robots import robot_of
 from swarm_core.settings import Settings
 from swarm_core.world._world import World, world_of
 
+_DRAWS = 1000
 _FEW = 300  # robots, of which all pairs are simply tried
 
 
@@ -23,7 +24,7 @@ def start_poses(settings: Settings) -> Array:
     world = world_of(settings)
     size = np.array(world.size)
     if not world.plain:
-        positions = _in_world(count, world, settings.sim.start, rng)
+        positions = _in_world(count, world, object_starts(settings), settings.sim.start, rng)
     elif settings.sim.start:
         positions = _block(count, radius, size, np.array(settings.sim.start))
     elif count * math.pi * radius**2 < 0.3 * np.prod(size - 2 * radius):
@@ -39,12 +40,32 @@ def start_poses(settings: Settings) -> Array:
     return np.column_stack([positions, yaw])
 
 
-def _in_world(count: int, world: World, centre: tuple[float, ...], rng: np.random.Generator) -> Array:
+def object_starts(settings: Settings) -> list[Pose]:
+    """Of the world's objects. Those that are drawn leave room for a robot between them, and at walls."""
+    world = world_of(settings)
+    if settings.sim.object_starts == "file":
+        return [body.pose for body in world.objects]
+    rng = np.random.default_rng([settings.seed, 12])
+    free = world.reachable
+    poses: list[Pose] = []
+    for body in world.objects:
+        for x, y, turn in rng.uniform(-0.25, 0.25, (_DRAWS, 3)).tolist():
+            pose = world.centre.real + x * world.size[0], world.centre.imag + y * world.size[1], 2 * math.tau * turn
+            if free.contains(hull := shapely.Polygon(body.corners_at(pose))):
+                break
+        else:
+            raise BadInput(f"sim.object_starts=random finds no room for {body.name} in the middle of arena.world")
+        free = free.difference(hull.buffer(2 * world.radius))
+        poses.append(pose)
+    return poses
+
+
+def _in_world(count: int, world: World, poses: list[Pose], centre: tuple[float, ...], rng: np.random.Generator) -> Array:
     """Uniform over the floor that robots can reach, or on the free places of a grid nearest to ``centre``."""
     radius = world.radius
     free = world.reachable
-    for body in world.objects:
-        free = free.difference(shapely.Polygon(body.corners_at(body.pose)).buffer(1.01 * radius))
+    for body, pose in zip(world.objects, poses, strict=True):
+        free = free.difference(shapely.Polygon(body.corners_at(pose)).buffer(1.01 * radius))
     low, high = np.reshape(world.floor.bounds, (2, 2))
 
     def on_floor(points: Array) -> Array:

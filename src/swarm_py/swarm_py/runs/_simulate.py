@@ -11,7 +11,7 @@ from swarm_controller.sdre import Sdre
 from swarm_core.data import IN_PART, NOT_REACHED, REACHED, wrap
 from swarm_core.errors import PluginFailure
 from swarm_core.settings import Settings
-from swarm_core.tasks._shared import Label, goal_of, outlines_of, shortfall
+from swarm_core.tasks._shared import Label, goal_of, is_describable, outlines_of, shortfall
 from swarm_core.world import optimal_variance, variance_limit
 from swarm_py.runs._folder import RunWriter
 from swarm_py.runs._goals import Goals
@@ -144,16 +144,16 @@ def summarise(loop: Loop) -> dict[str, Any]:
     concessions = [] if loop.reached else controller.concessions
     more: dict[str, Any] = {}
     if task.goal_object is not None:
-        yaw_error = yaw_error if goal[2] else math.nan
-        more = {"object": pose, "object_error": position_error}
+        more = {"object": pose}
     if task.course:
         position_error = abs(truth.position - task.course.places[-1])
         more = {"path_error": loop.verdict.path_error}
     reason = controller.reason
     try:
-        if not (controller.failure or task.mean_goal or more):
+        if not task.mean_goal:
             position_error = yaw_error = math.nan
-            more = {"cost": task.error_in(loop.scene)}
+        if is_describable(task) or not controller.failure:
+            more |= task.figures_in(loop.scene)
         if loop.outcome != NOT_REACHED:
             reason = "" if loop.reached else _in_part(loop)
         elif controller.mode != "stopped" and not controller.failure:
@@ -181,6 +181,7 @@ def summarise(loop: Loop) -> dict[str, Any]:
         "max_overlap": loop.max_overlap,
         "riccati_failures": sdre.failures if isinstance(sdre, Sdre) else 0,
         **more,
+        **({"estimates": controller.estimates} if controller.estimates else {}),
         **({"given_up": "; ".join(concessions)} if concessions else {}),
         **({"error": controller.failure} if controller.failure else {}),
     }

@@ -21,7 +21,7 @@ MODE_COLOURS = {
     "release": "#fdf3c9",
     "align": "#e2d9f3",
     "move": "#cfe3f7",
-    "follow": "#c4dcf5",
+    "follow": "#dfeef0",
     "face": "#d2f0ee",
     "push": "#f1e8dc",
     "plan": "#dcdcf7",
