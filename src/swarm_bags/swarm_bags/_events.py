@@ -12,7 +12,7 @@ from swarm_core.data import Array, Command, Detections, Kind, Pose, seconds
 from swarm_core.errors import BadInput, PluginFailure, one_line
 from swarm_core.plugins import is_ours, plugin_class
 from swarm_core.settings import Settings
-from swarm_core.tasks._shared import Label, outlines_in
+from swarm_core.tasks._shared import Label, estimates_in, outlines_in
 from swarm_core.world import TF_MESSAGE, FrameTree, is_pushing, planar_pose, world_of
 from swarm_core.world._shared import object_topics
 from swarm_tracker.sources import Reader, UnknownFrame, same_clock
@@ -37,7 +37,7 @@ class RecordedStatus(NamedTuple):
 
 
 def timeline(bag: Bag, settings: Settings) -> Iterator[tuple[float, str, Any]]:
-    """The recorded time, s, then "detections", "objects", "task", "description", "status" or "broadcast", and
+    """The recorded time, s, then "detections", "objects", "task", "description", "estimates", "status" or "broadcast", and
     the value.
 
     Objects are a stamp, and poses by index. They and detections are stamped on the clock of the recording. A
@@ -61,10 +61,11 @@ def timeline(bag: Bag, settings: Settings) -> Iterator[tuple[float, str, Any]]:
     }
     tasks = _Tasks(settings, _named(bag, "task", _STRING))
     descriptions = _named(bag, "task_description", _STRING)
+    estimates = _named(bag, "estimates", _STRING)
     used = 0
     problem = ""
     for number, (topic, time, serialized) in enumerate(
-        bag.messages({*poses, *others, *tf, *objects, *tasks.topics, *descriptions})
+        bag.messages({*poses, *others, *tf, *objects, *tasks.topics, *descriptions, *estimates})
     ):
         try:
             if topic in tf:
@@ -79,6 +80,8 @@ def timeline(bag: Bag, settings: Settings) -> Iterator[tuple[float, str, Any]]:
             elif topic in descriptions:
                 outlines_in(text := str(getattr(bag.decode(topic, serialized), "data", "")))  # to check it
                 yield time, "description", text
+            elif topic in estimates:
+                yield time, "estimates", estimates_in(str(getattr(bag.decode(topic, serialized), "data", "")))
             elif topic in objects:
                 stamp, pose = _object_in(bag.decode(topic, serialized), time, settings, sources)
                 yield time, "objects", (stamp, {objects[topic]: pose})

@@ -17,7 +17,7 @@ from swarm_msgs import msg
 from swarm_controller.control import Order, Outcome, Receipt
 from swarm_core.data import STOP, ObjectTrack
 from swarm_core.errors import BadInput, one_line
-from swarm_core.ros._shared import LATCHED, ObjectPoses
+from swarm_core.ros._shared import LATCHED, Estimates, ObjectPoses
 from swarm_core.ros.cdr import unpack_tracks
 from swarm_core.ros.confirmation import Confirmation
 from swarm_core.ros.helper import helper_node
@@ -81,6 +81,10 @@ class ConnectedLink:
             return Status(steering.controller.mode, steering.controller.reason)
         return self._status
 
+    @property
+    def estimates(self) -> dict[str, float]:
+        return steering.controller.estimates if (steering := self._steering) else dict(self._estimates.values)
+
     def now(self) -> float:
         return time.monotonic()
 
@@ -142,6 +146,7 @@ class ConnectedLink:
         self._push_orders = {"": node.create_publisher(msg.Order, "push_order", NEWEST)}
         self._task_orders = node.create_publisher(msg.TaskOrder, "task_order", NEWEST)
         self._objects = ObjectPoses(node)
+        self._estimates = Estimates(node)
         self._resume = node.create_client(Trigger, "resume")
         self._confirmation = Confirmation(node)
         node.create_subscription(String, "swarm_settings", self._on_settings, LATCHED)

@@ -30,6 +30,9 @@ class Link(Protocol):
     def status(self) -> Status: ...
 
     @property
+    def estimates(self) -> dict[str, float]: ...
+
+    @property
     def receipt(self) -> Receipt | None:
         """For the last order, once the controller has answered."""
 

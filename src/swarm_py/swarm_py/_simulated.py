@@ -31,6 +31,10 @@ class SimulatedLink:
     def status(self) -> Status:
         return Status(self.loop.controller.mode, self.loop.controller.reason)
 
+    @property
+    def estimates(self) -> dict[str, float]:
+        return self.loop.controller.estimates
+
     def now(self) -> float:
         return self.loop.time
 

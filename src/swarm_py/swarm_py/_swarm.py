@@ -5,11 +5,13 @@ import itertools
 import logging
 import re
 import uuid
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
+
+from numpy.typing import ArrayLike
 
 from swarm_controller.control import NO_POSES_YET, Order, Outcome
 from swarm_controller.control._shared import ANOTHER_SCRIPT
@@ -19,7 +21,7 @@ from swarm_core.errors import BadInput, brief
 from swarm_core.scenarios import load_settings
 from swarm_core.settings import Settings, parse_number
 from swarm_core.tasks import Scene, Task
-from swarm_core.tasks._shared import bound, make_task, shortfall, task_at
+from swarm_core.tasks._shared import bound, make_task, shortfall
 from swarm_core.world import State
 from swarm_py._link import Link, Status
 from swarm_py._simulated import SimulatedLink
@@ -125,6 +127,11 @@ class Swarm:
     def settings(self) -> Settings:
         return self._link.settings
 
+    @property
+    def estimates(self) -> dict[str, float]:
+        """What the planner has learnt so far, such as ``"bar.mass"``, in SI units."""
+        return self._link.estimates
+
     def move_to(self, x: float, y: float, yaw: float | None = 0.0, timeout: float | None = None) -> Result:
         """Gather the swarm, bring its mean to a pose, m and rad, and wait until it is there.
 
@@ -153,14 +160,35 @@ class Swarm:
             timeout,
         )
 
-    def push_to(self, x: float, y: float, timeout: float | None = None, *, object: str = "") -> Result:
+    def push_to(
+        self, x: float, y: float, timeout: float | None = None, *, yaw: float | None = None, object: str = ""
+    ) -> Result:
         """Push an object to a place, m, and wait until it lies there. Otherwise as ``move_to``.
 
+        With a ``yaw``, rad, it is also turned to that, or to one at which it looks the same.
         ``object`` is its name. It may be left out if the world has only one, or ``task.object`` names one.
 
         Raises ``BadInput`` if there is no such object, or it cannot get there, or these robots cannot push.
         """
-        return self._reach(lambda: task_at(self.settings, _pose(x, y, 0.0), True, object), timeout)
+        kind, goal = ("push", (x, y, 0.0)) if yaw is None else ("place", (x, y, yaw))
+        return self._reach(lambda: make_task(self.settings, kind, goal=goal, object_name=object), timeout)
+
+    def arrange(self, poses: Mapping[str, Sequence[float | None]], timeout: float | None = None) -> Result:
+        """Push several objects to their ``poses``, by name, in an order of the planner's choosing.
+
+        Each is (x, y, yaw), or (x, y) if its yaw is free. Otherwise as ``push_to``.
+        """
+        return self._reach(lambda: make_task(self.settings, "arrange", poses=poses or {}), timeout)
+
+    def shape(self, x: float, y: float, covariance: ArrayLike, timeout: float | None = None) -> Result:
+        """Give the swarm this mean, m, and this [2, 2] ``covariance``, m^2. Otherwise as ``move_to``.
+
+        Raises ``BadInput`` if that is tighter than the robots can pack, or wider than the room.
+        """
+        given = () if covariance is None else covariance
+        return self._reach(
+            lambda: make_task(self.settings, "shape", goal=(x, y, 0.0), covariance=given), timeout
+        )
 
     def do(self, task: Task | type[Task] | str, timeout: float | None = None) -> Result:
         """Carry out any task: a ``Task``, its class, or a reference such as ``mine.py:Split``.
@@ -310,10 +338,6 @@ class Swarm:
         except BaseException:
             self._let_go()
             raise
-
-
-def _pose(x: float, y: float, yaw: float) -> tuple[float, ...]:
-    return parse_number("x", x), parse_number("y", y), parse_number("yaw", yaw)
 
 
 def _points_of(path: Any, frame: str) -> Any:

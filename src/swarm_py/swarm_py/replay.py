@@ -69,6 +69,7 @@ class _Replay:
         self._goals.begin(0.0, self._goal, self._label)
         self._goals.outline(outlines_of(self._controller.task))
         self._description = self._described = ""  # the last one, and that of the present goal
+        self._estimates: dict[str, float] = {}
         self._coming = setting_changes(bag)
         self._next_change = next(self._coming, None)
         self._changes: deque[dict[str, Any]] = deque(maxlen=MOST_ENTRIES)
@@ -105,6 +106,8 @@ class _Replay:
                     self._controller.objects[index].observe(value[0], pose)
             elif kind == "task" and self._follows_goals:
                 self._label = value
+            elif kind == "estimates":
+                self._estimates = value
             elif kind == "description":
                 self._description = value
             elif kind == "status" and self._follows_goals:
@@ -151,7 +154,7 @@ class _Replay:
                 self._controller.set_task(task_from(description, settings))
             elif label.subject == "task" and not self._recorded:
                 self._controller.set_task(task_at(settings, goal) if goal else first_task(settings))
-            elif goal and label.subject != "task" and math.isfinite(goal[2]):
+            elif goal and label.subject != "task" and math.isfinite(goal[2]) and label.name != "place":
                 self._controller.set_task(task_at(settings, goal, bool(label.object), label.object))
 
     def _change(self, time: float, key: str, old: Any, new: Any) -> None:
@@ -241,6 +244,11 @@ class _Replay:
             "variance": row["variance"],
             "effort": self._recorded.effort if self._recorded else row["effort"],
             **self._goals.summary(),
+            **(
+                {"estimates": learnt}
+                if (learnt := self._estimates if self._recorded else self._controller.estimates)
+                else {}
+            ),
             "changes": list(self._changes),
             "change_count": self._change_count,
             **({"error": failure} if (failure := self._controller.failure) and not self._recorded else {}),

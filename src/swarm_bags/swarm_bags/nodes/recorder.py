@@ -23,7 +23,16 @@ _CHECKPOINT = 0.5  # s
 _EAGER_SCAN = 0.1  # s between looks for new topics, until the recording has begun
 _SCAN = 1.0  # s, from then on
 _MAX_TRACKS = 1000  # robots; beyond that, tracks would take most of the bag, and a replay makes them again
-_ALWAYS = ("status", "broadcast", "cmd_wrench", "goal_pose", "object_pose", "task", "task_description")
+_ALWAYS = (
+    "status",
+    "broadcast",
+    "cmd_wrench",
+    "goal_pose",
+    "object_pose",
+    "task",
+    "task_description",
+    "estimates",
+)
 _TF = ("/tf", "/tf_static")
 
 

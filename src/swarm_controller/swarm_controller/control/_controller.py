@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from concurrent.futures import Executor
 
 import numpy as np
 
@@ -27,7 +28,7 @@ from swarm_core.robots import robot_of
 from swarm_core.robots._shared import INTERFACES, objection
 from swarm_core.settings import Settings
 from swarm_core.tasks import Scene, Task
-from swarm_core.tasks._shared import Course, first_task, goal_of, task_at
+from swarm_core.tasks._shared import Course, first_task, goal_of, is_describable, task_at
 from swarm_core.world import Moments, State, moments_of, world_of
 
 _TELEOP_TIMEOUT = 0.6  # s; it bridges a keyboard's delay before a held key repeats
@@ -40,10 +41,12 @@ _NEAR = 3.0  # position tolerances from the goal within which a law is believed 
 class Controller(OldController):
     """Feed it tracks with ``observe`` and call ``step`` at the control rate. Times are in seconds.
 
-    ``recorded`` says that the poses come from a bag, and so cannot respond.
+    ``recorded`` says that the poses come from a bag, and so cannot respond. A ``worker`` prepares each
+    planned task beside the control steps, which makes a run depend on the computer's speed.
     """
 
-    def __init__(self, settings: Settings, recorded: bool = False) -> None:
+    def __init__(self, settings: Settings, recorded: bool = False, worker: Executor | None = None) -> None:
+        self._worker = worker
         self.settings = settings
         self._laws = LawStage(settings)
         self.robot = self.law.robot
@@ -114,6 +117,11 @@ class Controller(OldController):
     def estimates(self) -> dict[str, float]:
         """What the planner has learnt of the robots, the floor and the objects, in SI units."""
         return self._learner.estimates
+
+    @property
+    def abandoned(self) -> str:
+        """Why the task has been given up, if it has. The robots then rest until the next, or ``resume``."""
+        return self._supervisor.abandoned
 
     @property
     def stalled_for(self) -> float:
@@ -241,6 +249,8 @@ class Controller(OldController):
         self._authority.latch = ""
         self.failure = ""
         self._safety.resume()
+        if self.abandoned:
+            self._supervisor.assign(self.task)
 
     def observe(self, tracks: Tracks) -> None:
         estimator = self._estimator
@@ -305,6 +315,10 @@ class Controller(OldController):
             raise Refusal(str(error)) from None
         if override := authority.override(now, task is not None):
             return self._override(override)
+        if self.abandoned:
+            return self._override(
+                Override(Mode.IDLE, "; ".join(filter(None, (self.abandoned, self._learner.news))))
+            )
         try:
             return self._steer(state, elapsed)
         except (NoSolution, Refusal) as error:
@@ -331,7 +345,7 @@ class Controller(OldController):
         if self._proposal:
             report = self._plan[1].report if self._plan else feedback.report
             feedback = Feedback(report, self._proposal.followed, self.law.given_up, self._proposal.yaw)
-        self._planner = self._planner or self._laws.planner(self._learner)
+        self._planner = self._planner or self._laws.planner(self._learner, self._worker)
         self._planned_at = estimate.state.time
         self._reason = None
         decision = self._supervisor.decide(estimate, elapsed, feedback, self._safety.poses.sees_the_swarm)
@@ -342,7 +356,12 @@ class Controller(OldController):
     def _warnings(self) -> str:
         """While the law steers."""
         concessions = () if self.reached else self.concessions
-        warnings = self._safety.poses.warning, *concessions, self._supervisor.warning()
+        warnings = (
+            self._safety.poses.warning,
+            *concessions,
+            self._supervisor.warning(),
+            self._learner.news * (not self.reached),
+        )
         return f"{IN_PART}: " * self.in_part + "; ".join(filter(None, warnings))
 
     def _override(self, override: Override) -> Command:
@@ -371,8 +390,11 @@ def compile_controller(settings: Settings) -> None:
     ResponseMonitor(robot_of(settings)).compile(state.tracks)
     compile_laws(settings)
     Course(np.array([0, 1j]), 1.0, 1.0)  # it loads a library
-    if not world_of(settings).plain or settings.task.kind not in ("move", "follow"):
+    task = first_task(settings)
+    if not world_of(settings).plain or (task and not task.mean_goal):
         compile_task(settings)
+    if task and is_describable(task) and not task.mean_goal:
+        task.cost(np.zeros((1, 1, 2)), np.zeros((1, len(task.world.objects), 3)))
 
 
 def compile_task(settings: Settings) -> None:

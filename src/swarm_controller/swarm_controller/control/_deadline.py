@@ -19,6 +19,8 @@ class Deadline:
         settings = controller.settings
         if controller.latched:
             return controller.latch
+        if controller.abandoned and controller.mode == Mode.IDLE:
+            return controller.reason
         if controller.mode == Mode.STOPPED:
             self._stopped += steady - self._steady if steady > self._steady else 0.0
         elif controller.stalled_for < self._stalled:

@@ -1,5 +1,6 @@
 """The stage: run a law, ours or a user's, so that nothing it does can end the controller."""
 
+from concurrent.futures import Executor
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -49,10 +50,10 @@ class LawStage:
             self._fresh = True
             self.law._forget()
 
-    def planner(self, learner: Learner | None = None) -> Planner | Bypass:
+    def planner(self, learner: Learner | None = None, worker: Executor | None = None) -> Planner | Bypass:
         """A new one that suits the law."""
         law = self.law
-        return Bypass() if law._plans_itself else Planner(law.robot, type(law).gathering, learner)
+        return Bypass() if law._plans_itself else Planner(law.robot, type(law).gathering, learner, worker)
 
     def retune(self, settings: Settings) -> None:
         for law in (self.law, self._chosen):

@@ -3,21 +3,28 @@
 They share one goal, which ends by arrival, in whole or in part, by cancellation, a newer goal or a stall.
 """
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
-from swarm_msgs.action import FollowPath, MoveSwarm, PushObject
+from swarm_msgs.action import ArrangeObjects, FollowPath, MoveSwarm, PushObject, ShapeSwarm
 
 from swarm_controller.control import Controller
 from swarm_controller.control._deadline import Deadline
 from swarm_controller.nodes._goals import GoalInput
 from swarm_core.errors import BadInput
 from swarm_core.tasks import Task
-from swarm_core.tasks._shared import task_at
+from swarm_core.tasks._shared import make_task, task_at
 
-_NAMES = {MoveSwarm: "move_swarm", PushObject: "push_object", FollowPath: "follow_path"}
+_NAMES = {
+    MoveSwarm: "move_swarm",
+    PushObject: "push_object",
+    FollowPath: "follow_path",
+    ArrangeObjects: "arrange_objects",
+    ShapeSwarm: "shape_swarm",
+}
 
 
 class _Server(ActionServer):
@@ -32,6 +39,15 @@ class _Server(ActionServer):
     def notify_execute(self, goal_handle: Any, execute_callback: Any) -> None:
         if execute_callback:
             super().notify_execute(goal_handle, execute_callback)
+
+
+def _poses_of(request: Any) -> dict[str, tuple[float, ...]]:
+    columns = request.names, request.x, request.y, request.yaw
+    if {*map(len, columns)} != {len(set(request.names))}:
+        raise BadInput("names must differ, and x, y and yaw need one entry for each")
+    return {
+        name: (x, y) if math.isnan(yaw) else (x, y, yaw) for name, x, y, yaw in zip(*columns, strict=True)
+    }
 
 
 class Actions:
@@ -89,8 +105,13 @@ class Actions:
     def _task_of(self, kind: Any, request: Any) -> Task:
         if kind is FollowPath:
             return self._goals.path_of(request.path, request.speed)
+        settings = self._controller.settings
+        if kind is ArrangeObjects:
+            return make_task(settings, "arrange", poses=_poses_of(request))
         goal = request.x, request.y, getattr(request, "yaw", 0.0)
-        return task_at(self._controller.settings, goal, kind is PushObject)
+        if kind is ShapeSwarm:
+            return make_task(settings, "shape", goal=goal, covariance=request.covariance.reshape(2, 2))
+        return task_at(settings, goal, kind is PushObject)
 
     def _consider(self, kind: Any, name: str, request: Any) -> GoalResponse:
         try:

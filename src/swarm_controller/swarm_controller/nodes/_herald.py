@@ -1,4 +1,7 @@
-"""The topics ``task`` and ``task_description``, which say what the controller is working on."""
+"""The topics that say what the controller is working on, and what it has learnt."""
+
+import json
+import math
 
 from std_msgs.msg import String
 
@@ -8,17 +11,25 @@ from swarm_core.ros._shared import LATCHED
 from swarm_core.ros.node import SwarmNode
 from swarm_core.tasks._shared import Label, description_of
 
+_PERIOD = 1.0  # s between two estimates
+
 
 class Herald:
     def __init__(self, node: SwarmNode) -> None:
         self._publishers = [
             node.create_publisher(String, topic, LATCHED) for topic in ("task_description", "task")
         ]
+        self._estimates = node.create_publisher(String, "estimates", LATCHED)
+        self._learnt: dict[str, float] = {}
+        self._learnt_at = -math.inf
         self._task: object = self
         self._texts: tuple[str | None, ...] = None, None
 
-    def announce(self, controller: Controller) -> None:
+    def announce(self, controller: Controller, steady: float) -> None:
         """Whatever has changed."""
+        if steady - self._learnt_at >= _PERIOD and (learnt := controller.estimates) != self._learnt:
+            self._learnt, self._learnt_at = learnt, steady
+            self._estimates.publish(String(data=json.dumps(learnt)))
         if (task := controller.task) is self._task:
             return
         self._task = task

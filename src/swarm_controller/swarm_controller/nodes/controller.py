@@ -2,6 +2,7 @@
 
 import math
 import time
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from geometry_msgs.msg import Twist, WrenchStamped
@@ -42,7 +43,8 @@ class ControllerNode(SwarmNode):
         settings = self.settings
         with self.compiling():
             compile_controller(settings)
-        self._controller = Controller(settings, recorded="--from-player" in self.arguments)
+        self._worker = ThreadPoolExecutor(1, "planning")
+        self._controller = Controller(settings, "--from-player" in self.arguments, self._worker)
         self._pacer = Pacer(settings.controller.rate)
         self._claim = Claim(self.context.get_domain_id(), self.resolve_topic_name("broadcast"))
         self._wrench = WrenchStamped()
@@ -101,6 +103,7 @@ class ControllerNode(SwarmNode):
 
     def destroy_node(self) -> None:
         self._claim.close()
+        self._worker.shutdown(wait=False, cancel_futures=True)
         super().destroy_node()
 
     def figures(self) -> dict[str, Any]:
@@ -108,6 +111,7 @@ class ControllerNode(SwarmNode):
             "robots": self._controller.swarm.size,
             "rate": f"{self._timing[0]:.1f}",
             "missed_ticks": self._pacer.missed,
+            **self._controller.estimates,
         }
 
     def _step(self, steady: float) -> None:
@@ -136,7 +140,7 @@ class ControllerNode(SwarmNode):
         if news != self._told or steady - self._told_at >= _STATUS_PERIOD:
             self._told = news
             self._told_at = steady
-            self._herald.announce(controller)
+            self._herald.announce(controller, steady)
             self._statuses.publish(self._status())
             self._goals.update()
             self._action.update(steady)

@@ -13,12 +13,12 @@ from swarm_controller.planning._particles import FIRST_OBJECT, ParticleModel, Sa
 from swarm_core.data import Array
 from swarm_core.robots import RobotModel
 from swarm_core.world import State, world_of
-import os
-E=lambda k,d: float(os.environ.get(k,d))
 
 _PRIOR = 0.2, 0.05, 0.15, 0.5  # standard deviations, the last for those of the objects
-_WANDER = 0.03  # of those, in each window
+_WANDER = 0.02  # of those, in each window
 _LIMITS = (-1.5, 0.0, 0.0, -3.0), (1.0, 0.6, 1.5, 3.0)
+_NEWSWORTHY = math.log(1.5)
+_PARTICLES = 128  # the planner's are too coarse to tell who has touched an object
 _WINDOW = 1.5  # intervals, at the least
 _ERRORS = 0.15, 0.6  # of the model, as shares of the way of the robots' mean, and of an object's
 
@@ -49,8 +49,28 @@ class Learner:
         figures["contact_friction"] = grip
         factors = np.exp(self.parameters[FIRST_OBJECT:]).reshape(-1, 2).tolist()
         for body, (mass, friction) in zip(self._world.objects, factors, strict=True):
-            figures |= {f"{body.token}.mass": mass * body.mass, f"{body.token}.floor_friction": friction * body.floor_friction}
+            figures |= {
+                f"{body.token}.mass": mass * body.mass,
+                f"{body.token}.floor_friction": friction * body.floor_friction,
+            }
         return {name: float(f"{value:.3g}") for name, value in figures.items()}
+
+    @property
+    def news(self) -> str:
+        """Of the objects that are clearly not as the world file says. It has no figure that would flicker."""
+        deviations = np.sqrt(self._covariance.diagonal())
+        clear = np.abs(self.parameters) > _NEWSWORTHY + 2 * deviations
+        frictions = zip(
+            self._world.objects,
+            self.parameters[FIRST_OBJECT + 1 :: 2],
+            clear[FIRST_OBJECT + 1 :: 2],
+            strict=True,
+        )
+        return "; ".join(
+            f"{body.name} seems {'harder' if factor > 0 else 'easier'} to push than its floor_friction says"
+            for body, factor, is_clear in frictions
+            if is_clear
+        )
 
     def forget_window(self) -> None:
         self._start: tuple[float, Sample, complex, int] | None = None
@@ -60,15 +80,16 @@ class Learner:
         """From ``now`` on."""
         self._pushes = [*self._pushes[-20:], (now, push)]
 
-    def observe(self, model: ParticleModel, state: State, interval: float) -> None:
-        """``model`` has just sampled ``state``."""
+    def observe(self, model: ParticleModel, state: State, line: complex, interval: float) -> None:
+        """The robots face along ``line``."""
         if self._start and state.stamp - self._start[0] < _WINDOW * interval:
             return
-        if self._start and self._start[3] == state.count and (self._start[1].seen == model.measured.seen).all():
-            self._update(model, state)
-        self._start = state.stamp, model.measured, state.moments.position, state.count
+        sample = model.sampled(state, line, _PARTICLES)
+        if self._start and self._start[3] == state.count and (self._start[1].seen == sample.seen).all():
+            self._update(model, state, sample)
+        self._start = state.stamp, sample, state.moments.position, state.count
 
-    def _update(self, model: ParticleModel, state: State) -> None:
+    def _update(self, model: ParticleModel, state: State, sample: Sample) -> None:
         assert self._start
         began, start, mean, _ = self._start
         times = np.clip([*(time for time, _ in self._pushes), state.stamp], began, state.stamp)
@@ -83,17 +104,24 @@ class Learner:
             end = model.predicted(start, pushes, parameters)
             return motion(end.mean - start.mean, end)
 
-        seen = motion(state.moments.position - mean, model.measured)
+        seen = motion(state.moments.position - mean, sample)
         expected = prediction(self.parameters)
         steps = np.maximum(np.sqrt(self._covariance.diagonal()), 0.5 * self._prior)
-        slopes = np.array([prediction(self.parameters + step) - prediction(self.parameters - step) for step in np.diag(steps)]).T / (2 * steps)
+        slopes = np.array(
+            [
+                prediction(self.parameters + step) - prediction(self.parameters - step)
+                for step in np.diag(steps)
+            ]
+        ).T / (2 * steps)
         squares = np.maximum(seen**2, expected**2)
-        ways = np.sqrt(np.append([squares[:2].sum()] * 2, np.repeat(squares[2:].reshape(-1, 3).sum(axis=1), 3)))
+        ways = np.sqrt(
+            np.append([squares[:2].sum()] * 2, np.repeat(squares[2:].reshape(-1, 3).sum(axis=1), 3))
+        )
         shares = np.take(_ERRORS, (np.arange(len(seen)) >= 2).astype(int))
         noise = shares * ways + max(0.1 * self._world.radius, 2 * self._robot.settings.sensor.position_noise)
         covariance = self._covariance + np.diag((_WANDER * self._prior) ** 2)
         gain = np.linalg.solve(slopes @ covariance @ slopes.T + np.diag(noise**2), slopes @ covariance).T
-        self.parameters = (self.parameters + E("LEARN",1)*gain @ (seen - expected)).clip(*self._limits)
+        self.parameters = (self.parameters + gain @ (seen - expected)).clip(*self._limits)
         covariance -= gain @ slopes @ covariance
         shrink = np.minimum(1, self._prior / np.sqrt(covariance.diagonal()))
         self._covariance = covariance * shrink * shrink[:, None]

@@ -20,8 +20,8 @@ from swarm_core.robots import RobotModel, drag_response
 from swarm_core.tasks import Objective
 from swarm_core.world import State, World, swarm_radius, world_of
 
-import os
-_HORIZON = int(os.environ.get('HO',20))  # intervals
+_HORIZON = 20  # intervals
+_PUSHING_HORIZON = 2.8  # crossings of half the world
 _ACROSS = 5  # intervals that the swarm needs to cross half of the world
 _WALKERS_ACROSS = 7  # they go at top speed from the start, so each interval takes them further
 _LONGEST_CROSSING = 60  # robot radii; in a larger world the plan does not look that far
@@ -31,7 +31,6 @@ _EFFORT = 0.01  # of the cost's scale, that a full push costs
 _CHANGE = 0.002  # and that a change of push does
 _HOMING = 0.3  # share of the variations that end by bringing the mean to rest
 _PROBES = 16  # random displacements, by which a cost's scale is found
-_WEIGHTS = np.arange(1, _HORIZON + 1) / (_HORIZON * (_HORIZON + 1) / 2)  # late states count most
 
 
 class _Budget(NamedTuple):
@@ -44,9 +43,7 @@ class _Budget(NamedTuple):
 
 _QUICK = _Budget(particles=32, samples=50, lead=0.5)
 _FINE = _Budget(particles=64, samples=100, lead=2.5)
-import os
-E=lambda k,d: float(os.environ.get(k,d))
-_PRECISE = _Budget(particles=int(E('PA',64)), samples=int(E('SA',140)), lead=2.5)
+_PRECISE = _Budget(particles=64, samples=140, lead=2.5)
 
 
 class SamplingMpc:
@@ -57,9 +54,8 @@ class SamplingMpc:
         self._learner = learner or Learner(robot)
         self._strongest = strongest
         self._world = world = world_of(robot.settings)
-        self.interval = _crossing_time(robot, world, strongest) / (
-            _ACROSS if robot.inertial else _WALKERS_ACROSS
-        )
+        self._across = _ACROSS if robot.inertial else _WALKERS_ACROSS
+        self.interval = _crossing_time(robot, world, strongest) / self._across
         """s."""
         self._model = ParticleModel(robot, world, self.interval)
         self._rng = np.random.default_rng([robot.settings.seed, 8])
@@ -67,6 +63,7 @@ class SamplingMpc:
 
     def restart(self) -> None:
         self._learner.forget_window()
+        self._horizon = _HORIZON
         self._plan = np.zeros(_HORIZON, complex)
         self._playing = 0j
         self._line = 1 + 0j
@@ -75,7 +72,7 @@ class SamplingMpc:
         self._budget: _Budget | None = None
         self.shaped = True
         """Whether the cost was made for a quick search. One of unknown scale is taken not to be."""
-        self._weights = _WEIGHTS
+        self.precise = False
         self.deferred = 0
         """The intervals whose cost does not count."""
         self.perturbed = 0
@@ -94,14 +91,12 @@ class SamplingMpc:
 
     def defer(self) -> None:
         """For one horizon, judge plans only by what follows it. So a plan may make things worse first."""
-        self.deferred = _HORIZON
+        self.deferred = self._horizon
 
     def push(self, state: State, objective: Callable[[], Objective]) -> complex:
         """``objective`` is asked once in each interval."""
         if self._budget is None:
-            self.shaped = math.isfinite(objective().scale)
-            self._budget = _QUICK if self.shaped and self.interval <= _SLOW_INTERVAL else _FINE
-            self._budget = _PRECISE if objective().precise else self._budget
+            self._budget = self._fit_to(objective())
         now = state.time
         lead = min(self.interval, self._budget.lead)
         if now >= self._ends_at - 1e-9:
@@ -122,22 +117,32 @@ class SamplingMpc:
                 self._try(self._variation())
         return self._playing
 
+    def _fit_to(self, objective: Objective) -> _Budget:
+        self.shaped, self.precise = math.isfinite(objective.scale), objective.precise
+        budget = _QUICK if self.shaped and self.interval <= _SLOW_INTERVAL else _FINE
+        if objective.pushes:
+            self._horizon = round(_PUSHING_HORIZON * self._across)
+            self._plan = self._plan[: self._horizon]
+            budget = budget._replace(particles=_FINE.particles)
+        return _PRECISE if self.precise else budget
+
     def _begin(self, state: State, objective: Objective, particles: int) -> None:
         yaw = state.moments.yaw
         line = cmath.rect(1, yaw) * self._robot.nominal.ahead if math.isfinite(yaw) else self._line
         self._objective = objective
         self._model.parameters = self._learner.parameters
         self._best = self._model.start(
-            state, line, particles, self._playing, self._ends_at - state.stamp, _HORIZON
+            state, line, particles, self._playing, self._ends_at - state.stamp, self._horizon
         )
-        self._learner.observe(self._model, state, self.interval)
+        self._learner.observe(self._model, state, line, self.interval)
         places, objects = self._best.places[:1].copy(), self._best.objects[:1]
         self.cost = float(objective.cost(places, self._best.weights, objects)[0])
         self._room = swarm_radius(state.count, self._world.radius)
         self.scale = objective.scale if self.shaped else self._probe(self._best)
-        counted = _WEIGHTS * (np.arange(_HORIZON) >= self.deferred - 1)
+        ordinals = np.arange(1, self._horizon + 1)
+        counted = ordinals * (ordinals >= self.deferred)  # late states count most
         self._weights = counted / counted.sum()
-        self._costs = np.zeros(_HORIZON)
+        self._costs = np.zeros(self._horizon)
         self._score = math.inf
         self._samples = 0
         self._try(self._plan)
@@ -160,7 +165,7 @@ class SamplingMpc:
         places = np.ascontiguousarray(rollout.places[first + 1 :])
         costs[first:] = self._objective.cost(places, rollout.weights, rollout.objects[first + 1 :])
         changes = abs(plan[0] - self._playing) + np.abs(plan[1:] - plan[:-1]).sum()
-        toll = self.scale * (_EFFORT * np.abs(plan).sum() / _HORIZON + _CHANGE * changes)
+        toll = self.scale * (_EFFORT * np.abs(plan).sum() / self._horizon + _CHANGE * changes)
         if (score := costs @ self._weights + toll) < self._score:
             self._score = score
             self._plan = plan
@@ -170,7 +175,7 @@ class SamplingMpc:
     def _variation(self) -> Array:
         rng = self._rng
         plan = self._plan.copy()
-        first = int(_HORIZON * rng.random() ** 2.0)
+        first = int(self._horizon * rng.random() ** 2.0)
         end = first + 1 + int(rng.integers(2 * _ACROSS))
         kind = rng.random()
         if self._samples == 1:  # rest
@@ -182,7 +187,7 @@ class SamplingMpc:
                 return self._homing(self._possible(plan), first, end)
             return self._homing(plan, first, first)
         elif kind < 0.3:  # new pushes from here on
-            while first < _HORIZON:
+            while first < self._horizon:
                 plan[first:] = self._random_push(rng.random())
                 first += 2 + int(rng.integers(2 * _ACROSS))
         elif kind < 0.55:  # one new push
@@ -203,10 +208,10 @@ class SamplingMpc:
         rollout = self._best if changed == first else self._model.roll_out(self._best, plan[:first], changed)
         place, velocity = rollout.mean_at(first)
         blur = self._rng.random() ** 2 * self._room * complex(*self._rng.normal(size=2))
-        home = self._best.mean_at(_HORIZON)[0] + blur
+        home = self._best.mean_at(self._horizon)[0] + blur
         drag, acceleration = free_motion(self._robot)
         decay, way, second = drag_response(drag, self.interval)
-        for interval in range(first, _HORIZON):
+        for interval in range(first, self._horizon):
             distance = abs(home - place)
             speed = min(math.sqrt(self._strongest * acceleration * distance), distance / (2 * self.interval))
             push = (cmath.rect(speed, cmath.phase(home - place)) - decay * velocity) / (way * acceleration)

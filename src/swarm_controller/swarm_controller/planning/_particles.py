@@ -154,7 +154,9 @@ class ParticleModel:
         decays = math.exp(-drag * dt), math.exp(-max(nominal.sideways_drag, 0.05) * dt)
         strength, floor, grip = parameters[:FIRST_OBJECT].tolist()
         gain = acceleration * response
-        step = _Step(dt, *decays, math.exp(strength) * gain, turn, world.radius, max(floor, 0.0) * gain, max(grip, 0.0))
+        step = _Step(
+            dt, *decays, math.exp(strength) * gain, turn, world.radius, max(floor, 0.0) * gain, max(grip, 0.0)
+        )
         # Without inertia, it is the mass that gives the full force when stalled.
         mass = (robot.body.mass if robot.inertial else robot.body.max_force / acceleration) * dt / response
         masses, frictions = np.exp(parameters[FIRST_OBJECT:]).reshape(-1, 2).T
@@ -200,8 +202,8 @@ class ParticleModel:
         self, state: State, line: complex, particles: int, push: complex, time: float, horizon: int
     ) -> Rollout:
         """From the measured ``state``, after ``push`` for ``time``, s. The robots face along ``line``."""
-        self.measured = self.sampled(state, line, particles)
-        first, weights, seen = self.predicted(self.measured, [(push, time)], self.parameters)
+        measured = self.sampled(state, line, particles)
+        first, weights, seen = self.predicted(measured, [(push, time)], self.parameters)
         self._step, bodies = self.physics(self.parameters, self._dt)
         bodies["mass_ratio"] *= seen
         poses = np.empty((horizon + 1, len(bodies), 3))
@@ -354,7 +356,9 @@ def _advance(state: Array, weights: Array, push: complex, steps: int, fields: tu
 @intrinsic
 def _lowest_bit(_: Any, bits: Any) -> Any:
     """The index of the lowest that is set."""
-    return bits(bits), lambda context, builder, _, given: builder.cttz(given[0], context.get_constant(boolean, 1))
+    return bits(bits), lambda context, builder, _, given: builder.cttz(
+        given[0], context.get_constant(boolean, 1)
+    )
 
 
 @compiled(allocates=False, fastmath=True, error_model="numpy")
@@ -435,7 +439,9 @@ def _shove(
         return way, turn
     kept = 1 - friction_left / strength
     along = 0.5 * (mass + (lopsided * (impulse * impulse).conjugate()).real / (square(impulse) + 1e-30))
-    return way + impulse * (kept / (1 + along + physics.grip * (mass - along))), turn + kept * moment / inertia
+    return way + impulse * (
+        kept / (1 + along + physics.grip * (mass - along))
+    ), turn + kept * moment / inertia
 
 
 @compiled(fastmath=True, error_model="numpy", inline="always")

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from concurrent.futures import Executor
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from swarm_controller.supervisor._progress import SHARE
 from swarm_controller.supervisor._records import Decision, Mode, Report
 from swarm_core.data import Pose, wrap
 from swarm_core.robots import RobotModel
-from swarm_core.tasks._shared import goal_of, push_fields, push_objective, spread_objective, way_to_room
+from swarm_core.tasks._shared import goal_of, push_objective, spread_objective, way_to_room
 from swarm_core.world import State, world_of
 from swarm_core.world._shared import geodesics_of
 
@@ -50,10 +51,12 @@ class Planner:
     ``style`` is what ``gather.style=auto`` means.
     """
 
-    def __init__(self, robot: RobotModel, style: str, learner: Learner | None = None) -> None:
+    def __init__(
+        self, robot: RobotModel, style: str, learner: Learner | None = None, worker: Executor | None = None
+    ) -> None:
         self._world = world = world_of(robot.settings)
         self._gathering = CornerGathering(robot, style) if world.plain else SampledGathering(robot, learner)
-        self._task = SampledTask(robot, learner)
+        self._task = SampledTask(robot, learner, worker)
         self._free_yaw = _FreeYaw(robot)
         self._route: Route | None = None
         self._routed_to = complex(math.nan)
@@ -99,8 +102,7 @@ class Bypass:
 
 def compile_planning(robot: RobotModel, state: State) -> None:
     """Run every compiled routine once, and make the tables, so that neither happens while robots move."""
-    settings = robot.settings
-    world = world_of(settings)
+    world = world_of(robot.settings)
     geodesics_of(world).ways(np.zeros(1, complex), 0j)
     world.field.at(np.zeros(1, complex))
     Route.of(world, state.tracks, world.centre)
@@ -109,7 +111,3 @@ def compile_planning(robot: RobotModel, state: State) -> None:
     if world.objects:
         poses = np.zeros((1, len(world.objects), 3))
         push_objective(world, 0, 1.0, 1.0, (to_go,) * 3).cost(np.zeros((1, 1), complex), np.ones(1), poses)
-    if settings.task.kind == "push" and settings.goal:
-        index = world.index_of(settings.task.object)
-        goal = complex(*settings.goal[:2])
-        push_fields(world, goal, settings.robots.count, settings.task.object_tolerance, index)

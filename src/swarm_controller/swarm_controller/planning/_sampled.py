@@ -1,6 +1,7 @@
 """Gathering among obstacles, and every task that is no pose for the mean: both by the sampling MPC."""
 
 import math
+from concurrent.futures import Executor, Future
 
 import numpy as np
 
@@ -26,14 +27,22 @@ _APART = 2.0  # swarm radii along the floor from the middle of the swarm, beyond
 
 
 class SampledTask:
-    """Plays the plan that lowers the task's cost."""
+    """Plays the plan that lowers the task's cost.
+
+    A ``worker`` makes a new task's tables, and compiles its code, while the robots coast. Without one the
+    control step waits for that.
+    """
 
     _haste = 2.0
     """The strongest push of robots with inertia, in units of ``controller.pace``. At its default: all."""
 
-    def __init__(self, robot: RobotModel, learner: Learner | None = None) -> None:
+    def __init__(
+        self, robot: RobotModel, learner: Learner | None = None, worker: Executor | None = None
+    ) -> None:
         self._robot = robot
         self._learner = learner
+        self._worker = worker
+        self._prepared: tuple[tuple[object, ...], Future[None]] | None = None
         self._world = world_of(robot.settings)
         self._strongest = math.nan
         self._episode: tuple[int, Task] | None = None
@@ -46,8 +55,28 @@ class SampledTask:
         if decision.reached and not self._robot.inertial:  # they stay where they are
             self._episode = None
             return self._push(state, decision.mode, 0j), Report()
+        if self._worker and not self._is_prepared(self._worker, state, decision):
+            return self._push(state, decision.mode, 0j), Report(paused=True)
         share = self._search(state, decision)
         return self._push(state, decision.mode, share), self._report()
+
+    def _is_prepared(self, worker: Executor, state: State, decision: Decision) -> bool:
+        task, count = decision.task, self._rough_count(state)
+
+        def prepare() -> None:
+            objective = task.objective(count, decision.thresholds[1])
+            SamplingMpc(self._robot, 1.0).push(state, lambda: objective)
+
+        occasion = task, count, task.settings.task
+        if not self._prepared or self._prepared[0] != occasion:
+            self._prepared = occasion, worker.submit(prepare)
+        return self._prepared[1].done()  # what it has raised, the search will raise again
+
+    def _rough_count(self, state: State) -> int:
+        """A cost's tables take long to make."""
+        if not 0.8 * self._count < state.count < 1.25 * self._count:
+            self._count = state.count
+        return self._count
 
     @property
     def _pace(self) -> float:
@@ -60,14 +89,17 @@ class SampledTask:
         if (episode := (decision.episode, decision.task)) != self._episode:
             self._episode = episode
             self._mpc.restart()
-        elif decision.stalls > self._stalls and not self._mpc.shaped and decision.stalls % 3:
+        elif decision.stalls > self._stalls and self._defers(decision.stalls):
             self._mpc.defer()
         elif decision.stalls > self._stalls:
             self._mpc.perturb()
         self._stalls = decision.stalls
-        if not 0.8 * self._count < state.count < 1.25 * self._count:  # a cost's tables take long to make
-            self._count = state.count
-        return self._mpc.push(state, lambda: decision.task.objective(self._count, decision.thresholds[1]))
+        count = self._rough_count(state)
+        return self._mpc.push(state, lambda: decision.task.objective(count, decision.thresholds[1]))
+
+    def _defers(self, stalls: int) -> bool:
+        """Whether the way out of this local minimum is to look further, and not to leave it to chance."""
+        return bool(stalls % 2 * self._mpc.precise if self._mpc.shaped else stalls % 3)
 
     def _report(self) -> Report:
         mpc = self._mpc

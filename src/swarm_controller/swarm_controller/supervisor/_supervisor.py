@@ -6,7 +6,7 @@ A task that is a pose for the mean goes round these modes:
       ^-- done, and still tight -- RELEASE <-- variance below the lower one, or too many stalls
 
 A timed path begins so too. Once the swarm stands at its start, it is in FOLLOW, and at the end in HOLD.
-Any other task is in PLAN, or PUSH if its goal is for an object, and in HOLD while it is met.
+Any other task is in PLAN, or PUSH if it is of objects, and in HOLD while it is met.
 """
 
 import cmath
@@ -16,12 +16,13 @@ import numpy as np
 
 from swarm_controller.estimation._estimator import Estimate
 from swarm_controller.supervisor._hysteresis import hysteresis_thresholds
+from swarm_controller.supervisor._immovable import Immovable
 from swarm_controller.supervisor._progress import Progress
 from swarm_controller.supervisor._records import GATHERING, NO_ROBOTS, Decision, Feedback, Mode, Report
 from swarm_core.data import Pose
 from swarm_core.robots import RobotModel
 from swarm_core.tasks import Scene, Task
-from swarm_core.tasks._shared import Course, Hold, Verdict
+from swarm_core.tasks._shared import Arrange, Course, Hold, Verdict
 
 _YAW_SMOOTHING = 0.1  # s; the mean yaw of a few robots is too noisy to judge arrival by as it comes
 _PATIENCE = 20.0  # jam times without progress in the task, after which the status says so
@@ -49,6 +50,9 @@ class Supervisor:
         self._variance = Progress()
         self._plan = Progress()
         self._at_start = Hold()
+        self._immovable = Immovable()
+        self.abandoned = ""
+        """Why the task has been given up, if it has."""
         self.restart()
 
     def restart(self) -> None:
@@ -71,6 +75,7 @@ class Supervisor:
         self.task = task
         self._scene = self._at_start.since = None
         self._earlier_stalls = 0
+        self._immovable, self.abandoned = Immovable(), ""
         self.verdict.restart()
         self.left_behind = NO_ROBOTS
         self._gave_up = False
@@ -118,7 +123,7 @@ class Supervisor:
             return "the swarm will not pack tighter, so it goes on loose; look for stuck or dead robots"
         if self.stalled_for < (patience := _PATIENCE * self._robot.patience):
             return ""
-        if task.goal_object is not None:
+        if self.mode is Mode.PUSH:
             cause = "the object is getting no nearer; look whether it is wedged, or too heavy"
         elif not task.mean_goal:
             cause = "the task's cost does not fall; see whether it is least where the task is met"
@@ -137,7 +142,7 @@ class Supervisor:
             steered = smoothed
         state = estimate.state
         self.verdict.judge(task, state.time, everyone, steered, feedback.given_up, state.time - state.stamp)
-        if not all_seen and task.goal_object is None:
+        if not all_seen and task.goal_object is None and not isinstance(task, Arrange):
             self.verdict.restart()
 
         self._scene = steered
@@ -146,11 +151,11 @@ class Supervisor:
         if (
             self.verdict.reached
             or self.verdict.in_part
-            or (tighter and math.isfinite(way))
+            or (tighter and task.mean_goal)
             or self.mode is Mode.FOLLOW
         ):
             self._way.restart()  # gathering leads away from the goal
-        elif math.isfinite(way):
+        elif math.isfinite(way) and task.mean_goal:
             self._way.update(dt, max(way, task.settings.task.position_tolerance))
         else:
             self._way.update(dt, feedback.report.cost, feedback.report.step)
@@ -175,8 +180,9 @@ class Supervisor:
         if self.verdict.rest.since is not None:
             self.mode = Mode.HOLD
         else:
-            self.mode = Mode.PLAN if task.goal_object is None else Mode.PUSH
-            self._stalls_now(dt)
+            self.mode = Mode.PUSH if task.goal_object is not None or isinstance(task, Arrange) else Mode.PLAN
+            if self._stalls_now(dt) and self._scene:
+                self.abandoned = self._immovable.after_stall(task, self._scene)
 
     def _follow_hysteresis(self, variance: float, count: int, dt: float) -> None:
         upper, lower = self.thresholds(count)

@@ -5,10 +5,10 @@ from itertools import combinations
 
 import shapely
 
-from swarm_core.settings._roles import FOR_AN_OBJECT
 from swarm_core.errors import BadInput
 from swarm_core.plugins import is_foreign
 from swarm_core.settings import Settings
+from swarm_core.settings._roles import FOR_AN_OBJECT
 from swarm_core.tasks._choice import task_at
 from swarm_core.world import World, world_of
 from swarm_core.world._objects import colours_of, marks_of

@@ -125,7 +125,11 @@ def _of_the_law(settings: Settings, use: Use) -> list[_Rule]:
         ("task.covariance_tolerance", may_be("shape"), "shaping the swarm"),
         ("task.object_yaw_tolerance", turns, "an object's goal that has a yaw"),
         ("task.object task.object_tolerance", pushes, "a push, in a world with an object"),
-        ("task.yaw_tolerance", (turns and may_be("push")) or (moves and has_yaw), "robots and laws that steer the yaw"),
+        (
+            "task.yaw_tolerance",
+            (turns and may_be("push")) or (moves and has_yaw),
+            "robots and laws that steer the yaw",
+        ),
         (
             "task.visible task.patience",
             use != "run",

@@ -103,7 +103,8 @@ class Arena:
     )
     world: str = plain(
         "",
-        "A [world file or a Nav2 map](../how-to/worlds.md); `maze`, `dish`, `pillars`, `post` or "
+        "A [world file or a Nav2 map](../how-to/worlds.md); `maze`, `dish`, `pillars`, `post`, "
+        "`bar`, `bars` or "
         "`screen`; or "
         "`random` for a room drawn from the seed. Once loaded, it holds the world itself, in braces.",
         longest=1_000_000,
@@ -114,8 +115,10 @@ class Arena:
 class Task:
     kind: str = plugin(
         "task",
-        "`move` brings the packed swarm's mean to `goal`, and `push` an object; `place` also turns that to the "
-        "goal's yaw. `follow` carries the mean along `task.path`. `arrange` pushes the objects to `task.poses`, "
+        "`move` brings the packed swarm's mean to `goal`, and `push` an object; `place` also turns "
+        "that to the "
+        "goal's yaw. `follow` carries the mean along `task.path`. `arrange` pushes the objects to "
+        "`task.poses`, "
         "and `shape` gives the swarm `task.covariance` at `goal`.",
     )
     object_tolerance: float = number(
@@ -145,11 +148,18 @@ class Task:
     )
     object_yaw_tolerance: float = number(0.2, "rad", 1e-3, 4, "Largest error of an object's yaw.", True)
     poses: Floats = plain(
-        (), "[x, y, yaw, x, y, yaw, ...]: where `arrange` brings each object, in the world's order.", unit="m, m, rad"
+        (),
+        "[x, y, yaw, x, y, yaw, ...]: where `arrange` brings each object, in the world's order.",
+        unit="m, m, rad",
     )
     covariance: Floats = plain((), "[xx, xy, yy] that `shape` gives the swarm.", unit="m²", lengths=(3,))
     covariance_tolerance: float = number(
-        0.25, "", 0.01, 10, "Largest error of that covariance, over its own size; both are Frobenius norms.", True
+        0.25,
+        "",
+        0.01,
+        10,
+        "Largest error of that covariance, over its own size; both are Frobenius norms.",
+        True,
     )
 
 

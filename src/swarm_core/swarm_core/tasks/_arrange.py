@@ -42,7 +42,9 @@ class Arrange(Task):
             if len(values := self.settings.task.poses) != 3 * len(world.objects):
                 raise BadInput(f"task.poses needs x, y and yaw for each of the {len(world.objects)} objects")
             return {index: pose_of(values[3 * index :][:3]) for index in range(len(world.objects))}
-        if not (isinstance(poses, Mapping) and poses and all(isinstance(name, str) and name for name in poses)):
+        if not (
+            isinstance(poses, Mapping) and poses and all(isinstance(name, str) and name for name in poses)
+        ):
             raise BadInput(f"poses must map the objects' names to (x, y, yaw), not {brief(poses)}")
         return dict(sorted((world.index_of(name), pose_of(pose)) for name, pose in poses.items()))
 
@@ -84,10 +86,18 @@ class Arrange(Task):
         return lines
 
     def unmet_in(self, scene: Scene) -> Collection[str]:
-        return [part for part, unmet in zip(("place", "yaw"), self._unmet(scene.objects).any(axis=0), strict=True) if unmet]
+        return [
+            part
+            for part, unmet in zip(("place", "yaw"), self._unmet(scene.objects).any(axis=0), strict=True)
+            if unmet
+        ]
 
     def unplaced_in(self, scene: Scene) -> list[int]:
-        return [index for index, unmet in zip(self.targets, self._unmet(scene.objects), strict=True) if unmet.any()]
+        return [
+            index
+            for index, unmet in zip(self.targets, self._unmet(scene.objects), strict=True)
+            if unmet.any()
+        ]
 
     def shortfall_in(self, scene: Scene) -> list[str]:
         texts = []
@@ -107,7 +117,11 @@ class Arrange(Task):
     def figures_in(self, scene: Scene) -> dict[str, float]:
         distance, turn = self._misses(scene.objects).max(axis=0).tolist()
         turned = any(map(self._turns, self.targets))
-        return {"object_error": distance, "position_error": distance, "yaw_error": turn if turned else math.nan}
+        return {
+            "object_error": distance,
+            "position_error": distance,
+            "yaw_error": turn if turned else math.nan,
+        }
 
     def way_to_go(self, scene: Scene) -> float:
         places = scene.objects[:, :2] @ (1, 1j)
@@ -115,7 +129,9 @@ class Arrange(Task):
 
     def hindrance_in(self, scene: Scene) -> str:
         force = scene.moments.size * robot_of(self.settings).body.max_force
-        friction = max((self.world.objects[index].floor_friction for index in self.unplaced_in(scene)), default=0)
+        friction = max(
+            (self.world.objects[index].floor_friction for index in self.unplaced_in(scene)), default=0
+        )
         return (force <= friction) * (
             f"the robots together push with at most {force:.2g} N, and the object's floor_friction is "
             f"{friction:.2g} N; use more robots, or a lighter object"
@@ -126,7 +142,10 @@ class Arrange(Task):
         return self.settings.task.object_yaw_tolerance
 
     def _turns(self, index: int) -> bool:
-        return math.isfinite(self.targets[index][2]) and self.world.objects[index].symmetry > 2 * self._yaw_tolerance
+        return (
+            math.isfinite(self.targets[index][2])
+            and self.world.objects[index].symmetry > 2 * self._yaw_tolerance
+        )
 
     def _misses(self, objects: Array) -> Array:
         """[T, 2]: each one's distance, m, and its turn, rad, to the nearest pose that looks the same."""
@@ -142,12 +161,16 @@ class Arrange(Task):
         return ~(self._misses(objects) <= (self.settings.task.object_tolerance, self._yaw_tolerance))
 
     def _description(self) -> dict[str, Any]:
-        return {"poses": {self.world.objects[index].name: written(pose) for index, pose in self.targets.items()}}
+        return {
+            "poses": {self.world.objects[index].name: written(pose) for index, pose in self.targets.items()}
+        }
 
 
 def pose_of(given: Any) -> Pose:
     """A yaw that is None, or left out, is free."""
-    if not (isinstance(given, list | tuple | np.ndarray) and np.ndim(given[:0]) == 1 and len(given) in (2, 3)):
+    if not (
+        isinstance(given, list | tuple | np.ndarray) and np.ndim(given[:0]) == 1 and len(given) in (2, 3)
+    ):
         raise BadInput(f"a goal must be x, y and yaw, not {brief(given)}")
     x, y, yaw = (*given, None)[:3]
     return parse_number("x", x), parse_number("y", y), math.nan if yaw is None else parse_number("yaw", yaw)

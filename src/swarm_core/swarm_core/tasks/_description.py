@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from swarm_core.data import Array
-from swarm_core.errors import BadInput, PluginFailure, brief
+from swarm_core.errors import BadInput, PluginFailure, brief, one_line
 from swarm_core.plugins import blaming, load_reference, place_of
-from swarm_core.settings import ROLES, Settings
+from swarm_core.settings import ROLES, Settings, parse_number
 from swarm_core.tasks._arrange import pose_of
 from swarm_core.tasks._choice import checked
 from swarm_core.tasks._task import Task
@@ -92,6 +92,11 @@ def checked_outlines(given: Any) -> list[Array]:
             f"outlines must be a list of finite [P, 2] arrays, with {_MOST_POINTS:,} points at most"
         )
     return lines
+
+
+def estimates_in(text: str) -> dict[str, float]:
+    """As on the topic ``estimates``. Raises ``BadInput`` if it is malformed."""
+    return {one_line(name, 80): parse_number(name, value) for name, value in [*_parsed(text).items()][:100]}
 
 
 def _parsed(description: str) -> dict[str, Any]:

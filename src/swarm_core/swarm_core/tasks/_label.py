@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from swarm_core.settings._roles import FOR_AN_OBJECT
 from swarm_core.errors import one_line
 from swarm_core.settings import Settings
+from swarm_core.settings._roles import FOR_AN_OBJECT
 from swarm_core.tasks._choice import name_of
 from swarm_core.tasks._task import Task
 from swarm_core.world import World
@@ -32,7 +32,9 @@ class Label(NamedTuple):
     def chosen(cls, settings: Settings, world: World) -> "Label":
         """Of ``task.kind``, which is not imported."""
         kind = settings.task.kind.rpartition(":")[2]
-        return cls(kind, world.objects[world.index_of(settings.task.object)].name if kind in FOR_AN_OBJECT else "")
+        return cls(
+            kind, world.objects[world.index_of(settings.task.object)].name if kind in FOR_AN_OBJECT else ""
+        )
 
     @property
     def text(self) -> str:

@@ -18,10 +18,10 @@ from swarm_core.tasks._task import Objective
 from swarm_core.world import World, sample, swarm_radius
 from swarm_core.world._geodesics import geodesics_of, landmark_at
 from swarm_core.world._lattice import STEPS, lattice_of
-import os
-E=lambda k,d: float(os.environ.get(k,d))
 
 _BEHIND = 0.4  # weight of the robots' way to the place behind the object
+_NEAR = 2.0  # reaches from its goal, within which an object may need a push from any side
+_BONUS = 0.7  # reaches, that it is worth to have an object placed, and not just near
 _NO_ROOM = 6.0  # a metre with no room behind the object costs this much more
 _NEAR_WALL = 2.0  # and so much more with the object flush with a wall
 _TOO_NARROW = 200.0  # and so much more where it does not fit at all
@@ -58,14 +58,18 @@ def pushing_objective(
         body = world.objects[index]
         aim = _Aim(index, tolerance, room)
         if precise:
-            aim = aim._replace(behind=E("BE",0.2) / len(targets), near=E("NE",2) * body.reach, bonus=E("BO",0)*body.reach)
+            aim = aim._replace(
+                behind=_BEHIND / 2 / len(targets), near=_NEAR * body.reach, bonus=_BONUS * body.reach
+            )
         if math.isfinite(yaw):
-            aim = aim._replace(yaw=yaw, period=body.symmetry, lever=E("LE",1)*body.reach, yaw_slack=_BULLSEYE * yaw_tolerance)
+            aim = aim._replace(
+                yaw=yaw, period=body.symmetry, lever=body.reach, yaw_slack=_BULLSEYE * yaw_tolerance
+            )
         fields = push_fields(world, complex(x, y), count, tolerance, index)
         costs.append(partial(_costs, tuple(aim), fields, tuple(geodesics_of(world))))
     if len(costs) == 1:
-        return Objective(costs[0], room, precise)
-    return Objective(lambda *futures: np.sum([cost(*futures) for cost in costs], axis=0), room, precise)
+        return Objective(costs[0], room, precise, True)
+    return Objective(lambda *futures: np.sum([cost(*futures) for cost in costs], axis=0), room, precise, True)
 
 
 @lru_cache(maxsize=32)
@@ -114,11 +118,13 @@ def _prices(world: World, half_width: float) -> Array:
 def push_objective(world: World, index: int, tolerance: float, room: float, fields: tuple) -> Objective:
     """For one object whose yaw is free. ``room`` is the swarm's radius, m."""
     aim = tuple(_Aim(index, tolerance, room))
-    return Objective(partial(_costs, aim, fields, tuple(geodesics_of(world))), room)
+    return Objective(partial(_costs, aim, fields, tuple(geodesics_of(world))), room, pushes=True)
 
 
 @compiled(fastmath=True, error_model="numpy")
-def _costs(values: tuple, fields: tuple, table: tuple, places: Array, weights: Array, objects: Array) -> Array:
+def _costs(
+    values: tuple, fields: tuple, table: tuple, places: Array, weights: Array, objects: Array
+) -> Array:
     aim = _Aim(*values)
     costs = np.empty(len(places))
     for k in range(len(places)):

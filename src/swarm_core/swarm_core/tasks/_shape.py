@@ -18,10 +18,9 @@ from swarm_core.settings import Settings
 from swarm_core.tasks._task import Objective, Scene, Task, cost_of_robots
 from swarm_core.world import check_place, covariance_ellipse, moments
 from swarm_core.world._geodesics import way
-import os
-E=lambda k,d: float(os.environ.get(k,d))
 
 _TIGHTEST = math.sqrt(3) / math.tau  # the root of the determinant, in N r^2, of a hexagonal packing
+_MEAN = 0.15  # cost of a mean that is half the world off, beside the covariance's relative error
 _BULLSEYE = 0.4  # of each tolerance, within which an error costs nothing
 
 
@@ -68,7 +67,8 @@ class Shape(Task):
         if (asked > widest).any():
             k = (asked - widest).argmax()
             raise BadInput(
-                f"that covariance is wider than the room: it asks for {asked[k]:.3g} m² along {k * 180 / 16:g}°, "
+                f"that covariance is wider than the room: it asks for {asked[k]:.3g} m² along "
+                f"{k * 180 / 16:g}°, "
                 f"where at most {widest[k]:.3g} m² fit"
             )
 
@@ -83,8 +83,8 @@ class Shape(Task):
         limits = self.settings.task
         (xx, xy), (_, yy) = self.wanted.tolist()
         slacks = _BULLSEYE * limits.position_tolerance, _BULLSEYE * limits.covariance_tolerance
-        weights = E("MW",0.3) / self.world.side, limits.covariance_tolerance
-        return Objective(partial(_costs, complex(*self.goal[:2]), (xx, xy, yy), slacks, weights), precise=True)
+        scales = self.world.side / 2, limits.covariance_tolerance
+        return Objective(partial(_costs, complex(*self.goal[:2]), (xx, xy, yy), slacks, scales), precise=True)
 
     def outlines(self) -> list[Array]:
         (xx, xy), (_, yy) = self.wanted
@@ -93,7 +93,10 @@ class Shape(Task):
     def unmet_in(self, scene: Scene) -> Collection[str]:
         limits = self.settings.task
         distance, error = self._misses(scene)
-        met = {"place": distance <= limits.position_tolerance, "covariance": error <= limits.covariance_tolerance}
+        met = {
+            "place": distance <= limits.position_tolerance,
+            "covariance": error <= limits.covariance_tolerance,
+        }
         return [part for part in met if not met[part]]
 
     def shortfall_in(self, scene: Scene) -> list[str]:
@@ -155,6 +158,7 @@ def _costs(
             xy += weights[i] / total * off.real * off.imag
             yy += weights[i] / total * off.imag**2
         error = math.sqrt(xx**2 + 2 * xy**2 + yy**2) / size
-        urgency = 1 / (1 + (error / scales[1]) ** 4)
-        costs[k] = max(0.0, error - slacks[1]) + scales[0] * (1 - urgency)  + scales[0] * urgency * math.sqrt(max(0.0, abs(mean - goal) - slacks[0]) + 1e-4)
+        shaped = 1 / (1 + (error / scales[1]) ** 4)
+        astray = math.sqrt(max(0.0, abs(mean - goal) - slacks[0]) / scales[0] + 1e-4)
+        costs[k] = max(0.0, error - slacks[1]) + _MEAN * (1 - shaped + shaped * astray)
     return costs

@@ -1,10 +1,12 @@
 """For our other packages only."""
 
+from swarm_core.tasks._arrange import Arrange
 from swarm_core.tasks._choice import bound, first_task, goal_of, name_of, task_at
 from swarm_core.tasks._course import Course
 from swarm_core.tasks._description import (
     checked_outlines,
     description_of,
+    estimates_in,
     is_describable,
     is_goal,
     kind_in,
@@ -23,6 +25,7 @@ from swarm_core.tasks._verdict import Hold, Verdict, Verdicts, shortfall
 
 __all__ = [
     "MOST_POINTS",
+    "Arrange",
     "Course",
     "Hold",
     "Label",
@@ -33,6 +36,7 @@ __all__ = [
     "bound",
     "checked_outlines",
     "description_of",
+    "estimates_in",
     "first_task",
     "goal_of",
     "is_describable",

@@ -51,7 +51,9 @@ class Objective(NamedTuple):
     scale: float = math.nan
     """By how much it changes over a swarm's radius. If that is not known, the planner tries it out."""
     precise: bool = False
-    """Whether it needs a finer model and a longer search than bringing something near a place does."""
+    """Whether it needs a longer search than bringing something near a place does."""
+    pushes: bool = False
+    """Whether it is of objects. Their motion needs a fine model, and cannot be foreseen far."""
 
 
 class Task(Plugin):

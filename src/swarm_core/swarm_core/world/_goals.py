@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from swarm_core.settings._roles import FOR_AN_OBJECT
 from swarm_core.data import Pose
 from swarm_core.errors import BadInput
 from swarm_core.settings import Settings
+from swarm_core.settings._roles import FOR_AN_OBJECT
 from swarm_core.world._layout import WorldObject, polygon_of
 from swarm_core.world._world import World, world_of
 

@@ -7,11 +7,11 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from swarm_core.settings._roles import FOR_AN_OBJECT
 from swarm_core.errors import BadInput, brief
 from swarm_core.files import config_folder, parse_yaml, read_text
 from swarm_core.files._notices import notify
 from swarm_core.settings import SPECS, Settings
+from swarm_core.settings._roles import FOR_AN_OBJECT
 from swarm_core.world._areas import Use, narrowed, oddities
 from swarm_core.world._layout import layout_from
 from swarm_core.world._rooms import random_room

@@ -50,17 +50,25 @@ def object_starts(settings: Settings) -> list[Pose]:
     poses: list[Pose] = []
     for body in world.objects:
         for x, y, turn in rng.uniform(-0.25, 0.25, (_DRAWS, 3)).tolist():
-            pose = world.centre.real + x * world.size[0], world.centre.imag + y * world.size[1], 2 * math.tau * turn
+            pose = (
+                world.centre.real + x * world.size[0],
+                world.centre.imag + y * world.size[1],
+                2 * math.tau * turn,
+            )
             if free.contains(hull := shapely.Polygon(body.corners_at(pose))):
                 break
         else:
-            raise BadInput(f"sim.object_starts=random finds no room for {body.name} in the middle of arena.world")
+            raise BadInput(
+                f"sim.object_starts=random finds no room for {body.name} in the middle of arena.world"
+            )
         free = free.difference(hull.buffer(2 * world.radius))
         poses.append(pose)
     return poses
 
 
-def _in_world(count: int, world: World, poses: list[Pose], centre: tuple[float, ...], rng: np.random.Generator) -> Array:
+def _in_world(
+    count: int, world: World, poses: list[Pose], centre: tuple[float, ...], rng: np.random.Generator
+) -> Array:
     """Uniform over the floor that robots can reach, or on the free places of a grid nearest to ``centre``."""
     radius = world.radius
     free = world.reachable

@@ -120,7 +120,7 @@ class Loop(OldLoop):
         if simulator.time * self.settings.controller.rate >= self._commands - 1e-6:
             self._commands += 1
             simulator.receive(controller.step(simulator.time))
-            if controller.failure:
+            if controller.failure or controller.abandoned:
                 self._end = min(self._end, simulator.time + _AFTERMATH)
                 self._judged_at = -math.inf
         simulator.step()

@@ -21,7 +21,7 @@ from swarm_core.errors import BadInput, brief, one_line
 from swarm_core.files import encoding_of, read_text
 from swarm_core.scenarios import override, read_scenario
 from swarm_core.settings import MAX_ROBOTS, Settings
-from swarm_core.tasks._shared import Label, checked_outlines
+from swarm_core.tasks._shared import Label, checked_outlines, estimates_in
 from swarm_core.world import world_of
 from swarm_py.runs._folder import FILES, NEWEST_FORMAT
 from swarm_py.runs._goals import MOST_ENTRIES, OUTCOMES
@@ -61,6 +61,8 @@ _FIGURES = (
     "position_error",
     "object_error",
     "path_error",
+    "covariance_error",
+    "yaw_error",
     "cost",
     "variance",
     "packing",
@@ -228,6 +230,8 @@ def _read_summary(path: Path) -> dict[str, Any]:
             raise ValueError(f"{key} is missing" if value is None else f"{key} cannot be {brief(value)}")
     for key, fields in _LISTS.items():
         _check_list(key, summary.get(key, []), fields)
+    if "estimates" in summary:
+        summary["estimates"] = estimates_in(json.dumps(summary["estimates"]))
     return {**summary, "law": one_line(summary["law"], 40), "reason": one_line(summary["reason"])}
 
 

@@ -18,6 +18,7 @@ from swarm_tools import _options
 from swarm_tools._pictures.sweep import draw_sweep
 
 _MISSES = {
+    "covariance_error": "the covariance off by a median {:.2g} of its size",
     "cost": "a median cost of {:.3g}",
     "object_error": "the object a median {:.3g} m off",
     "position_error": "the mean a median {:.3g} m off",
@@ -81,6 +82,10 @@ def _tally(results: list[dict[str, Any]]) -> str:
         key = next(key for key in _MISSES if key in missed[0])
         error = statistics.median(math.inf if one[key] is None else one[key] for one in missed)
         text += f"; {len(missed)} not reached, with {_MISSES[key].format(error)}"
+        if key == "object_error" and (
+            turns := [one["yaw_error"] for one in missed if (one.get("yaw_error") or 0) > 0]
+        ):
+            text += f" and {statistics.median(turns):.2g} rad"
     if errors := [result["error"] for result in results if "error" in result]:
         text += f"; {len(errors)} failed: {errors[0]}"
     return text

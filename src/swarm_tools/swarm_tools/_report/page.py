@@ -19,7 +19,7 @@ from swarm_py.runs._shared import label_of
 from swarm_tools._pictures import plots
 from swarm_tools._pictures.arena import verdict_of
 from swarm_tools._web import markup
-from swarm_tools._web.scene import numbers, pack_poses, world_scene
+from swarm_tools._web.scene import estimate_words, numbers, pack_poses, world_scene
 
 _MAX_FRAMES = 600
 _MAX_POSES = 1_500_000
@@ -32,6 +32,8 @@ _FIGURES = {
     "cost": ("Cost of the task", "{:.3g}"),
     "position_error": ("Error of the mean", "{:.4f} m"),
     "object_error": ("Error of the object", "{:.3f} m"),
+    "yaw_error": ("Error of the yaw", "{:.3f} rad"),
+    "covariance_error": ("Error of the covariance, over its size", "{:.2f}"),
     "path_error": ("Error along the path, RMS", "{:.4f} m"),
     "variance": ("Variance", "{:.3g} m²"),
     "packing": ("Variance over 0.55 N r²", "{:.2f}"),
@@ -70,7 +72,7 @@ def run_page(run: Run, name: str) -> str:
 <select id="speed" aria-label="Speed">{speeds}</select></div>
 <output id="readout"></output>
 {markup.table(rows)}
-{_goals(summary)}{_changes(summary)}
+{_goals(summary)}{_estimates(run)}{_changes(summary)}
 <details><summary>Settings at the start</summary><pre>{escape(scenario_text(run.settings))}</pre></details>
 </div><div><p>Modes: {legend}</p>
 {"".join(_plot(run, plot) for plot in drawn)}
@@ -97,6 +99,17 @@ def _goals(summary: dict[str, Any]) -> str:
         rows.append((what, span, outcome, distance * (entry["for"] != "task")))
     heading = "Goal", "In force", "Outcome", "Distance at its end"
     return _listing("Goals", heading, rows, summary.get("goal_count"))
+
+
+def _estimates(run: Run) -> str:
+    told = {"strength": 1.0}
+    for body in world_of(run.settings).objects:
+        told |= {f"{body.token}.mass": body.mass, f"{body.token}.floor_friction": body.floor_friction}
+    rows = [
+        (*estimate_words(name, value), estimate_words(name, told[name])[1] if name in told else "")
+        for name, value in run.summary.get("estimates", {}).items()
+    ]
+    return _listing("What the planner has learnt", ("", "Estimate", "As told"), rows, None)
 
 
 def _changes(summary: dict[str, Any]) -> str:

@@ -11,7 +11,7 @@ from swarm_core.tasks._shared import Label
 from swarm_core.world import World, covariance_ellipse, world_of
 from swarm_tools._view.watch import Watch
 from swarm_tools._view.words import describe_command, explain, explain_replay
-from swarm_tools._web.scene import numbers, pack_poses, world_scene
+from swarm_tools._web.scene import estimate_words, numbers, pack_poses, world_scene
 
 
 class Frames:
@@ -60,7 +60,7 @@ class Frames:
             world = world_of(settings)
             if world is not self._world:
                 self._world = world
-                header["world"] = world_scene(world)
+                header["world"] = {**world_scene(world), "objectNames": [body.name for body in world.objects]}
             if (lines := watch.outlines.lines) is not self._outlines:
                 self._outlines = lines
                 header["outlines"] = [numbers(line) for line in lines]
@@ -75,7 +75,12 @@ class Frames:
                 "unit": unit,
                 "mean": numbers(status.mean),
                 "goal": numbers(
-                    [*status.goal[:2], status.goal[2] if robot.has_yaw and not for_object else math.nan]
+                    [
+                        *status.goal[:2],
+                        status.goal[2]
+                        if robot.has_yaw and not for_object and watch.task.name != "shape"
+                        else math.nan,
+                    ]
                 ),
                 "ellipse": numbers(status.mean[:2] + covariance_ellipse(xx, xy, yy)),
                 "command": command and describe_command(command, robot, status.mean[2]),
@@ -93,6 +98,7 @@ class Frames:
                 "has_heading": robot.has_yaw and not clicked.object,
                 "task": watch.task.text * (watch.task.subject == "task" or len(world.objects) > 1),
                 "count": status.count,
+                "estimates": [estimate_words(*each) for each in watch.estimates.values.items()],
                 "rate": numbers([status.rate], 1)[0],
                 "teachable": settings.filmed and settings.tracker.detector == "discs",
                 "virtual": settings.virtual,

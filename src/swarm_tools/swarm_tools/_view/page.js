@@ -182,7 +182,7 @@ function show() {
   $("tool").hidden = Boolean(frame.replay);
   write("hint", frame.replay ? "A replay takes no goals or steering. The broadcast is what these settings would send." : sketches.hint || hint);
   if (!scene) return;
-  sketches.follow(world, scene);
+  sketches.follow(world, { ...scene, count: status.count });
   const trail = samples.map(({ x, y }) => [x, y]);
   arena.draw({ ...world, ...scene, goal: goals.draft ?? scene.goal, outlines: sketches.draft ?? outlines, trail });
   if (frame.samples.length) for (const plot of plots) plot.draw(samples);
@@ -193,6 +193,8 @@ function show() {
   const rate = status.rate === null ? "" : `; control at ${status.rate.toFixed(0)} Hz`;
   const kind = frame.replay ? "recorded " : status.virtual ? "simulated " : "";
   write("figures", `${status.count} ${kind}robot${status.count === 1 ? "" : "s"}${thinned}${status.task ? `; task ${status.task}` : ""}${rate}`);
+  $("learnt").hidden = !status.estimates.length;
+  $("estimates").replaceChildren(...status.estimates.map((words) => element("li", {}, words.join(" "))));
   $("teaching").hidden = !status.teachable;
   $("camera").classList.toggle("old", frame.ages[2] === null || frame.ages[2] > status.timeout);
 }

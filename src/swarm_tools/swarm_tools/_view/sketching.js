@@ -3,7 +3,7 @@ class SketchTool {
   static MOST_POINTS = 150; // the server takes requests of up to 4,096 bytes
 
   // Each has its name, its hint, and whether a world offers it. From the places that the pointer has passed, the
-  // world and the scene, sketch() gives the outlines to show, and the task if there is one yet.
+  // world, the scene and its last task, sketch() gives the outlines to show, and the task if there is one yet.
   static TOOLS = {
     goal: { name: "Goal", hint: "" },
     path: {
@@ -19,7 +19,53 @@ class SketchTool {
         return { outlines: [places], task: { kind: "follow", points, speed: null } };
       },
     },
+    objects: {
+      name: "Objects",
+      hint: "Drag an object's outline to its goal, by an end to turn it. Those that you have set before stay set.",
+      offered: ({ hulls }) => hulls.length > 0,
+      sketch(places, { hulls, objectNames }, { objects }, earlier) {
+        const poses = { ...earlier?.poses };
+        const grips = objects.flatMap((pose, k) => [pose, poses[objectNames[k]]].filter((each) => each?.[0] != null).map((each) => [k, each]));
+        if (!grips.length) return null;
+        const [k, start] = grips.sort(([, a], [, b]) => SketchTool.distance(a, places[0]) - SketchTool.distance(b, places[0]))[0];
+        poses[objectNames[k]] = SketchTool.towed(start, places, Math.max(...hulls[k].map((corner) => Math.hypot(...corner))));
+        const outlines = Object.entries(poses).map(([name, [x, y, yaw]]) => {
+          const hull = hulls[objectNames.indexOf(name)];
+          return [...hull, hull[0]].map(([u, v]) => [x + u * Math.cos(yaw) - v * Math.sin(yaw), y + u * Math.sin(yaw) + v * Math.cos(yaw)]);
+        });
+        return { outlines, task: places.length > 1 ? { kind: "arrange", poses } : null };
+      },
+    },
+    shape: {
+      name: "Shape",
+      hint: "Drag from the middle of the swarm's ellipse to the end of an axis. The area stays that of a loose packing.",
+      sketch(places, { radius }, { count }) {
+        const [[x, y], [u, v]] = [places[0], places.at(-1)];
+        const area = 0.55 * count * radius ** 2; // the root of the determinant
+        const along = Math.max(SketchTool.distance([x, y], [u, v]) / 2, radius);
+        const [across, angle] = [area / along, Math.atan2(v - y, u - x)];
+        const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+        const rim = Array.from({ length: 49 }, (_, k) => [2 * along * Math.cos((k * Math.PI) / 24), 2 * across * Math.sin((k * Math.PI) / 24)]);
+        const xy = (along ** 2 - across ** 2) * cos * sin;
+        const covariance = [[(along * cos) ** 2 + (across * sin) ** 2, xy], [xy, (along * sin) ** 2 + (across * cos) ** 2]];
+        const task = along > radius ? { kind: "shape", goal: [x, y, 0], covariance } : null;
+        return { outlines: [rim.map(([a, b]) => [x + a * cos - b * sin, y + a * sin + b * cos])], task };
+      },
+    },
   };
+
+  // Held near its middle, an outline keeps its yaw. Held further out, it trails behind the pointer, as a cart does.
+  static towed([x, y, yaw], places, reach) {
+    const arm = SketchTool.distance([x, y], places[0]);
+    if (arm < 0.4 * reach) return [x + places.at(-1)[0] - places[0][0], y + places.at(-1)[1] - places[0][1], yaw];
+    const first = Math.atan2(places[0][1] - y, places[0][0] - x);
+    let angle = first;
+    for (const [u, v] of places) {
+      angle = Math.atan2(v - y, u - x);
+      [x, y] = [u - arm * Math.cos(angle), v - arm * Math.sin(angle)];
+    }
+    return [x, y, yaw + angle - first];
+  }
 
   static distance([x, y], [u, v]) {
     return Math.hypot(x - u, y - v);
@@ -32,6 +78,7 @@ class SketchTool {
     for (const [value, { name }] of Object.entries(SketchTool.TOOLS)) select.add(new Option(name, value));
     select.addEventListener("change", () => {
       canvas.style.touchAction = this.tool.sketch ? "none" : "";
+      this.earlier = null;
       select.blur(); // the arrow keys steer
     });
     canvas.addEventListener("pointerdown", (event) => {
@@ -46,7 +93,7 @@ class SketchTool {
     canvas.addEventListener("pointerup", () => {
       const task = this.sketched?.task;
       this.cancel();
-      if (task) send(task);
+      if (task) send((this.earlier = task));
     });
     canvas.addEventListener("pointercancel", () => this.cancel());
   }
@@ -69,7 +116,7 @@ class SketchTool {
   }
 
   get sketched() {
-    return this.places && this.tool.sketch?.(this.places, this.world, this.sceneAtPress);
+    return this.places && this.tool.sketch?.(this.places, this.world, this.sceneAtPress, this.earlier);
   }
 
   get draft() {

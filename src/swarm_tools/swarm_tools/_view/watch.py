@@ -21,7 +21,7 @@ from swarm_msgs.msg import Broadcast, Status, Tracks
 from swarm_core.data import Array, Command, seconds
 from swarm_core.errors import BadInput
 from swarm_core.robots import RobotModel, robot_of
-from swarm_core.ros._shared import LATCHED, ObjectPoses, TaskOutlines
+from swarm_core.ros._shared import LATCHED, Estimates, ObjectPoses, TaskOutlines
 from swarm_core.ros.cdr import unpack_tracks
 from swarm_core.ros.messages import read_broadcast
 from swarm_core.ros.node import ANY_PUBLISHER, NEWEST
@@ -84,6 +84,7 @@ class Watch:
         self.image = _Newest()
         self.objects = ObjectPoses(node)
         self.task = Label()
+        self.estimates = Estimates(node)
         self.outlines = TaskOutlines(node)
         self.samples: deque[Sample] = deque(maxlen=_SAMPLES)
         self._numbers = itertools.count(1)
@@ -154,6 +155,7 @@ class Watch:
                 newest.came = -math.inf
             self.status.message = self.tracks.message = None
             self.samples.clear()
+            self.estimates.values = {}
             self.health.forget()
             self.run += 1
         self._controllers = present or self._controllers

@@ -42,3 +42,15 @@ def numbers(values: ArrayLike, decimals: int = 4) -> list[Any]:
     with np.errstate(all="ignore"):
         rounded = np.asarray(values, float).round(decimals)
     return np.where(np.isfinite(rounded), rounded.astype(object), np.array(None)).tolist()
+
+
+def estimate_words(name: str, value: float) -> tuple[str, str]:
+    """One of the planner's estimates for people: what it is, and its value with a unit."""
+    owner, _, quantity = name.rpartition(".")
+    words, unit = {
+        "strength": ("strength", " of the model's"),
+        "floor_friction": ("floor friction", " N"),
+        "contact_friction": ("contact friction", ""),
+        "mass": ("mass", " kg"),
+    }.get(quantity, (quantity, ""))
+    return f"{owner or 'robots'}: {words}", f"{value:.2g}{unit}"

@@ -46,7 +46,9 @@ def parse_formula(key: str, text: Any, names: dict[str, Any]) -> Any:
     if len(str(text)) > _MAX_LENGTH:
         raise BadInput(f"{key}: an expression is longer than the limit, {_MAX_LENGTH} letters")
     try:
-        expression = _convert(ast.parse(str(text).strip().replace("^", "**").replace("\u2212", "-"), mode="eval").body, names)
+        expression = _convert(
+            ast.parse(str(text).strip().replace("^", "**").replace("\u2212", "-"), mode="eval").body, names
+        )
     except (SyntaxError, RecursionError, MemoryError):
         raise BadInput(f"{key}: {brief(text)} is not an expression") from None
     except BadInput as error:
