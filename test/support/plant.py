@@ -110,3 +110,38 @@ def meets_task(poses, goal, packing=3.5, radius=RADIUS):
         and abs(yaw_error) <= 0.05
         and poses[:, :2].var(axis=0).sum() <= packing * 0.55 * len(poses) * radius**2
     )
+
+
+class RoughMaze(RoughPlant):
+    """The rough maze task, from its definition. The block's friction is that of a pivot and a gear."""
+
+    def __init__(self, seed):
+        super().__init__(100, seed, 2.4)
+        space = self._space
+        mass, friction = np.array([0.6, 0.1]) * 2 ** self.rng.uniform(-1, 1, 2)
+        corners = [(14 * math.cos(k * math.pi / 3), 14 * math.sin(k * math.pi / 3)) for k in range(6)]
+        self._block = block = pymunk.Body(mass, pymunk.moment_for_poly(mass, corners))
+        block.position = 70, 40
+        walls = [
+            pymunk.Poly(space.static_body, [(left, y), (right, y), (right, y + 6), (left, y + 6)])
+            for left, right, y in ((0, 170, 76), (70, 240, 158))
+        ]
+        shapes = [pymunk.Poly(block, corners), *walls]
+        slide = pymunk.PivotJoint(space.static_body, block, (0, 0), (0, 0))
+        turn = pymunk.GearJoint(space.static_body, block, 0, 1)
+        for joint, most in ((slide, friction * _SCALE), (turn, friction * _SCALE * 8.5)):
+            joint.max_bias, joint.max_force = 0, most
+        for shape in shapes:
+            shape.friction = math.sqrt(0.3)
+        space.add(block, *shapes, slide, turn)
+        taken = []
+        while len(taken) < len(self._bodies):
+            place = tuple(self.rng.uniform(3, 237, 2))
+            clear = all(shape.point_query(place).distance > 3 for shape in shapes)
+            taken += [place] * (clear and all(math.dist(place, other) > 5.1 for other in taken))
+        for body, place in zip(self._bodies, taken, strict=True):
+            body.position = place
+
+    @property
+    def block(self):
+        return np.array([*self._block.position / _SCALE, self._block.angle])

@@ -19,6 +19,7 @@ from swarm_core.scenarios import change_settings, load_settings
 from swarm_core.world import world_of
 from swarm_py import Swarm, load, sweep
 from swarm_py.runs import Loop, simulate
+from swarm_tracker.tracking import compile_tracker
 
 COMPASSES = {"robots.count": 100, "robots.headings": "random", "robots.sensing": "compass", "duration": 300}
 OMNI = {"robots.model": "omni", "robots.sensing": "none"}
@@ -137,6 +138,7 @@ def test_robots_that_do_not_respond_are_noticed_among_obstacles():
 def test_nothing_compiles_while_the_robots_move():
     settings = load_settings("default", {**COMPASSES, "arena.world": "maze", "sim.start": [1.2, 1.2]})
     compile_controller(settings)
+    compile_tracker(settings)
     loop = Loop(settings)
     routines = [
         routine
@@ -152,7 +154,7 @@ def test_nothing_compiles_while_the_robots_move():
         for _ in range(170):
             loop.step()
     assert loop.controller.mode == "gather"
-    assert [len(routine.signatures) for routine in routines] == compiled
+    assert [r for r, count in zip(routines, compiled, strict=True) if len(r.signatures) != count] == []
 
 
 def test_laws_that_cannot_push_are_refused():

@@ -92,8 +92,8 @@ def test_a_tighter_tolerance_reaches_the_planner_live():
     assert np.hypot(*(loop.simulator.object[:2] - (0.45, 0.4))) <= 0.02
 
 
-@pytest.mark.parametrize(("task", "share"), [("push", 0.2), ("move among walls", 0.1)])
-def test_the_pace_bounds_the_planned_strokes_live(task, share):
+@pytest.mark.parametrize(("task", "share", "seconds"), [("push", 0.2, 5), ("move among walls", 0.1, 2)])
+def test_the_pace_bounds_the_planned_strokes_live(task, share, seconds):
     loop = Loop(load_settings("default", {**TASKS[task], "robots.model": "omni"}))
     assert run_on(loop, 1.5) > 2 * share * 0.02
-    assert run_on(loop, 2, controller_pace=0.1) == pytest.approx(share * 0.02, rel=0.01)
+    assert run_on(loop, seconds, controller_pace=0.1) == pytest.approx(share * 0.02, rel=0.01)

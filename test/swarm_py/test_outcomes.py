@@ -79,10 +79,11 @@ def test_a_law_cannot_take_away_a_success_either():
     assert (summary["outcome"], "given_up" in summary) == ("reached", False)
 
 
-@pytest.mark.parametrize(("yaw", "outcome"), [(0, "reached"), (1.5, "reached in part")])
-def test_a_push_that_is_asked_for_a_yaw_says_that_it_gives_that_up(yaw, outcome):
+@pytest.mark.parametrize("yaw", [0, 1.5])
+def test_a_push_that_is_asked_for_a_yaw_needs_no_turn_of_a_round_object(yaw):
     summary = simulate(load_settings("default", {**NEAR, "goal": [0.45, 0.4, yaw]}))
-    assert (summary["outcome"], "yaw is given up" in summary["reason"]) == (outcome, bool(yaw))
+    assert summary["outcome"] == "reached"
+    assert math.isnan(summary["yaw_error"])
 
 
 def test_a_push_sweep_gives_the_objects_error(tmp_path):

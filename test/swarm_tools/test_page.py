@@ -2,6 +2,7 @@
 
 import hmac
 import http.server
+import json
 import math
 import signal
 import threading
@@ -16,11 +17,13 @@ from rcl_interfaces.srv import GetParameters, SetParameters
 from rclpy.parameter import Parameter
 from rclpy.serialization import serialize_message
 from sensor_msgs.msg import Image
+from std_msgs.msg import String
 from swarm_msgs.msg import Status
 
 from support.live import OPEN_LOOP, SPREAD, is_zero, pose_array
 from swarm_bags import BagWriter
 from swarm_core.camera import simulated_calibration
+from swarm_core.ros._shared import LATCHED
 from swarm_core.ros.graph import replay_graph
 from swarm_core.ros.messages import fill_image
 from swarm_core.scenarios import load_settings
@@ -346,6 +349,32 @@ def test_a_path_is_drawn_and_followed(ros, page):
     page.choose("path")
     page.point(0.3, 0.6).click_and_hold().move_by_offset(100, 0).move_by_offset(100, 0).release().perform()
     page.says("answer", "Task: follow.")
-    ros.until(lambda: page.colour_at(0.31, 0.6)[1] > 100 and page.colour_at(0.31, 0.6)[0] < 100)
+    (line,) = ros.until(lambda: page.script("return outlines"))
+    assert line[0] == pytest.approx([0.3, 0.6], abs=0.01)
     ros.until(lambda: any(status.mode == "follow" for status in ros.statuses))
     assert ros.status(lambda status: status.reached).mean[1] == pytest.approx(0.6, abs=0.03)
+
+
+@pytest.mark.campaign
+def test_an_objects_goal_and_a_shape_are_dragged(ros, page):
+    shape = [[-0.1, -0.03], [0.1, -0.03], [0.1, 0.03], [-0.1, 0.03]]
+    bar = {"shape": shape, "pose": [0.4, 0.5], "mass": 9, "floor_friction": 9}
+    world = json.dumps({"outline": [[0, 0], [1, 0], [1, 1], [0, 1]], "object": bar})
+    descriptions = ros.listen(String, "task_description", LATCHED)
+    ros.start("sim tracker controller", changes={"robots.model": "omni", "arena.world": world})
+    show(ros, page)
+    ros.until(lambda: page.colour_at(0.4, 0.5)[0] > 150)
+    side = page["arena"].size["width"]
+    page.choose("objects")
+    page.point(0.49, 0.5).click_and_hold().move_by_offset(0.2 * side, -0.2 * side).release().perform()
+    page.says("answer", "Task: arrange.")
+    x, y, yaw = ros.until(lambda: descriptions and json.loads(descriptions[-1].data).get("poses"))["object"]
+    assert (x + 0.09 * math.cos(yaw), y + 0.09 * math.sin(yaw), yaw) == pytest.approx(
+        (0.69, 0.7, 0.6), abs=0.03
+    )
+    page.says("estimates", "object: mass")
+    page.choose("shape")
+    page.point(0.5, 0.3).click_and_hold().move_by_offset(0.2 * side, 0).release().perform()
+    page.says("answer", "Task: shape.")
+    covariance = ros.until(lambda: descriptions and json.loads(descriptions[-1].data).get("covariance"))
+    assert covariance[0][0] == pytest.approx(0.01, rel=0.1)

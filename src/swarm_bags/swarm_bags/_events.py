@@ -37,9 +37,9 @@ class RecordedStatus(NamedTuple):
 
 
 def timeline(bag: Bag, settings: Settings) -> Iterator[tuple[float, str, Any]]:
-    """The recorded time, s, then "detections", "objects", "task", "description", "estimates", "status" or "broadcast", and
-    the value.
+    """The recorded time, s, the kind of event, and its value.
 
+    The kinds are detections, objects, task, description, estimates, status and broadcast.
     Objects are a stamp, and poses by index. They and detections are stamped on the clock of the recording. A
     task is a ``Label``, and comes before the status that it belongs to.
     Whatever is skipped is named at the end.

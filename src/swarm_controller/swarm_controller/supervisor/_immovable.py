@@ -17,7 +17,7 @@ class Immovable:
         ] = {}  # where each one has last moved to, and the stalls since
 
     def after_stall(self, task: Task, scene: Scene) -> str:
-        """Why the task is to be given up, or an empty string. It is not while any object may yet be placed."""
+        """Why the task is to be given up, if no object that is left can be moved."""
         world = task.world
         causes = []
         unplaced = task.unplaced_in(scene)

@@ -104,7 +104,7 @@ class Arena:
     world: str = plain(
         "",
         "A [world file or a Nav2 map](../how-to/worlds.md); `maze`, `dish`, `pillars`, `post`, "
-        "`bar`, `bars` or "
+        "`bar`, `bars`, `plank` or "
         "`screen`; or "
         "`random` for a room drawn from the seed. Once loaded, it holds the world itself, in braces.",
         longest=1_000_000,

@@ -86,11 +86,8 @@ class Arrange(Task):
         return lines
 
     def unmet_in(self, scene: Scene) -> Collection[str]:
-        return [
-            part
-            for part, unmet in zip(("place", "yaw"), self._unmet(scene.objects).any(axis=0), strict=True)
-            if unmet
-        ]
+        far, askew = self._unmet(scene.objects).T
+        return ["place"] * int(far.any()) + ["yaw"] * int(askew.any())
 
     def unplaced_in(self, scene: Scene) -> list[int]:
         return [

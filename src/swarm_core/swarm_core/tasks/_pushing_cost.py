@@ -32,7 +32,7 @@ _DEPTHS = (1, 3, 5, 7)  # robot radii behind the object, at which room is looked
 
 
 class _Aim(NamedTuple):
-    """For the object ``which``. ``period`` is its symmetry, and ``lever`` what 1 rad costs; 0 if that is free."""
+    """For the object ``which``. ``period`` is its symmetry, and ``lever`` what 1 rad costs, if anything."""
 
     which: int
     tolerance: float

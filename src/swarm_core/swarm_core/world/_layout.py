@@ -114,7 +114,7 @@ class WorldObject:
 
     @cached_property
     def symmetry(self) -> float:
-        """The least turn about its centre of mass after which its outline looks the same, rad; 0 if any will do."""
+        """The least turn about its centre of mass that leaves its outline alike, rad; 0 if any does."""
         rim = self.polygon.exterior
 
         def repeats(angle: float) -> bool:

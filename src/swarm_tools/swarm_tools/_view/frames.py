@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from swarm_core.errors import one_line
+from swarm_core.robots import RobotModel
 from swarm_core.tasks._shared import Label
 from swarm_core.world import World, covariance_ellipse, world_of
 from swarm_tools._view.watch import Watch
@@ -69,7 +70,7 @@ class Frames:
             command = watch.command()
             objects = watch.objects.poses
             clicked = Label.chosen(settings, world)  # what a click would ask for
-            for_object = (watch.task if watch.task.name else clicked).object
+            doing, for_object = watch.task if watch.task.name else clicked
             header["scene"] = {
                 "objects": [objects.get(index) for index in range(len(world.objects))],
                 "unit": unit,
@@ -77,9 +78,7 @@ class Frames:
                 "goal": numbers(
                     [
                         *status.goal[:2],
-                        status.goal[2]
-                        if robot.has_yaw and not for_object and watch.task.name != "shape"
-                        else math.nan,
+                        status.goal[2] if _has_heading(doing, robot) else math.nan,
                     ]
                 ),
                 "ellipse": numbers(status.mean[:2] + covariance_ellipse(xx, xy, yy)),
@@ -95,7 +94,7 @@ class Frames:
             header["status"] = {
                 **(explain_replay(replay, words) if replay else words),
                 "latched": status.mode == "stopped" and "resume service" in status.reason,
-                "has_heading": robot.has_yaw and not clicked.object,
+                "has_heading": _has_heading(clicked.name, robot),
                 "task": watch.task.text * (watch.task.subject == "task" or len(world.objects) > 1),
                 "count": status.count,
                 "estimates": [estimate_words(*each) for each in watch.estimates.values.items()],
@@ -117,3 +116,8 @@ class Frames:
         text = json.dumps({**header, "pose_bytes": len(poses)}).encode()
         text += b" " * (len(text) % 2)  # so that the poses are aligned
         return len(text).to_bytes(4, "little") + text + poses + image
+
+
+def _has_heading(task: str, robot: RobotModel) -> bool:
+    """Whether the goal of the task with this name has one."""
+    return task == "place" or (robot.has_yaw and task not in ("push", "shape"))
