@@ -3,11 +3,12 @@
 A plan is a push for each interval of the horizon. While one interval is played, variations of the rest are
 rolled out on the particle model, from the state that it predicts for that interval's end. A few are tried in
 each control step, and the best is played next. So the work is the same in every step, and the same seed
-gives the same run on a slow computer.
+gives the same run on a slow computer. Only a live controller has an allowance of time for them.
 """
 
 import cmath
 import math
+import time
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -47,9 +48,15 @@ _PRECISE = _Budget(particles=64, samples=140, lead=2.5)
 
 
 class SamplingMpc:
-    """Pushes are shares of the full force, as x + iy, and at most ``strongest``."""
+    """Pushes are shares of the full force, as x + iy, and at most ``strongest``.
 
-    def __init__(self, robot: RobotModel, strongest: float, learner: Learner | None = None) -> None:
+    No rollout begins later in a step than ``allowance``, s, so a busy computer tries fewer.
+    """
+
+    def __init__(
+        self, robot: RobotModel, strongest: float, learner: Learner | None = None, allowance: float = math.inf
+    ) -> None:
+        self._allowance = allowance
         self._robot = robot
         self._learner = learner or Learner(robot)
         self._strongest = strongest
@@ -110,11 +117,13 @@ class SamplingMpc:
             self._samples = -1
         left = self._ends_at - now
         if left <= lead + 1e-9:
+            deadline = time.perf_counter() + self._allowance
             if self._samples < 0:
                 self._begin(state, objective(), self._budget.particles)
             due = math.ceil(self._budget.samples * (1 - left / lead)) * (not self.perturbed)
             for _ in range(min(due - self._samples, _MOST_SAMPLES)):
-                self._try(self._variation())
+                if time.perf_counter() < deadline:
+                    self._try(self._variation())
         return self._playing
 
     def _fit_to(self, objective: Objective) -> _Budget:
@@ -243,4 +252,4 @@ def _crossing_time(robot: RobotModel, world: World, strength: float) -> float:
         _LONGEST_CROSSING * world.radius, 4 * swarm_radius(robot.settings.robots.count, world.radius)
     )
     way = min(world.side / 2, longest)
-    return brentq(lambda time: strength * acceleration * drag_response(drag, time)[2] - way, 0, 1e15)
+    return brentq(lambda span: strength * acceleration * drag_response(drag, span)[2] - way, 0, 1e15)

@@ -21,6 +21,7 @@ from swarm_core.world._shared import geodesics_of
 _PATIENCE = 30  # intervals in which the cost must fall
 _UNSHAPED_PATIENCE = 12  # a cost that was not made for the planner has more local minima
 _PROGRESS = 0.1  # of the cost's scale, by which it must
+_ALLOWANCE = 0.15  # control periods, within which a live controller may begin a rollout
 _LOOK = 0.25  # intervals between looks at whether the swarm may travel
 _SCRAPED = 0.04  # share of the robots that may meet a wall on the way
 _APART = 2.0  # swarm radii along the floor from the middle of the swarm, beyond which a robot is cut off
@@ -29,8 +30,8 @@ _APART = 2.0  # swarm radii along the floor from the middle of the swarm, beyond
 class SampledTask:
     """Plays the plan that lowers the task's cost.
 
-    A ``worker`` makes a new task's tables, and compiles its code, while the robots coast. Without one the
-    control step waits for that.
+    A live controller's ``worker`` makes a new task's tables, and compiles its code, while the robots coast.
+    Without one the control step waits for that.
     """
 
     _haste = 2.0
@@ -85,7 +86,8 @@ class SampledTask:
     def _search(self, state: State, decision: Decision) -> complex:
         if (strongest := min(1.0, self._haste * self._pace)) != self._strongest:
             self._strongest = strongest
-            self._mpc = SamplingMpc(self._robot, strongest, self._learner)
+            allowance = _ALLOWANCE / self._robot.settings.controller.rate if self._worker else math.inf
+            self._mpc = SamplingMpc(self._robot, strongest, self._learner, allowance)
         if (episode := (decision.episode, decision.task)) != self._episode:
             self._episode = episode
             self._mpc.restart()

@@ -7,9 +7,9 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import rclpy
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
+from swarm_core.ros._executor import FairExecutor
 from swarm_core.ros._transport import prefer_udp
 from swarm_core.ros.graph import absolute_namespace
 
@@ -33,7 +33,7 @@ def helper_node(purpose: str, namespace: str = "") -> Iterator[tuple[Any, Any]]:
             enable_rosout=False,
         )
         stack.callback(node.destroy_node)
-        executor = SingleThreadedExecutor(context=context)
+        executor = FairExecutor(context)
         stack.callback(executor.shutdown)
         executor.add_node(node)
         yield node, executor

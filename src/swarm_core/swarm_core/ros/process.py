@@ -60,9 +60,9 @@ def main(name: str = "") -> int:
     os.nice(_NICENESS.get(name, 0))  # from before the imports, so that the control loop is up first
 
     import rclpy
-    from rclpy.executors import SingleThreadedExecutor
     from rclpy.signals import SignalHandlerOptions
 
+    from swarm_core.ros._executor import FairExecutor
     from swarm_core.ros._transport import udp_alone
 
     with udp_alone(rclpy.get_rmw_implementation_identifier()):
@@ -70,7 +70,7 @@ def main(name: str = "") -> int:
     try:
         module, _, class_name = NODE_CLASSES[name].rpartition(".")
         # Not the faster EventsExecutor: in Jazzy it crashes on callbacks that take message info.
-        _spin(getattr(importlib.import_module(module), class_name)(), SingleThreadedExecutor(), signals)
+        _spin(getattr(importlib.import_module(module), class_name)(), FairExecutor(), signals)
     except BadInput as error:
         print(f"{name}: {error}", file=sys.stderr)
         return 2
