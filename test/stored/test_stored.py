@@ -64,3 +64,14 @@ def test_a_run_with_its_goals_and_the_same_run_unfinished():
     assert told == [("object", "reached"), ("swarm", "not reached")]
     assert len(unfinished.t) > 30
     assert np.array_equal(unfinished.pose, run.pose[: len(unfinished.t)])
+
+
+def test_a_run_with_a_model_file_a_free_yaw_and_a_path(swarm, tmp_path):
+    folder = Path(__file__).parent / "v4/run"
+    run = load(folder)
+    move, follow = run.summary["goals"]
+    assert move["goal"] == [0.5, 0.5, None]
+    assert follow["outlines"][0][0] == [0.4, 0.4]
+    assert run.pose[-1, 0] == pytest.approx([0.305, 0.577, 4.053], abs=0.001)
+    assert run.settings.model == "lagrangian" and run.settings.robots.equations
+    assert swarm("report", folder, "--out", tmp_path / "r.html")[0] == 0

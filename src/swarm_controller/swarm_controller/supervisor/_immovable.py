@@ -12,9 +12,8 @@ class Immovable:
     """One for each task."""
 
     def __init__(self) -> None:
-        self._rims: dict[
-            int, tuple[Array, int]
-        ] = {}  # where each one has last moved to, and the stalls since
+        self._rims: dict[int, tuple[Array, int]] = {}  # where each has last moved to, and the stalls since
+        self._moved: set[int] = set()
 
     def after_stall(self, task: Task, scene: Scene) -> str:
         """Why the task is to be given up, if no object that is left can be moved."""
@@ -25,14 +24,17 @@ class Immovable:
             body = world.objects[index]
             rim = body.corners_at(tuple(scene.objects[index])) @ (1, 1j)
             before, stalls = self._rims.get(index, (rim, 0))
-            moved = np.abs(rim - before).max() > world.radius
-            self._rims[index] = (rim, 1) if moved else (before, stalls + 1)
-            if self._rims[index][1] >= _TRIES:
-                wedged = world.clearance(rim).min() < 2 * world.radius
-                cause = (
-                    "it is wedged at a wall; move it off"
-                    if wedged
-                    else "it is too heavy, or fixed; use more robots"
-                )
-                causes.append(f"{body.name} is given up, since no push has moved it: {cause}")
+            if np.abs(rim - before).max() > world.radius:
+                self._moved.add(index)
+                before, stalls = rim, 0
+            self._rims[index] = before, stalls + 1
+            if stalls + 1 < _TRIES:
+                continue
+            if world.clearance(rim).min() < 2 * world.radius:
+                cause = "it is wedged at a wall; move it off"
+            elif index in self._moved:
+                cause = "it did move before, so it is blocked, or the planner finds no way; try again"
+            else:
+                cause = "it is too heavy, or fixed; use more robots"
+            causes.append(f"{body.name} is given up, since no push has moved it: {cause}")
         return "; ".join(causes) * (len(causes) == len(unplaced))
