@@ -59,7 +59,7 @@ def law_of(name, values):
 
 
 def scores(arenas, laws, seed):
-    """The least way that the block had left, m; on arrival, the share of the time that was spared, negated."""
+    """The least way that the block had left, m; on arrival, minus the share of the time that was spared."""
     settings = laws[0].settings
     goal, table = complex(*settings.goal[:2]), geodesics_of(world_of(settings))
     arenas.reset(seed=seed)
