@@ -50,9 +50,15 @@ def swarm(capsys):
 def pytest_collection_modifyitems(items):
     """Live tests go first.
 
-    They mostly wait, so they share the cores well, and none is left alone at the end.
+    They mostly wait, so they share the cores well, and none is left alone at the end. Those with a browser
+    are spread among them, since several browsers at once starve each other.
     """
-    items.sort(key=lambda item: "ros" not in item.fixturenames)
+    live = [item for item in items if "ros" in item.fixturenames]
+    places = {}
+    for has_browser in (False, True):
+        group = [item for item in live if ("browser" in item.fixturenames) == has_browser]
+        places |= {item: (k + 0.5) / len(group) for k, item in enumerate(group)}
+    items.sort(key=lambda item: places.get(item, 1))
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -8,10 +8,13 @@ import numpy as np
 import pytest
 from rclpy.action import ActionClient
 from swarm_msgs.action import ArrangeObjects, ShapeSwarm
+from swarm_msgs.msg import Status
+from visualization_msgs.msg import Marker
 
 from support.plant import RoughMaze
 from support.shapes import drawn_world
 from swarm_controller.control import Controller
+from swarm_controller.nodes._painter import Painter
 from swarm_core.world import WorldObject, world_of
 from swarm_py import BadInput, Detections, Kind, Swarm, load, load_settings, sweep
 from swarm_py.runs import Loop, simulate
@@ -201,3 +204,18 @@ def test_the_rough_maze_with_pymunk_as_the_plant(seed):
             break
     print(f"seed {seed}: {now:.0f} s")
     assert now - outside >= 2, controller.reason
+
+
+def test_rviz_gets_the_goals_outline_and_loses_it_again():
+    settings = load_settings("place", {"goal": [1.0, 1.0, 0.0]})
+    painter = Painter(settings)
+
+    def marker(outlines):
+        return next(
+            each for each in painter.paint(None, Status(), [], {}, outlines).markers if each.ns == "task"
+        )
+
+    shown = marker(Loop(settings).task.outlines())
+    corners = {(round(point.x, 3), round(point.y, 3)) for point in shown.points}
+    assert corners == {(0.8, 0.94), (1.2, 0.94), (1.2, 1.06), (0.8, 1.06)}
+    assert (shown.action, marker([]).action) == (Marker.ADD, Marker.DELETE)

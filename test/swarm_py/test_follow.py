@@ -98,6 +98,7 @@ def test_a_free_yaw_saves_the_last_turn(tmp_path):
     assert load(tmp_path).summary["goals"][0]["goal"] == [0.7, 0.7, None]
 
 
+@pytest.mark.campaign
 def test_live_by_script_action_and_topic_and_in_the_bag(ros, tmp_path):
     supervisor = ros.start(
         "sim tracker controller markers", changes={**PACKED, "goal": [0.3, 0.3], "task.hold": 0.3}

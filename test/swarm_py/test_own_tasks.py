@@ -86,6 +86,7 @@ def test_a_sweep_and_gymnasium_ask_the_task():
     assert done
 
 
+@pytest.mark.campaign
 def test_live_a_script_plans_its_task_and_the_bag_holds_both_objects(ros, tmp_path):
     supervisor = ros.start("sim tracker controller markers", "default", OMNI)
     ros.driving()

@@ -229,6 +229,7 @@ def test_an_open_page_follows_a_restart_and_tells_a_stranger_nothing(ros, page):
     assert digests == [list(hmac.digest(key, text.encode(), "sha256")) for text in texts]
 
 
+@pytest.mark.campaign
 def test_a_replay_shows_its_position_its_stops_and_its_end_and_takes_no_goals(ros, page, tmp_path):
     stop = Status(mode="stopped", reason="stopped by the stop service; resume it", goal=[math.nan] * 3)
     writer = BagWriter(tmp_path / "bag", "mcap")
@@ -267,6 +268,7 @@ def test_a_replay_shows_its_position_its_stops_and_its_end_and_takes_no_goals(ro
     assert (goals, twists) == ([], [])
 
 
+@pytest.mark.campaign
 def test_clicks_in_the_cameras_picture_teach_the_detector(ros, page, tmp_path):
     rendered = {"tracker.detector": "discs", "robots.count": 4, "robots.sensing": "compass"}
     settings = load_settings("camera", {**rendered, "sim.image_size": [640, 480]})
@@ -299,6 +301,7 @@ def test_clicks_in_the_cameras_picture_teach_the_detector(ros, page, tmp_path):
     assert not has_training(tmp_path / "table.lesson")
 
 
+@pytest.mark.campaign
 def test_a_phone_shows_the_arena_with_the_pad_scrolls_by_swiping_and_strangers_are_refused(ros, page):
     ros.start("sim tracker controller", "camera", {"sensor.rate": 5})
     goals = ros.listen(PoseStamped, "goal_pose")

@@ -19,6 +19,7 @@ def table(folder):
     return list(csv.DictReader((folder / "results.csv").read_text().splitlines()))
 
 
+@pytest.mark.campaign
 def test_an_interrupted_sweep_resumes_and_dask_gives_the_same_table_though_a_worker_is_killed(
     swarm, tmp_path
 ):

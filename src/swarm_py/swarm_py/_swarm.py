@@ -161,7 +161,7 @@ class Swarm:
         )
 
     def push_to(
-        self, x: float, y: float, timeout: float | None = None, *, yaw: float | None = None, object: str = ""
+        self, x: float, y: float, timeout: float | None = None, *, object: str = "", yaw: float | None = None
     ) -> Result:
         """Push an object to a place, m, and wait until it lies there. Otherwise as ``move_to``.
 

@@ -35,6 +35,7 @@ def _edges(corners: Array) -> Array:
 class Painter:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
+        self._has_outlined = False
         self._world = world = world_of(settings)
         self._line = 0.005 * world.side
         outer, *islands = map(_edges, world.rings)
@@ -54,12 +55,13 @@ class Painter:
         """``status`` is a ``swarm_msgs/Status``; ``trail`` is earlier means, m; ``objects`` go by index."""
         xx, xy, _, yy = status.covariance
         wanted = np.vstack([np.empty((0, 2)), *(_edges(line)[:-2] for line in outlines)])
+        self._has_outlined |= len(wanted) > 0
         return MarkerArray(
             markers=[
                 *self._walls,
                 *self._objects(objects or {}),
                 *self._robots(tracks),
-                self._lines("task", Marker.LINE_LIST, wanted, _GREEN),
+                *[self._lines("task", Marker.LINE_LIST, wanted, _GREEN)] * self._has_outlined,
                 self._arrow("goal", status.goal, _GREEN),
                 self._arrow("mean", status.mean, _ORANGE),
                 self._lines("trail", Marker.LINE_STRIP, np.array(list(trail)), _ORANGE),
