@@ -155,6 +155,7 @@ def test_a_killed_recorder_leaves_a_whole_bag_that_replays_repeatably(storage, r
     assert "robots.count: 8" in messages[0][1].data
 
 
+@pytest.mark.campaign
 def test_a_recording_holds_the_start_of_the_run(ros, tmp_path):
     process = ros.command_line("up", "--record", tmp_path / "bag")
     ros.driving()

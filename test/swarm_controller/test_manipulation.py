@@ -146,6 +146,7 @@ def test_the_seed_draws_the_objects_and_the_controller_is_not_told():
     }
 
 
+@pytest.mark.campaign
 def test_the_actions_and_the_estimates_live(ros):
     ros.start("sim tracker controller", changes={**room([0.5, 0.65, 0], [0.4, 0.35, 0]), "task.hold": 0.5})
 

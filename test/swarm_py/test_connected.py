@@ -115,6 +115,7 @@ def test_connecting_to_nothing_times_out():
     assert threading.active_count() == threads
 
 
+@pytest.mark.campaign
 def test_a_second_script_that_is_refused_or_leaves_does_not_stop_the_first(ros):
     ros.start("sim tracker controller", changes={"task.hold": 3600})
     first = ros.spawn([sys.executable, "-c", ENDLESS, ros.namespace])

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pytest
 from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
 from std_srvs.srv import SetBool, Trigger
@@ -12,6 +13,7 @@ from support.theirs import HOMING, LOOSE, sets, write
 from swarm_py import load
 
 
+@pytest.mark.campaign
 def test_swarm_up_takes_a_law_from_its_folder_tunes_it_and_names_its_failure(ros, tmp_path, monkeypatch):
     write(tmp_path, HOMING.replace("- 0.06", "- 0.003 / self.gain"))
     monkeypatch.chdir(tmp_path)

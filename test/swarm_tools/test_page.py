@@ -122,6 +122,7 @@ def test_keys_steer_only_while_they_are_held_and_the_page_is_there(ros, page):
         ros.next(ros.commands, is_zero)
 
 
+@pytest.mark.campaign
 def test_arming_needs_a_confirmation_and_old_data_show_as_old(ros, page):
     changes = {**OPEN_LOOP, "tracker.source": "poses", "driver.kind": "twist", "robots.count": 4}
     supervisor = ros.start("tracker controller driver", "differential", {**changes, "arena.size": [1, 1]})
@@ -192,6 +193,7 @@ class Squatter(http.server.BaseHTTPRequestHandler):
         pass
 
 
+@pytest.mark.campaign
 def test_an_open_page_follows_a_restart_and_tells_a_stranger_nothing(ros, page):
     changes = {"robots.count": 1, "goal": [0.5, 0.5]}
     first = ros.start("sim tracker controller", changes={**changes, "controller.pace": 0.25})
