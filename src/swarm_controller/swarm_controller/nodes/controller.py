@@ -63,8 +63,8 @@ class ControllerNode(SwarmNode):
         self._peers = Peers(self)
         self._objects = object_inputs(self, self._controller.objects)
         self._herald = Herald(self)
-        self.create_service(Trigger, "stop", self._on_stop)
         self.create_service(Trigger, "resume", self._on_resume)
+        self.create_service(Trigger, "stop", self._on_stop)  # served last, so it wins if both are waiting
         self._action = Actions(self, self._controller, self._status, self._goals)
         self._scripts = ScriptInput(self, self._controller, self._script_began)
         self._malformed = ""
