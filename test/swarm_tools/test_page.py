@@ -65,6 +65,7 @@ def test_a_click_sends_the_swarm_and_space_stops_it(ros, page):
     status = ros.status(lambda status: status.goal[0] > 0.6)
     assert status.goal.tolist() == pytest.approx([0.7, 0.3, math.pi / 2], abs=0.02)
     page["resume"].click()  # the focus is now on the one button that Space must not press
+    page.says("answer", "Resumed.")
     page.keys().send_keys(" ").perform()
     ros.stopped("stop service")
     page.says("advice", "press Resume")
