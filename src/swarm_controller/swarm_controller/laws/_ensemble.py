@@ -10,13 +10,12 @@ import math
 
 import numpy as np
 
-from swarm_controller.laws._law import Law, require_no_sensing, require_yaws
+from swarm_controller.laws._spinning_law import SpinningLaw
 from swarm_controller.laws._twins import Detour
 from swarm_controller.planning._formation import Formation
 from swarm_controller.supervisor._hysteresis import hysteresis_thresholds
 from swarm_controller.supervisor._records import Mode
 from swarm_core.data import Array, Command, Kind, Tracks
-from swarm_core.settings import Settings
 from swarm_core.world import State
 
 _MAX_GRAMIAN = 128  # robots; the Gramian is N by N, so a larger swarm does without
@@ -26,18 +25,8 @@ _BANDWIDTH = 1.5  # rad/s, of the estimates of resting places
 _RATE_MEMORY = 5.0  # s; close rates differ by less than their noise from moment to moment
 
 
-class EnsembleLaw(Law):
-    name = "ensemble"
+class EnsembleLaw(SpinningLaw):
     kinds = (Kind.WRENCH,)
-    steers_yaw = False
-    moves_as_one = False
-    pushes = False
-    _plans_itself = True
-    _places_each = True
-
-    @classmethod
-    def check_settings(cls, settings: Settings) -> None:
-        require_no_sensing(settings)
 
     def restart(self) -> None:
         self._ids = np.empty(0, np.int32)
@@ -45,9 +34,6 @@ class EnsembleLaw(Law):
         self._weighed_at = -math.inf
         self._weights: Array = np.empty(0)
         self._formation = Formation(self.settings)
-
-    def check(self, state: State) -> None:
-        require_yaws(state)
 
     def _observe(self, tracks: Tracks) -> None:
         """The tracker's velocities are too noisy for this law, so it filters with the robots' model."""

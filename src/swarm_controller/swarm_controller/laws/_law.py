@@ -143,11 +143,6 @@ def require_aligned(swarm: Moments, settings: Settings, remedy: str) -> None:
         raise Refusal(f"headings are too spread for controller.law={settings.controller.law}; {remedy}")
 
 
-def require_yaws(state: State) -> None:
-    if math.isnan(state.coherence):
-        raise Refusal("controller.law=ensemble needs each robot's yaw; use tags or motion capture")
-
-
 def require_no_sensing(settings: Settings) -> None:
     if settings.robots.sensing != "none":
         raise BadInput(

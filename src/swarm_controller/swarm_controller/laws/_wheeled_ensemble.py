@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from swarm_controller.laws._law import Law, require_no_sensing, require_yaws
+from swarm_controller.laws._spinning_law import SpinningLaw
 from swarm_controller.planning._formation import Formation
 from swarm_controller.planning._spinning import SpinningMpc
 from swarm_controller.supervisor._records import Mode
@@ -27,20 +27,14 @@ _SLACK = 0.8  # of the allowed spread, within which each robot is to be brought
 _ENOUGH = 0.5  # of the position's tolerance
 
 
-class WheeledEnsembleLaw(Law):
+class WheeledEnsembleLaw(SpinningLaw):
     """Each robot's gain is learnt as how far it has turned, over how far it was told to."""
 
-    name = "ensemble"
     kinds = (Kind.VELOCITY,)
-    steers_yaw = False
-    moves_as_one = False
-    pushes = False
-    _plans_itself = True
-    _places_each = True
 
     @classmethod
     def check_settings(cls, settings: Settings) -> None:
-        require_no_sensing(settings)
+        super().check_settings(settings)
         if settings.robots.count > _MOST_ROBOTS:
             raise BadInput(f"controller.law=ensemble is for at most {_MOST_ROBOTS} differential drives")
 
@@ -54,9 +48,6 @@ class WheeledEnsembleLaw(Law):
         self.restart()
         one = np.ones(1, complex)
         self._mpc.speed(one, one, np.ones(1), one, 0.0, 0.0)  # so that it does not compile while robots move
-
-    def check(self, state: State) -> None:
-        require_yaws(state)
 
     def restart(self) -> None:
         self._spin = min(self.settings.controller.spin, self.robot.top_turn_rate)

@@ -58,6 +58,8 @@ class Learner:
     @property
     def news(self) -> str:
         """Of the objects that are clearly not as the world file says. It has no figure that would flicker."""
+        if not self.windows:
+            return ""
         deviations = np.sqrt(self._covariance.diagonal())
         clear = np.abs(self.parameters) > _NEWSWORTHY + 2 * deviations
         frictions = zip(
