@@ -26,6 +26,7 @@ _RATE_MEMORY = 5.0  # s; close rates differ by less than their noise from moment
 
 
 class EnsembleLaw(SpinningLaw):
+    name = "ensemble"
     kinds = (Kind.WRENCH,)
 
     def restart(self) -> None:

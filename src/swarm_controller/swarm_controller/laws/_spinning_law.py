@@ -10,7 +10,6 @@ from swarm_core.world import State
 class SpinningLaw(Law):
     """The robots spin at rates of their own, by which it tells them apart."""
 
-    name = "ensemble"
     steers_yaw = False
     moves_as_one = False
     pushes = False

@@ -30,6 +30,7 @@ _ENOUGH = 0.5  # of the position's tolerance
 class WheeledEnsembleLaw(SpinningLaw):
     """Each robot's gain is learnt as how far it has turned, over how far it was told to."""
 
+    name = "ensemble"
     kinds = (Kind.VELOCITY,)
 
     @classmethod

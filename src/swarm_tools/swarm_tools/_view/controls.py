@@ -60,6 +60,7 @@ class Controls:
         self._confirmation = Confirmation(node)
         self._stops = 0
         self._resumes = 0
+        self._unanswered = 0  # of those
         self._stop_asked_at = -math.inf
 
     async def goal(self, x: float, y: float, yaw: float) -> str:
@@ -136,8 +137,13 @@ class Controls:
             raise BadInput("this is a replay, so no robots can be stopped from here")
         self._stops += 1
         self._stop_asked_at = time.monotonic()
+        overtaken, resumes = bool(self._unanswered), self._resumes
         try:
             await self._call("stop")
+            if overtaken:  # DDS does not order two services, so that Resume may still arrive after the stop
+                await asyncio.sleep(_AGAIN)
+                if resumes == self._resumes:
+                    await self._call("stop")
         except BadInput:
             self.steer(0.0, 0.0)
             raise
@@ -147,7 +153,11 @@ class Controls:
 
     async def resume(self) -> str:
         self._resumes += 1
-        await self._call("resume")
+        self._unanswered += 1
+        try:
+            await self._call("resume")
+        finally:
+            self._unanswered -= 1
         if doubt := await asyncio.to_thread(self._confirmation.resume, _CONFIRMING):
             raise BadInput(doubt)
         return "Resumed."
