@@ -16,6 +16,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Tracks.msg
   srv/Teach.srv
   action/ArrangeObjects.action
+  action/DeliverSwarm.action
   action/FollowPath.action
   action/MoveSwarm.action
   action/PushObject.action

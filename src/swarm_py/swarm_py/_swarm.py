@@ -190,6 +190,21 @@ class Swarm:
             lambda: make_task(self.settings, "shape", goal=(x, y, 0.0), covariance=given), timeout
         )
 
+    def deliver(
+        self,
+        x: float,
+        y: float,
+        radius: float,
+        share: float | None = None,
+        timeout: float | None = None,
+    ) -> Result:
+        """Bring that ``share`` of the robots within ``radius`` of a place, m. Otherwise as ``move_to``.
+
+        The default share is ``task.share``, or else all.
+        """
+        given = {"goal": (x, y, 0.0), "radius": radius} | ({} if share is None else {"share": share})
+        return self._reach(lambda: make_task(self.settings, "deliver", **given), timeout)
+
     def do(self, task: Task | type[Task] | str, timeout: float | None = None) -> Result:
         """Carry out any task: a ``Task``, its class, or a reference such as ``mine.py:Split``.
 

@@ -29,10 +29,11 @@ _GROUPS = {
         "tags": "write a sheet of tags to print, or the board for `swarm lens`",
         "lens": "measure a camera's lens from pictures of a printed board",
         "calibrate": "find out how an overhead camera sees the arena",
+        "world": "trace a picture of the empty channel or table, and show the result",
         "teach": "show the detector a few unmarked robots, or the empty table",
         "track": "track the robots in a photo or a video",
         "doctor": "say why nothing moves",
-        "identify": "measure the robots' thrust, drag, friction and delay, and write a scenario",
+        "identify": "measure how the robots respond, and write a scenario",
         "gazebo": "write a Gazebo world and its bridge settings",
     },
     "Study the method": {

@@ -9,6 +9,7 @@ from swarm_controller.control import NO_POSES_YET
 from swarm_core.data import seconds
 from swarm_core.errors import one_line
 from swarm_core.ros.graph import absolute_namespace
+from swarm_core.settings import Unit
 from swarm_core.tasks._shared import Label
 from swarm_tools._progress import StatusLine, describe, robots_text
 
@@ -17,7 +18,8 @@ IN_PART = "reached in part: "
 
 
 class Console:
-    def __init__(self, namespace: str, sim_time: bool) -> None:
+    def __init__(self, namespace: str, sim_time: bool, unit: Unit) -> None:
+        self._unit = unit
         self.progress = StatusLine()
         self.status: Any = None
         self.reached = False
@@ -76,8 +78,11 @@ class Console:
         if status.reached and "reached" not in self._announced:
             self._announced.add("reached")
             self.reached = True
-            miss = 1e3 * math.dist(status.mean[:2], status.goal[:2])
-            outcome = f"the mean of {robots_text(status.count)} is {miss:.0f} mm from it"
+            fine = Unit("mm", 1e-3) if self._unit.size == 1 else self._unit
+            miss = fine.length(
+                math.dist(status.mean[:2], status.goal[:2]), ".0f" if self._unit.size == 1 else ".2g"
+            )
+            outcome = f"the mean of {robots_text(status.count)} is {miss} from it"
             outcomes = {"object": f"the {self._task.object} lies there", "task": f"{self._task.name} is met"}
             self.progress.say(
                 f"Goal reached after {self.elapsed - self._goal_since:.1f} s: "
@@ -105,7 +110,9 @@ class Console:
             self.progress.show(f"{stage} ({time.monotonic() - self._started:.0f} s)")
         else:
             figures = status.count, status.mean, status.goal, status.variance, status.gather_above
-            self.progress.show(describe(self.elapsed, status.mode, *figures, self._task.subject == "swarm"))
+            self.progress.show(
+                describe(self.elapsed, status.mode, *figures, self._task.subject == "swarm", self._unit)
+            )
 
     def sum_up(self) -> None:
         if (status := self.status) and math.isfinite(status.rate):

@@ -99,7 +99,7 @@ def run_graph(
     """Returns the exit status."""
     os.environ.update({**discovery_environment(settings, members), **transport_environment(settings)})
     signals = catch_signals()
-    console = Console(namespace, sim_time)
+    console = Console(namespace, sim_time, settings.unit)
     outcome = None
     view = None
     verdict = _Verdict(console, settings.duration, ending.stay and page is not None)

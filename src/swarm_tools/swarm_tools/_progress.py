@@ -7,6 +7,7 @@ import time
 
 from swarm_core.data import Array
 from swarm_core.errors import printable
+from swarm_core.settings import Unit
 
 
 def robots_text(count: int) -> str:
@@ -21,17 +22,20 @@ def describe(
     goal: Array,
     variance: float,
     above: float,
-    moving: bool = True,
+    moving: bool,
+    unit: Unit,
 ) -> str:
     """``mean`` and ``goal`` start with x and y, m. Only while ``moving`` is the goal the mean's."""
     text = f"{elapsed:7.1f} s  {mode:<7}  {robots_text(count)}"
+    form = ".3f" if unit.size == 1 else ".1f"
     if count:
-        text += f"  mean ({mean[0]:.3f}, {mean[1]:.3f}) m  variance {variance:.3g} m²"
+        text += f"  mean ({mean[0] / unit.size:{form}}, {mean[1] / unit.size:{form}}) {unit.name}"
+        text += f"  variance {unit.area(variance)}"
     if not moving:
         return text
-    text += f" (gathers above {above:.3g})" * bool(count)
+    text += f" (gathers above {above / unit.size**2:.3g})" * bool(count)
     distance = math.hypot(mean[0] - goal[0], mean[1] - goal[1])
-    return text + (f"  {distance:.3f} m to go" if math.isfinite(distance) else "")
+    return text + (f"  {unit.length(distance, form)} to go" if math.isfinite(distance) else "")
 
 
 class StatusLine:

@@ -115,8 +115,8 @@ class Controller(OldController):
 
     @property
     def estimates(self) -> dict[str, float]:
-        """What the planner has learnt of the robots, the floor and the objects, in SI units."""
-        return self._learner.estimates
+        """What has been learnt of the robots, the floor and the objects, in SI units."""
+        return {**self._learner.estimates, **self.law._estimates}
 
     @property
     def abandoned(self) -> str:
@@ -344,7 +344,8 @@ class Controller(OldController):
         feedback = Feedback()
         if self._proposal:
             report = self._plan[1].report if self._plan else feedback.report
-            feedback = Feedback(report, self._proposal.followed, self.law.given_up, self._proposal.yaw)
+            law, proposal = self.law, self._proposal
+            feedback = Feedback(report, proposal.followed, law.given_up, proposal.yaw, law._strength)
         self._planner = self._planner or self._laws.planner(self._learner, self._worker)
         self._planned_at = estimate.state.time
         self._reason = None

@@ -117,7 +117,7 @@ class FloorFilter:
 
         blur = settings.sensor.position_noise / math.sqrt(self._count)
         noise = blur * float(np.linalg.norm(fit[2])) + self._least_pull / 2
-        creep = max(_CREEP, 3 * blur * float(np.linalg.norm(fit[1])))
+        creep = max(_CREEP * settings.shrinkage, 3 * blur * float(np.linalg.norm(fit[1])))
         if any((push / normal).real <= 0 or (velocities / normal).real.min() < -creep for normal in walls):
             return
         self._covariance += np.diag((self._most * _WANDER) ** 2)

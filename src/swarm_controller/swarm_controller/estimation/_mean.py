@@ -27,7 +27,7 @@ YAW_PROCESS_NOISE = 0.02  # rad/s/√s, likewise
 # frame and in the map's, m/s^2, and the spin, rad/s^2.
 _ANCHOR, _LATEST, _COVARIANCE, _MODEL, _FLOOR, _INPUTS = range(6)
 _POSITION, _YAW = 0, 3  # where each one's covariance begins
-_DRAG, _ANGULAR_DRAG, _NOISE, _YAW_NOISE, _COUNT = range(5)
+_DRAG, _ANGULAR_DRAG, _NOISE, _YAW_NOISE, _COUNT, _SHRINKAGE = range(6)
 
 
 def effective_coherence(swarm: Moments) -> float:
@@ -71,9 +71,17 @@ class MeanFilter:
             yaw,
             rate,
         )
-        table[_COVARIANCE, :6] = sensor.position_noise**2, 0, 0.01, sensor.yaw_noise**2, 0, 0.01
+        shrinkage = robot.settings.shrinkage
+        table[_COVARIANCE, :6] = (
+            sensor.position_noise**2,
+            0,
+            0.01 * shrinkage**2,
+            sensor.yaw_noise**2,
+            0,
+            0.01,
+        )
         noises = sensor.position_noise, sensor.yaw_noise if measures_yaw else math.nan
-        table[_MODEL, :5] = nominal.drag, nominal.angular_drag, *noises, swarm.size
+        table[_MODEL, :6] = nominal.drag, nominal.angular_drag, *noises, swarm.size, shrinkage
         table[_INPUTS, 0] = -math.inf
         self._end = _INPUTS + 1  # of the inputs
         self._floor = FloorEstimate()
@@ -169,9 +177,9 @@ def _correct(table: Array, end: int, stamp: float, count: int, x: float, y: floa
     dx, dy = x - state[1], y - state[2]
     first, second = 1.0, 0.0  # if robots came or went, the mean has jumped without moving
     if count == model[_COUNT]:
-        density = (PROCESS_NOISE + MODEL_ERROR * push) ** 2
+        density = (PROCESS_NOISE * model[_SHRINKAGE] + MODEL_ERROR * push) ** 2
         predict_covariance(covariance, _POSITION, dt, math.exp(-model[_DRAG] * dt), density)
-        noise = model[_NOISE] ** 2 / count + 1e-8
+        noise = model[_NOISE] ** 2 / count + 1e-8 * model[_SHRINKAGE] ** 2
         first, second = kalman_gains(covariance, _POSITION, (dx * dx + dy * dy) / 2, noise)
     model[_COUNT] = count
     for column, change in enumerate((first * dx, first * dy, second * dx, second * dy)):

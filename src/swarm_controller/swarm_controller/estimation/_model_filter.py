@@ -35,6 +35,7 @@ class ModelFilter:
         self._floor = FloorEstimate()
         self._learnt = np.ones(2 * n)
         self._learnt[[2, n + 2]] = not robot.nominal.interface.has_compass
+        self._shrinkage = robot.settings.shrinkage
         self._widest = np.tile(robot.settings.robots.radius * self._handling.lengths, 2) * self._learnt
         self._covariance = np.diag(self._widest**2)
         self.residual = 0j
@@ -62,7 +63,9 @@ class ModelFilter:
         (state,), (transition,) = jacobians(lambda rows: self._run(rows, time, stamp), state[None])
         past = [entry for entry in self._inputs if entry[0] <= stamp]
         del self._inputs[: len(past) - 1]
-        noise = (PROCESS_NOISE + MODEL_ERROR * max(entry[2] for entry in past)) * self._handling.lengths
+        noise = (
+            PROCESS_NOISE * self._shrinkage + MODEL_ERROR * max(entry[2] for entry in past)
+        ) * self._handling.lengths
         noise[2] = YAW_PROCESS_NOISE + MODEL_ERROR * max(entry[3] for entry in past)
         covariance = transition @ self._covariance @ transition.T
         covariance[n:, n:] += np.diag((stamp - time) * noise**2)
@@ -72,7 +75,8 @@ class ModelFilter:
         sensor = self._robot.settings.sensor
         innovation = np.array([swarm.x - state[0], swarm.y - state[1], wrap(swarm.yaw - state[2])])
         variances = (
-            np.square([sensor.position_noise, sensor.position_noise, sensor.yaw_noise]) / swarm.size + 1e-8
+            np.square([sensor.position_noise, sensor.position_noise, sensor.yaw_noise]) / swarm.size
+            + 1e-8 * self._shrinkage**2
         )
         if swarm.size != self._count:  # if robots came or went, the mean has jumped without moving
             self._count = swarm.size
@@ -104,7 +108,7 @@ class ModelFilter:
         for (_, u, _, _), end in zip(self._inputs, [*ends, until], strict=True):
             if (dt := min(end, until) - time) > 0:
                 velocity = complex(*states[0, self._n : self._n + 2])
-                pull = floor.pull - floor.friction * velocity / max(abs(velocity), _CREEP)
+                pull = floor.pull - floor.friction * velocity / max(abs(velocity), _CREEP * self._shrinkage)
                 substeps = math.ceil(1e-9 + dt * self._handling.stiffness)
                 states = self._mechanism.advance(states, u, dt, substeps, (pull.real, pull.imag))
                 time += dt

@@ -101,6 +101,7 @@ def _constants(robot: RobotModel) -> tuple[float, ...]:
         nominal.angular_drag,
         tuning.position_gain,
         tuning.heading_gain,
+        _STEERING / robot.settings.shrinkage,
     )
 
 
@@ -111,7 +112,7 @@ def _fill(x: Array, a: Array, b: Array, q: Array, *values: float) -> None:
         x[i] = values[i]
     yaw, rate = x[4], x[5]
     planned, applied, coherence, discount = values[6:10]
-    drag, sideways_drag, angular_drag, position_gain, heading_gain = values[10:]
+    drag, sideways_drag, angular_drag, position_gain, heading_gain, steering = values[10:]
     half = math.sin(yaw / 2) / (yaw / 2) if yaw else 1.0
     for i, decay in enumerate((0.0, drag, 0.0, sideways_drag, 0.0, angular_drag)):
         a[i, i] = -decay - discount
@@ -121,7 +122,7 @@ def _fill(x: Array, a: Array, b: Array, q: Array, *values: float) -> None:
     b[1, 0] = coherence * math.cos(yaw)
     along = position_gain**2
     turn = heading_gain**2
-    across = (turn * _STEERING) ** 2
+    across = (turn * steering) ** 2
     weight = 1 + 0.01 * (yaw**2 + rate**2)
     for i, diagonal in enumerate((along**2, along, across, across / along, turn**2, turn)):
         q[i, i] = weight * diagonal
@@ -132,6 +133,7 @@ class HovercraftLaw(Law):
     kinds = (Kind.WRENCH, Kind.COMPASS, Kind.INPUTS)
 
     def __init__(self) -> None:
+        self._largest_slip = _LARGEST_SLIP * self.settings.shrinkage
         self.sdre: Sdre = Sdre(np.eye(2))
         self._compass = self.robot.nominal.interface.has_compass
         self._checked = -math.inf, 0.0  # the last stamp, and the coherence then
@@ -243,8 +245,8 @@ class HovercraftLaw(Law):
         yaw, rate, spin = turn
         planned, position, velocity = target
         across, sliding = position.imag, velocity.imag
-        if not (-_LARGEST_SLIP < across < _LARGEST_SLIP and -_LARGEST_SLIP < sliding < _LARGEST_SLIP):
-            across, sliding = clip(across, _LARGEST_SLIP), clip(sliding, _LARGEST_SLIP)
+        if not (-(slip := self._largest_slip) < across < slip and -slip < sliding < slip):
+            across, sliding = clip(across, slip), clip(sliding, slip)
         error = position.real, velocity.real, across, sliding, mean.yaw - yaw, mean.yaw_rate - rate
         planned /= coherence
         self._pose(error, planned, coherence)

@@ -1,6 +1,7 @@
 """What a control law is, and what it may use."""
 
 import math
+from collections.abc import Mapping
 
 from numpy.typing import ArrayLike
 
@@ -74,6 +75,8 @@ class Law(Plugin, OldLaw):
     _places_each = False  # whether it can steer each robot to a place of its own
     _has_goal = True  # whether the task has one
     _task: Task | None = None
+    _strength = 1.0  # the share of their top speed that it has found the robots to reach
+    _estimates: Mapping[str, float] = {}  # what else it has learnt, for the status and reports
     _asked = False  # whether it has asked for the push in this step
 
     def command(self, state: State, goal: Array) -> Command:

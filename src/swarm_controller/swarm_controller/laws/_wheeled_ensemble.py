@@ -14,6 +14,7 @@ from swarm_controller.planning._spinning import SpinningMpc
 from swarm_controller.supervisor._records import Mode
 from swarm_core.data import STOP, Array, Command, Kind, Tracks
 from swarm_core.errors import BadInput
+from swarm_core.robots._shared import WHEEL_LAG
 from swarm_core.settings import Settings
 from swarm_core.tasks import Scene
 from swarm_core.world import State, variance_limit, world_of
@@ -22,7 +23,6 @@ _MOST_ROBOTS = 500
 _SETTLING = 1.0  # s in which the motors come up to speed, before any gain is learnt
 _MEMORY = 600.0  # s, of the gains
 _PRIOR = 0.05  # s of turning that the first guess is worth
-_LAG = 0.15  # s, of the motors
 _SLACK = 0.8  # of the allowed spread, within which each robot is to be brought
 _ENOUGH = 0.5  # of the position's tolerance
 
@@ -85,9 +85,11 @@ class WheeledEnsembleLaw(SpinningLaw):
         rates = self.gains * self._spin
         lead = state.time - state.stamp + self._mpc.dt / 2
         strides = (
-            self.gains * np.nan_to_num(np.exp(1j * (tracks.yaw + lead * rates))) / (1 - 1j * _LAG * rates)
+            self.gains
+            * np.nan_to_num(np.exp(1j * (tracks.yaw + lead * rates)))
+            / (1 - 1j * WHEEL_LAG * rates)
         )
-        coasting = self._held.speed * _LAG * strides
+        coasting = self._held.speed * WHEEL_LAG * strides
         places = tracks.x + 1j * tracks.y.astype(float) + coasting
         return Command.velocity(self._mpc.speed(places, strides, rates, targets, slack, enough), self._spin)
 

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
-from swarm_msgs.action import ArrangeObjects, FollowPath, MoveSwarm, PushObject, ShapeSwarm
+from swarm_msgs.action import ArrangeObjects, DeliverSwarm, FollowPath, MoveSwarm, PushObject, ShapeSwarm
 
 from swarm_controller.control import Controller
 from swarm_controller.control._deadline import Deadline
@@ -24,6 +24,7 @@ _NAMES = {
     FollowPath: "follow_path",
     ArrangeObjects: "arrange_objects",
     ShapeSwarm: "shape_swarm",
+    DeliverSwarm: "deliver_swarm",
 }
 
 
@@ -109,6 +110,8 @@ class Actions:
         if kind is ArrangeObjects:
             return make_task(settings, "arrange", poses=_poses_of(request))
         goal = request.x, request.y, getattr(request, "yaw", 0.0)
+        if kind is DeliverSwarm:
+            return make_task(settings, "deliver", goal=goal, radius=request.radius, share=request.share)
         if kind is ShapeSwarm:
             return make_task(settings, "shape", goal=goal, covariance=request.covariance.reshape(2, 2))
         return task_at(settings, goal, kind is PushObject)

@@ -112,7 +112,7 @@ def free_motion(robot: RobotModel) -> tuple[float, float]:
     return max(nominal.drag, 0.05), nominal.gains[0] * nominal.strongest[0]
 
 
-STRENGTH, FLOOR, GRIP, FIRST_OBJECT = range(4)
+FIRST_OBJECT = 3
 """Of the model's parameters.
 
 They are the logarithm of the robots' strength over that of their model; the floor's friction, as a share of
@@ -336,7 +336,7 @@ def _advance(state: Array, weights: Array, push: complex, steps: int, fields: tu
             loss = 1j * state[_LINE] * dt * (physics.decay - physics.sideways_decay)
             for i in range(count):
                 moved[i] -= loss * _cross(state[_LINE], state[count + i])
-        _part(moved, weights, discs)
+        _part(moved, weights, discs, min(1e-12, 1e-8 * physics.radius**2))
         for k in range(len(bodies) * (steps > 0)):
             if bodies[k].mass_ratio:
                 _move_object(state, moved, weights, physics, shapes, k)
@@ -362,10 +362,11 @@ def _lowest_bit(_: Any, bits: Any) -> Any:
 
 
 @compiled(allocates=False, fastmath=True, error_model="numpy")
-def _part(places: Array, weights: Array, discs: Array) -> None:
+def _part(places: Array, weights: Array, discs: Array, tiny: float) -> None:
     """Move each overlapping pair apart. ``discs`` is [3, n padded]: their radii, and room for x and y.
 
     The pairs that are near are first marked in the bits of a word, for which the processor has vectors.
+    ``tiny``, m^2, keeps two that coincide from dividing by zero.
     """
     sizes, xs, ys = discs[0], discs[1], discs[2]
     for i in range(len(places)):
@@ -384,7 +385,7 @@ def _part(places: Array, weights: Array, discs: Array) -> None:
                 j = np.uint64(first + _lowest_bit(near))
                 near = np.uint32(near & (near - 1))
                 line = place - places[j]
-                distance = math.sqrt(square(line) + 1e-12)
+                distance = math.sqrt(square(line) + tiny)
                 line *= max(0.0, sizes[i] + sizes[j] - distance) / (distance * (weights[i] + weights[j]))
                 place += weights[j] * line
                 places[j] -= weights[i] * line

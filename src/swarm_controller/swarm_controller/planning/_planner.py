@@ -9,6 +9,7 @@ import numpy as np
 from swarm_controller.estimation._estimator import Estimate
 from swarm_controller.planning._corner import CornerGathering
 from swarm_controller.planning._learning import Learner
+from swarm_controller.planning._legs import Legs
 from swarm_controller.planning._mpc import SamplingMpc
 from swarm_controller.planning._records import Push, Reference
 from swarm_controller.planning._routes import Route
@@ -48,7 +49,7 @@ class _FreeYaw:
 class Planner:
     """An empty rectangle has corners to gather in. Elsewhere, and for other tasks, the sampling MPC plans.
 
-    ``style`` is what ``gather.style=auto`` means.
+    A task may also bring a search of its own. ``style`` is what ``gather.style=auto`` means.
     """
 
     def __init__(
@@ -57,6 +58,7 @@ class Planner:
         self._world = world = world_of(robot.settings)
         self._gathering = CornerGathering(robot, style) if world.plain else SampledGathering(robot, learner)
         self._task = SampledTask(robot, learner, worker)
+        self._legs = Legs(robot, worker)
         self._free_yaw = _FreeYaw(robot)
         self._route: Route | None = None
         self._routed_to = complex(math.nan)
@@ -72,7 +74,8 @@ class Planner:
             return Reference(goal, *self._gathering.plan(estimate, decision), not self._world.plain)
         mean = estimate.mean
         goal = goal_of(decision.task) or (mean.position.real, mean.position.imag, mean.yaw)
-        return Reference(goal, *self._task.plan(estimate, decision), True)
+        planner = self._legs if self._legs.serves(decision.task) else self._task
+        return Reference(goal, *planner.plan(estimate, decision), True)
 
     def _waypoint(self, state: State, goal: Pose, decision: Decision) -> Pose:
         place = complex(*goal[:2])

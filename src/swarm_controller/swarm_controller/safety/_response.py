@@ -65,7 +65,7 @@ class ResponseMonitor:
         self._holding = False
         self._friction = 0.0
         self._residuals: deque[float] = deque(maxlen=_WINDOWS)  # of the last sound verdicts on travel
-        self._freeze = FreezeWatch(may_have_noise=False, resolution=1e-9)  # tracks are filtered
+        self._freeze = FreezeWatch(False, robot.settings.shrinkage, resolution=1e-9)  # tracks are filtered
         self.forget()
 
     def forget(self) -> None:

@@ -49,6 +49,8 @@ class Decision(NamedTuple):
     thresholds: tuple[float, float] = (math.nan, math.nan)
     """The variances, m^2, at which gathering starts and ends."""
     reached: bool = False
+    strength: float = 1.0
+    """As in ``Feedback``."""
 
 
 class Report(NamedTuple):
@@ -76,3 +78,5 @@ class Feedback(NamedTuple):
     given_up: Collection[str] = ()
     yaw: float = math.nan
     """The swarm's, as the law believes it, rad."""
+    strength: float = 1.0
+    """The share of their model's top speed that the robots reach, as the law believes it."""

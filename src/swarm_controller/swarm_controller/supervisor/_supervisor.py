@@ -108,7 +108,8 @@ class Supervisor:
             self._begin(Mode.MOVE)
         thresholds = self.thresholds(estimate.state.count)
         stalls = self._stalls and self._stalls + self._earlier_stalls  # remedies go on where they left off
-        return Decision(self.mode, task, dt, self._episode, stalls, thresholds, self.verdict.reached)
+        reached = self.verdict.reached
+        return Decision(self.mode, task, dt, self._episode, stalls, thresholds, reached, feedback.strength)
 
     def warning(self) -> str:
         """Why the task is not coming to its end, as far as is known."""

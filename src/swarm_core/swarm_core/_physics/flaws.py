@@ -55,8 +55,8 @@ def turn_gains(settings: Settings) -> Array:
 
 def slip_scales(settings: Settings) -> Array:
     """[2], for travel and for turning. Robots without inertia slip, where others have Brownian noise."""
-    names = "velocity_noise", "turn_noise"
-    return np.array([getattr(settings.sim, name) / SPECS[f"sim.{name}"].default for name in names])
+    usual = SPECS["sim.velocity_noise"].default * settings.shrinkage, SPECS["sim.turn_noise"].default
+    return np.divide((settings.sim.velocity_noise, settings.sim.turn_noise), usual)
 
 
 def alive(settings: Settings) -> Array:

@@ -41,7 +41,7 @@ def files_of(*classes: type) -> list[str]:
 
 
 def is_ours(cls: type) -> bool:
-    packages = {role.base.partition(".")[0] for role in ROLES.values()} | {"swarm_sim"}
+    packages = {role.base.partition(".")[0] for role in ROLES.values()} | {"swarm_sim", "swarm_micro"}
     return cls.__module__.partition(".")[0] in packages
 
 

@@ -42,8 +42,10 @@ class RobotModel(Plugin):
     """The values of ``robots.sensing`` that fit it."""
     dynamics: str | type = _INTEGRATED
     """The simulator's ``Dynamics`` for it. The default integrates ``acceleration``."""
+    camera: str | type = ""
+    """What renders it for ``tracker.source=sim_camera``, if not the overhead camera."""
     usual_speed = 0.2
-    """m/s, where ``robots.speed`` is 0."""
+    """m/s, where ``robots.speed`` is 0. For robots of under 1 cm it shrinks with their size."""
     usual_turn_rate = 1.5
     """rad/s, where ``robots.turn_rate`` is 0."""
     start_yaw: float | None = None
@@ -117,7 +119,7 @@ class RobotModel(Plugin):
 
     @property
     def top_speed(self) -> float:
-        return self.settings.robots.speed or self.usual_speed
+        return self.settings.robots.speed or self.usual_speed * self.settings.shrinkage
 
     @property
     def top_turn_rate(self) -> float:
@@ -164,6 +166,10 @@ class RobotModel(Plugin):
     def acceleration(self, state: Array, command: Command) -> Array:
         """The same with flaws that only the simulator sees. The controller never calls it."""
         return self.nominal_acceleration(state, command)
+
+    def told(self, gain: float, angle: float) -> dict[str, float]:
+        """For robots in a rotating field: the settings for a way in one turn, m, and an angle, rad."""
+        return {}
 
     def from_twist(self, velocity: complex, turn_rate: float) -> Command:
         """What a keyboard's x + iy, m/s, and turn, rad/s, mean. With inertia: the force that holds them."""

@@ -13,7 +13,7 @@ from swarm_core.tasks._choice import task_at
 from swarm_core.world import World, world_of
 from swarm_core.world._objects import colours_of, marks_of
 
-_LONGEST_SIDE = 1000  # robot radii, of a world that is planned in
+_LONGEST_SIDE = 2000  # robot radii, of a world that is planned in
 _FULLEST = 0.6  # of the reachable floor, that robots may cover in such a world
 
 
@@ -61,10 +61,10 @@ def _check_shapes(world: World, settings: Settings) -> None:
         raise BadInput("arena.world needs each robot's place, which tracker.detector=cloud does not give")
     hulls = {body.name: shapely.Polygon(body.corners_at(body.pose)) for body in world.objects}
     for name, hull in hulls.items():
-        if not world.floor.buffer(1e-6).contains(hull):
+        if not world.floor.buffer(world.sliver).contains(hull):
             raise BadInput(f"in arena.world, {name}.pose puts the object in a wall or off the floor")
     for first, second in combinations(hulls, 2):
-        if hulls[first].buffer(-1e-6).intersects(hulls[second]):
+        if hulls[first].buffer(-world.sliver).intersects(hulls[second]):
             raise BadInput(f"in arena.world, the objects {first} and {second} overlap; change a pose")
 
 

@@ -14,13 +14,16 @@ from swarm_core._mechanics.files import SUFFIXES, find_model, is_model_file, mod
 from swarm_core._mechanics.handling import handling_of
 from swarm_core.errors import BadInput
 from swarm_core.files import config_folder, parse_yaml, read_yaml
+from swarm_core.files._notices import notify
 from swarm_core.plugins._references import anchored
 from swarm_core.scenarios._consistency import check_together, check_world
 from swarm_core.scenarios._plugins import check_plugins
 from swarm_core.scenarios._relevance import Use, refuse_ignored, warn_of_ignored
-from swarm_core.settings import ROLES, SPECS, Settings, own_role, parse_later, parse_value
+from swarm_core.settings import ROLES, SPECS, Settings, Spec, own_role, parse_later, parse_value
+from swarm_core.settings._scale import LENGTHS, scale_of
 from swarm_core.settings._schema import Arena, Robots, walk
 from swarm_core.world import drawn_goal, world_of, world_text
+from swarm_core.world._source import is_picture
 
 _GROUPS = {key.partition(".")[0] for key in SPECS if "." in key} | set(ROLES)  # may be left empty
 _RENDERED_COLOURS = "red", "blue", "yellow", "magenta"  # further objects need tags
@@ -132,12 +135,26 @@ def change_settings(
     Only the plugins of ``roles`` are imported and checked, so a node needs no code but its own. Keys in
     ``spare`` are dropped if their plugin does not declare them.
     """
-    settings = replace(settings, classes=dict(settings.classes))
+    before = settings = replace(settings, classes=dict(settings.classes))
     for key, typed in values.items():
         settings = _with_value(settings, key, typed)
-    settings = _fill_in(settings)
+    settings = _fill_in(_to_scale(settings, before, {RENAMED.get(key, key) for key in values}))
     check_together(settings)
     return check_plugins(settings, roles, spare)
+
+
+def _to_scale(settings: Settings, before: Settings, given: Collection[str]) -> Settings:
+    """Each default in metres or newtons follows the robots' size, unless it is ``given`` or was changed."""
+
+    def default(key: str, spec: Spec, of: Settings) -> float:
+        return float(spec.default * (scale_of(of.robots.radius) if key.startswith("task.") else of.shrinkage))
+
+    if settings.robots.radius != before.robots.radius:
+        for key, spec, value in walk(before):
+            follows = spec.unit in LENGTHS and isinstance(value, float) and key not in given
+            if follows and value == default(key, spec, before):
+                settings = _with_value(settings, key, default(key, spec, settings))
+    return settings
 
 
 def _with_value(settings: Settings, key: str, typed: Any) -> Settings:
@@ -228,6 +245,8 @@ def _fill_in(settings: Settings) -> Settings:
 
 def _arena(settings: Settings) -> Arena:
     """A world is taken into the settings, so that nodes, runs and bags need no file."""
+    if settings.arena.pixel and not is_picture(settings.arena.world):
+        notify("arena.pixel has no effect here, since arena.world is no picture")
     if settings.arena.world:
         arena = Arena(world=world_text(settings))
         world = world_of(replace(settings, arena=arena))
@@ -238,7 +257,8 @@ def _arena(settings: Settings) -> Arena:
         from swarm_core.camera import read_calibration  # OpenCV takes long to load
 
         return Arena(read_calibration(Path(calibration)).arena)
-    return Arena(settings.arena.size or (max(1.0, 0.2 * math.sqrt(settings.robots.count)),) * 2)
+    side = scale_of(settings.robots.radius) * max(1.0, 0.2 * math.sqrt(settings.robots.count))
+    return Arena(settings.arena.size or (side, side))
 
 
 def _robots(settings: Settings) -> Robots:

@@ -9,6 +9,7 @@ from swarm_core.errors import BadInput
 from swarm_core.files._notices import notify
 from swarm_core.plugins import is_foreign
 from swarm_core.settings import SPECS, Settings, parse_value
+from swarm_core.settings._scale import LENGTHS
 from swarm_core.world import world_of
 
 Use = Literal["any", "script", "run"]
@@ -65,20 +66,22 @@ def _of_the_robot(settings: Settings, use: Use) -> list[_Rule]:
         return keys, also or settings.model in models, f"robots.model={' or '.join(models)}"
 
     sensing = settings.robots.sensing
-    inertial = settings.model not in ("differential", "kilobot")
+    inertial = settings.model not in ("differential", "kilobot", "roller")
     typed = settings.model != "lagrangian"
     spins = settings.model in ("hovercraft", "printed") or bool(settings.sim.friction)
     return [
         only("robots.torque_spread", "hovercraft", "differential", "kilobot"),
         only("robots.drag robots.angular_drag", "hovercraft", "omni"),
         ("robots.mass robots.arm robots.max_thrust", typed, "robots that have no model file"),
+        ("robots.max_thrust", settings.model != "roller", "robots whose force is not that of their drag"),
         ("robots.mass", inertial, "robots with inertia"),
         ("robots.arm", spins, "robots that take a torque, or that sim.friction spins"),
         ("robots.max_thrust", inertial or not world_of(settings).plain, "robots with inertia, or that push"),
         only(
             "sim.velocity_noise sim.turn_noise", "hovercraft", "omni", "differential", "kilobot", "lagrangian"
         ),
-        only("robots.speed robots.turn_rate", "differential", "kilobot", also=use == "any"),  # or teleop
+        only("robots.speed", "differential", "kilobot", "roller", also=use == "any"),  # or teleop
+        only("robots.turn_rate", "differential", "kilobot", also=use == "any"),
         only("sim.bias", "differential", "kilobot"),
         only("robots.reverse", "differential"),
         only("robots.equations", "lagrangian"),
@@ -108,7 +111,7 @@ def _of_the_law(settings: Settings, use: Use) -> list[_Rule]:
     sensorless = settings.robots.sensing == "none"
     drifting = turning and model == "hovercraft" and sensorless
     gathers = law not in ("ensemble", "printed") and not (law == "sdre" and model == "printed")
-    paced = riccati or wheels or (law == "pd" and not world.plain)
+    paced = riccati or wheels or model == "roller" or (law == "pd" and not world.plain)
     has_yaw = law != "ensemble" and model in ("hovercraft", "differential", "printed", "lagrangian")
     return [
         (
@@ -191,6 +194,7 @@ def warn_of_ignored(settings: Settings, keys: Iterable[str], origin: str, use: U
         key
         for key in keys
         if key in ignored
+        and not (settings.shrinkage < 1 and SPECS[key].unit in LENGTHS)  # a stored run has them scaled
         and key != "arena.size"  # a stored run has it beside its world
         and _asks_for_something(key, reduce(getattr, key.split("."), settings))
     ]

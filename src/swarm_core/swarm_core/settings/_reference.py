@@ -20,6 +20,10 @@ out keep their defaults. Change one with `--set KEY=VALUE`, or with `set:="KEY=V
     goal: [1.0, 1.2, 0]
 ```
 
+All values are in SI units. The defaults suit robots of 1 to 25 cm in radius. For smaller ones, each default
+in metres or newtons is multiplied by `robots.radius` over 0.025 m, so that the standard task merely shrinks.
+For larger ones, only the default arena and the task's tolerances grow so.
+
 A wrong key or value is refused by name, with exit status 2. Files may be UTF-8 or UTF-16, with a BOM, CRLF
 or tabs. Settings marked *live* can change while running: `ros2 param set /controller controller.pace 0.3`.
 

@@ -31,6 +31,7 @@ _MODELS = {
     "kilobot": "swarm_core.robots:Kilobot",
     "differential": "swarm_core.robots:Differential",
     "lagrangian": "swarm_core.robots:Lagrangian",
+    "roller": "swarm_micro.roller:Roller",
 }
 _TASKS = {
     "move": "swarm_core.tasks._move:Move",
@@ -39,6 +40,7 @@ _TASKS = {
     "place": "swarm_core.tasks._push:Place",
     "arrange": "swarm_core.tasks._arrange:Arrange",
     "shape": "swarm_core.tasks._shape:Shape",
+    "deliver": "swarm_micro.deliver:Deliver",
 }
 _SOURCES = {
     "sim": "swarm_tracker.sources:DetectionsSource",
@@ -56,6 +58,7 @@ _DETECTORS = {
     "tags": "swarm_tracker.camera:Tags",
     "discs": "swarm_tracker.camera:Discs",
     "cloud": "swarm_tracker.camera:Cloud",
+    "blobs": "swarm_micro.blobs:Blobs",
 }
 _DRIVERS = {
     "none": "",
@@ -63,6 +66,8 @@ _DRIVERS = {
     "lamps": "swarm_drivers.kilobots:Lamps",
     "twist": "swarm_drivers.twist:TwistDriver",
     "gazebo": "swarm_drivers.gazebo:GazeboDriver",
+    "magscope": "swarm_micro.coils:MagScope",
+    "field": "swarm_micro.coils:RotatingField",
 }
 ROLES = {
     role.name: role
@@ -78,5 +83,12 @@ ROLES = {
 FOR_AN_OBJECT = "push", "place"
 """The tasks of ours whose goal is that of one object."""
 
-IMPLIED_MODELS = {"pd": "omni", "ohc": "kilobot", "lamps": "kilobot", "twist": "differential"}
+IMPLIED_MODELS = {
+    "pd": "omni",
+    "ohc": "kilobot",
+    "lamps": "kilobot",
+    "twist": "differential",
+    "magscope": "roller",
+    "field": "roller",
+}
 """What ``robots.model=auto`` means beside a law or a driver of ours. Every node must know, unloaded."""

@@ -6,6 +6,7 @@ from typing import Any
 
 from swarm_core._legacy import ByKey, old_attributes
 from swarm_core.settings._roles import IMPLIED_MODELS, ROLES
+from swarm_core.settings._scale import Unit, shrinkage
 
 MAX_ROBOTS = 1_000_000
 MAX_CAMERAS = 8
@@ -58,10 +59,10 @@ class Robots:
     model: str = plugin(
         "model",
         "`hovercraft` is the paper's robot, `omni` is fully actuated, `printed` obeys the paper's printed "
-        "A and B. `auto` is `omni` for the `pd` law, `kilobot` or `differential` as the driver needs, and "
-        "otherwise `hovercraft`. A [model file](../how-to/lagrangian.md), or `boat`, `off-centre`, "
-        "`towing` or "
-        "`three-masses`, is taken into `robots.equations`, and this then reads `lagrangian`.",
+        "A and B, and `roller` is a [magnetic microrobot](../how-to/microrobots.md). `auto` is `omni` for "
+        "the `pd` law, what the driver needs, or else `hovercraft`. A [model file](../how-to/lagrangian.md), "
+        "or `boat`, `off-centre`, `towing` or `three-masses`, is taken into `robots.equations`, and this "
+        "then reads `lagrangian`.",
     )
     headings: str = choice("aligned random", "Simulated start: one random yaw ± 0.05 rad, or any yaws.")
     sensing: str = choice(
@@ -70,11 +71,11 @@ class Robots:
         "with `light`, Kilobots go to the lamp that is lit. With `emulated`, the driver steers each "
         "differential drive by its tracked yaw, as a compass would.",
     )
-    radius: float = number(0.025, "m", 0.001, 2, "Radius r of a robot's disc.")
-    mass: float = number(0.01, "kg", 1e-5, 100, "Each of the three point masses m; a robot weighs 3 m.")
-    arm: float = number(0.02, "m", 1e-4, 2, "Distance L from the centre to each thruster.")
+    radius: float = number(0.025, "m", 1e-7, 20, "Radius r of a robot's disc.")
+    mass: float = number(0.01, "kg", 1e-18, 1e5, "Each of the three point masses m; a robot weighs 3 m.")
+    arm: float = number(0.02, "m", 1e-8, 20, "Distance L from the centre to each thruster.")
     max_thrust: float = number(
-        0.01, "N", 1e-6, 1000, "Limit of each thruster. Other robots push with up to twice this."
+        0.01, "N", 1e-18, 1e6, "Limit of each thruster. Other robots push with up to twice this."
     )
     drag: float = number(0.5, "1/s", 0, 50, "Linear drag.")
     angular_drag: float = number(2.0, "1/s", 0, 50, "Angular drag.")
@@ -82,7 +83,11 @@ class Robots:
         0.0, "", 0, 0.9, "Each robot's torque, or turn rate, is within 1 ± this times the command."
     )
     speed: float = number(
-        0.0, "m/s", 0, 10, "Top speed. 0 means 0.01 for `kilobot` and 0.2 for `differential`."
+        0.0,
+        "m/s",
+        0,
+        10,
+        "Top speed. 0 means 0.01 for `kilobot`, 0.2 for `differential`, and 40 r/s for `roller`.",
     )
     turn_rate: float = number(
         0.0, "rad/s", 0, 20, "Top turn rate. 0 means π/4 for `kilobot` and 1.5 for `differential`."
@@ -97,34 +102,33 @@ class Arena:
         (),
         "Walls at 0 and at [x, y]. Unset: a square of side max(1, 0.2 √N). `arena.world` overrides it.",
         unit="m",
-        low=0.01,
+        low=1e-6,
         high=10_000,
         lengths=(2,),
     )
     world: str = plain(
         "",
-        "A [world file or a Nav2 map](../how-to/worlds.md); `maze`, `dish`, `pillars`, `post`, "
-        "`bar`, `bars`, `plank` or "
-        "`screen`; or "
-        "`random` for a room drawn from the seed. Once loaded, it holds the world itself, in braces.",
+        "A [world file, a Nav2 map or a picture](../how-to/worlds.md); `maze`, `dish`, `pillars`, `post`, "
+        "`bar`, `bars`, `plank`, `screen` or `vessels`; or `random` for a room drawn from the seed. Once "
+        "loaded, it holds the world itself, in braces.",
         longest=1_000_000,
     )
+    pixel: float = number(0.0, "m", 0, 10, "The side of a pixel, if `arena.world` is a picture.")
 
 
 @dataclass(frozen=True)
 class Task:
     kind: str = plugin(
         "task",
-        "`move` brings the packed swarm's mean to `goal`, and `push` an object; `place` also turns "
-        "that to the "
-        "goal's yaw. `follow` carries the mean along `task.path`. `arrange` pushes the objects to "
-        "`task.poses`, "
-        "and `shape` gives the swarm `task.covariance` at `goal`.",
+        "`move` brings the packed swarm's mean to `goal`, and `push` an object; `place` also turns that to "
+        "the goal's yaw. `follow` carries the mean along `task.path`. `arrange` pushes the objects to "
+        "`task.poses`, `shape` gives the swarm `task.covariance` at `goal`, and "
+        "[`deliver`](../how-to/microrobots.md#deliver-through-vessels) brings the robots near `goal`.",
     )
     object_tolerance: float = number(
-        0.1, "m", 1e-3, 100, "Largest error of a pushed object's position.", True
+        0.1, "m", 1e-9, 100, "Largest error of a pushed object's position.", True
     )
-    position_tolerance: float = number(0.02, "m", 1e-4, 100, "Largest error of the mean position.", True)
+    position_tolerance: float = number(0.02, "m", 1e-9, 100, "Largest error of the mean position.", True)
     yaw_tolerance: float = number(0.05, "rad", 1e-3, 4, "Largest error of the mean yaw; 4 frees it.", True)
     packing: float = number(
         0.0,
@@ -235,7 +239,7 @@ class Sim:
         "",
         0,
         0.9,
-        "Both wheels of each differential drive run at the same 1 ± this times their command.",
+        "Each roller, or both wheels of each differential drive, go at 1 ± this times their command.",
     )
     object_starts: str = choice(
         "file random", "Objects start at the world file's poses, or at any in the middle half of the arena."
@@ -313,16 +317,16 @@ class Tracker:
     )
     coast: float = number(1.0, "s", 0, 600, "How long an unseen robot is predicted before it is dropped.")
     gate: float = number(4.0, "radii", 0.5, 100, "How far from its prediction a robot is looked for.")
-    process_noise: float = number(0.1, "m/s/√s", 1e-5, 100, "Kalman filter: how fast velocities may change.")
+    process_noise: float = number(0.1, "m/s/√s", 1e-12, 100, "Kalman filter: how fast velocities may change.")
     yaw_process_noise: float = number(
         5.0, "rad/s/√s", 1e-4, 1000, "Kalman filter: how fast turn rates may change."
     )
-    units: str = choice("m cm mm", "Of the source's positions. Every setting stays in metres.")
+    units: str = choice("m cm mm um", "Of the source's positions. Every setting stays in metres.")
 
     @property
     def scale(self) -> float:
         """One of ``units``, m."""
-        return {"m": 1.0, "cm": 0.01, "mm": 0.001}[self.units]
+        return {"m": 1.0, "cm": 0.01, "mm": 0.001, "um": 1e-6}[self.units]
 
 
 _EACH = tuple(range(2, MAX_CAMERAS + 1))
@@ -435,7 +439,7 @@ class Safety:
 @dataclass(frozen=True)
 class Driver:
     kind: str = plugin("driver", "How commands reach the robots; see [drivers](../how-to/drivers.md).")
-    port: str = plain("", "The serial port of `ohc` and `lamps`.")
+    port: str = plain("", "The serial port of `ohc`, `lamps` and `magscope`.")
     armed: bool = plain(False, "Whether the driver may move robots.", live=True)
     topic: str = plain(
         "cmd_vel", "The topic of `twist`. With `robots.sensing=emulated`, `*` stands for each robot's id."
@@ -528,6 +532,16 @@ class Settings:
         if self.robots.model != "auto":
             return self.robots.model
         return IMPLIED_MODELS.get(self.controller.law) or IMPLIED_MODELS.get(self.driver.kind, "hovercraft")
+
+    @property
+    def shrinkage(self) -> float:
+        """By which lengths, speeds and forces that suit a table's robots are multiplied for small ones."""
+        return shrinkage(self.robots.radius)
+
+    @property
+    def unit(self) -> Unit:
+        """In which lengths are shown to people."""
+        return Unit.suiting(self.robots.radius)
 
     @property
     def pose_timeout(self) -> float:

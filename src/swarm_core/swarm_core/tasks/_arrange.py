@@ -102,7 +102,9 @@ class Arrange(Task):
         for index, (distance, turn), (far, askew) in rows:
             name = "the object" if self.uses_goal else self.world.objects[index].name
             if math.isfinite(distance):
-                texts += [f"{name} is not at the goal, but {distance:.3g} m off"] * int(far)
+                texts += [f"{name} is not at the goal, but {self.settings.unit.length(distance)} off"] * int(
+                    far
+                )
                 texts += [f"the yaw of {name} is off by {turn:.2g} rad"] * int(askew)
         return texts
 

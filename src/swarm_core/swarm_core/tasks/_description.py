@@ -23,6 +23,7 @@ _ATTRIBUTES = {
     "place": {"goal", "object_name"},
     "arrange": {"poses"},
     "shape": {"goal", "covariance"},
+    "deliver": {"goal", "radius", "share"},
 }
 
 
@@ -41,7 +42,7 @@ def is_describable(task: Task) -> bool:
 def description_of(task: Task | None) -> str:
     """``kind`` is empty for none, and for a user's. ``outlines`` are only to be drawn."""
     ours = {"kind": task.name, **task._description()} if task and is_describable(task) else {"kind": ""}
-    return json.dumps({**ours, "outlines": [line.round(9).tolist() for line in outlines_of(task)]})
+    return json.dumps({**ours, "outlines": [line.round(12).tolist() for line in outlines_of(task)]})
 
 
 def kind_in(description: str) -> str:

@@ -93,7 +93,9 @@ class Follow(Move):
         )
 
     def shortfall_in(self, scene: Scene) -> list[str]:
-        return [f"the mean has {self.way_to_go(scene):.3g} m to go"] * len(self.unmet_in(scene))
+        return [f"the mean has {self.settings.unit.length(self.way_to_go(scene))} to go"] * len(
+            self.unmet_in(scene)
+        )
 
     def error_in(self, scene: Scene) -> float:
         return self.way_to_go(scene)

@@ -74,9 +74,10 @@ class Move(Task):
 
     def shortfall_in(self, scene: Scene) -> list[str]:
         swarm = scene.moments
+        miss = self.settings.unit.length(math.dist(swarm[1:3], self.goal[:2]))
         looseness = swarm.variance / variance_limit(self.settings, max(swarm.size, 1))
         texts = {
-            "place": f"the mean is not at the goal, but {math.dist(swarm[1:3], self.goal[:2]):.3g} m off",
+            "place": f"the mean is not at the goal, but {miss} off",
             "variance": f"the swarm is too loose, at {looseness:.3g} times the allowed variance",
             "yaw": f"the yaw is off by {abs(wrap(swarm.yaw - self.goal[2])):.2g} rad",
         }

@@ -102,7 +102,7 @@ class Shape(Task):
     def shortfall_in(self, scene: Scene) -> list[str]:
         distance, error = self._misses(scene)
         texts = {
-            "place": f"the mean is not at the goal, but {distance:.3g} m off",
+            "place": f"the mean is not at the goal, but {self.settings.unit.length(distance)} off",
             "covariance": f"the covariance is off by {error:.2g} of its size",
         }
         return [texts[part] for part in self.unmet_in(scene)]

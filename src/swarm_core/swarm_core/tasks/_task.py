@@ -154,6 +154,15 @@ class Task(Plugin):
         """For ``count`` robots. ``variance``, m^2, is what they are to be gathered to, if they are."""
         return Objective(self._cost_of_particles)
 
+    def legs(self, robots: Array, stalls: int) -> Array:
+        """A search of its own, in place of the sampling MPC, for robots without inertia that go any way.
+
+        From the [N, 2] positions: [L, 2] displacements, m. The robots make them at top speed, and it is then
+        asked again. Live, it runs in a thread, and they wait. ``stalls`` counts the times that the task has
+        got no nearer for long.
+        """
+        raise NotImplementedError
+
     def unmet_in(self, scene: Scene) -> Collection[str]:
         """The names of the parts that are not met."""
         with blaming(type(self)):

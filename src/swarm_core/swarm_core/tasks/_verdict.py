@@ -56,8 +56,8 @@ class Verdict:
         if not (self._task and self.path_error > self._task.settings.task.position_tolerance):
             return ""
         return (
-            f"the mean was {self.path_error:.2g} m off its timetable, RMS, which is beyond "
-            "task.position_tolerance; lower the speed, or round off the bends"
+            f"the mean was {self._task.settings.unit.length(self.path_error, '.2g')} off its timetable, RMS, "
+            "which is beyond task.position_tolerance; lower the speed, or round off the bends"
         )
 
     def judge(

@@ -23,6 +23,11 @@ class Use(NamedTuple):
     robots: int
 
     @property
+    def decimals(self) -> int:
+        """To which lengths are rounded."""
+        return max(6, 4 - math.floor(math.log10(self.radius)))
+
+    @property
     def least_area(self) -> float:
         """That has room for the swarm, m^2."""
         return max(self.robots, 1) * math.pi * self.radius**2 / _FULLEST
@@ -46,7 +51,7 @@ def narrowed(world: World, use: Use, notices: list[str]) -> Layout:
     if any(area.area > wanted.area and floor.contains(area.representative_point()) for area in roomy):
         near = wanted.buffer(1.02 * use.radius, join_style="mitre").simplify(0.01 * use.radius)
         floor = min(shapely.get_parts(floor & near), key=lambda part: part.distance(inside))
-    outline, *islands = (tuple(map(tuple, ring.round(7).tolist())) for ring in rings_of(floor))
+    outline, *islands = (tuple(map(tuple, ring.round(use.decimals + 1).tolist())) for ring in rings_of(floor))
     return world.layout._replace(outline=outline, obstacles=tuple(islands))
 
 
@@ -65,7 +70,7 @@ def oddities(layout: Layout, typed: int) -> Iterator[str]:
         x, y = body.polygon.centroid.coords[0]
         if math.hypot(x, y) > _OFF_CENTRE * body.reach:
             yield (
-                f"{body.name}.shape is not about its centre: its centroid is at ({round(x, 6) + 0:.3g}, "
-                f"{round(y, 6) + 0:.3g}), but (0, 0) is taken for its centre of mass, and is what "
+                f"{body.name}.shape is not about its centre: its centroid is at ({round(x, 12) + 0:.3g}, "
+                f"{round(y, 12) + 0:.3g}), but (0, 0) is taken for its centre of mass, and is what "
                 "reaches the goal. If it is of even density, subtract the centroid from the shape"
             )

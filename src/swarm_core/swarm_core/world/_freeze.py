@@ -22,9 +22,10 @@ _GAPS = 10  # and so many times the longest recent gap
 class FreezeWatch:
     """Poses should change if they had noise, or the robots were driven. ``resolution`` is of the digest."""
 
-    def __init__(self, may_have_noise: bool, resolution: float = 1e-11) -> None:
+    def __init__(self, may_have_noise: bool, shrinkage: float, resolution: float = 1e-11) -> None:
         self._may_have_noise = may_have_noise
-        self._resolution = resolution
+        self._resolution = resolution * shrinkage
+        self._least_step = _LEAST_STEP * shrinkage
         self._changes: deque[tuple[float, tuple[float, ...]]] = deque(maxlen=_CHANGES)
         self._patience = math.nan
         self.still_for = 0.0
@@ -59,7 +60,7 @@ class FreezeWatch:
         if len(self._changes) < _CHANGES or not self._may_have_noise:
             return math.inf
         steps = np.diff(np.nan_to_num([(stamp, *digest) for stamp, digest in self._changes]), axis=0)
-        signs = np.sign(steps[:, 1:]) * (np.abs(steps[:, 1:]) > _LEAST_STEP)
+        signs = np.sign(steps[:, 1:]) * (np.abs(steps[:, 1:]) > self._least_step)
         noisy = (signs[1:] * signs[:-1] < 0).mean(axis=0).max() >= _REVERSALS
         longest_gap = steps[:, 0].max()
         steady = longest_gap < max(0.4, 2 * np.median(steps[:, 0]))

@@ -49,7 +49,7 @@ def polygon_of(shape: Shape) -> shapely.Polygon:
 
 def rings_of(area: Any) -> list[Array]:
     """The [K, 2] corners of each rim of a polygon, in the order that keeps its inside on the left."""
-    area = shapely.geometry.polygon.orient(shapely.simplify(area, 1e-9))
+    area = shapely.geometry.polygon.orient(shapely.simplify(area, 1e-9 * min(1.0, area.length)))
     return [np.array(ring.coords)[:-1] for ring in (area.exterior, *area.interiors)]
 
 
@@ -236,8 +236,8 @@ def _object(key: str, entry: Any, usual_name: str) -> WorldObject:
     x, y, yaw = (*numbers_of(f"{key}.pose", entry["pose"], (2, 3)), 0.0)[:3]
     mass = parse_number(f"{key}.mass", entry["mass"])
     friction = parse_number(f"{key}.floor_friction", entry["floor_friction"])
-    if not 1e-4 <= mass <= 1e4:
-        raise BadInput(f"{key}.mass must be from 0.0001 to 10,000 kg, not {mass:g}")
+    if not 1e-18 <= mass <= 1e4:
+        raise BadInput(f"{key}.mass must be from 1e-18 to 10,000 kg, not {mass:g}")
     if not 0 <= friction <= 1e5:
         raise BadInput(f"{key}.floor_friction must be from 0 to 100,000 N, not {friction:g}")
     body = WorldObject(_shape(f"{key}.shape", shape), (x, y, yaw), mass, friction, name)
@@ -277,8 +277,8 @@ def _shape(key: str, entry: Any) -> Shape:
         _check_keys(key, entry, ("centre", "radius"), ())
         x, y = numbers_of(f"{key}.centre", entry["centre"], (2,))
         radius = parse_number(f"{key}.radius", entry["radius"])
-        if not 1e-3 <= radius <= _FURTHEST:
-            raise BadInput(f"{key}.radius must be from 0.001 to {_FURTHEST:,.0f} m, not {radius:g}")
+        if not 1e-7 <= radius <= _FURTHEST:
+            raise BadInput(f"{key}.radius must be from 1e-7 to {_FURTHEST:,.0f} m, not {radius:g}")
         return Circle(x, y, radius)
     if not isinstance(entry, list):
         raise BadInput(f"{key} must be a list of corners, or a centre and a radius, not {brief(entry)}")
@@ -286,7 +286,9 @@ def _shape(key: str, entry: Any) -> Shape:
     corners = tuple(
         (x, y) for (x, y), after in zip(listed, listed[1:] + listed[:1], strict=True) if (x, y) != after
     )
-    if len(corners) < 3 or shapely.MultiPoint(corners).convex_hull.area < 1e-9:
+    if len(corners) < 3 or (hull := shapely.MultiPoint(corners).convex_hull).area <= 1e-9 * min(
+        1, hull.length**2
+    ):
         raise BadInput(f"{key} needs at least three corners that are not in one line")
     if not (polygon := shapely.Polygon(corners)).is_valid:
         place = shapely.is_valid_reason(polygon).partition("[")[2].rstrip("]").split()

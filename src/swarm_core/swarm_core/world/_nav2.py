@@ -47,13 +47,20 @@ def layout_of_map(
         if key not in keys:
             raise BadInput(f"a Nav2 map needs the key {key}")
     resolution = parse_number("resolution", keys["resolution"])
-    if not 1e-4 <= resolution <= 10:
-        raise BadInput(f"resolution must be from 0.0001 to 10 m, not {resolution:g}")
+    if not 1e-8 <= resolution <= 10:
+        raise BadInput(f"resolution must be from 1e-8 to 10 m, not {resolution:g}")
     x, y, yaw = numbers_of("origin", keys["origin"], (3,))
-    origin, pixel = complex(x, y), cmath.rect(resolution, yaw)
+    free = _free_pixels(keys, *decoded(picture, path))[::-1]
+    return layout_of_pixels(free, complex(x, y), cmath.rect(resolution, yaw), use, notices, keys)
+
+
+def layout_of_pixels(
+    free: Array, origin: complex, pixel: complex, use: Use, notices: list[str], keys: dict[str, Any]
+) -> Layout:
+    """``free`` is [H, W] with y up, and ``pixel`` the step along its rows, m. ``keys`` are a map's."""
+    resolution = abs(pixel)
     ours = {key: keys[key] for key in _OURS if key in keys}
-    added = layout_from({"outline": {"centre": [x, y], "radius": 1}, **ours})
-    free = _free_pixels(keys, *_decoded(picture, path))[::-1]
+    added = layout_from({"outline": {"centre": [origin.real, origin.imag], "radius": 1}, **ours})
     if "outline" in ours:
         corners = shapely.get_coordinates(polygon_of(added.outline)) @ (1, 1j)
         free = free & _within((corners - origin) / pixel, free.shape)
@@ -76,7 +83,7 @@ def layout_of_map(
             f"({middle.real:.3g}, {middle.imag:.3g}) is used; sim.start or goal chooses another"
         )
     rings = [origin + pixel * (ring @ (1, 1j)) for ring in _rims(Islands(areas.labels == label), keys)]
-    outline, *islands = (ring[:, None].view(float).round(6).tolist() for ring in rings)
+    outline, *islands = (ring[:, None].view(float).round(use.decimals).tolist() for ring in rings)
     return layout_from({**ours, "outline": outline, "obstacles": [*(ours.get("obstacles") or []), *islands]})
 
 
@@ -142,7 +149,7 @@ def _free_pixels(keys: dict[str, Any], grey: Array, opaque: Array) -> Array:
     return opaque & free[grey]
 
 
-def _decoded(picture: bytes, path: Path) -> tuple[Array, Array]:
+def decoded(picture: bytes, path: Path) -> tuple[Array, Array]:
     """[H, W] grey levels from 0 to 255, and which pixels are opaque."""
     try:
         with warnings.catch_warnings():

@@ -2,7 +2,8 @@
 
 import json
 import os
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -13,11 +14,12 @@ from swarm_core.files._notices import notify
 from swarm_core.settings import SPECS, Settings
 from swarm_core.settings._roles import FOR_AN_OBJECT
 from swarm_core.world._areas import Use, narrowed, oddities
-from swarm_core.world._layout import layout_from
+from swarm_core.world._layout import Layout, layout_from
 from swarm_core.world._rooms import random_room
 from swarm_core.world._world import world_in
 
 _LARGEST_PICTURE = 256 * 2**20  # bytes
+_PICTURES = ".png", ".jpg", ".jpeg", ".pgm", ".bmp", ".tif", ".tiff", ".gif", ".webp"
 
 
 def world_text(settings: Settings) -> str:
@@ -32,9 +34,29 @@ def world_text(settings: Settings) -> str:
     if name == "random":
         return random_room(settings.seed, settings.task.kind in FOR_AN_OBJECT).text()
     path = _path_of(name)
+    if is_picture(name):
+        return picture_text(path, settings.arena.pixel, use)
     text = read_text(path)
     image = _image_of(_parsed(text, str(path)), str(path))
     return _loaded(text, str(path), _read_picture(image, path) if image else b"", use)
+
+
+def is_picture(name: str) -> bool:
+    """Whether that value of ``arena.world`` names one."""
+    return Path(_shipped().get(name, name[-8:])).suffix.lower() in _PICTURES
+
+
+def picture_text(path: Path, pixel: float, use: Use, dark_floor: bool = False) -> str:
+    """The same for a mask or a photo, whose ``pixel`` has that side, m."""
+    return _traced(_read_picture(path, Path("arena.world")), path, pixel, use, dark_floor)
+
+
+@lru_cache(maxsize=4)
+def _traced(picture: bytes, path: Path, pixel: float, use: Use, dark_floor: bool) -> str:
+    from swarm_core.world._photo import layout_of_picture  # its libraries take long to load
+
+    with _noting(str(path)) as notices:
+        return _finished(layout_of_picture(picture, path, pixel, use, notices, dark_floor), use, notices)
 
 
 @lru_cache(maxsize=8)
@@ -53,8 +75,7 @@ def _parsed(text: str, origin: str) -> dict[str, Any]:
 def _loaded(text: str, origin: str, picture: bytes, use: Use) -> str:
     """Of the contents of the files, so that a sweep works out a large map once."""
     document = _parsed(text, origin)
-    notices: list[str] = []
-    try:
+    with _noting(origin) as notices:
         if picture and (image := _image_of(document, origin)):
             from swarm_core.world._nav2 import layout_of_map  # its libraries take long to load
 
@@ -64,14 +85,26 @@ def _loaded(text: str, origin: str, picture: bytes, use: Use) -> str:
             use = use._replace(goal=())  # in a world that is typed, a goal behind a wall is a slip
         typed = next((shapes for key, shapes in document.items() if str(key).lower() == "obstacles"), None)
         notices += oddities(layout, len(typed or ()))
-        loaded = narrowed(world_in(layout.text(), use.radius), use, notices).text()
-        if len(loaded) > (longest := SPECS["arena.world"].longest):
-            raise BadInput(f"written out, it is longer than the limit, {longest:,} characters")
+        return _finished(layout, use, notices)
+
+
+def _finished(layout: Layout, use: Use, notices: list[str]) -> str:
+    loaded = narrowed(world_in(layout.text(), use.radius), use, notices).text()
+    if len(loaded) > (longest := SPECS["arena.world"].longest):
+        raise BadInput(f"written out, it is longer than the limit, {longest:,} characters")
+    return loaded
+
+
+@contextmanager
+def _noting(origin: str) -> Iterator[list[str]]:
+    """Gives a list for what is odd. That is said at the end, or with the error."""
+    notices: list[str] = []
+    try:
+        yield notices
     except BadInput as error:
         raise BadInput(f"{origin}: {'; '.join([str(error), *notices[:3]])}") from None
     for notice in notices[:20]:
         notify(f"{origin}: {notice}")
-    return loaded
 
 
 def _image_of(document: dict[str, Any], origin: str) -> Path | None:
@@ -96,7 +129,10 @@ def _read_picture(image: Path, origin: Path) -> bytes:
 def _path_of(name: str) -> Path:
     if os.path.isfile(name):
         return Path(name)
-    shipped = {path.stem: path for path in sorted((config_folder() / "worlds").glob("*.yaml"))}
-    if name not in shipped:
+    if name not in (shipped := _shipped()):
         raise BadInput(f"arena.world {brief(name)} is neither a file nor one of {', '.join(shipped)}, random")
     return shipped[name]
+
+
+def _shipped() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((config_folder() / "worlds").glob("*.*"))}

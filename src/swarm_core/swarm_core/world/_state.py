@@ -95,5 +95,5 @@ class State:
         return self.moments.coherence
 
     def __repr__(self) -> str:
-        mean = self.mean.round(3).tolist()
+        mean = [float(f"{value:.3g}") for value in self.mean]
         return f"State(time={self.time:.2f}, count={self.count}, mean={mean}, variance={self.variance:.3g})"

@@ -11,7 +11,7 @@ import shapely
 from swarm_core._legacy import by_index
 from swarm_core.data import Array, ObjectTrack
 from swarm_core.errors import BadInput, brief
-from swarm_core.settings import Settings
+from swarm_core.settings import Settings, Unit, shrinkage
 from swarm_core.world._field import Field, distance_field
 from swarm_core.world._layout import Layout, layout_from, polygon_of, rings_of
 
@@ -32,6 +32,10 @@ class World:
         The corners of the box round the floor.
     plain
         Whether it is an empty rectangle with a corner at the origin.
+    sliver
+        A length that only rounding explains, m.
+    unit
+        In which its lengths are shown to people.
     objects
         What the world file says of each, in its order. ``object`` is the first, or None.
     """
@@ -39,13 +43,15 @@ class World:
     def __init__(self, layout: Layout, radius: float) -> None:
         self.layout = layout
         self.radius = radius
+        self.sliver = _SLIVER * shrinkage(radius)
+        self.unit = Unit.suiting(radius)
         self.objects = layout.objects
         self.object = layout.object
         floor = polygon_of(layout.outline)
         if layout.obstacles:
             floor = floor.difference(shapely.union_all(list(map(polygon_of, layout.obstacles))))
-            floor = floor.buffer(-_SLIVER, join_style="mitre").buffer(_SLIVER, join_style="mitre")
-            floor = shapely.set_precision(floor, _SLIVER / 10)
+            floor = floor.buffer(-self.sliver, join_style="mitre").buffer(self.sliver, join_style="mitre")
+            floor = shapely.set_precision(floor, self.sliver / 10)
         self._whole = floor
         floor = _largest(floor)
         if floor.is_empty:
@@ -153,7 +159,7 @@ class World:
             ways = np.arange(spacing / 2, rim.length, spacing)
             here, ahead = (
                 shapely.get_coordinates(shapely.line_interpolate_point(rim, ways + step)) @ (1, 1j)
-                for step in (-1e-6, 0)
+                for step in (-self.sliver, 0)
             )
             normals.append(1j * np.exp(1j * np.angle(ahead - here)))
             places.append(ahead + offset * normals[-1])

@@ -59,7 +59,7 @@ class Goals:
         if self._open and not lines:
             self.entries[-1].pop("outlines", None)
         elif self._open:
-            self.entries[-1]["outlines"] = [line.round(7).tolist() for line in lines]
+            self.entries[-1]["outlines"] = [line.round(10).tolist() for line in lines]
 
     def note(self, time: float, place: Sequence[float], outcome: str, reason: str) -> None:
         """``place`` starts with x and y of what the goal is for, m; NaN if unseen.

@@ -8,6 +8,7 @@ import numpy as np
 
 from swarm_core.data import Array, Detections, Frame
 from swarm_core.errors import BadInput
+from swarm_core.plugins import class_at, plugin_class
 from swarm_core.settings import Settings
 from swarm_core.threads import in_parts
 from swarm_sim._sensors.poses import add_noise, key_of
@@ -38,7 +39,8 @@ class Sensor:
         if settings.filmed:
             from swarm_sim._sensors.camera import Camera  # OpenCV takes long to load
 
-            self._take = Camera(settings, rng, camera).render
+            kind = class_at(plugin_class(settings, "model").camera or Camera, settings)
+            self._take = kind(settings, rng, camera).render
         self._sensor = sensor
         self._rng = rng
         self._key = key_of(settings)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from swarm_core.camera import GOOD_SIDE, CameraModel, Lens, Origin, is_rectified, read_lens_file
+from swarm_core.camera import GOOD_SIDE, Calibration, CameraModel, Lens, Origin, is_rectified, read_lens_file
 from swarm_core.data import Array
 from swarm_core.errors import BadInput
 from swarm_core.files import save_text
@@ -20,10 +20,13 @@ def configure(parser: ArgumentParser) -> None:
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument("image", nargs="?", metavar="IMAGE", help="a photo, a video or a video device")
     source.add_argument("--topic", help="an image topic; the camera_info beside it gives the lens")
-    parser.add_argument("--arena", required=True, metavar="X,Y", help="the size between the walls, m")
+    parser.add_argument("--arena", metavar="X,Y", help="the size between the walls, m")
     marks = parser.add_mutually_exclusive_group(required=True)
     marks.add_argument(
         "--tags", metavar="A,B,C,D", help="ids of the corner tags, anticlockwise from the origin"
+    )
+    marks.add_argument(
+        "--um-per-pixel", metavar="UM", help="for a microscope, whose whole picture is then the arena"
     )
     marks.add_argument("--points", nargs=4, metavar="U,V", help="the corners' pixels, in the same order")
     parser.add_argument(
@@ -60,6 +63,10 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def execute(args: Namespace) -> int:
+    if args.um_per_pixel:
+        return _by_scale(args)
+    if not args.arena:
+        raise BadInput("--tags and --points need --arena X,Y")
     width, height = parse_value("arena.size", _options.numbers("--arena", args.arena, 2))
     lengths = [
         parse_number(f"--{name}", getattr(args, name.replace("-", "_")))
@@ -67,13 +74,7 @@ def execute(args: Namespace) -> int:
     ]
     if 2 * lengths[0] >= min(width, height) or min(lengths[1:]) < 0:
         raise BadInput("--inset must be less than half the arena, and heights must not be negative")
-    _options.refuse_overwriting(args.out, *(Path(name) for name in (args.image, args.lens) if name))
-    mode = Mode(parse_value("camera.resolution", args.resolution) or (1920, 1080))
-    if args.topic:
-        shots = from_topic(args.topic)
-    else:
-        is_device = args.image.isdigit() or Path(args.image).is_char_device()
-        shots = Shots(from_footage(args.image, mode), args.image * is_device)
+    shots = _shots_of(args)
     frames = shots.frames
     size = frames[0].shape[1], frames[0].shape[0]
     lens, origin = _lens_of(args, shots)
@@ -98,6 +99,31 @@ def execute(args: Namespace) -> int:
     print(_about(lens, origin, shots))
     if miss > 0.005 * max(width, height):
         print("That is large. Check --arena, --inset or --places, the order of the marks, and the lens.")
+    return 0
+
+
+def _shots_of(args: Namespace) -> Shots:
+    _options.refuse_overwriting(args.out, *(Path(name) for name in (args.image, args.lens) if name))
+    mode = Mode(parse_value("camera.resolution", args.resolution) or (1920, 1080))
+    if args.topic:
+        return from_topic(args.topic)
+    is_device = args.image.isdigit() or Path(args.image).is_char_device()
+    return Shots(from_footage(args.image, mode), args.image * is_device)
+
+
+def _by_scale(args: Namespace) -> int:
+    """A view from straight above, without distortion. The origin is the picture's lower left corner."""
+    pixel = 1e-6 * parse_number("--um-per-pixel", args.um_per_pixel)
+    if not 1e-8 <= pixel <= 1:
+        raise BadInput(f"--um-per-pixel must be from 0.01 to 1,000,000, not {1e6 * pixel:g}")
+    if args.arena or args.places or args.lens or {args.inset, args.robot_height, args.camera_height} != {"0"}:
+        raise BadInput("--um-per-pixel goes with no --arena, --places, --lens, --inset or height")
+    height, width = _shots_of(args).frames[0].shape[:2]
+    x, y, z = pixel * width / 2, pixel * height / 2, pixel * width
+    homography = np.array([[z, 0, x], [0, -z, y], [0, 0, 1]])
+    lens = Lens.pinhole(width, (width, height))
+    save_text(args.out, Calibration(lens, homography, np.array([x, y, z]), (2 * x, 2 * y)).text())
+    print(f"The picture shows {2e6 * x:.4g} by {2e6 * y:.4g} µm. Wrote {args.out}.")
     return 0
 
 

@@ -38,7 +38,14 @@ def execute(args: Namespace) -> int:
                 controller.thresholds[0],
             )
             progress.show(
-                describe(loop.time, controller.mode, truth.size, *figures, bool(loop.task.mean_goal))
+                describe(
+                    loop.time,
+                    controller.mode,
+                    truth.size,
+                    *figures,
+                    bool(loop.task.mean_goal),
+                    loop.settings.unit,
+                )
             )
 
     def compiling(module: str) -> None:

@@ -13,15 +13,17 @@ from swarm_core.data import IN_PART, NOT_REACHED
 from swarm_core.errors import BadInput, printable
 from swarm_core.files import replacing
 from swarm_core.scenarios import parse_assignments, read_scenario
+from swarm_core.settings import Unit
 from swarm_py.sweeps import carry_out, plan, write_table
 from swarm_tools import _options
 from swarm_tools._pictures.sweep import draw_sweep
 
 _MISSES = {
-    "covariance_error": "the covariance off by a median {:.2g} of its size",
-    "cost": "a median cost of {:.3g}",
-    "object_error": "the object a median {:.3g} m off",
-    "position_error": "the mean a median {:.3g} m off",
+    "covariance_error": "the covariance off by a median {0:.2g} of its size",
+    "delivered": "a median {0:.0%} of the robots delivered",
+    "cost": "a median cost of {0:.3g}",
+    "object_error": "the object a median {1} off",
+    "position_error": "the mean a median {1} off",
 }
 
 
@@ -63,25 +65,26 @@ def execute(args: Namespace) -> int:
     write_table(trials, args.out / "results.csv")
     with replacing(args.out / "sweep.png") as draft:
         draw_sweep(grouped).savefig(draft)
+    unit = next((trial.settings.unit for trial in trials if trial.settings), Unit())
     for label, results in grouped.items():
-        print(printable(f"{label}: {_tally(results)}"))
+        print(printable(f"{label}: {_tally(results, unit)}"))
     print(f"Wrote {args.out / 'results.csv'} and {args.out / 'sweep.png'}.")
     return int(any("error" in trial.result for trial in trials))
 
 
-def _tally(results: list[dict[str, Any]]) -> str:
+def _tally(results: list[dict[str, Any]], unit: Unit) -> str:
     times = [result["time"] for result in results if result.get("reached")]
     text = f"{len(times)} of {len(results)} reached"
     if times:
         text += f", median {statistics.median(times):.1f} s, longest {max(times):.1f} s"
     if strays := [result["path_error"] for result in results if (result.get("path_error") or 0) > 0]:
-        text += f", a median {statistics.median(strays):.2g} m off the path"
+        text += f", a median {unit.length(statistics.median(strays), '.2g')} off the path"
     if partial := [result for result in results if result.get("outcome") == IN_PART]:
         text += f"; {len(partial)} {partial[0]['reason']}"
     if missed := [one for one in results if one.get("outcome") == NOT_REACHED and "error" not in one]:
         key = next(key for key in _MISSES if key in missed[0])
         error = statistics.median(math.inf if one[key] is None else one[key] for one in missed)
-        text += f"; {len(missed)} not reached, with {_MISSES[key].format(error)}"
+        text += f"; {len(missed)} not reached, with {_MISSES[key].format(error, unit.length(error))}"
         if key == "object_error" and (
             turns := [one["yaw_error"] for one in missed if (one.get("yaw_error") or 0) > 0]
         ):

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from swarm_core.data import REACHED, Array
+from swarm_core.robots import robot_of
 from swarm_core.world import covariance_ellipse, variance_limit, world_of
 from swarm_py.runs import Run
 from swarm_py.runs._shared import label_of, outcome_of, outlines_at
@@ -17,6 +18,7 @@ from swarm_tools._pictures.plots import (
     GREEN,
     MODE_COLOURS,
     ORANGE,
+    in_units,
     modes_used,
     plot_inputs,
     plot_mean,
@@ -48,8 +50,8 @@ def stages(run: Run) -> list[tuple[str, int]]:
 
 def draw_arena(axes: Any, run: Run, frame: int, title: str) -> None:
     """The robots at one frame, with the goal, the mean's trail and the covariance ellipse."""
-    radius = run.settings.robots.radius
     world = world_of(run.settings)
+    radius = max(world.radius, world.side / 300)  # so that the smallest can be seen
     _draw_world(axes, run, frame)
     pose = run.pose[frame]
     series = run.series
@@ -66,7 +68,7 @@ def draw_arena(axes: Any, run: Run, frame: int, title: str) -> None:
             facecolor=BLUE,
         )
     )
-    if len(pose) <= 300:
+    if len(pose) <= 300 and radius == world.radius and robot_of(run.settings).has_yaw:
         tips = pose[:, :2] + radius * _unit(pose[:, 2])
         axes.add_collection(
             LineCollection(list(np.stack([pose[:, :2], tips], axis=1)), color="white", linewidth=1)
@@ -86,6 +88,9 @@ def draw_arena(axes: Any, run: Run, frame: int, title: str) -> None:
         )
         axes.plot(*goal, "o", color=GREEN, markersize=5)
     axes.set(xlim=(world.low.real, world.high.real), ylim=(world.low.imag, world.high.imag), aspect="equal")
+    for axis in (axes.xaxis, axes.yaxis):
+        in_units(axis, world.unit.size)
+    axes.set_xlabel(world.unit.name)
     axes.set_title(f"{title}, {run.t[frame]:.1f} s", parse_math=False)
 
 

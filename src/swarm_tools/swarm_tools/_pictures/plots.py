@@ -75,6 +75,12 @@ def _log_scale(axes: Any, values: Array) -> None:
         axes.set_yscale("log")
 
 
+def in_units(axis: Any, size: float) -> None:
+    """Label an axis of SI values in a unit of that ``size``."""
+    if size != 1:
+        axis.set_major_formatter(lambda value, _: f"{value / size:.6g}")
+
+
 def plot_mean(axes: Any, run: Run) -> None:
     label = label_of(run)
     index = label.index_in(world_of(run.settings))
@@ -83,16 +89,20 @@ def plot_mean(axes: Any, run: Run) -> None:
         curve = (run.series["t"], run.series[name]) if pushed is None else (run.t, pushed[:, axis])
         axes.plot(*curve, color=colour, label=name)
         axes.plot(run.series["t"], run.series[f"goal_{name}"], color=colour, linestyle="--", linewidth=0.8)
-    axes.set_title(f"{label.object or 'mean'}{' and goal' * (label.subject != 'task')}, m", parse_math=False)
+    unit = run.settings.unit
+    in_units(axes.yaxis, unit.size)
+    title = f"{label.object or 'mean'}{' and goal' * (label.subject != 'task')}, {unit.name}"
+    axes.set_title(title, parse_math=False)
     axes.legend(loc="upper right" if pushed is None else "best")
 
 
 def plot_variance(axes: Any, run: Run) -> None:
-    axes.plot(run.series["t"], run.series["variance"], color=BLUE)
+    t, unit = run.series["t"], run.settings.unit
+    axes.plot(t, run.series["variance"] / unit.size**2, color=BLUE)
     gathers = label_of(run).subject == "swarm" or "gather" in run.series["mode"]
     for name in ("gather_above", "gather_until") * gathers:
-        axes.plot(run.series["t"], _positive(run.series[name]), color=GREY, linestyle="--", linewidth=0.8)
-    axes.set_title(f"variance{' and thresholds' * gathers}, m²")
+        axes.plot(t, _positive(run.series[name]) / unit.size**2, color=GREY, linestyle="--", linewidth=0.8)
+    axes.set_title(f"variance{' and thresholds' * gathers}, {unit.name}²")
     _log_scale(axes, run.series["variance"])
 
 
@@ -101,7 +111,9 @@ def plot_inputs(axes: Any, run: Run) -> None:
         (axes, axes.twinx()), "12", input_names(run), (BLUE, ORANGE), strict=True
     ):
         side.plot(run.series["t"], run.series[f"input_{column}"], color=colour, linewidth=0.9)
-        side.set_ylabel(name, color=colour)
+        if name.endswith(", m/s"):
+            in_units(side.yaxis, run.settings.unit.size)
+        side.set_ylabel(name.replace(", m/s", f", {run.settings.unit.name}/s"), color=colour)
     axes.set_title("the one command")
 
 

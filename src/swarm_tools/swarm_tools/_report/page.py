@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from swarm_core.data import IN_PART
 from swarm_core.errors import one_line
 from swarm_core.scenarios import scenario_text
+from swarm_core.settings import Unit
 from swarm_core.tasks._shared import Label
 from swarm_core.world import covariance_ellipse, world_of
 from swarm_py.runs import Run, spread
@@ -19,7 +20,7 @@ from swarm_py.runs._shared import label_of
 from swarm_tools._pictures import plots
 from swarm_tools._pictures.arena import verdict_of
 from swarm_tools._web import markup
-from swarm_tools._web.scene import estimate_words, numbers, pack_poses, world_scene
+from swarm_tools._web.scene import estimate_words, numbers, pack_poses, places, world_scene
 
 _MAX_FRAMES = 600
 _MAX_POSES = 1_500_000
@@ -29,13 +30,14 @@ _FIGURES = {
     "robots": ("Robots", "{}"),
     "law": ("Law", "{}"),
     "task": ("Task", "{}"),
+    "delivered": ("Share delivered", "{:.0%}"),
     "cost": ("Cost of the task", "{:.3g}"),
-    "position_error": ("Error of the mean", "{:.4f} m"),
-    "object_error": ("Error of the object", "{:.3f} m"),
+    "position_error": ("Error of the mean", "length"),
+    "object_error": ("Error of the object", "length"),
     "yaw_error": ("Error of the yaw", "{:.3f} rad"),
     "covariance_error": ("Error of the covariance, over its size", "{:.2f}"),
-    "path_error": ("Error along the path, RMS", "{:.4f} m"),
-    "variance": ("Variance", "{:.3g} m²"),
+    "path_error": ("Error along the path, RMS", "length"),
+    "variance": ("Variance", "area"),
     "packing": ("Variance over 0.55 N r²", "{:.2f}"),
     "effort": ("Effort", "{:.3g} N² s"),
     "work": ("Mechanical work per robot", "{:.3g} J"),
@@ -48,8 +50,9 @@ def run_page(run: Run, name: str) -> str:
     summary = run.summary
     reason = summary["reason"].removeprefix(f"{IN_PART}: ") or summary.get("given_up")
     rows = [("Outcome", verdict_of(run) + (f": {reason}" if reason else ""))]
+    forms: dict[str, Any] = {"length": run.settings.unit.length, "area": run.settings.unit.area}
     rows += [
-        (label, form.format(summary[key]))
+        (label, forms.get(form, form.format)(summary[key]))
         for key, (label, form) in _FIGURES.items()
         if summary.get(key) is not None and not (key == "position_error" and "object_error" in summary)
     ]
@@ -72,7 +75,7 @@ def run_page(run: Run, name: str) -> str:
 <select id="speed" aria-label="Speed">{speeds}</select></div>
 <output id="readout"></output>
 {markup.table(rows)}
-{_goals(summary)}{_estimates(run)}{_changes(summary)}
+{_goals(summary, run.settings.unit)}{_estimates(run)}{_changes(summary)}
 <details><summary>Settings at the start</summary><pre>{escape(scenario_text(run.settings))}</pre></details>
 </div><div><p>Modes: {legend}</p>
 {"".join(_plot(run, plot) for plot in drawn)}
@@ -82,7 +85,7 @@ def run_page(run: Run, name: str) -> str:
     )
 
 
-def _goals(summary: dict[str, Any]) -> str:
+def _goals(summary: dict[str, Any], unit: Unit) -> str:
     rows = []
     for entry in summary.get("goals", []):
         x, y, _ = entry["goal"]
@@ -91,11 +94,11 @@ def _goals(summary: dict[str, Any]) -> str:
             outcome += f" at {entry['arrival']:.1f} s"
         if reason := entry["reason"].removeprefix(f"{IN_PART}: "):
             outcome += f": {reason}"
-        distance = "not seen" if entry["distance"] is None else f"{entry['distance']:.3f} m"
+        distance = "not seen" if entry["distance"] is None else unit.length(entry["distance"], ".3f")
         label = Label.parse(str(entry.get("task", "")))
         what = label.name if entry["for"] == "task" else label.object or entry["for"]
         span = f"{entry['start']:.1f} to {entry['end']:.1f} s"
-        what += "" if x is None else f" to ({x:.3g}, {y:.3g})"
+        what += "" if x is None else f" to ({x / unit.size:.3g}, {y / unit.size:.3g})"
         rows.append((what, span, outcome, distance * (entry["for"] != "task")))
     heading = "Goal", "In force", "Outcome", "Distance at its end"
     return _listing("Goals", heading, rows, summary.get("goal_count"))
@@ -150,15 +153,15 @@ def _animation(run: Run) -> dict[str, Any]:
     )
     return {
         "world": world_scene(world),
-        "objects": numbers(run.objects[frames]),
+        "objects": places(run.objects[frames], world),
         "count": count,
         "unit": unit,
         "plot": _PLOT_BOX[::2],
         "t": numbers(run.t[frames]),
         "mode": series["mode"].tolist(),
-        "mean": numbers(mean),
-        "goal": numbers(np.column_stack([series[f"goal_{name}"] for name in ("x", "y", "yaw")])),
+        "mean": places(mean, world),
+        "goal": places(np.column_stack([series[f"goal_{name}"] for name in ("x", "y", "yaw")]), world),
         "outlines": [[goal["start"], goal.get("outlines", [])] for goal in run.summary.get("goals", [])],
-        "ellipse": numbers(mean[:, None] + ellipses),
+        "ellipse": places(mean[:, None] + ellipses, world),
         "poses": base64.b64encode(poses).decode(),
     }

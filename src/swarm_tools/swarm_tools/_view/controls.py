@@ -69,9 +69,13 @@ class Controls:
         check_goal((x, y, yaw), settings)
         message = to_pose_stamped((x, y, yaw), 0.0, settings.frame)
         held = await self._give(
-            self._goals, message, lambda status: math.dist(status.goal[:2], (x, y)) < 1e-6
+            self._goals,
+            message,
+            lambda status: math.dist(status.goal[:2], (x, y)) < 1e-6 * settings.shrinkage,
         )
-        return f"Goal: ({x:.2f}, {y:.2f}) m.{held}"
+        return (
+            f"Goal: ({x / settings.unit.size:.2f}, {y / settings.unit.size:.2f}) {settings.unit.name}.{held}"
+        )
 
     async def task(self, description: str) -> str:
         """Any of ours, as it was drawn."""

@@ -12,7 +12,7 @@ from swarm_core.tasks._shared import Label
 from swarm_core.world import World, covariance_ellipse, world_of
 from swarm_tools._view.watch import Watch
 from swarm_tools._view.words import describe_command, explain, explain_replay
-from swarm_tools._web.scene import estimate_words, numbers, pack_poses, world_scene
+from swarm_tools._web.scene import estimate_words, numbers, pack_poses, places, world_scene
 
 
 class Frames:
@@ -64,7 +64,7 @@ class Frames:
                 header["world"] = {**world_scene(world), "objectNames": [body.name for body in world.objects]}
             if (lines := watch.outlines.lines) is not self._outlines:
                 self._outlines = lines
-                header["outlines"] = [numbers(line) for line in lines]
+                header["outlines"] = [places(line, world) for line in lines]
             poses, unit = pack_poses(watch.poses(), world)
             xx, xy, _, yy = status.covariance.tolist()
             command = watch.command()
@@ -74,14 +74,11 @@ class Frames:
             header["scene"] = {
                 "objects": [objects.get(index) for index in range(len(world.objects))],
                 "unit": unit,
-                "mean": numbers(status.mean),
-                "goal": numbers(
-                    [
-                        *status.goal[:2],
-                        status.goal[2] if _has_heading(doing, robot) else math.nan,
-                    ]
+                "mean": places(status.mean, world),
+                "goal": places(
+                    [*status.goal[:2], status.goal[2] if _has_heading(doing, robot) else math.nan], world
                 ),
-                "ellipse": numbers(status.mean[:2] + covariance_ellipse(xx, xy, yy)),
+                "ellipse": places(status.mean[:2] + covariance_ellipse(xx, xy, yy), world),
                 "command": command and describe_command(command, robot, status.mean[2]),
             }
             words = explain(
@@ -109,7 +106,9 @@ class Frames:
             header["ages"] = numbers([watch.status.age, watch.tracks.age, watch.image.age], 1)
             samples = [sample for sample in watch.samples.copy() if sample.number > self._sample]
             self._sample = samples[-1].number if samples else self._sample
-            header["samples"] = numbers([sample[1:] for sample in samples], 12)
+            header["samples"] = numbers(
+                [sample[1:] for sample in samples], 12 - 2 * round(math.log10(settings.shrinkage))
+            )
             if watch.image.came > self._image_came:
                 self._image_came = watch.image.came
                 image = watch.jpeg()
@@ -120,4 +119,4 @@ class Frames:
 
 def _has_heading(task: str, robot: RobotModel) -> bool:
     """Whether the goal of the task with this name has one."""
-    return task == "place" or (robot.has_yaw and task not in ("push", "shape"))
+    return task == "place" or (robot.has_yaw and task not in ("push", "shape", "deliver"))

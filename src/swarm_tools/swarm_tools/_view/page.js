@@ -4,11 +4,12 @@ const SILENCE = 1.5; // s without a frame or a status after which the picture co
 const ANSWER_TIME = 8; // s for which an answer stays
 
 const arena = new Arena($("arena"));
+const shown = (value, power = 1) => (value == null ? null : value / (world?.shownIn.size ?? 1) ** power);
 const plots = [
-  new Plot($("error"), [{ value: (s) => s.error }, { value: () => frame?.status?.tolerance ?? null, dashed: true }]),
+  new Plot($("error"), [{ value: (s) => shown(s.error) }, { value: () => shown(frame?.status?.tolerance), dashed: true }]),
   new Plot(
     $("variance"),
-    [{ value: (s) => s.variance }, { value: (s) => s.above, dashed: true }, { value: (s) => s.until, dashed: true }],
+    ["variance", "above", "until"].map((name, k) => ({ value: (s) => shown(s[name], 2), dashed: k > 0 })),
     true,
   ),
   new Plot($("effort"), [{ value: (s) => s.effort }]),
@@ -73,6 +74,7 @@ function onFrame(buffer) {
   else if (lap && lap !== frame.replay?.lap) samples = [];
   run = frame.run;
   world = frame.world ?? world;
+  if (frame.world) for (const label of document.querySelectorAll(".unit")) label.textContent = world.shownIn.name;
   outlines = frame.outlines ?? outlines;
   if (frame.scene) frame.scene.poses = new Int16Array(buffer, start, frame.pose_bytes / 2);
   for (const [time, x, y, error, variance, above, until, effort] of frame.samples ?? []) {

@@ -36,6 +36,16 @@ class SketchTool {
         return { outlines, task: places.length > 1 ? { kind: "arrange", poses } : null };
       },
     },
+    deliver: {
+      name: "Deliver",
+      hint: "Drag from the middle of a circle to its rim. All robots are brought into it.",
+      sketch(places, { radius: least }) {
+        const [x, y] = places[0];
+        const radius = SketchTool.distance([x, y], places.at(-1));
+        const rim = Array.from({ length: 49 }, (_, k) => [x + radius * Math.cos((k * Math.PI) / 24), y + radius * Math.sin((k * Math.PI) / 24)]);
+        return { outlines: [rim], task: radius > least ? { kind: "deliver", goal: [x, y, 0], radius, share: 1 } : null };
+      },
+    },
     shape: {
       name: "Shape",
       hint: "Drag from the middle of the swarm's ellipse to the end of an axis. The area stays that of a loose packing.",

@@ -10,6 +10,7 @@ import numpy as np
 from swarm_core.data import STOP, Command
 from swarm_core.robots import RobotModel
 from swarm_core.robots._shared import INTERFACES
+from swarm_core.settings import Unit
 from swarm_tools._console import IN_PART
 from swarm_tools._web.scene import numbers
 
@@ -115,10 +116,12 @@ def _words(headline: str, reason: str, advice: str, tone: str = "") -> dict[str,
     return {"headline": headline, "reason": reason, "advice": advice, "tone": tone}
 
 
-def _quantity(value: float, unit: str) -> str:
+def _quantity(value: float, unit: str, length: Unit) -> str:
     """With a prefix that keeps its digits in view."""
     if unit == "rad":
         return f"{math.degrees(value):.0f}°"
+    if unit == "m/s" and length.size < 1:
+        return f"{length.length(round(value, 12) + 0.0, '.1f')}/s"
     factor, prefix, digits = {"N": (1e3, "m", 1), "N m": (1e6, "µ", 0)}.get(unit, (1, "", 3))
     return f"{round(factor * value, digits) + 0.0:.{digits}f} {prefix}{unit}".rstrip()
 
@@ -131,20 +134,21 @@ def describe_command(command: Command, robot: RobotModel, yaw: float) -> dict[st
     ):  # its model is not loaded
         inputs = ", ".join(f"{value:.3g}" for value in np.trim_zeros(command.u, "b") or [0])
         return {"text": f"inputs {inputs}", "push": 0, "turn": 0, "direction": None}
+    length = robot.settings.unit
     values = command.u if interface.holonomic is None else command.inputs
     parts = [
-        f"{each.name} {_quantity(value, each.unit)}"
+        f"{each.name} {_quantity(value, each.unit, length)}"
         for each, value in zip(interface.inputs(robot) or robot.inputs, values, strict=False)
     ]
     if interface.has_compass:
         parts = [
-            f"thrust {_quantity(command.thrust, 'N')}",
-            f"facing towards {_quantity(command.heading, 'rad')}",
+            f"thrust {_quantity(command.thrust, 'N', length)}",
+            f"facing towards {_quantity(command.heading, 'rad', length)}",
         ]
     elif interface.holonomic and robot.has_yaw and not any(values):  # they turn on the spot
-        parts = [f"face towards {_quantity(command.heading, 'rad')}"]
+        parts = [f"face towards {_quantity(command.heading, 'rad', length)}"]
     elif interface.directions:  # it is on or off
-        parts = [f"walk towards {_quantity(command.heading, 'rad')}"]
+        parts = [f"walk towards {_quantity(command.heading, 'rad', length)}"]
     text = "motors off" if command == STOP else ", ".join(parts)
     _, common, spin = robot.nominal.demand(command)
     most, most_spin = robot.nominal.strongest

@@ -18,8 +18,9 @@ def world_scene(world: World) -> dict[str, Any]:
         "size": world.size,
         "low": [world.low.real, world.low.imag],
         "radius": world.radius,
-        "walls": [] if world.plain else [numbers(ring) for ring in world.rings],
-        "hulls": [numbers(body.corners_at((0.0, 0.0, 0.0))) for body in world.objects],
+        "shownIn": world.unit._asdict(),
+        "walls": [] if world.plain else [places(ring, world) for ring in world.rings],
+        "hulls": [places(body.corners_at((0.0, 0.0, 0.0)), world) for body in world.objects],
         "names": [body.name for body in world.objects] if len(world.objects) > 1 else [],
     }
 
@@ -44,6 +45,11 @@ def numbers(values: ArrayLike, decimals: int = 4) -> list[Any]:
     return np.where(np.isfinite(rounded), rounded.astype(object), np.array(None)).tolist()
 
 
+def places(values: ArrayLike, world: World) -> list[Any]:
+    """The same for lengths, as finely as that world needs them."""
+    return numbers(values, max(4, 2 - math.floor(math.log10(world.radius))))
+
+
 def estimate_words(name: str, value: float) -> tuple[str, str]:
     """One of the planner's estimates for people: what it is, and its value with a unit."""
     owner, _, quantity = name.rpartition(".")
@@ -52,5 +58,7 @@ def estimate_words(name: str, value: float) -> tuple[str, str]:
         "floor_friction": ("floor friction", " N"),
         "contact_friction": ("contact friction", ""),
         "mass": ("mass", " kg"),
+        "gain": ("speed", " of the model's"),
+        "angle": ("heading", " rad from the model's"),
     }.get(quantity, (quantity, ""))
     return f"{owner or 'robots'}: {words}", f"{value:.2g}{unit}"

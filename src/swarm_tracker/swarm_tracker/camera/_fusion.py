@@ -36,7 +36,9 @@ class Fusion:
         self._radius = settings.robots.radius
         self._rims = [calibration.field.exterior for calibration in calibrations]
         self._recent: list[deque[Detections]] = [deque() for _ in calibrations]
-        self._freezes = [FreezeWatch(settings.sensor.position_noise > 0) for _ in calibrations]
+        self._freezes = [
+            FreezeWatch(settings.sensor.position_noise > 0, settings.shrinkage) for _ in calibrations
+        ]
         self._gaps: deque[float] = deque(maxlen=_PAIRS)
         self._began = math.nan
         self._stamp = -math.inf

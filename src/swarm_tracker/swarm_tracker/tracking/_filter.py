@@ -46,7 +46,13 @@ def gate_of(settings: Settings) -> Fields:
     jump = settings.tracker.gate * settings.robots.radius
     flips = float(math.ceil(_GATE_TIMEOUT * sensor.rate))
     return tuple(
-        Gate(max(sensor.position_noise, 1e-6), max(sensor.yaw_noise, 1e-6), jump, _GATE_TIMEOUT, flips)
+        Gate(
+            max(sensor.position_noise, 1e-6 * settings.shrinkage),
+            max(sensor.yaw_noise, 1e-6),
+            jump,
+            _GATE_TIMEOUT,
+            flips,
+        )
     )
 
 

@@ -48,7 +48,7 @@ class Tracker:
         self._confirmed = np.empty(0, bool)
         self._all_confirmed = True  # at the end of the last update
         self._familiar: set[int] = set()  # the source's ids of dropped tracks
-        self._freeze = FreezeWatch(self._settings.sensor.position_noise > 0)
+        self._freeze = FreezeWatch(self._settings.sensor.position_noise > 0, self._settings.shrinkage)
         self._courses = Courses(self._settings) if self._settings.tracker.yaw_from_motion else None
         self._next_id = 0
         self._known: tuple[bytes, Array] | None = None  # the last ids received, and their rows

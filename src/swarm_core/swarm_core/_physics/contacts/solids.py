@@ -124,10 +124,11 @@ def hold_apart(
     h: float,
     substep: int,
     substeps: int,
+    slack: float,
 ) -> None:
     """One substep of ``h`` seconds. ``shift`` [N, 2] is how far the discs have come in this step.
 
-    A touch's push is an impulse times the substep.
+    A touch's push is an impulse times the substep. An overlap within ``slack``, m, is left as it is.
     """
     _, bodies, patches, jolted = solids
     for k in range(len(bodies)):
@@ -146,7 +147,7 @@ def hold_apart(
         most = motion[k, _FRICTION, 0]
         motion[k, _FRICTION, 0] -= _brake(body, own, objects[k, 2], motion[k, MOVED], motion[k, _LAST], most)
     for _ in range(_PASSES if on_objects < len(touches) else 0):
-        if min(deepest, _sweep(touches[on_objects:], shift, mobility, bodies, motion)) > -1e-6:
+        if min(deepest, _sweep(touches[on_objects:], shift, mobility, bodies, motion)) > -slack:
             break
         deepest = 0.0
     for k in range(len(bodies)):

@@ -325,7 +325,9 @@ def resolve(
     for substep in range(substeps):
         _separate(pairs, geometry, shift, substep % 2 == 1, mobility)
         if solids is not None:
-            hold_apart(touches, shift, table, solids, objects, motion, h, substep, substeps)
+            hold_apart(
+                touches, shift, table, solids, objects, motion, h, substep, substeps, min(1e-6, 1e-4 * radius)
+            )
         elif mobilities is not None:
             _meet_walls(planar, n, table)
         _advance(flat, 2 * n)
