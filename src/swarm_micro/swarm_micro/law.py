@@ -28,6 +28,7 @@ class RollerLaw(DifferentialLaw):
     """
 
     name = "roller"
+    gathering = "planned"  # beads that slide without friction stay in a row along the walls of a corner
     kinds = (Kind.FLOW,)  # type: ignore[assignment]
 
     def __init__(self) -> None:

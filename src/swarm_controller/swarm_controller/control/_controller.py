@@ -23,7 +23,7 @@ from swarm_controller.supervisor._records import Decision, Feedback, Mode
 from swarm_controller.supervisor._supervisor import Supervisor
 from swarm_core.data import IN_PART, STOP, Command, Pose, Tracks, clip
 from swarm_core.errors import BadInput, PluginFailure, one_line
-from swarm_core.plugins import FAILURES, describe_failure, files_of
+from swarm_core.plugins import FAILURES, describe_failure, files_of, plugin_class
 from swarm_core.robots import robot_of
 from swarm_core.robots._shared import INTERFACES, objection
 from swarm_core.settings import Settings
@@ -392,7 +392,8 @@ def compile_controller(settings: Settings) -> None:
     compile_laws(settings)
     Course(np.array([0, 1j]), 1.0, 1.0)  # it loads a library
     task = first_task(settings)
-    if not world_of(settings).plain or (task and not task.mean_goal):
+    planned = plugin_class(settings, "law").gathering == "planned"
+    if planned or not world_of(settings).plain or (task and not task.mean_goal):
         compile_task(settings)
     if task and is_describable(task) and not task.mean_goal:
         task.cost(np.zeros((1, 1, 2)), np.zeros((1, len(task.world.objects), 3)))

@@ -49,14 +49,16 @@ class _FreeYaw:
 class Planner:
     """An empty rectangle has corners to gather in. Elsewhere, and for other tasks, the sampling MPC plans.
 
-    A task may also bring a search of its own. ``style`` is what ``gather.style=auto`` means.
+    A task may also bring a search of its own. ``style`` is what ``gather.style=auto`` means, and with
+    ``planned`` the MPC gathers in a rectangle too.
     """
 
     def __init__(
         self, robot: RobotModel, style: str, learner: Learner | None = None, worker: Executor | None = None
     ) -> None:
         self._world = world = world_of(robot.settings)
-        self._gathering = CornerGathering(robot, style) if world.plain else SampledGathering(robot, learner)
+        self._cornered = world.plain and (style != "planned" or robot.settings.gather.style != "auto")
+        self._gathering = CornerGathering(robot, style) if self._cornered else SampledGathering(robot, learner)
         self._task = SampledTask(robot, learner, worker)
         self._legs = Legs(robot, worker)
         self._free_yaw = _FreeYaw(robot)
@@ -71,7 +73,7 @@ class Planner:
             return Reference(goal if self._world.plain else self._waypoint(estimate.state, goal, decision))
         self._route = None
         if goal:
-            return Reference(goal, *self._gathering.plan(estimate, decision), not self._world.plain)
+            return Reference(goal, *self._gathering.plan(estimate, decision), not self._cornered)
         mean = estimate.mean
         goal = goal_of(decision.task) or (mean.position.real, mean.position.imag, mean.yaw)
         planner = self._legs if self._legs.serves(decision.task) else self._task

@@ -15,7 +15,6 @@ from swarm_core.errors import BadInput, brief
 from swarm_core.files import read_text
 
 COLUMNS = "time", "direction", "frequency", "x", "y"
-_LARGEST = 64 * 2**20  # bytes
 _WINDOW = 0.5  # s
 _GAP = 5.0  # times the usual period; across a longer one, the field is not known
 _JUMP = 5.0  # times the way that nine steps in ten stay within, or that the field explains
@@ -24,7 +23,7 @@ _LEAST_FIT = 0.3  # R squared
 
 
 class LogFit(NamedTuple):
-    """``turns`` and ``ways`` are [W], as x + iy with y up: the field's in each window, and the robot's, px."""
+    """``turns`` and ``ways`` are [W], as x + iy with y up: the field's and the robot's, px, by window."""
 
     turns: Array
     ways: Array
@@ -38,12 +37,12 @@ class LogFit(NamedTuple):
     @property
     def r_squared(self) -> float:
         misses = self.ways - self.response * self.turns
-        return float(1 - np.vdot(misses, misses).real / max(np.vdot(self.ways, self.ways).real, 1e-300))
+        return float(1 - np.sum(np.abs(misses) ** 2) / (np.sum(np.abs(self.ways) ** 2) + 1e-300))
 
 
 def read_log(path: Path) -> Array:
     """[T, 5] of ``COLUMNS``. An empty cell is NaN. Cells may be parted by commas, semicolons or tabs."""
-    lines = read_text(path, _LARGEST).splitlines()
+    lines = read_text(path).splitlines()
     for start, line in enumerate(lines[:20]):
         for delimiter in ",;\t":
             cells = next(csv.reader([line[:10_000]], delimiter=delimiter), [])
@@ -89,7 +88,7 @@ def _number(cell: str) -> float:
 
 
 def fit_log(table: Array, name: str) -> LogFit:
-    """Each row's field lasts until the next row. Steps with a gap, or in which the track jumps, are left out."""
+    """Each row's field lasts until the next row. Steps across a gap or a jump are left out."""
     time, direction, frequency, x, y = table.T
     periods = np.diff(time)
     if np.nanmax(np.abs(direction), initial=0) > 4 * math.pi:
