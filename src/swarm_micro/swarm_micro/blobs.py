@@ -19,7 +19,8 @@ _DIMMEST = 32.0  # grey level; on a darker ground, contrast is measured against 
 _LEAST_CONTRAST = 0.12
 _CERTAINTY = 8.0  # deviations of the noise by which a bead must stand out
 _RIM, _CORE = 0.5, 0.75  # shares of a bead's contrast
-_SOLID = 0.3  # of a blob must be core; dirt is faint, blurred or ragged
+_CONVEX = 0.9  # share of its hull that a single bead fills
+_SOLID = 0.15, 0.5  # shares that must be core: of a convex blob, and of a ragged one, which may be dirt
 _MOST_BLOBS = 5000
 _MOST_IN_A_CLUMP = 1000
 _TRAVEL = 3.0  # radii that a bead must have gone, before what has never moved counts as dirt
@@ -91,7 +92,8 @@ class Blobs(Detector):
         points = _weighed(grey, self._ground, own, left, top, self._sign * self._contrast)
         area = math.pi * self.radius_px**2
         core = np.count_nonzero(points[:, 2] >= _CORE)
-        if core < max(2, _SOLID * len(points), 0.1 * area):
+        ragged = cv2.contourArea(contour) < _CONVEX * cv2.contourArea(cv2.convexHull(contour))
+        if core < max(2, _SOLID[ragged] * len(points), 0.1 * area):
             return np.empty((0, 2))
         count = min(max(1, round(points[:, 2].sum() / area + 0.1)), _MOST_IN_A_CLUMP) if area else 1
         return np.asarray(_split(points, count, self._last, 2 * self.radius_px))

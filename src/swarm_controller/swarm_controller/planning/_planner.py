@@ -58,7 +58,9 @@ class Planner:
     ) -> None:
         self._world = world = world_of(robot.settings)
         self._cornered = world.plain and (style != "planned" or robot.settings.gather.style != "auto")
-        self._gathering = CornerGathering(robot, style) if self._cornered else SampledGathering(robot, learner)
+        self._gathering = (
+            CornerGathering(robot, style) if self._cornered else SampledGathering(robot, learner)
+        )
         self._task = SampledTask(robot, learner, worker)
         self._legs = Legs(robot, worker)
         self._free_yaw = _FreeYaw(robot)
