@@ -12,7 +12,7 @@ from swarm_py import BadInput
 def test_shortening_beats_the_first_plan_and_ppo(data):
     free = published(data, "vessel")
     cells = scattered(free, 100)
-    first, short = (plan_on_grid(free, cells, GOALS["vessel"], effort=effort) for effort in (0, 0.06))
+    first, short = (plan_on_grid(free, cells, GOALS["vessel"], effort=effort) for effort in (0, 0.03))
     assert all(delivers(free, cells, GOALS["vessel"], moves) for moves in (first, short))
     assert not delivers(free, cells, GOALS["vessel"], short[:-1])
     assert len(short) < min(len(first), PPO["vessel"])
@@ -64,4 +64,4 @@ def test_random_trees_are_all_solved():
     for seed in range(20):
         free, goal = tree(seed)
         cells = scattered(free, seed)
-        assert delivers(free, cells, goal, plan_on_grid(free, cells, goal, effort=0.05))
+        assert delivers(free, cells, goal, plan_on_grid(free, cells, goal, effort=0.02))

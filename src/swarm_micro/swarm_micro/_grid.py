@@ -16,9 +16,9 @@ _MOST_CELLS = 250_000  # free ones
 _STRIDE = 4  # times that each move is made in the first plans
 _BLOCK = 2  # cells along each side
 _FIRST_WIDTH, _WIDTH = 100_000, 16_000
-_WORK = 7e9  # that shortening may take, in cells looked at
+_WORK = 1.6e10  # that shortening may take, in cells looked at
 _MOST_ROUNDS = 40  # of one attempt
-_MOST_ATTEMPTS = 16
+_MOST_ATTEMPTS = 24
 _LARGEST_TABLE = 1e8  # moves times cells, beyond which a plan is not shortened
 
 
@@ -54,7 +54,7 @@ def plan_on_grid(
     graph, start = _graph_of(_checked(free), cells, goal, within)
     coarse = graph.repeated(_STRIDE)
     plan = _first_plan(graph, coarse, start)
-    if effort and 0 < len(plan) * len(graph.after) <= 2 * _LARGEST_TABLE:
+    if effort and 0 < len(plan) * len(graph.after) <= _LARGEST_TABLE:
         plan = _shortened(graph, start, plan, _WORK * effort)
     return [(dx, dy) for dx, dy in MOVES[_until_done(graph, start, plan)].tolist()]
 
@@ -81,7 +81,7 @@ def _shortened(graph: Graph, start: Array, plan: Array, work: float) -> Array:
         return np.repeat(strided.shortened(start, begun, rounds, _WIDTH, stride, seed), stride)
 
     with ThreadPoolExecutor(2) as pool:
-        for stride, share in ((_STRIDE, 0.6), (_STRIDE // 2, 0.4)):
+        for stride, share in ((_STRIDE, 0.55), (_STRIDE // 2, 0.3), (1, 0.15)):
             begun = plan[::stride]
             rounds = share * work / (len(begun) * (len(graph.after) + 8 * _WIDTH))
             count = 2 * int(np.clip(rounds / _MOST_ROUNDS / 2, 1, _MOST_ATTEMPTS / 2))

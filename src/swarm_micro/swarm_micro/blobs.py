@@ -46,7 +46,7 @@ class Blobs(Detector):
         self._sign = {"auto": 0, "dark": -1, "bright": 1}[self.shade]
         self._contrast = self.contrast
         self._last = np.empty((0, 2))
-        self._first = self._fixed = self._last
+        self._first = self._fixed = self._specks = self._last  # beads at first; those still there; other blobs
         self._stirred = False
 
     def detect(self, pixels: Array) -> Marks:
@@ -62,6 +62,9 @@ class Blobs(Detector):
         contours = cv2.findContours(mask, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
         beads = [self._beads_in(grey, contour) for contour in contours[:_MOST_BLOBS]]
         self._last = np.concatenate([np.empty((0, 2)), *beads])
+        if not len(self._first):
+            dirt = (contour for contour, found in zip(contours, beads, strict=False) if not len(found))
+            self._specks = np.array([_middle(mask, contour) for contour in dirt]).reshape(-1, 2)
         return Marks(self._without_dirt(self._last, mask))
 
     def _look_at_light(self, grey: Array) -> None:
@@ -102,20 +105,29 @@ class Blobs(Detector):
         if not len(self._first):
             self._first = self._fixed = centres
         radius = self.radius_px or math.sqrt(cv2.countNonZero(mask) / max(len(centres), 1) / math.pi)
-        column, row = np.rint(self._fixed).astype(int).T
-        if len(self._fixed):
-            self._fixed = self._fixed[(mask[row, column] > 0) | (_gaps(self._fixed, centres) < 0.5 * radius)]
+        self._fixed, self._specks = (
+            places[(mask[tuple(np.rint(places).astype(int).T[::-1])] > 0) | (_gaps(places, centres) < 0.5 * radius)]
+            for places in (self._fixed, self._specks)
+        )
         if not self._stirred and len(self._fixed) <= (1 - _STIRRED) * len(self._first):
             self._stirred = _gaps(centres, self._first).max(initial=0) > _TRAVEL * radius
-        if not (self._stirred and len(self._fixed) and len(centres)):
+        dirt = np.vstack([self._specks, self._fixed]) if self._stirred else self._specks
+        if not (len(dirt) and len(centres)):
             return centres
-        apart = np.linalg.norm(self._fixed[:, None] - centres, axis=2)
+        apart = np.linalg.norm(dirt[:, None] - centres, axis=2)
         return np.delete(centres, apart.argmin(axis=1)[apart.min(axis=1) < radius], axis=0)
 
 
 def _brightest_two(pixels: Array) -> tuple[Array, Array]:
     blue, green, red = cv2.split(pixels)
     return cv2.max(blue, green), red
+
+
+def _middle(mask: Array, contour: Array) -> Array:
+    """[2]: the pixel of a blob that is furthest from its rim."""
+    left, top, width, height = cv2.boundingRect(contour)
+    depths = cv2.distanceTransform(np.pad(mask[top : top + height, left : left + width], 1), cv2.DIST_L2, 3)
+    return np.add(cv2.minMaxLoc(depths)[3], (left - 1.0, top - 1.0))
 
 
 def _gaps(places: Array, others: Array) -> Array:
