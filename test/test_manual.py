@@ -67,6 +67,18 @@ def test_the_lagrangian_of_the_manual_is_steered(swarm, tmp_path, monkeypatch):
         assert swarm(*line.split())[0] == 0, line
 
 
+def test_the_microrobots_of_the_manual_are_planned_for_and_their_bench_loads(swarm, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert 20 < len(run_blocks("docs/how-to/microrobots.md")["moves"]) < 80
+    assert swarm("calibrate", ROOT / "config/worlds/vessels.png", "--um-per-pixel", 0.35)[0] == 0
+    page = (ROOT / "docs/how-to/microrobots.md").read_text()
+    Path("bench.yaml").write_text(re.search(r"(?s)```yaml\n(.*?)```", page)[1])
+    assert load_settings("bench.yaml").arena.size == pytest.approx((63e-6, 52.5e-6))
+    chosen = [{"driver.kind": "magscope", "driver.port": "x"}, {"driver.kind": "field", "task.kind": "deliver"}]
+    keys = {key for changes in chosen for key in load_settings("microscope", changes).own}
+    assert [key for key in keys if f"`{key}`" not in page] == []
+
+
 def medians(sweep, key):
     rows = list(csv.DictReader((sweep / "results.csv").read_text().splitlines()))
     return {

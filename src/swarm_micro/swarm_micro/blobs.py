@@ -17,6 +17,7 @@ _WINDOW = 15  # of those, that its median is taken over
 _REFRESH = 15  # frames between two looks at the light
 _DIMMEST = 32.0  # grey level; on a darker ground, contrast is measured against this
 _LEAST_CONTRAST = 0.12
+_TYPICAL = 0.95  # of the most that any bead stands out
 _CERTAINTY = 8.0  # deviations of the noise by which a bead must stand out
 _RIM, _CORE = 0.5, 0.75  # shares of a bead's contrast
 _CONVEX = 0.9  # share of its hull that a single bead fills
@@ -85,20 +86,20 @@ class Blobs(Detector):
         shares = sign * difference / np.maximum(ground, _DIMMEST)
         noise = 1.5 * np.median(np.abs(np.diff(shares[::8, ::8])))
         if (strongest := float(shares.max())) > max(_LEAST_CONTRAST, _CERTAINTY * noise):
-            self._sign, self._contrast = sign, self.contrast or 0.95 * strongest
+            self._sign, self._contrast = sign, self.contrast or _TYPICAL * strongest
             self.finding = f"{'bright' if sign > 0 else 'dark'} blobs"
 
     def _beads_in(self, grey: Array, contour: Array) -> Array:
         """[K, 2] centres, px."""
-        left, top, width, height = cv2.boundingRect(contour)
+        left, top, width, height = np.add(cv2.boundingRect(contour), (-1, -1, 2, 2)).tolist()
         own = cv2.drawContours(np.zeros((height, width), np.uint8), [contour], 0, 1, -1, offset=(-left, -top))
-        points = _weighed(grey, self._ground, own, left, top, self._sign * self._contrast)
+        points, size = _weighed(grey, self._ground, cv2.dilate(own, None), left, top, self._sign * self._contrast)
         area = math.pi * self.radius_px**2
         core = np.count_nonzero(points[:, 2] >= _CORE)
         ragged = cv2.contourArea(contour) < _CONVEX * cv2.contourArea(cv2.convexHull(contour))
         if core < max(2, _SOLID[ragged] * len(points), 0.1 * area):
             return np.empty((0, 2))
-        count = min(max(1, round(points[:, 2].sum() / area + 0.1)), _MOST_IN_A_CLUMP) if area else 1
+        count = min(max(1, round(size / area)), _MOST_IN_A_CLUMP) if area else 1
         return np.asarray(_split(points, count, self._last, 2 * self.radius_px))
 
     def _without_dirt(self, centres: Array, mask: Array) -> Array:
@@ -136,18 +137,22 @@ def _gaps(places: Array, others: Array) -> Array:
 
 
 @compiled(error_model="numpy")
-def _weighed(grey: Array, ground: Array, own: Array, left: int, top: int, contrast: float) -> Array:
-    """[P, 3] for the pixels of a blob: x, y, and the share of a bead's signed ``contrast`` that each has."""
+def _weighed(grey: Array, ground: Array, own: Array, left: int, top: int, contrast: float) -> tuple[Array, float]:
+    """[P, 3] for the pixels of a blob: x, y, and the share of a bead's signed ``contrast`` that each has.
+
+    Also the sum of those shares, with the faint rim, which is its area however blurred it is.
+    """
     points = np.empty((own.size, 3))
-    count = 0
-    for row in range(top, top + own.shape[0]):
-        for column in range(left, left + own.shape[1]):
+    count, size = 0, 0.0
+    for row in range(max(top, 0), min(top + own.shape[0], grey.shape[0])):
+        for column in range(max(left, 0), min(left + own.shape[1], grey.shape[1])):
             level = np.float64(ground[row, column])
-            share = (grey[row, column] - level) / (max(level, _DIMMEST) * contrast)
-            if own[row - top, column - left] and share >= 0.9 * _RIM:
+            share = own[row - top, column - left] * (grey[row, column] - level) / (max(level, _DIMMEST) * contrast)
+            size += min(max(share, 0.0), 1.0)
+            if share >= 0.9 * _RIM:
                 points[count, 0], points[count, 1], points[count, 2] = column, row, min(share, 1.0)
                 count += 1
-    return points[:count]
+    return points[:count], size
 
 
 @compiled(error_model="numpy")
