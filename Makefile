@@ -7,7 +7,7 @@ unexport PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH LD_LI
 # Without cached bytecode, each of the tests' many processes would compile its libraries anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run install test lint campaigns colcon kilted faults docs site
+.PHONY: run install test lint campaigns colcon kilted faults results docs site
 
 run: install  ## the live graph, until the goal is reached and no one watches its page
 	@$(BIN)/swarm up --until-goal --stay
@@ -29,6 +29,9 @@ lint: .venv/test-tools
 
 faults: .venv/test-tools  ## the long form of the fault campaign; it prints the table for docs/reference/results.md
 	SWARM_FAULT_SEEDS=3 $(BIN)/pytest -n 2 test/faults
+
+results: install  ## measure the tables of docs/reference/results.md anew; it goes on after an interruption
+	PYTHONPATH=test $(BIN)/python test/support/results.py
 
 docs: install
 	$(BIN)/python -m swarm_core.settings._reference > docs/reference/settings.md

@@ -12,6 +12,7 @@ import pytest
 from geometry_msgs.msg import Point32
 from sensor_msgs.msg import PointCloud
 
+from support import results
 from swarm_py import Swarm, load, load_settings
 
 ROOT = Path(__file__).parents[1]
@@ -74,7 +75,10 @@ def test_the_microrobots_of_the_manual_are_planned_for_and_their_bench_loads(swa
     page = (ROOT / "docs/how-to/microrobots.md").read_text()
     Path("bench.yaml").write_text(re.search(r"(?s)```yaml\n(.*?)```", page)[1])
     assert load_settings("bench.yaml").arena.size == pytest.approx((63e-6, 52.5e-6))
-    chosen = [{"driver.kind": "magscope", "driver.port": "x"}, {"driver.kind": "field", "task.kind": "deliver"}]
+    chosen = [
+        {"driver.kind": "magscope", "driver.port": "x"},
+        {"driver.kind": "field", "task.kind": "deliver"},
+    ]
     keys = {key for changes in chosen for key in load_settings("microscope", changes).own}
     assert [key for key in keys if f"`{key}`" not in page] == []
 
@@ -112,3 +116,16 @@ def test_every_link_leads_to_a_file_and_a_heading():
                     page.name,
                     anchor,
                 )
+
+
+def test_each_counted_row_of_the_results_is_measured_by_one_command(tmp_path, capsys):
+    lines = results.PAGE.read_text().split("\n")
+    counted = {k for k, line in enumerate(lines) if line.startswith("| ") and results.is_counted(k, lines)}
+    rows = {results.line_of(name, lines) for name in results.ROWS}
+    assert {lines[k].count("| Allowed |") for k in counted - rows} == {1}
+    page = tmp_path / "results.md"
+    page.write_text(
+        "\n| Swarm | Reached | Median | Longest | Allowed |\n|---|\n| 4, aligned | 0 | 0 | 0 | 0 |\n"
+    )
+    assert results.main(["4, aligned"], page, tmp_path)
+    assert re.search(r"aligned \| 20 \| 1\d \| 1\d \| 120 \|\n$", page.read_text())

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 
 from swarm_core.scenarios import load_settings
 from swarm_py import BadInput, load
+from swarm_py._pictures.arena import stages
 from swarm_py.runs import simulate
-from swarm_tools._pictures.arena import stages
 
 STORED = Path(__file__).parents[1] / "stored"
 

@@ -71,15 +71,15 @@ class ShahrokhiBecker(_Baseline):
 
     name = "shahrokhi-becker"
     near_within = setting(5.3, "Within this the mean counts as near the object.", unit="object radii", low=0)
-    far_behind = setting(2.5, "How far behind the object a far swarm aims.", unit="object radii")
+    far_behind = setting(1.1, "How far behind the object a far swarm aims.", unit="object radii")
     near_behind = setting(
-        -1.8, "The same for a near one; below 0 it aims through the object.", unit="object radii"
+        -1.6, "The same for a near one; below 0 it aims through the object.", unit="object radii"
     )
-    kp = setting(9.9, "Share of the full force for each metre.", low=0)
-    kd = setting(0.26, "The same for each m/s.", low=0)
-    gather_above = setting(4.2, "Variance, in units of 0.55 N r².", low=0)
-    gather_until = setting(0.75, "Share of that at which gathering ends.", low=0, high=1)
-    patience = setting(21.0, "After which a gathering is given up, and none begins.", unit="s", low=0)
+    kp = setting(9.0, "Share of the full force for each metre.", low=0)
+    kd = setting(0.27, "The same for each m/s.", low=0)
+    gather_above = setting(4.7, "Variance, in units of 0.55 N r².", low=0)
+    gather_until = setting(0.53, "Share of that at which gathering ends.", low=0, high=1)
+    patience = setting(10.4, "After which a gathering is given up, and none begins.", unit="s", low=0)
 
     def restart(self) -> None:
         super().restart()

@@ -47,7 +47,9 @@ class Blobs(Detector):
         self._sign = {"auto": 0, "dark": -1, "bright": 1}[self.shade]
         self._contrast = self.contrast
         self._last = np.empty((0, 2))
-        self._first = self._fixed = self._specks = self._last  # beads at first; those still there; other blobs
+        self._first = self._fixed = self._specks = (
+            self._last
+        )  # beads at first; those still there; other blobs
         self._stirred = False
 
     def detect(self, pixels: Array) -> Marks:
@@ -93,7 +95,9 @@ class Blobs(Detector):
         """[K, 2] centres, px."""
         left, top, width, height = np.add(cv2.boundingRect(contour), (-1, -1, 2, 2)).tolist()
         own = cv2.drawContours(np.zeros((height, width), np.uint8), [contour], 0, 1, -1, offset=(-left, -top))
-        points, size = _weighed(grey, self._ground, cv2.dilate(own, None), left, top, self._sign * self._contrast)
+        points, size = _weighed(
+            grey, self._ground, cv2.dilate(own, None), left, top, self._sign * self._contrast
+        )
         area = math.pi * self.radius_px**2
         core = np.count_nonzero(points[:, 2] >= _CORE)
         ragged = cv2.contourArea(contour) < _CONVEX * cv2.contourArea(cv2.convexHull(contour))
@@ -107,7 +111,10 @@ class Blobs(Detector):
             self._first = self._fixed = centres
         radius = self.radius_px or math.sqrt(cv2.countNonZero(mask) / max(len(centres), 1) / math.pi)
         self._fixed, self._specks = (
-            places[(mask[tuple(np.rint(places).astype(int).T[::-1])] > 0) | (_gaps(places, centres) < 0.5 * radius)]
+            places[
+                (mask[tuple(np.rint(places).astype(int).T[::-1])] > 0)
+                | (_gaps(places, centres) < 0.5 * radius)
+            ]
             for places in (self._fixed, self._specks)
         )
         if not self._stirred and len(self._fixed) <= (1 - _STIRRED) * len(self._first):
@@ -137,7 +144,9 @@ def _gaps(places: Array, others: Array) -> Array:
 
 
 @compiled(error_model="numpy")
-def _weighed(grey: Array, ground: Array, own: Array, left: int, top: int, contrast: float) -> tuple[Array, float]:
+def _weighed(
+    grey: Array, ground: Array, own: Array, left: int, top: int, contrast: float
+) -> tuple[Array, float]:
     """[P, 3] for the pixels of a blob: x, y, and the share of a bead's signed ``contrast`` that each has.
 
     Also the sum of those shares, with the faint rim, which is its area however blurred it is.
@@ -147,7 +156,11 @@ def _weighed(grey: Array, ground: Array, own: Array, left: int, top: int, contra
     for row in range(max(top, 0), min(top + own.shape[0], grey.shape[0])):
         for column in range(max(left, 0), min(left + own.shape[1], grey.shape[1])):
             level = np.float64(ground[row, column])
-            share = own[row - top, column - left] * (grey[row, column] - level) / (max(level, _DIMMEST) * contrast)
+            share = (
+                own[row - top, column - left]
+                * (grey[row, column] - level)
+                / (max(level, _DIMMEST) * contrast)
+            )
             size += min(max(share, 0.0), 1.0)
             if share >= 0.9 * _RIM:
                 points[count, 0], points[count, 1], points[count, 2] = column, row, min(share, 1.0)

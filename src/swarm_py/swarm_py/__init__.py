@@ -20,11 +20,12 @@ from swarm_core.tasks import Task
 from swarm_core.world import State
 from swarm_drivers.driver import Driver
 from swarm_py._link import Status
-from swarm_py._load import load
+from swarm_py._load import load, load_sweep
+from swarm_py._start import start_from
 from swarm_py._swarm import Result, Swarm
 from swarm_py.learning import Policy
 from swarm_py.runs import Run
-from swarm_py.sweeps import sweep
+from swarm_py.sweeps import Sweep, sweep
 from swarm_sim.dynamics import Dynamics
 from swarm_tracker.detector import Detector, Marks
 from swarm_tracker.sources import Source
@@ -54,9 +55,12 @@ __all__ = [
     "State",
     "Status",
     "Swarm",
+    "Sweep",
     "Task",
     "load",
     "load_settings",
+    "load_sweep",
     "setting",
+    "start_from",
     "sweep",
 ]

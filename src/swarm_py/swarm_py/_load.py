@@ -13,6 +13,7 @@ from swarm_core.data import Array, ObjectTrack, Tracks
 from swarm_core.errors import BadInput
 from swarm_py.runs import Run, is_run_folder, read_run
 from swarm_py.runs._reading import MAX_POSES
+from swarm_py.sweeps._result import Sweep, read_sweep
 
 
 def load(path: str | Path, changes: Mapping[str, Any] | None = None) -> Run:
@@ -39,6 +40,11 @@ def load(path: str | Path, changes: Mapping[str, Any] | None = None) -> Run:
     with tempfile.TemporaryDirectory(prefix="swarm-") as scratch:
         report_on_bag(path, changes or {}, Path(scratch), frames.add)
         return frames.fill(read_run(Path(scratch), whole=True))
+
+
+def load_sweep(path: str | Path) -> Sweep:
+    """Open the folder of a sweep, by its ``results.csv``."""
+    return read_sweep(Path(path))
 
 
 class _Frames:

@@ -21,7 +21,7 @@ _GROUPS = {
         "sweep": "run a grid of settings and seeds on all cores",
     },
     "Look at what happened": {
-        "report": "turn a run or a bag into an HTML page, a GIF or a CSV file",
+        "report": "turn a run, a bag or a sweep into an HTML page, a figure, a video or a CSV file",
         "replay": "feed a bag through the tracker and the controller",
         "mend": "copy a damaged, packed or split bag into one whole MCAP bag",
     },

@@ -41,6 +41,13 @@ def add_seed(parser: ArgumentParser) -> None:
     parser.add_argument("--seed", metavar="N", help="the same as --set seed=N")
 
 
+def add_start(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--start", type=Path, metavar="FILE", help="poses to start from: CSV, a run folder or a bag"
+    )
+    parser.add_argument("--start-time", metavar="S", help="the moment of that recording (its first)")
+
+
 def add_namespace(parser: ArgumentParser) -> None:
     parser.add_argument("--namespace", default="", help="the swarm's ROS namespace")
 
@@ -67,6 +74,12 @@ def page_of(args: Namespace) -> PageOptions | None:
 
 def changes_of(args: Namespace) -> dict[str, Any]:
     changes = parse_assignments(args.assignments)
+    if getattr(args, "start", None):
+        from swarm_py import start_from  # most commands do without the library
+
+        changes = start_from(args.start, args.start_time) | changes
+    elif getattr(args, "start_time", None):
+        raise BadInput("--start-time needs --start")
     if getattr(args, "seed", None) is not None:
         changes["seed"] = args.seed
     return changes

@@ -55,7 +55,9 @@ class Legs:
         if state.time - self._judged_at >= _REST and not decision.reached:
             self._judged_at = state.time
             error = task.error_in(estimate.scenes()[1])
-            self._report = Report(error, _PROGRESS * abs(error), _PATIENCE * world_of(task.settings).side / speed)
+            self._report = Report(
+                error, _PROGRESS * abs(error), _PATIENCE * world_of(task.settings).side / speed
+            )
         moving = self._left > 0
         mode = Mode.PLAN if moving else decision.mode
         push = Push(mode, state.moments.position, self._direction, float(moving))

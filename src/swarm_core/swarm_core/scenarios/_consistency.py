@@ -12,6 +12,7 @@ from swarm_core.settings._roles import FOR_AN_OBJECT
 from swarm_core.tasks._choice import task_at
 from swarm_core.world import World, world_of
 from swarm_core.world._objects import colours_of, marks_of
+from swarm_core.world._start import given_poses, object_starts
 
 _LONGEST_SIDE = 2000  # robot radii, of a world that is planned in
 _FULLEST = 0.6  # of the reachable floor, that robots may cover in such a world
@@ -109,6 +110,20 @@ def _check_cameras(settings: Settings) -> None:
         raise BadInput("tracker.detector=cloud cannot tell what two cameras both see; use discs or tags")
 
 
+def _check_start(settings: Settings) -> None:
+    sim, objects = settings.sim, world_of(settings).objects
+    if sim.object_poses and len(sim.object_poses) != 3 * len(objects):
+        raise BadInput(f"sim.object_poses needs x, y and yaw for each of the world's {len(objects)} objects")
+    floor = world_of(settings).floor.buffer(settings.robots.radius) if sim.object_poses else None
+    for body, pose in zip(objects, object_starts(settings), strict=True) if floor else ():
+        if not floor.contains(shapely.Polygon(body.corners_at(pose))):  # type: ignore[union-attr]
+            raise BadInput(f"sim.object_poses puts {body.name} in a wall or off the floor")
+    if sim.poses and len(sim.poses) != 3 * settings.robots.count:
+        raise BadInput(f"sim.poses needs x, y and yaw for each of robots.count, {settings.robots.count}")
+    if sim.poses:
+        given_poses(settings)
+
+
 def check_together(settings: Settings) -> None:
     robots = settings.robots
     if robots.count == 0 and settings.simulated:
@@ -121,6 +136,7 @@ def check_together(settings: Settings) -> None:
         raise BadInput(
             f"tracker.yaw_from_motion is for robots that go where they face, not for {settings.model}"
         )
+    _check_start(settings)
     _check_cameras(settings)
     _check_marks(settings)
     if settings.goal:

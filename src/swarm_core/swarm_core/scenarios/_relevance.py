@@ -15,7 +15,11 @@ from swarm_core.world import world_of
 Use = Literal["any", "script", "run"]
 """A ``script`` simulates without a graph, and may give any task. A ``run`` does only ``task.kind``."""
 
-_NOT_SIMULATED = ("sim.network", "sim.start")  # the first is also for replays, and the second for Gazebo
+_NOT_SIMULATED = (
+    "sim.network",
+    "sim.start",
+    "sim.poses",
+)  # the first is also for replays, and the rest for Gazebo
 _OF_THE_SIMULATOR = " ".join(key for key in SPECS if key.startswith("sim.") and key not in _NOT_SIMULATED)
 _OF_A_GRAPH = (
     "sim.network tracker.topic tracker.prefix tracker.origin tracker.up tracker.frames tracker.stamps "
@@ -89,6 +93,7 @@ def _of_the_robot(settings: Settings, use: Use) -> list[_Rule]:
         ("sim.compass_noise", sensing == "compass", "robots.sensing=compass"),
         ("sim.light_noise", sensing == "light", "robots.sensing=light"),
         ("sim.object_starts sim.object_spread", bool(world_of(settings).objects), "a world with objects"),
+        ("sim.start", not settings.sim.poses, "a start that sim.poses does not give"),
         ("sim.downhill", bool(settings.sim.tilt), "a floor with sim.tilt"),
     ]
 

@@ -247,6 +247,13 @@ class Sim:
     object_spread: float = number(
         1.0, "", 1, 10, "Each object's true mass and friction are between 1 / this and this times the file's."
     )
+    poses: Floats = plain(
+        (),
+        "[x, y, yaw, x, y, yaw, ...] at which the robots start, at rest; see "
+        "[`--start`](../how-to/experiments.md#start-from-given-poses). Unset: drawn from the seed.",
+        unit="m, m, rad",
+    )
+    object_poses: Floats = plain((), "Likewise for the objects, in the world's order.", unit="m, m, rad")
 
 
 @dataclass(frozen=True)

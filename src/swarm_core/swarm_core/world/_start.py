@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -13,6 +14,9 @@ from swarm_core.settings import Settings
 from swarm_core.world._world import World, world_of
 
 _DRAWS = 1000
+_PARTINGS = 100
+_TOUCHING = 0.01  # of a diameter, by which two robots may overlap at the start
+_NUDGE = 0.9  # radii by which a given pose may be moved
 _FEW = 300  # robots, of which all pairs are simply tried
 
 
@@ -23,6 +27,8 @@ def start_poses(settings: Settings) -> Array:
     radius = settings.robots.radius
     world = world_of(settings)
     size = np.array(world.size)
+    if settings.sim.poses:
+        return given_poses(settings)[:count].copy()
     if not world.plain:
         positions = _in_world(count, world, object_starts(settings), settings.sim.start, rng)
     elif settings.sim.start:
@@ -40,9 +46,45 @@ def start_poses(settings: Settings) -> Array:
     return np.column_stack([positions, yaw])
 
 
+def given_poses(settings: Settings) -> Array:
+    """[N, 3] from ``sim.poses``. Measured robots overlap a little, so they are first moved apart."""
+    return _parted(settings.sim.poses, world_of(settings), tuple(object_starts(settings)))
+
+
+@lru_cache(maxsize=4)
+def _parted(given: tuple[float, ...], world: World, objects: tuple[Pose, ...]) -> Array:
+    from scipy.spatial import cKDTree  # it takes long to load
+
+    poses = np.reshape(given, (-1, 3))
+    free = world.reachable
+    for body, pose in zip(world.objects, objects, strict=True):
+        free = free.difference(shapely.Polygon(body.corners_at(pose)).buffer(world.radius))
+    places = poses[:, :2].copy()
+    for _ in range(_PARTINGS):
+        pairs = cKDTree(places).query_pairs(2 * world.radius * (1 - _TOUCHING), output_type="ndarray")
+        lines = np.diff(places[pairs], axis=1)[:, 0] + (world.sliver, 0)
+        pushes = lines * (world.radius / np.hypot(*lines.T) - 0.5)[:, None]
+        np.add.at(places, pairs.T.ravel(), 0.7 * np.vstack([-pushes, pushes]))
+        outside = ~shapely.intersects_xy(free, *places.T)
+        ways = shapely.shortest_line(free, shapely.points(places[outside]))
+        places[outside] = shapely.get_coordinates(ways)[::2]
+        if not len(pairs):
+            break
+    moved = np.hypot(*(places - poses[:, :2]).T)
+    if moved.max() > _NUDGE * world.radius:
+        x, y, _ = poses[moved.argmax()]
+        raise BadInput(
+            f"in sim.poses, the robot at ({x:g}, {y:g}) is in a wall, an object or another robot; check the "
+            "units, robots.radius, and arena.size or arena.world"
+        )
+    return np.column_stack([places, poses[:, 2]])
+
+
 def object_starts(settings: Settings) -> list[Pose]:
     """Of the world's objects. Those that are drawn leave room for a robot between them, and at walls."""
     world = world_of(settings)
+    if given := settings.sim.object_poses:
+        return [(given[k], given[k + 1], given[k + 2]) for k in range(0, len(given), 3)]
     if settings.sim.object_starts == "file":
         return [body.pose for body in world.objects]
     rng = np.random.default_rng([settings.seed, 12])

@@ -6,13 +6,13 @@ import json
 import math
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from tokenize import TokenError
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -26,6 +26,10 @@ from swarm_core.world import world_of
 from swarm_py.runs._folder import FILES, NEWEST_FORMAT
 from swarm_py.runs._goals import MOST_ENTRIES, OUTCOMES
 from swarm_py.runs._unfinished import whole_run
+
+if TYPE_CHECKING:
+    from matplotlib.animation import FuncAnimation
+    from matplotlib.figure import Figure
 
 _KEPT_ROWS = 20_000  # longer runs are thinned evenly
 _KEPT_POSES = 3_000_000  # likewise
@@ -62,6 +66,7 @@ _FIGURES = (
     "object_error",
     "path_error",
     "covariance_error",
+    "delivered",
     "yaw_error",
     "cost",
     "variance",
@@ -112,6 +117,45 @@ class Run:
     id: Array = field(repr=False)
     object: Array | None = field(default=None, repr=False)
     objects: Array = field(default_factory=lambda: np.empty((0, 0, 3)), repr=False)
+
+    def plot(
+        self, path: str | Path | None = None, beside: "Run | Mapping[str, Run] | None" = None
+    ) -> "Figure":
+        """Four stages of the run, with its mean, its variance and its command, as a Matplotlib figure.
+
+        Parameters
+        ----------
+        path
+            Also write it there, as PNG, PDF or SVG by the suffix.
+        beside
+            Another run, or several by name. Their means and variances are then drawn over one another.
+        """
+        from swarm_py._pictures.arena import draw_run, draw_together  # Matplotlib takes long to load
+
+        if beside is None:
+            return draw_run(self).saved(path)
+        others = beside if isinstance(beside, Mapping) else {"the other run": beside}
+        mine = {} if any(run is self for run in others.values()) else {"this run": self}
+        return draw_together({**mine, **others}).saved(path)
+
+    def animate(self, path: str | Path | None = None, speed: float | None = None) -> "FuncAnimation":
+        """A Matplotlib animation of the arena.
+
+        Parameters
+        ----------
+        path
+            Also write it there, as GIF or MP4 by the suffix.
+        speed
+            The run's seconds in one of the animation. By default it takes at most 12 s.
+        """
+        from swarm_py._pictures.animation import Animation
+
+        return Animation(self, speed).written(path)
+
+    def _repr_png_(self) -> bytes:
+        from swarm_py._pictures.arena import draw_run
+
+        return draw_run(self)._repr_png_()
 
 
 def read_run(folder: Path, whole: bool = False) -> Run:

@@ -2,6 +2,7 @@
 
 import hashlib
 import importlib
+import importlib.util
 import os
 import sys
 import uuid
@@ -18,7 +19,7 @@ from swarm_core.plugins import files_of, is_ours
 from swarm_core.scenarios import scenario_text
 from swarm_core.settings import Settings
 
-_PACKAGES = ("swarm_core", "swarm_sim", "swarm_tracker", "swarm_controller", "swarm_py")
+_PACKAGES = ("swarm_core", "swarm_sim", "swarm_tracker", "swarm_controller", "swarm_micro", "swarm_py")
 _LIBRARIES = ("numpy", "scipy", "numba", "cv2")
 
 
@@ -92,7 +93,8 @@ def _identity(cls: type) -> bytes:
 @cache
 def _code() -> bytes:
     digest = hashlib.sha256()
-    for name in _PACKAGES:
-        for file in sorted(Path(str(importlib.import_module(name).__file__)).parent.rglob("*.py")):
-            digest.update(_digest.__wrapped__(file))
+    for spec in filter(None, map(importlib.util.find_spec, _PACKAGES)):
+        for file in sorted(Path(str(spec.origin)).parent.rglob("*.py")):
+            if file.parent.name != "_pictures":
+                digest.update(_digest.__wrapped__(file))
     return digest.digest()

@@ -30,6 +30,9 @@ _RESULTS = (
     "outcome",
     "object_error",
     "cost",
+    "path_error",
+    "covariance_error",
+    "delivered",
 )
 _MAX_RUNS = 100_000
 
@@ -132,6 +135,9 @@ def _cell(value: Any) -> Any:
 def write_table(trials: list[Trial], path: Path) -> None:
     with replacing(path) as draft, draft.open("w", newline="", encoding="utf-8") as stream:
         writer = csv.writer(stream)
-        writer.writerow([*trials[0].point, "seed", *_RESULTS])
+        kept = any("run" in trial.result for trial in trials)
+        writer.writerow([*trials[0].point, "seed", *_RESULTS, *["run"] * kept])
         for trial in trials:
-            writer.writerow(map(_cell, [*trial.point.values(), trial.seed, *map(trial.result.get, _RESULTS)]))
+            run = f"runs/{Path(trial.result['run']).name}" if "run" in trial.result else ""
+            cells = *trial.point.values(), trial.seed, *map(trial.result.get, _RESULTS), *[run] * kept
+            writer.writerow(map(_cell, cells))

@@ -10,10 +10,10 @@ from tqdm import tqdm
 from swarm_core.errors import BadInput
 from swarm_core.files import replacing, save_text
 from swarm_core.scenarios import override, read_scenario
+from swarm_py._pictures._shared import mode_spans
 from swarm_py.runs import FORMAT_VERSION, read_run, simulate, write_json
 from swarm_py.sweeps import on_cores
 from swarm_tools._paper import checks, energy, figures, fronts, report
-from swarm_tools._pictures.plots import mode_spans
 
 _MOST_SEEDS = 1000
 _NOISE_LEVELS = (0.001, 0.002, 0.004)

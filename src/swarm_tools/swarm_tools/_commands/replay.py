@@ -6,12 +6,12 @@ from pathlib import Path
 from swarm_bags import Bag, pose_topics, require_trust, settings_for
 from swarm_core.errors import BadInput
 from swarm_core.ros.graph import replay_graph, replay_namespace
+from swarm_py._pictures._shared import draw_run
 from swarm_py.replay import replay_offline
 from swarm_py.runs import read_run
 from swarm_tools import _options
 from swarm_tools._interrupt import INTERRUPTED, interruptible
 from swarm_tools._live import Ending, run_graph
-from swarm_tools._pictures.arena import draw_run
 
 
 def configure(parser: ArgumentParser) -> None:

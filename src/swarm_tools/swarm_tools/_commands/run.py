@@ -19,6 +19,7 @@ _EXIT_STATUS = {REACHED: 0, NOT_REACHED: 1, IN_PART: 3}
 
 def configure(parser: ArgumentParser) -> None:
     _options.add_scenario(parser)
+    _options.add_start(parser)
     _options.add_seed(parser)
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder for the results")
 
@@ -54,7 +55,7 @@ def execute(args: Namespace) -> int:
 
     with interruptible() as interrupted, announcing_compilation(compiling):
         summary = simulate(settings, args.out, watch, interrupted)
-        from swarm_tools._pictures.arena import draw_run  # Matplotlib takes long to load, and so comes last
+        from swarm_py._pictures._shared import draw_run  # Matplotlib takes long to load, and so comes last
 
         draw_run(read_run(args.out)).savefig(args.out / "run.png")
     if summary["reached"]:

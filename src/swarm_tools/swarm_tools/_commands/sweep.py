@@ -2,6 +2,7 @@
 
 import math
 import re
+import shlex
 import statistics
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -11,12 +12,11 @@ from tqdm import tqdm
 
 from swarm_core.data import IN_PART, NOT_REACHED
 from swarm_core.errors import BadInput, printable
-from swarm_core.files import replacing
 from swarm_core.scenarios import parse_assignments, read_scenario
 from swarm_core.settings import Unit
 from swarm_py.sweeps import carry_out, plan, write_table
+from swarm_py.sweeps._shared import result_of
 from swarm_tools import _options
-from swarm_tools._pictures.sweep import draw_sweep
 
 _MISSES = {
     "covariance_error": "the covariance off by a median {0:.2g} of its size",
@@ -42,6 +42,8 @@ def configure(parser: ArgumentParser) -> None:
         "--jobs", type=int, default=0, metavar="N", help="processes (default: one for each core)"
     )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")
+    parser.add_argument("--keep", action="store_true", help="store each whole run too, in DIR/runs")
+    _options.add_start(parser)
 
 
 def execute(args: Namespace) -> int:
@@ -55,7 +57,7 @@ def execute(args: Namespace) -> int:
             f"{unused} results in {args.out / 'runs'} are of other settings, files or code, and are not used."
         )
     for _ in tqdm(
-        carry_out(trials, args.out, args.jobs, args.scheduler or ""), total=len(trials), unit="run"
+        carry_out(trials, args.out, args.jobs, args.scheduler or "", args.keep), total=len(trials), unit="run"
     ):
         pass
 
@@ -63,12 +65,12 @@ def execute(args: Namespace) -> int:
     for trial in trials:
         grouped.setdefault(trial.label, []).append(trial.result)
     write_table(trials, args.out / "results.csv")
-    with replacing(args.out / "sweep.png") as draft:
-        draw_sweep(grouped).savefig(draft)
+    result_of(trials).plot(args.out / "sweep.png", figure=("time", "effort"))
     unit = next((trial.settings.unit for trial in trials if trial.settings), Unit())
     for label, results in grouped.items():
         print(printable(f"{label}: {_tally(results, unit)}"))
     print(f"Wrote {args.out / 'results.csv'} and {args.out / 'sweep.png'}.")
+    print(f"Next: tables and intervals with `swarm report {shlex.quote(str(args.out))}`.")
     return int(any("error" in trial.result for trial in trials))
 
 

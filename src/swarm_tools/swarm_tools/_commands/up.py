@@ -10,6 +10,7 @@ from swarm_tools._live import Ending, run_graph
 
 def configure(parser: ArgumentParser) -> None:
     _options.add_scenario(parser)
+    _options.add_start(parser)
     _options.add_seed(parser)
     _options.add_namespace(parser)
     parser.add_argument(

@@ -1,7 +1,6 @@
 """The gain and the angle of a robot in a rotating field, from a log of the field and of its track."""
 
 import cmath
-import csv
 import math
 import re
 from pathlib import Path
@@ -11,8 +10,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from swarm_core.data import Array
-from swarm_core.errors import BadInput, brief
-from swarm_core.files import read_text
+from swarm_core.errors import BadInput
+from swarm_core.files._shared import read_columns
 
 COLUMNS = "time", "direction", "frequency", "x", "y"
 _WINDOW = 0.5  # s
@@ -41,50 +40,12 @@ class LogFit(NamedTuple):
 
 
 def read_log(path: Path) -> Array:
-    """[T, 5] of ``COLUMNS``. An empty cell is NaN. Cells may be parted by commas, semicolons or tabs."""
-    lines = read_text(path).splitlines()
-    for start, line in enumerate(lines[:20]):
-        for delimiter in ",;\t":
-            cells = next(csv.reader([line[:10_000]], delimiter=delimiter), [])
-            names = [re.split(r"[\s_(\[/]", cell.strip().lower())[0] for cell in cells]
-            if {*COLUMNS} <= {*names}:
-                return _table(path, lines, start, delimiter, names, cells)
-    raise BadInput(
-        f"{path}: no line names the columns {', '.join(COLUMNS)}; save it as CSV, with such a heading"
-    )
-
-
-def _table(
-    path: Path, lines: list[str], start: int, delimiter: str, names: list[str], cells: list[str]
-) -> Array:
-    for name in COLUMNS:
-        if names.count(name) > 1:
-            raise BadInput(f"{path}: two columns are named {name}; delete or rename one")
-    places = [names.index(name) for name in COLUMNS]
-    rows = []
-    reader = csv.reader(lines[start + 1 :], delimiter=delimiter)
-    try:
-        for row in reader:
-            if any(map(str.strip, row)):
-                rows.append([_number(row[place] if place < len(row) else "") for place in places])
-    except (ValueError, csv.Error) as error:
-        raise BadInput(f"{path}, line {start + 1 + reader.line_num}: {error}") from None
-    table = np.array(rows, float).reshape(-1, len(COLUMNS))
-    table[:, 0] *= 1e-3 if re.search(r"\Wms\b|_ms\b", cells[places[0]].lower()) else 1
-    table[:, 1] *= math.pi / 180 if re.search("deg|°", cells[places[1]].lower()) else 1
+    """[T, 5] of ``COLUMNS``, in s, rad, Hz and px. An empty cell is NaN."""
+    columns = read_columns(path, COLUMNS)
+    table = np.column_stack([columns[name].values for name in COLUMNS])
+    table[:, 0] *= 1e-3 if re.search(r"[\W_]ms\b", columns["time"].heading) else 1
+    table[:, 1] *= math.pi / 180 if re.search("deg|°", columns["direction"].heading) else 1
     return table
-
-
-def _number(cell: str) -> float:
-    text = cell.strip().replace("\u2212", "-")
-    if text.lower() in ("", "nan", "#n/a"):
-        return math.nan
-    try:
-        if abs(value := float(text.replace(",", ".", 1))) < 1e15:
-            return value
-    except ValueError:
-        pass
-    raise ValueError(f"{brief(cell)} is not a number below 1e15")
 
 
 def fit_log(table: Array, name: str) -> LogFit:

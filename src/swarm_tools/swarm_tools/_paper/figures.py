@@ -8,10 +8,9 @@ from matplotlib.figure import Figure
 
 from swarm_core.data import Array
 from swarm_core.settings import Robots
+from swarm_py._pictures._shared import draw_stages, plots
 from swarm_py.runs import Run
 from swarm_tools._paper.energy import least_effort
-from swarm_tools._pictures import plots
-from swarm_tools._pictures.arena import draw_stages
 
 LABELS = {
     "pd": "PD, fully actuated",

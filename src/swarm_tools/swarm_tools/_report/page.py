@@ -15,10 +15,9 @@ from swarm_core.scenarios import scenario_text
 from swarm_core.settings import Unit
 from swarm_core.tasks._shared import Label
 from swarm_core.world import covariance_ellipse, world_of
+from swarm_py._pictures._shared import plots, verdict_of
 from swarm_py.runs import Run, spread
 from swarm_py.runs._shared import label_of
-from swarm_tools._pictures import plots
-from swarm_tools._pictures.arena import verdict_of
 from swarm_tools._web import markup
 from swarm_tools._web.scene import estimate_words, numbers, pack_poses, places, world_scene
 

@@ -8,13 +8,14 @@ from swarm_core.data import Array, Kind
 from swarm_core.robots import robot_of
 from swarm_core.robots._shared import INTERFACES
 from swarm_core.world import world_of
-from swarm_py.runs import Run
-from swarm_py.runs._shared import label_of
+from swarm_py.runs._reading import Run, label_of
 
 BLUE = "#2f6fba"
 ORANGE = "#e07b14"
 GREEN = "#2b9348"
 GREY = "#777777"
+GROUP_COLOURS = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"
+"""Okabe and Ito's, which colour-blind readers can tell apart."""
 MODE_COLOURS = {
     "gather": "#fde3c2",
     "unjam": "#f6b8a8",
