@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PIP := $(BIN)/pip install --disable-pip-version-check --progress-bar off
+PIP = $(BIN)/pip install --disable-pip-version-check --progress-bar off
 
 # The wheels bring their own ROS, so a sourced installation must stay out of the way.
 unexport PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH LD_LIBRARY_PATH RMW_IMPLEMENTATION

@@ -1,4 +1,6 @@
+import itertools
 import os
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -17,6 +19,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+_cases = defaultdict(itertools.count)
 
 
 @pytest.fixture(scope="session")
@@ -45,6 +48,11 @@ def swarm(capsys):
         return status, "".join(capsys.readouterr())
 
     return call
+
+
+def pytest_itemcollected(item):
+    if (mark := item.get_closest_marker("first")) and next(_cases[item.function]) >= mark.args[0]:
+        item.add_marker("campaign")
 
 
 def pytest_collection_modifyitems(items):

@@ -43,6 +43,7 @@ def test_an_example_does_what_it_says(name, capsys, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("name", ["own_law.py", "own_robot.py", "own_task.py"])
+@pytest.mark.first(1)
 def test_so_does_the_command_in_it(name, swarm, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert swarm(*command_in(name))[0] == 0
@@ -57,6 +58,7 @@ def test_the_sweep_draws_its_plot(tmp_path):
     assert (tmp_path / "pace.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.campaign
 def test_the_driver_reaches_its_listener(ros):
     ros.spawn([sys.executable, EXAMPLES / "own_driver.py", "0"])
     port = ros.until(lambda: ros.log().partition("port ")[2].strip())

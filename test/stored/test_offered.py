@@ -28,6 +28,8 @@ def test_every_flag_means_what_it_meant_and_no_new_one_is_required(release):
             rows, old_rows = (flags["--only"]["default"] for flags in (new, old))
             assert set(old_rows.split(",")) <= set(rows.split(","))
             new["--only"]["default"] = old_rows
+        for flag in new.keys() & old.keys():  # one that was required may now be left out
+            new[flag]["required"] |= old[flag]["required"]
         assert {flag: new.get(flag) for flag in old} == old, command
         assert not [flag for flag in new.keys() - old.keys() if new[flag]["required"]], command
 
@@ -71,6 +73,7 @@ def test_every_launch_argument_and_executable_is_still_there(release):
         assert set(old) <= set(offered.executables(ROOT, package)), package
 
 
+@pytest.mark.first(1)
 def test_the_graph_has_every_topic_service_and_parameter(release, ros):
     ros.start("sim tracker controller markers driver", "differential", {"driver.kind": "twist"})
 

@@ -46,6 +46,7 @@ FOREIGN = {
 
 @pytest.mark.parametrize("storage", list(StoragePlugin))
 @pytest.mark.parametrize("source", FOREIGN)
+@pytest.mark.first(3)
 def test_foreign_bags_of_every_source_as_bare_files(source, storage, swarm, tmp_path):
     folder = foreign_bag(tmp_path / "bag", FOREIGN[source], storage)
     prefix = ("--set", "tracker.prefix=bot") if source == "tf" else ()
@@ -98,6 +99,7 @@ def test_a_bag_without_poses_is_refused_with_its_topics(name, data, swarm):
     assert len(list(bag.messages(bag.topics))) == 20
 
 
+@pytest.mark.campaign
 def test_a_real_bag_whole_and_cut_short(data, swarm, tmp_path):
     path = data / "bags/nav2_turtlebot.mcap"
     assert swarm("replay", path, "--out", tmp_path)[0] == 0
@@ -169,6 +171,7 @@ def test_a_recording_holds_the_start_of_the_run(ros, tmp_path):
     assert len(first["detections"].x) == 8
 
 
+@pytest.mark.campaign
 def test_a_live_replay_loops_and_never_reaches_the_robots(ros, tmp_path):
     statuses, commands = ros.listen(Status, "replay/status"), ros.listen(Broadcast, "replay/broadcast")
     folder = foreign_bag(tmp_path / "bag", FOREIGN["poses"])

@@ -6,6 +6,7 @@ from support.combinations import drawn, false_alarm
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.first(2)
 def test_a_few_combinations(seed):
     changes = drawn(seed)
     assert false_alarm({**changes, "duration": 25}) == "", changes

@@ -10,6 +10,7 @@ from swarm_core.scenarios import load_settings
 @pytest.mark.parametrize(
     ("mass_factor", "seed"), [pytest.param(0.8, 1, marks=pytest.mark.campaign), (1.2, 2)]
 )
+@pytest.mark.campaign
 def test_the_loop_closes_with_pymunk_over_late_shuffled_poses(ros, mass_factor, seed):
     testbed = Testbed(ros, seed, mass_factor=mass_factor)
     ros.command_line("up", "testbed", "--set", f"goal={list(testbed.GOAL)}")

@@ -29,6 +29,7 @@ def saved(model, folder, name="mine"):
 
 
 @pytest.mark.parametrize("model", ["boat", "off-centre", "towing"])
+@pytest.mark.first(1)
 def test_a_swarm_of_it_meets_the_standard_task(model):
     loop = Loop(load_settings("boat", {"robots.model": model, "seed": 1}))
     while not loop.finished:
@@ -37,6 +38,7 @@ def test_a_swarm_of_it_meets_the_standard_task(model):
     assert meets_task(loop.simulator.state[:, :3], np.array(loop.settings.goal))
 
 
+@pytest.mark.campaign
 def test_the_papers_robot_needs_no_compass():
     assert simulate(load_settings("default", {"robots.model": "three-masses"}))["reached"]
 
@@ -49,6 +51,7 @@ def test_the_papers_robot_needs_no_compass():
     ],
     ids=["thrust across the yaw", "no reverse"],
 )
+@pytest.mark.first(1)
 def test_so_does_an_odd_boat(change, tmp_path):
     assert simulate(load_settings("boat", {"robots.model": saved({**BOAT, **change}, tmp_path)}))["reached"]
 

@@ -123,6 +123,7 @@ def test_an_objects_friction_is_learnt():
     assert loop.controller.estimates["a.floor_friction"] == pytest.approx(0.08, rel=0.4)
 
 
+@pytest.mark.campaign
 def test_an_object_that_nothing_moves_is_given_up_with_the_cause():
     with Swarm.simulate(
         "default", {**room([0.5, 0.5, 0], mass=100, friction=100), "robots.count": 4}

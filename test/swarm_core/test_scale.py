@@ -44,9 +44,9 @@ def test_lengths_are_shown_in_a_unit_that_suits_the_robots():
     ]
 
 
-def floor_of(path, pixel, shape, **changes):
+def floor_of(path, pixel, shape):
     """[H, W]: whether a robot's centre can be in the middle of each pixel."""
-    given = {"arena.world": path, "arena.pixel": pixel, "robots.radius": pixel / 4, **changes}
+    given = {"arena.world": path, "arena.pixel": pixel * (path.suffix != ".yaml"), "robots.radius": pixel / 4}
     rows, columns = np.indices(shape)
     reachable = world_of(load_settings("default", given)).reachable
     return shapely.contains_xy(reachable, (columns + 0.5) * pixel, (shape[0] - rows - 0.5) * pixel)

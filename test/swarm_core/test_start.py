@@ -19,6 +19,7 @@ from support.testbed import Testbed
         pytest.param("testbed", {"goal": [0.5, 0.5]}, marks=pytest.mark.campaign),
     ],
 )
+@pytest.mark.campaign
 def test_nothing_compiles_once_the_nodes_are_up(ros, monkeypatch, scenario, changes):
     monkeypatch.setenv("NUMBA_DEBUG_CACHE", "1")  # numba then reports each routine that it loads or compiles
     monkeypatch.setenv("PYTHONUNBUFFERED", "1")

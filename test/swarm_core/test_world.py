@@ -41,7 +41,7 @@ def load(tmp_path, document, **changes):
         ({"obstacle": []}, {}, "unknown key 'obstacle'"),
         ({"format_version": 3}, {}, "later release"),
         ({"outline": [[0, 0], [2, 0], [2, "nan"]]}, {}, "a corner of outline must be a finite number"),
-        ({"outline": {"centre": [0, 0], "radius": 1100}}, {}, "beyond the limit of 25 m"),
+        ({"outline": {"centre": [0, 0], "radius": 1100}}, {}, "beyond the limit of 50 m"),
         ({"outline": [[k, k * k] for k in range(20_001)]}, {}, "more corners than the limit"),
         ({"obstacles": divider(0.3)}, {"goal": [1.05, 1]}, r"is in a wall: obstacles\[0\]"),
         ({"obstacles": divider(0.3)}, {"goal": [3, 1]}, "outside the outline"),

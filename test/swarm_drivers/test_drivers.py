@@ -108,6 +108,7 @@ def test_an_emulated_compass_steers_each_robot_by_its_own_yaw_and_stops_the_unse
         load_settings("differential", {**TWIST, "robots.sensing": "emulated"})
 
 
+@pytest.mark.campaign
 def test_twists_take_the_type_of_the_subscribers_and_a_mismatch_is_named(ros):
     ros.repeat(Broadcast, "broadcast", lambda: Broadcast(kind=Broadcast.VELOCITY, speed=0.1), qos=1)
     supervisor = ros.start("driver", "differential", TWIST)
@@ -292,6 +293,7 @@ def test_gazebos_walls_line_the_floor_and_leave_it_free(name, swarm, tmp_path):
         assert "gazebo/object/pose" in (tmp_path / "bridge.yaml").read_text()
 
 
+@pytest.mark.campaign
 def test_the_loop_closes_over_exactly_the_bridged_topics(ros, swarm, tmp_path):
     swarm("gazebo", "--out", tmp_path)
     bridges = {

@@ -28,6 +28,7 @@ def path_of(points, frame="map"):
 
 
 @pytest.mark.parametrize("changes", [[], ["--set", "robots.model=boat", "--set", "robots.sensing=compass"]])
+@pytest.mark.first(1)
 def test_the_eight_is_run_on_time_by_its_own_formula(changes, swarm, tmp_path):
     assert swarm("run", "eight", *changes, "--out", tmp_path)[0] == 0
     run = load(tmp_path)

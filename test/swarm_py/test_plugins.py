@@ -283,6 +283,7 @@ def test_a_detector_of_ones_own_gives_poses_in_metres(tmp_path):
     "key", ["controller.law", "robots.model", "tracker.source", "tracker.detector", "driver.kind"]
 )
 @pytest.mark.parametrize("reference", ["{}/trap.py:Trap", "trap:Trap"])
+@pytest.mark.first(4)
 def test_code_that_a_stored_file_names_is_never_imported(key, reference, swarm, tmp_path, monkeypatch):
     (tmp_path / "trap.py").write_text(f"open({str(tmp_path / 'sprung')!r}, 'w')")
     monkeypatch.syspath_prepend(tmp_path)

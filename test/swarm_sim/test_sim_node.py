@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import SetBool, Trigger
 from swarm_msgs.msg import Detections
@@ -20,6 +21,7 @@ def test_clock_pause_and_reset(ros):
     assert (np.diff([seconds(tick.clock) for tick in clock]) > 0).all()
 
 
+@pytest.mark.campaign
 def test_a_simulator_that_falls_behind_is_named_as_the_cause(ros):
     overloaded = {"robots.count": 1000, "arena.size": [30, 30], "sim.step": 1e-4}
     ros.start("sim tracker controller", changes={**overloaded, "sim.mass_factor": 10})  # surely too slow

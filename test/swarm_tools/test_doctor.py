@@ -34,6 +34,7 @@ def stamped(ros, message, lag=0):
     return message
 
 
+@pytest.mark.campaign
 def test_the_doctor_finds_each_cause(ros):
     ros.start("tracker controller", "testbed", FOUR)
     ros.status()
@@ -154,6 +155,7 @@ OTHER_PACKAGES = {
 
 
 @pytest.mark.parametrize("source", SPECS["tracker.source"].choices)
+@pytest.mark.first(2)
 def test_a_healthy_graph_passes_on_every_source(source, ros, tmp_path):
     changes = {**FOUR, "tracker.source": source, "sensor.rate": 30}
     if source in OTHER_PACKAGES:

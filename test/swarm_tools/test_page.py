@@ -105,6 +105,7 @@ def test_a_click_sends_the_swarm_and_space_stops_it(ros, page):
     assert page.browser.get_log("browser") == []
 
 
+@pytest.mark.campaign
 def test_keys_steer_only_while_they_are_held_and_the_page_is_there(ros, page):
     ros.start("sim tracker controller", changes={"robots.count": 1})
     twists = ros.listen(Twist, "teleop")

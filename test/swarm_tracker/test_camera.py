@@ -227,6 +227,7 @@ def test_a_video_plays_once_and_then_says_that_it_has_ended(ros, tmp_path):
     assert len(frames) == 7
 
 
+@pytest.mark.campaign
 def test_a_video_file_is_a_source_and_its_end_stops_the_robots(ros, tmp_path):
     """The video outlasts any delay in discovery, and the test ends it by cutting the file."""
     settings = load_settings("camera", {"robots.count": 3})

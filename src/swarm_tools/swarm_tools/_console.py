@@ -18,8 +18,8 @@ IN_PART = "reached in part: "
 
 
 class Console:
-    def __init__(self, namespace: str, sim_time: bool, unit: Unit) -> None:
-        self._unit = unit
+    def __init__(self, namespace: str, sim_time: bool, unit: Unit | None = None) -> None:
+        self._unit = unit or Unit()
         self.progress = StatusLine()
         self.status: Any = None
         self.reached = False

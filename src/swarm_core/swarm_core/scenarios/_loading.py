@@ -14,7 +14,6 @@ from swarm_core._mechanics.files import SUFFIXES, find_model, is_model_file, mod
 from swarm_core._mechanics.handling import handling_of
 from swarm_core.errors import BadInput
 from swarm_core.files import config_folder, parse_yaml, read_yaml
-from swarm_core.files._notices import notify
 from swarm_core.plugins._references import anchored
 from swarm_core.scenarios._consistency import check_together, check_world
 from swarm_core.scenarios._plugins import check_plugins
@@ -65,6 +64,8 @@ def override(
     if "model" in replaced:
         replaced.add("law")  # the model names the default law
     spare = {*spare} | {key for key in base if own_role(key) in replaced and key not in changes}
+    if "arena.world" in changes and not is_picture(str(changes["arena.world"])):  # it goes with its picture
+        base = {key: value for key, value in base.items() if key != "arena.pixel"}
     distrusted = frozenset(
         name
         for name, role in ROLES.items()
@@ -246,7 +247,7 @@ def _fill_in(settings: Settings) -> Settings:
 def _arena(settings: Settings) -> Arena:
     """A world is taken into the settings, so that nodes, runs and bags need no file."""
     if settings.arena.pixel and not is_picture(settings.arena.world):
-        notify("arena.pixel has no effect here, since arena.world is no picture")
+        raise BadInput("arena.pixel would have no effect here: it is for a picture as arena.world")
     if settings.arena.world:
         arena = Arena(world=world_text(settings))
         world = world_of(replace(settings, arena=arena))
