@@ -19,8 +19,8 @@ ExternalProject_Add(interfaces
   CONFIGURE_COMMAND ${ros_cmake} -S <SOURCE_DIR> -B <BINARY_DIR> -G ${CMAKE_GENERATOR}
     -DCMAKE_MAKE_PROGRAM=${CMAKE_MAKE_PROGRAM}
     -DCMAKE_BUILD_TYPE=Release
-    -DCMAKE_UNITY_BUILD=ON  # the many small generated files spend their time on the same headers
-    -DCMAKE_UNITY_BUILD_BATCH_SIZE=0
+    "-DCMAKE_C_FLAGS_RELEASE=-O1 -DNDEBUG"  # the generated code only copies, and builds much sooner so
+    "-DCMAKE_CXX_FLAGS_RELEASE=-O1 -DNDEBUG"
     -DCMAKE_INSTALL_PREFIX=${staged}
     -DCMAKE_PREFIX_PATH=${ros_prefix}
     -DCMAKE_PROJECT_INCLUDE=${CMAKE_CURRENT_SOURCE_DIR}/wheel_includes.cmake

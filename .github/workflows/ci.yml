@@ -14,6 +14,7 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: .ci/run
+      - run: make colcon
       - run: make campaigns
         if: github.event_name == 'schedule'
   stock:
