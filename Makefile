@@ -14,10 +14,10 @@ run: install  ## the live graph, until the goal is reached and no one watches it
 
 install: .venv/installed
 
-test: lint
+test: install lint
 	$(BIN)/pytest -n 3 --maxschedchunk 1 -m "not campaign" -o faulthandler_timeout=300 -o faulthandler_exit_on_timeout=true
 
-campaigns: .venv/test-tools  ## many seeds, the paper, and one round of faults; the faults are timed, so they run alone
+campaigns: install .venv/test-tools  ## many seeds, the paper, and one round of faults; the faults are timed, so they run alone
 	$(BIN)/pytest -n 2 --dist worksteal -m campaign --ignore test/faults
 	$(BIN)/pytest -n 2 test/faults
 
@@ -27,7 +27,7 @@ lint: .venv/test-tools
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-faults: .venv/test-tools  ## the long form of the fault campaign; it prints the table for docs/reference/results.md
+faults: install .venv/test-tools  ## the long form of the fault campaign; it prints the table for docs/reference/results.md
 	SWARM_FAULT_SEEDS=3 $(BIN)/pytest -n 2 test/faults
 
 results: install  ## measure the tables of docs/reference/results.md anew; it goes on after an interruption
@@ -45,19 +45,22 @@ colcon:  ## build and start the ament packages on the ROS wheels, with Ubuntu 24
 kilted:  ## install a copy on Kilted's wheels, and test that
 	PYTHON=$(PYTHON) bash packaging/kilted_check.sh
 
-.venv/installed: pyproject.toml $(wildcard src/swarm_msgs/*/*)
+.venv/packages: pyproject.toml $(wildcard src/swarm_msgs/*/*)
 	@PYTHON=$(PYTHON) sh packaging/prerequisites.sh
 	@echo "[1/3] Making the environment .venv"
 	@$(PYTHON) -m venv .venv
 	@echo "[2/3] Fetching ROS and the libraries, and building the messages: about two minutes"
 	@sh packaging/with_progress.sh $(PIP) --editable .
+	@touch $@
+
+.venv/installed: .venv/packages
 	@echo "[3/3] Compiling the numerical code: about 20 s"
 # Bytecode that is checked against its source's hash outlives no update, not even one that keeps sizes and times.
 	@$(BIN)/python -m compileall -q -f --invalidation-mode checked-hash src
 	@$(BIN)/python -m swarm_tools._compile
 	@touch $@
 
-.venv/test-tools: .venv/installed
+.venv/test-tools: .venv/packages
 	@echo "Fetching the test tools"
 	@sh packaging/with_progress.sh $(PIP) --no-compile --requirement test/requirements.txt
 	@touch $@

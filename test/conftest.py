@@ -59,14 +59,15 @@ def pytest_collection_modifyitems(items):
     """Live tests go first.
 
     They mostly wait, so they share the cores well, and none is left alone at the end. Those with a browser
-    are spread among them, since several browsers at once starve each other.
+    are spread among them, since several browsers at once starve each other. The manual and the examples,
+    which are slow, come next.
     """
     live = [item for item in items if "ros" in item.fixturenames]
     places = {}
     for has_browser in (False, True):
         group = [item for item in live if ("browser" in item.fixturenames) == has_browser]
         places |= {item: (k + 0.5) / len(group) for k, item in enumerate(group)}
-    items.sort(key=lambda item: places.get(item, 1))
+    items.sort(key=lambda item: places.get(item, 1 + (item.path.parent != Path(__file__).parent)))
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -60,6 +60,7 @@ def test_the_tutorial_runs_as_printed(ros, tmp_path):
     assert damping["time", 0] > damping["time", 0.06] < damping["time", 0.2]
 
 
+@pytest.mark.campaign
 def test_the_lagrangian_of_the_manual_is_steered(swarm, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     page = (ROOT / "docs/how-to/lagrangian.md").read_text()
@@ -118,11 +119,15 @@ def test_every_link_leads_to_a_file_and_a_heading():
                 )
 
 
-def test_each_counted_row_of_the_results_is_measured_by_one_command(tmp_path, capsys):
+def test_each_counted_row_of_the_results_has_its_settings():
     lines = results.PAGE.read_text().split("\n")
     counted = {k for k, line in enumerate(lines) if line.startswith("| ") and results.is_counted(k, lines)}
     rows = {results.line_of(name, lines) for name in results.ROWS}
     assert {lines[k].count("| Allowed |") for k in counted - rows} == {1}
+
+
+@pytest.mark.campaign
+def test_a_row_of_the_results_is_measured_and_written(tmp_path):
     page = tmp_path / "results.md"
     page.write_text(
         "\n| Swarm | Reached | Median | Longest | Allowed |\n|---|\n| 4, aligned | 0 | 0 | 0 | 0 |\n"

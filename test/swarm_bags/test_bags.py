@@ -128,6 +128,7 @@ def test_a_real_bag_whole_and_cut_short(data, swarm, tmp_path):
 
 
 @pytest.mark.parametrize("storage", ["mcap", pytest.param("sqlite3", marks=pytest.mark.campaign)])
+@pytest.mark.campaign
 def test_a_killed_recorder_leaves_a_whole_bag_that_replays_repeatably(storage, ros, swarm, tmp_path):
     supervisor, folder = (
         ros.start("sim tracker controller", changes={"record.storage": storage}),

@@ -6,12 +6,13 @@ from support.combinations import drawn, false_alarm
 
 
 @pytest.mark.parametrize("seed", range(6))
-@pytest.mark.first(2)
+@pytest.mark.first(1)
 def test_a_few_combinations(seed):
     changes = drawn(seed)
     assert false_alarm({**changes, "duration": 25}) == "", changes
 
 
+@pytest.mark.campaign
 def test_gentle_strokes_that_the_floors_friction_absorbs():
     assert false_alarm({"arena.world": "dish", "duration": 85}, "rough") == ""
 

@@ -66,6 +66,7 @@ def test_ctrl_c_and_a_kill_both_stop_the_robots(ros):
         assert script.wait(30) == -how
 
 
+@pytest.mark.campaign
 def test_a_script_within_a_program_that_runs_rclpy_and_in_another_thread(ros):
     ros.start("sim tracker controller", changes={"robots.count": 3})
     ros.driving()

@@ -12,6 +12,7 @@ def make(**options):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("scenario", ["default", "differential", "kilobot"])
+@pytest.mark.first(1)
 def test_it_passes_gymnasiums_own_check(scenario):
     from gymnasium.utils.env_checker import check_env
 

@@ -106,6 +106,7 @@ def test_live_a_script_plans_its_task_and_the_bag_holds_both_objects(ros, tmp_pa
     assert np.nanmin(np.linalg.norm(poses[:, :2] - puck[:2], axis=1)) < 0.01
 
 
+@pytest.mark.campaign
 def test_live_the_controller_takes_a_task_from_its_settings(ros):
     ros.start("sim tracker controller", "default", {"robots.model": "omni", "task.kind": f"{__file__}:Wall"})
     assert ros.status(lambda status: status.reached).mean[1] < 0.2

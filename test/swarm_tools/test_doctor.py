@@ -196,6 +196,7 @@ def test_a_healthy_graph_passes_on_every_source(source, ros, tmp_path):
     assert float(text.partition("rate: ")[2].split()[0]) > 0.5 * changes["sensor.rate"]
 
 
+@pytest.mark.campaign
 def test_the_doctors_own_stalls_do_not_lower_the_rate(ros):
     ros.start("sim tracker controller", changes={"sensor.rate": 30})
     ros.driving()

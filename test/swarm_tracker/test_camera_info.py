@@ -157,6 +157,7 @@ def test_the_names_of_topics():
     assert all(is_rectified(name) is kind for kind, names in kinds.items() for name in names.split())
 
 
+@pytest.mark.campaign
 def test_calibrated_on_the_rectified_topic_and_tracked_on_the_raw_one_while_its_window_moves(ros, tmp_path):
     def message(fields):
         return CameraInfo(**{**fields, "roi": RegionOfInterest(**fields.get("roi", {}))})

@@ -206,6 +206,7 @@ def test_each_undo_brings_back_the_files_before_one_teaching(teacher):
     assert stored_training(load_settings("testbed", {"tracker.training": teacher.folder})) is None
 
 
+@pytest.mark.campaign
 def test_the_tracker_refuses_a_table_whose_robots_have_moved_and_undoes_a_training(ros, tmp_path):
     lens, looking_down = Lens.pinhole(480, (480, 360)), np.array([[1, 0, 0.5], [0, -1, 0.375], [0, 0, 1]])
     (tmp_path / "c.yaml").write_text(
