@@ -64,6 +64,7 @@ class Stage:
         )
         label = label_of(run)
         self._moving = label.subject == "swarm" or label.name in ("follow", "shape")
+        self._heads = self._moving and self._faces and label.name != "shape"
         self._trails = [axes.plot([], [], color=_OBJECT, linewidth=1.2)[0] for _ in world.objects]
         self._hulls = [axes.fill([0], [0], color=_OBJECT, linewidth=0)[0] for _ in world.objects]
         self._names = [
@@ -110,7 +111,7 @@ class Stage:
             ellipse = covariance_ellipse(series["xx"][row], series["xy"][row], series["yy"][row])
             self._ellipse.set_data(*(ellipse + np.array([series["x"][row], series["y"][row]])).T)
         goal = np.array([series["goal_x"][row], series["goal_y"][row]])
-        facing = 0.08 * world.side * (self._moving and self._faces) * _unit(series["goal_yaw"][row])
+        facing = 0.08 * world.side * self._heads * _unit(series["goal_yaw"][row])
         self._goal.set_data(*np.stack([goal, goal + facing]).T)
 
 

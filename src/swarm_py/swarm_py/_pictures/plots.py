@@ -25,7 +25,7 @@ MODE_COLOURS = {
     "follow": "#dfeef0",
     "face": "#d2f0ee",
     "push": "#f1e8dc",
-    "plan": "#dcdcf7",
+    "plan": "#e3eef5",
     "hold": "#d5efd0",
     "teleop": "#f3d9ea",
     "script": "#e6ecc6",
