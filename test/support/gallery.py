@@ -15,7 +15,10 @@ from swarm_py.runs import simulate
 
 COMPASSES = {"robots.headings": "random", "robots.sensing": "compass"}
 SHOWN = {
-    "Gather": ("default", {**COMPASSES, "robots.count": 100, "task.packing": 1.6, "sim.friction": 0.3, "duration": 180}),
+    "Gather": (
+        "default",
+        {**COMPASSES, "robots.count": 100, "task.packing": 1.6, "sim.friction": 0.3, "duration": 180},
+    ),
     "Push through a maze": ("maze", {}),
     "Assemble": ("assemble", {}),
     "Deliver microrobots": ("vessels", {}),
@@ -24,7 +27,9 @@ SHOWN = {
 
 if __name__ == "__main__":
     figure = Figure(figsize=(11, 4.7), dpi=120, layout="constrained")
-    for column, (title, (scenario, changes)) in zip(figure.subplots(2, len(SHOWN)).T, SHOWN.items(), strict=True):
+    for column, (title, (scenario, changes)) in zip(
+        figure.subplots(2, len(SHOWN)).T, SHOWN.items(), strict=True
+    ):
         with tempfile.TemporaryDirectory() as folder:
             summary = simulate(load_settings(scenario, changes), Path(folder))
             assert summary["reached"], (title, summary["reason"])
