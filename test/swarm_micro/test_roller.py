@@ -5,7 +5,10 @@ import math
 import numpy as np
 import pytest
 import shapely
+from rclpy.action import ActionClient
 from scipy.integrate import solve_ivp
+from swarm_msgs.action import DeliverSwarm
+from swarm_msgs.msg import Tracks
 
 from swarm_py import BadInput, Command, Swarm, Task, load_settings
 from swarm_py.runs import Loop, simulate
@@ -158,3 +161,22 @@ def test_the_pinned_vessels_task(data):
     changes = {"arena.world": data / "vessels/capillary.png"}
     runs = [simulate(load_settings("vessels", {**changes, "seed": seed})) for seed in range(20)]
     assert sum(run["reached"] for run in runs) >= 18
+
+
+def test_the_action_delivers_and_refuses_a_circle_without_room(ros):
+    ros.start(
+        "sim tracker controller",
+        changes={**ROLLERS, "arena.size": [1e-4, 1e-4], "robots.count": 6, "task.hold": 0.5},
+    )
+    client, tracks = ActionClient(ros.node, DeliverSwarm, "deliver_swarm"), ros.listen(Tracks, "tracks")
+    ros.until(client.server_is_ready)
+    ros.driving()
+
+    def send(**fields):
+        return ros.finish(client.send_goal_async(DeliverSwarm.Goal(x=8e-5, y=8e-5, **fields)))
+
+    assert not send(radius=R / 2).accepted
+    assert not send(radius=2e-5, share=1.5).accepted
+    assert ros.finish(send(radius=2e-5).get_result_async()).result.reached
+    seen = ros.next(tracks)
+    assert np.hypot(np.subtract(seen.x, 8e-5), np.subtract(seen.y, 8e-5)).max() < 2e-5 + R

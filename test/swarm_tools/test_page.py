@@ -27,6 +27,7 @@ from swarm_core.ros._shared import LATCHED
 from swarm_core.ros.graph import replay_graph
 from swarm_core.ros.messages import fill_image
 from swarm_core.scenarios import load_settings
+from swarm_core.world import world_of
 from swarm_sim._sensors.camera import Camera
 from swarm_tracker.camera._training import has_training, read_training
 
@@ -385,3 +386,23 @@ def test_an_objects_goal_and_a_shape_are_dragged(ros, page):
     page.says("answer", "Task: shape.")
     covariance = ros.until(lambda: descriptions and json.loads(descriptions[-1].data).get("covariance"))
     assert covariance[0][0] == pytest.approx(0.01, rel=0.1)
+
+
+@pytest.mark.campaign
+def test_a_circle_is_dragged_and_rollers_are_delivered(ros, page):
+    ros.start("sim tracker controller", "vessels", {"robots.count": 20})
+    descriptions = ros.listen(String, "task_description", LATCHED)
+    show(ros, page)
+    settings = load_settings("vessels")
+    world = world_of(settings)
+    side, width = page["arena"].size["width"], world.size[0]
+    page.choose("deliver")
+    goal = np.subtract(settings.goal[:2], [world.low.real, world.low.imag]) / world.size
+    page.point(*goal).click_and_hold().move_by_offset(0.1 * side, 0).release().perform()
+    page.says("answer", "Task: deliver.")
+    task = ros.until(
+        lambda: descriptions and (task := json.loads(descriptions[-1].data))["share"] == 1 and task
+    )
+    assert task["radius"] == pytest.approx(0.1 * width, rel=0.15)
+    assert task["goal"][:2] == pytest.approx(settings.goal[:2], abs=0.01 * width)
+    ros.status(lambda status: status.reached, 200)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from swarm_controller.planning._mpc import SamplingMpc
 from swarm_core.robots import RobotModel
-from swarm_core.tasks._shared import push_fields, push_objective, spread_objective, way_to_room
+from swarm_core.tasks._shared import objective_on_fields, push_fields, spread_objective, way_to_room
 from swarm_core.world import State, World, swarm_radius, world_of
 from swarm_core.world._shared import geodesics_of
 
@@ -50,7 +50,7 @@ class Strokes:
 
     def push(self, state: State, aim: Aim) -> complex:
         if aim.pushing:
-            objective = push_objective(self._world, 0, aim.slack, aim.swarm_radius, aim[3:])
+            objective = objective_on_fields(self._world, 0, aim.slack, aim.swarm_radius, aim[3:])
         else:
             objective = spread_objective(self._world, aim.slack, aim.swarm_radius, aim.to_go)
         return self._mpc.push(state, lambda: objective)

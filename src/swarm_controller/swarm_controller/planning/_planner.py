@@ -18,7 +18,7 @@ from swarm_controller.supervisor._progress import SHARE
 from swarm_controller.supervisor._records import Decision, Mode, Report
 from swarm_core.data import Pose, wrap
 from swarm_core.robots import RobotModel
-from swarm_core.tasks._shared import goal_of, push_objective, spread_objective, way_to_room
+from swarm_core.tasks._shared import goal_of, objective_on_fields, spread_objective, way_to_room
 from swarm_core.world import State, world_of
 from swarm_core.world._shared import geodesics_of
 
@@ -117,4 +117,6 @@ def compile_planning(robot: RobotModel, state: State) -> None:
     SamplingMpc(robot, 1.0).push(state, lambda: spread_objective(world, 1.0, 1.0, to_go))
     if world.objects:
         poses = np.zeros((1, len(world.objects), 3))
-        push_objective(world, 0, 1.0, 1.0, (to_go,) * 3).cost(np.zeros((1, 1), complex), np.ones(1), poses)
+        objective_on_fields(world, 0, 1.0, 1.0, (to_go,) * 3).cost(
+            np.zeros((1, 1), complex), np.ones(1), poses
+        )

@@ -22,7 +22,7 @@ from swarm_controller.supervisor._records import GATHERING, NO_ROBOTS, Decision,
 from swarm_core.data import Pose
 from swarm_core.robots import RobotModel
 from swarm_core.tasks import Scene, Task
-from swarm_core.tasks._shared import Arrange, Course, Hold, Verdict
+from swarm_core.tasks._shared import Course, Hold, Verdict
 
 _YAW_SMOOTHING = 0.1  # s; the mean yaw of a few robots is too noisy to judge arrival by as it comes
 _PATIENCE = 20.0  # jam times without progress in the task, after which the status says so
@@ -143,7 +143,7 @@ class Supervisor:
             steered = smoothed
         state = estimate.state
         self.verdict.judge(task, state.time, everyone, steered, feedback.given_up, state.time - state.stamp)
-        if not all_seen and task.goal_object is None and not isinstance(task, Arrange):
+        if not all_seen and not task.judges_objects:
             self.verdict.restart()
 
         self._scene = steered
@@ -181,7 +181,7 @@ class Supervisor:
         if self.verdict.rest.since is not None:
             self.mode = Mode.HOLD
         else:
-            self.mode = Mode.PUSH if task.goal_object is not None or isinstance(task, Arrange) else Mode.PLAN
+            self.mode = Mode.PUSH if task.judges_objects else Mode.PLAN
             if self._stalls_now(dt) and self._scene:
                 self.abandoned = self._immovable.after_stall(task, self._scene)
 

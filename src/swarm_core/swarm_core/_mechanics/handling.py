@@ -14,7 +14,7 @@ _STIFFEST = 2.0  # times that bandwidth, for a robot that needs more
 _MARGIN = 1.5  # of the bandwidth over the rate at which a heading runs away
 _HEADING_ERROR = 0.1  # rad, that the torque of a usual push may cause
 _SPEEDS = np.geomspace(0.02, 1, 18)  # shares of the top speed, that are tried
-_LEAST_DRAG = 0.5  # 1/s
+LEAST_DRAG = 0.5  # 1/s; without drag, no force would be needed to hold a velocity
 _NEGLIGIBLE = 1e-6
 
 
@@ -123,7 +123,7 @@ class Handling:
 
     @cached_property
     def _top_speed(self) -> float:
-        speeds = np.geomspace(1e-6, 1, 60) * self.max_force / self.mass / _LEAST_DRAG
+        speeds = np.geomspace(1e-6, 1, 60) * self.max_force / self.mass / LEAST_DRAG
         states = np.array([*map(self._gliding, speeds)])
         left = self.mechanism.accelerations(states, self.allocation[0] * self.max_force)[:, :2] @ (1, 1j)
         return float(speeds[(left / self.ahead).real > 0].max(initial=speeds[0]))

@@ -7,13 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from swarm_core._mechanics.handling import Handling
+from swarm_core._mechanics.handling import LEAST_DRAG, Handling
 from swarm_core.data import Array, Command, Kind
 from swarm_core.errors import BadInput, brief
 from swarm_core.plugins import Plugin, plugin_class
 from swarm_core.robots._body import Body
 from swarm_core.robots._interfaces import INTERFACES, WITH_COMPASS, Demand, Input, Interface
-from swarm_core.robots._nominal import LEAST_DRAG, NominalMotion
+from swarm_core.robots._nominal import NominalMotion
 from swarm_core.settings import Settings
 
 _INTEGRATED = "swarm_sim.dynamics:Integrated"

@@ -16,13 +16,12 @@ from typing import Any
 
 import numpy as np
 
-from swarm_core._mechanics.handling import Handling
+from swarm_core._mechanics.handling import LEAST_DRAG, Handling
 from swarm_core.data import STOP, Array, Command, Kind
 from swarm_core.errors import PluginFailure, brief
 from swarm_core.plugins import place_of
 from swarm_core.robots._interfaces import INTERFACES, Demand
 
-LEAST_DRAG = 0.5  # 1/s; without drag, no force would be needed to hold a velocity
 _FACING_BOTH_WAYS = np.array([[0.0] * 6, [0, 0, math.pi, 0, 0, 0]])
 
 

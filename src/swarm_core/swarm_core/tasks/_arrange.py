@@ -27,6 +27,7 @@ class Arrange(Task):
     """
 
     name = "arrange"
+    judges_objects = True
     poses: Any = None
 
     @classmethod

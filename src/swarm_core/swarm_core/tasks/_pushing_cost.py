@@ -115,7 +115,7 @@ def _prices(world: World, half_width: float) -> Array:
     return 1 + _NO_ROOM * cramped + (_NEAR_WALL * hugging + _TOO_NARROW * too_narrow)[:, None]
 
 
-def push_objective(world: World, index: int, tolerance: float, room: float, fields: tuple) -> Objective:
+def objective_on_fields(world: World, index: int, tolerance: float, room: float, fields: tuple) -> Objective:
     """For one object whose yaw is free. ``room`` is the swarm's radius, m."""
     aim = tuple(_Aim(index, tolerance, room))
     return Objective(partial(_costs, aim, fields, tuple(geodesics_of(world))), room, pushes=True)

@@ -19,7 +19,7 @@ from swarm_core.tasks._follow import MOST_POINTS
 from swarm_core.tasks._label import Label
 from swarm_core.tasks._move import Move, spread_objective, way_to_room
 from swarm_core.tasks._push import Push
-from swarm_core.tasks._pushing_cost import push_fields, push_objective
+from swarm_core.tasks._pushing_cost import objective_on_fields, push_fields
 from swarm_core.tasks._task import wrapped_poses
 from swarm_core.tasks._verdict import Hold, Verdict, Verdicts, shortfall
 
@@ -44,10 +44,10 @@ __all__ = [
     "kind_in",
     "make_task",
     "name_of",
+    "objective_on_fields",
     "outlines_in",
     "outlines_of",
     "push_fields",
-    "push_objective",
     "shortfall",
     "spread_objective",
     "task_at",

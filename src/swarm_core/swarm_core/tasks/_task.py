@@ -138,6 +138,11 @@ class Task(Plugin):
         return None
 
     @property
+    def judges_objects(self) -> bool:
+        """Whether only the objects count. The mode is then ``push``, and unseen robots do not matter."""
+        return self.goal_object is not None
+
+    @property
     def needed_objects(self) -> Collection[int]:
         """The robots stop while one of these is not seen."""
         return range(len(self.world.objects))
