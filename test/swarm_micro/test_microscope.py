@@ -9,6 +9,8 @@ from scipy.spatial import distance_matrix
 
 from swarm_core.camera import read_calibration
 from swarm_core.data import Frame
+from swarm_core.errors import BadInput
+from swarm_core.files._shared import read_columns
 from swarm_micro.blobs import Blobs
 from swarm_py import Swarm, load_settings
 from swarm_py.runs import simulate
@@ -136,6 +138,25 @@ def test_a_log_is_read_as_spreadsheets_save_it_and_its_jump_is_left_out(swarm, t
     assert (fit["gain"], fit["angle"], fit["jumps"]) == pytest.approx((7, 0.6, 1), rel=0.01)
     own = load_settings(tmp_path / "scenario.yaml").own
     assert (own["model.stride"], own["model.angle"]) == pytest.approx((3.5e-6, 0.6), rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("rows", "read"),
+    [
+        ('x,y\n"1,467.5",0.25\n"1,468",-2e-1', [1467.5, 1468, 0.25, -0.2]),
+        ("x;y\n1.467,5;0,25\n1.468;-1 000", [1467.5, 1468, 0.25, -1000]),
+        ("x;y\n1,467;2,500", [1.467, 2.5]),
+        ("x;y\n1,467;2.500", "either . or ,"),
+        ("x;y\n0,5;0,25\n1.5;1", "line 3: '1.5'"),
+    ],
+)
+def test_one_decimal_mark_holds_for_a_whole_sheet(tmp_path, rows, read):
+    (path := tmp_path / "sheet.csv").write_text(rows)
+    if isinstance(read, str):
+        with pytest.raises(BadInput, match=read):
+            read_columns(path, "xy")
+    else:
+        assert [value for column in read_columns(path, "xy").values() for value in column.values] == read
 
 
 def test_a_log_that_cannot_be_fitted_says_why(swarm, tmp_path):

@@ -59,11 +59,11 @@ def _from_rows(given: Any, name: str = "poses") -> Array:
         rows = np.array(given, float)
     except (TypeError, ValueError, OverflowError):
         rows = np.empty(0)
-    if (
-        not (rows.shape[1:] in ((2,), (3,)) and len(rows) and np.isfinite(rows[:, :2]).all())
-        or np.isinf(rows).any()
-    ):
-        raise BadInput(f"{name} must have rows of a finite x and y, and perhaps a yaw, not {brief(given)}")
+    rule = f"{name} must have rows of a finite x and y, and perhaps a yaw"
+    if rows.shape[1:] not in ((2,), (3,)) or not len(rows):
+        raise BadInput(f"{rule}, not {brief(given)}")
+    for index in np.flatnonzero(np.isnan(rows[:, :2]).any(axis=1) | np.isinf(rows).any(axis=1)):
+        raise BadInput(f"{rule}, but pose {index + 1} is {rows[index].tolist()}")
     return np.column_stack([rows, np.full(len(rows), math.nan)])[:, :3]
 
 

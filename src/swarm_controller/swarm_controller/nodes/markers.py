@@ -5,14 +5,17 @@ import time
 from collections import deque
 from contextlib import suppress
 
+from std_msgs.msg import String
 from swarm_msgs.msg import Status, Tracks
 from visualization_msgs.msg import MarkerArray
 
 from swarm_controller.nodes._painter import Painter
 from swarm_core.errors import BadInput
-from swarm_core.ros._shared import ObjectPoses, TaskOutlines
+from swarm_core.robots import robot_of
+from swarm_core.ros._shared import LATCHED, ObjectPoses, TaskOutlines
 from swarm_core.ros.cdr import unpack_tracks
 from swarm_core.ros.node import NEWEST, OK, SwarmNode
+from swarm_core.tasks._shared import Label
 from swarm_core.world import world_of
 
 _PERIOD = 0.1  # s, at the least
@@ -30,6 +33,8 @@ class MarkerNode(SwarmNode):
         self._objects = ObjectPoses(self)
         self._objects.follow(self.settings)
         self._outlines = TaskOutlines(self)
+        self._task = Label()
+        self.create_subscription(String, "task", self._on_task, LATCHED)
         self._tracks = b""
         self._status = Status(mean=[math.nan] * 3, goal=[math.nan] * 3)
         self._status_at = -math.inf
@@ -60,8 +65,13 @@ class MarkerNode(SwarmNode):
         tracks = None
         with suppress(BadInput):  # the controller reports it
             tracks = unpack_tracks(self._tracks) if self._tracks else None
+        if not self._task.has_heading(robot_of(self.settings)):
+            self._status.goal[2] = math.nan
         shown = self._trail, self._objects.poses, self._outlines.lines
         self._markers.publish(self._painter.paint(tracks, self._status, *shown))
+
+    def _on_task(self, message: String) -> None:
+        self._task = Label.parse(message.data)
 
     def _on_tracks(self, serialized: bytes) -> None:
         self._tracks = serialized

@@ -14,6 +14,8 @@ from swarm_core.errors import BadInput, brief
 from swarm_core.files._text import read_text
 
 _PREAMBLE = 20  # lines within which the heading must come
+_SEPARATOR = r"[.,'\u2019\s]"
+_THOUSANDS = re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:{_SEPARATOR}\d{{3}})+")
 
 
 class Column(NamedTuple):
@@ -58,23 +60,47 @@ def _place_of(name: str, names: list[str], headings: list[str], path: Path) -> i
 def _numbers(path: Path, lines: list[str], start: int, delimiter: str, places: list[int]) -> Array:
     reader = csv.reader(lines[start:], delimiter=delimiter)
     try:
-        rows = [
-            [_number(row[place] if place < len(row) else "") for place in places]
+        cells = [
+            (start + reader.line_num, row[place].strip() if place < len(row) else "")
             for row in reader
             if any(map(str.strip, row))
+            for place in places
         ]
-    except (ValueError, csv.Error) as error:
+    except csv.Error as error:
         raise BadInput(f"{path}, line {start + reader.line_num}: {error}") from None
-    return np.array(rows, float).reshape(-1, len(places))
+    mark = _decimal_mark(path, [text for _, text in cells])
+    values = []
+    for line, text in cells:
+        if (value := _number(text, mark)) is None:
+            raise BadInput(
+                f"{path}, line {line}: {brief(text)} is not a number below 1e15, written like 1{mark}5"
+            )
+        values.append(value)
+    return np.array(values, float).reshape(-1, len(places))
 
 
-def _number(cell: str) -> float:
-    text = cell.strip().replace("\u2212", "-")
+def _decimal_mark(path: Path, cells: list[str]) -> str:
+    """One holds for the whole file, and the other may only part thousands."""
+    used = [mark for mark in ".," if any(mark in cell for cell in cells)]
+    if len(used) < 2:
+        return (used or ["."])[0]
+    faults = {mark: sum(_number(cell, mark) is None for cell in cells) for mark in used}
+    if not any(faults.values()):
+        raise BadInput(
+            f"{path}: either . or , could be the decimal mark; save it without thousands separators"
+        )
+    return min(used, key=faults.__getitem__)
+
+
+def _number(cell: str, mark: str) -> float | None:
+    text = cell.replace("\u2212", "-")
     if text.lower() in ("", "nan", "#n/a"):
         return math.nan
+    whole, point, rest = text.partition(mark)
+    if _THOUSANDS.fullmatch(whole):
+        whole = re.sub(_SEPARATOR, "", whole)
     try:
-        if abs(value := float(text.replace(",", ".", 1))) < 1e15:
-            return value
+        value = float(whole + "." * len(point) + rest)
     except ValueError:
-        pass
-    raise ValueError(f"{brief(cell)} is not a number below 1e15")
+        return None
+    return value if abs(value) < 1e15 and "." not in whole + rest else None

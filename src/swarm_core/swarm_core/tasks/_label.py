@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from swarm_core.errors import one_line
+from swarm_core.robots import RobotModel
 from swarm_core.settings import Settings
 from swarm_core.settings._roles import FOR_AN_OBJECT
 from swarm_core.tasks._choice import name_of
@@ -44,6 +45,10 @@ class Label(NamedTuple):
     def subject(self) -> str:
         """What a goal of it is for: the ``swarm``, an ``object``, or else the ``task`` alone knows."""
         return "object" if self.object else "swarm" if self.name in ("move", "") else "task"
+
+    def has_heading(self, robot: RobotModel) -> bool:
+        """Whether its goal's yaw means anything."""
+        return self.name == "place" or (robot.has_yaw and self.name not in ("push", "shape", "deliver"))
 
     def index_in(self, world: World) -> int | None:
         """Of its object."""

@@ -106,14 +106,19 @@ class Sweep(list[dict[str, Any]]):
         by
             The keys whose values each get a colour. By default the rest of the grid's.
         figure
-            Of the runs, such as ``time`` or ``effort``; or several.
+            Of the runs, such as ``time`` or ``effort``; or several. After the first, one that no run has is
+            left out, such as the effort of robots that take velocities.
         """
         from swarm_py._pictures.sweep import draw_sweep  # Matplotlib takes long to load
 
         def numbers(key: str) -> int:
             return sum(isinstance(value, int | float) for (value,) in self.group(key))
 
-        figures = [figure] if isinstance(figure, str) else list(figure or ["time"])
+        first, *more = [figure] if isinstance(figure, str) else list(figure or ["time"])
+        figures = [
+            first,
+            *(name for name in more if name not in FIGURES or any(row.get(name) for row in self)),
+        ]
         coloured = () if by is None else self._keys(by)
         x = x or max((key for key in self.grid if key not in coloured), key=numbers, default=None)
         keys = [key for key in self.grid if key != x] if by is None else coloured

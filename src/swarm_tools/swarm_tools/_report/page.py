@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from swarm_core.data import IN_PART
 from swarm_core.errors import one_line
+from swarm_core.robots import robot_of
 from swarm_core.scenarios import scenario_text
 from swarm_core.settings import Unit
 from swarm_core.tasks._shared import Label
@@ -50,16 +51,18 @@ def run_page(run: Run, name: str) -> str:
     reason = summary["reason"].removeprefix(f"{IN_PART}: ") or summary.get("given_up")
     rows = [("Outcome", verdict_of(run) + (f": {reason}" if reason else ""))]
     forms: dict[str, Any] = {"length": run.settings.unit.length, "area": run.settings.unit.area}
+    forced = bool(run.series["effort"].any())  # robots that take velocities have none
+    unshown = ["position_error"] * ("object_error" in summary) + ["effort", "work"] * (not forced)
     rows += [
         (label, forms.get(form, form.format)(summary[key]))
         for key, (label, form) in _FIGURES.items()
-        if summary.get(key) is not None and not (key == "position_error" and "object_error" in summary)
+        if summary.get(key) is not None and key not in unshown
     ]
     legend = "".join(
         f'<span class="mode" style="background:{plots.MODE_COLOURS[mode]}">{mode}</span>'
         for mode in plots.modes_used(run)
     )
-    drawn = [plots.plot_mean, plots.plot_variance, plots.plot_inputs, plots.plot_effort]
+    drawn = [plots.plot_mean, plots.plot_variance, plots.plot_inputs] + [plots.plot_effort] * forced
     if np.isfinite(run.series["lyapunov"]).any():
         drawn += [plots.plot_lyapunov, plots.plot_theorem]
     speeds = "".join(f'<option value="{times}">{times}&times;</option>' for times in (1, 4, 16, 64))
@@ -97,7 +100,7 @@ def _goals(summary: dict[str, Any], unit: Unit) -> str:
         label = Label.parse(str(entry.get("task", "")))
         what = label.name if entry["for"] == "task" else label.object or entry["for"]
         span = f"{entry['start']:.1f} to {entry['end']:.1f} s"
-        what += "" if x is None else f" to ({x / unit.size:.3g}, {y / unit.size:.3g})"
+        what += "" if x is None else f" to ({x / unit.size:.3g}, {y / unit.size:.3g}) {unit.name}"
         rows.append((what, span, outcome, distance * (entry["for"] != "task")))
     heading = "Goal", "In force", "Outcome", "Distance at its end"
     return _listing("Goals", heading, rows, summary.get("goal_count"))
@@ -144,7 +147,9 @@ def _animation(run: Run) -> dict[str, Any]:
     frames = spread(len(run.t), max(5, min(_MAX_FRAMES, _MAX_POSES // max(count, 1))))
     rows = np.searchsorted(run.series["t"], run.t[frames] - 1e-9).clip(max=len(run.series["t"]) - 1)
     series = {name: column[rows] for name, column in run.series.items()}
-    series["goal_yaw"] = np.where(bool(label_of(run).object), np.nan, series["goal_yaw"])
+    series["goal_yaw"] = np.where(
+        label_of(run).has_heading(robot_of(run.settings)), series["goal_yaw"], np.nan
+    )
     poses, unit = pack_poses(run.pose[frames], world)
     mean = np.column_stack([series["x"], series["y"]])
     ellipses = np.array(

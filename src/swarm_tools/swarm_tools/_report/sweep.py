@@ -8,9 +8,9 @@ from swarm_tools._web import markup
 
 _MOST_REASONS = 20
 _METHOD = (
-    "A run that misses the goal counts as taking for ever, in time and in effort; an arrowhead "
-    "marks an interval "
-    "without an end. Intervals have a confidence of 95 %, but with under six runs they are only the range."
+    "A run that misses the goal counts as taking for ever, in time and in effort; an arrowhead marks an "
+    "interval without an end. Intervals have a confidence of 95 %, but with under six runs they are only "
+    "the range."
 )
 
 

@@ -7,7 +7,6 @@ from collections.abc import Callable
 from typing import Any
 
 from swarm_core.errors import one_line
-from swarm_core.robots import RobotModel
 from swarm_core.tasks._shared import Label
 from swarm_core.world import World, covariance_ellipse, world_of
 from swarm_tools._view.watch import Watch
@@ -70,13 +69,13 @@ class Frames:
             command = watch.command()
             objects = watch.objects.poses
             clicked = Label.chosen(settings, world)  # what a click would ask for
-            doing, for_object = watch.task if watch.task.name else clicked
+            doing = watch.task if watch.task.name else clicked
             header["scene"] = {
                 "objects": [objects.get(index) for index in range(len(world.objects))],
                 "unit": unit,
                 "mean": places(status.mean, world),
                 "goal": places(
-                    [*status.goal[:2], status.goal[2] if _has_heading(doing, robot) else math.nan], world
+                    [*status.goal[:2], status.goal[2] if doing.has_heading(robot) else math.nan], world
                 ),
                 "ellipse": places(status.mean[:2] + covariance_ellipse(xx, xy, yy), world),
                 "command": command and describe_command(command, robot, status.mean[2]),
@@ -91,7 +90,8 @@ class Frames:
             header["status"] = {
                 **(explain_replay(replay, words) if replay else words),
                 "latched": status.mode == "stopped" and "resume service" in status.reason,
-                "has_heading": _has_heading(clicked.name, robot),
+                "has_heading": clicked.has_heading(robot),
+                "has_effort": robot.inertial,
                 "task": watch.task.text * (watch.task.subject == "task" or len(world.objects) > 1),
                 "count": status.count,
                 "estimates": [estimate_words(*each) for each in watch.estimates.values.items()],
@@ -99,7 +99,7 @@ class Frames:
                 "teachable": settings.filmed and settings.tracker.detector == "discs",
                 "virtual": settings.virtual,
                 "tolerance": settings.task.object_tolerance
-                if for_object
+                if doing.object
                 else settings.task.position_tolerance,
                 "timeout": max(1.0, 2 * settings.pose_timeout),
             }
@@ -115,8 +115,3 @@ class Frames:
         text = json.dumps({**header, "pose_bytes": len(poses)}).encode()
         text += b" " * (len(text) % 2)  # so that the poses are aligned
         return len(text).to_bytes(4, "little") + text + poses + image
-
-
-def _has_heading(task: str, robot: RobotModel) -> bool:
-    """Whether the goal of the task with this name has one."""
-    return task == "place" or (robot.has_yaw and task not in ("push", "shape", "deliver"))

@@ -184,6 +184,7 @@ function show() {
   $("tool").hidden = Boolean(frame.replay);
   write("hint", frame.replay ? "A replay takes no goals or steering. The broadcast is what these settings would send." : sketches.hint || hint);
   if (!scene) return;
+  $("effort").parentElement.hidden = !status.has_effort;
   sketches.follow(world, { ...scene, count: status.count });
   const trail = samples.map(({ x, y }) => [x, y]);
   arena.draw({ ...world, ...scene, goal: goals.draft ?? scene.goal, outlines: sketches.draft ?? outlines, trail });
