@@ -51,6 +51,7 @@ def regular(sides):
         ([(-0.1, -0.1), (0.2, -0.1), (0.2, 0.02), (0.02, 0.02), (0.02, 0.2), (-0.1, 0.2)], 1),
     ],
 )
+@pytest.mark.stock
 def test_symmetry_is_found_from_the_outline(shape, folds):
     assert WorldObject(tuple(map(tuple, shape)), (0, 0, 0), 1, 1).symmetry == pytest.approx(math.tau / folds)
 

@@ -117,6 +117,7 @@ def test_rollers_gather_move_and_push_a_cell():
         assert swarm.move_to(50e-6, 50e-6)
 
 
+@pytest.mark.stock
 def test_a_script_delivers_through_a_tree_of_vessels():
     with Swarm.simulate("vessels", {"robots.count": 25, "sensor.ids": True, "sim.step": 0.02}) as swarm:
         with pytest.raises(BadInput, match="room for only"):

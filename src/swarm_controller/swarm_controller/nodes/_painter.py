@@ -38,6 +38,7 @@ class Painter:
         self._has_outlined = False
         self._world = world = world_of(settings)
         self._line = 0.005 * world.side
+        self._radius = max(world.radius, 0.8 * self._line)  # so that the smallest can be seen
         outer, *islands = map(_edges, world.rings)
         self._walls = [self._lines("arena", Marker.LINE_LIST, outer, _GREY)]
         if islands:
@@ -84,7 +85,7 @@ class Painter:
         visible = len(points) > 1 and bool(np.isfinite(points).all())
         marker = self._marker(name, kind, colour, visible)
         marker.scale.x = self._line
-        marker.pose.position.z = 1.1 * self._settings.robots.radius
+        marker.pose.position.z = 1.1 * self._radius
         if visible:
             marker.points = [Point(x=x, y=y) for x, y in points.astype(float).tolist()]
         return marker
@@ -100,7 +101,7 @@ class Painter:
             if len(bodies) > 1:
                 own.append(label := self._marker("names", Marker.TEXT_VIEW_FACING, _YELLOW, bool(pose)))
                 x, y, _ = pose or (0.0,) * 3
-                label.pose.position = Point(x=float(x), y=float(y), z=2 * self._settings.robots.radius)
+                label.pose.position = Point(x=float(x), y=float(y), z=2 * self._radius)
                 label.scale.z = 5 * self._line
                 label.scale.x = 0.7 * label.scale.z
                 label.text = body.name
@@ -110,7 +111,7 @@ class Painter:
         return markers
 
     def _robots(self, tracks: Tracks | None) -> list[Marker]:
-        radius = self._settings.robots.radius
+        radius = self._radius
         poses = np.column_stack([tracks.x, tracks.y, tracks.yaw]) if tracks else np.empty((0, 3))
         poses = poses[np.isfinite(poses[:, :2]).all(axis=1)]
         poses = poses[:: 1 + max(len(poses) - 1, 0) // _MAX_ROBOTS]
@@ -142,7 +143,7 @@ class Painter:
         marker.scale.y = marker.scale.x
         marker.scale.z = marker.scale.x
         if math.isfinite(x + y):
-            marker.pose.position = Point(x=x, y=y, z=2 * self._settings.robots.radius)
+            marker.pose.position = Point(x=x, y=y, z=2 * self._radius)
         if math.isfinite(yaw):
             q = marker.pose.orientation
             q.w, q.x, q.y, q.z = euler2quat(0.0, 0.0, yaw).tolist()

@@ -115,10 +115,10 @@ class WorldObject:
     @cached_property
     def symmetry(self) -> float:
         """The least turn about its centre of mass that leaves its outline alike, rad; 0 if any does."""
-        rim = self.polygon.exterior
 
         def repeats(angle: float) -> bool:
-            turned = shapely.LinearRing(self.corners_at((0.0, 0.0, angle)))
+            # Line strings, since GEOS 3.11 gets the Hausdorff distance of rings wrong.
+            rim, turned = (shapely.LineString(self.outline_at((0.0, 0.0, yaw))) for yaw in (0.0, angle))
             return bool(shapely.hausdorff_distance(rim, turned, densify=0.25) < _ALIKE * self.reach)
 
         if repeats(0.3) and repeats(1.0):
