@@ -124,6 +124,7 @@ def test_each_counted_row_of_the_results_has_its_settings():
     counted = {k for k, line in enumerate(lines) if line.startswith("| ") and results.is_counted(k, lines)}
     rows = {results.line_of(name, lines) for name in results.ROWS}
     assert {lines[k].count("| Allowed |") for k in counted - rows} == {1}
+    assert all(results.body_of(name, lines) for name in results.TABLES)
 
 
 @pytest.mark.campaign
@@ -131,6 +132,8 @@ def test_a_row_of_the_results_is_measured_and_written(tmp_path):
     page = tmp_path / "results.md"
     page.write_text(
         "\n| Swarm | Reached | Median | Longest | Allowed |\n|---|\n| 4, aligned | 0 | 0 | 0 | 0 |\n"
+        "\n| Robots on `eight` |\n|---|\n| old |\n"
     )
-    assert results.main(["4, aligned"], page, tmp_path)
-    assert re.search(r"aligned \| 20 \| 1\d \| 1\d \| 120 \|\n$", page.read_text())
+    assert results.main(["4, aligned", "eight"], page, tmp_path)
+    assert re.search(r"aligned \| 20 \| 1\d \| 1\d \| 120 \|\n", page.read_text())
+    assert re.search(r"---\|\n\| `hovercraft` \| 20 \| \d\.\d \|", page.read_text())

@@ -13,7 +13,8 @@ from support.programs import interrupt
 from swarm_core.data import seconds
 from swarm_core.scenarios import load_settings
 from swarm_core.world import planar_pose, world_of
-from swarm_py import Command, Swarm
+from swarm_py import Command, Swarm, start_from
+from swarm_sim.simulator import Simulator
 
 pytestmark = pytest.mark.stock
 
@@ -113,25 +114,23 @@ def shove(swarm, heading, pushing):
     ids=["at the hexagon", "at a baffle", "the disc to the screen"],
 )
 def test_walls_and_object_act_as_in_our_simulator(ros, gazebo, world, place, heading, pushing):
-    changes = {
-        "arena.world": world,
-        "sim.start": place,
-        "robots.count": 12,
-        "task.packing": 1000,
-        "goal": place,
-    }
-    with Swarm.simulate("default", changes) as swarm:
-        first = swarm.step()
-        ours = shove(swarm, heading, pushing)
-    gazebo(changes)
+    """A pile that strikes a disc is chaotic. So ours runs from the same poses under ten noises."""
+    changes = {"arena.world": world, "robots.count": 12, "task.packing": 1000, "goal": place}
+    poses = start_from(Simulator(load_settings("default", {**changes, "sim.start": place})).state[:, :3])
+
+    def ends(state):
+        return np.r_[state.mean[:2], state.object[:2]]
+
+    ours = []
+    for seed in range(10):
+        with Swarm.simulate("default", {**changes, **poses}, seed) as swarm:
+            ours.append(ends(shove(swarm, heading, pushing)))
+    gazebo({**changes, **poses})
     ros.driving()
     with Swarm.connect(ros.namespace) as swarm:
         theirs = shove(swarm, heading, pushing)
-    moves = [
-        np.r_[state.mean[:2] - first.mean[:2], state.object[:2] - first.object[:2]]
-        for state in (ours, theirs)
-    ]
-    print(*np.round(moves, 3))
-    assert moves[1] == pytest.approx(moves[0], abs=0.03, rel=0.15)
+    mean, scatter = np.mean(ours, axis=0), np.std(ours, axis=0, ddof=1)
+    print(*np.round([mean, scatter, ends(theirs)], 3))
+    assert (np.abs(ends(theirs) - mean) < 0.03 + 3 * scatter).all()
     floor = world_of(load_settings("gazebo", changes)).floor.buffer(-0.9 * RADIUS)
     assert shapely.contains_xy(floor, *theirs.pose[:, :2].T).all()

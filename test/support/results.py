@@ -1,13 +1,12 @@
-"""Measure the rows of docs/reference/results.md that count arrivals, and write their figures into it.
+"""Measure the many-seed tables of docs/reference/results.md, and write their figures into it.
 
-    python test/support/results.py [WORD ...]      all rows, or those whose first cell has one of the words
+    python test/support/results.py [WORD ...]      all, or the ROWS and TABLES whose name has a word
 
 Runs are kept in runs/results under a digest of the code and the settings, so it goes on after an
 interruption.
 """
 
 import json
-import os
 import statistics
 import sys
 from pathlib import Path
@@ -15,9 +14,8 @@ from pathlib import Path
 from support import tasks
 from support.robots import drawn_robot
 from support.shapes import drawn_world
+from support.tables import TABLES, data, summaries
 from swarm_core.scenarios import override, parse_assignments, read_scenario
-from swarm_py.sweeps import carry_out
-from swarm_py.sweeps._plan import Trial
 
 ROOT = Path(__file__).parents[2]
 PAGE = ROOT / "docs/reference/results.md"
@@ -46,9 +44,7 @@ def drawn(key, draw):
 
 
 def capillary(seed, folder):
-    if "SWARM_TEST_DATA" not in os.environ:
-        raise FileNotFoundError("SWARM_TEST_DATA does not name the folder with the published maps")
-    return {"arena.world": str(Path(os.environ["SWARM_TEST_DATA"], "vessels/capillary.png"))}
+    return {"arena.world": str(data("vessels/capillary.png"))}
 
 
 # By its first cell: the scenario with its changes, and perhaps the number of seeds, or more changes for each.
@@ -117,16 +113,12 @@ ROWS = {
 }
 
 
-def trials_of(name, folder):
+def settings_of(name, folder):
     words, more = ROWS[name] if isinstance(ROWS[name], tuple) else (ROWS[name], 20)
     scenario, *assignments = words.split()
     base, changes = read_scenario(scenario), parse_assignments(assignments)
     return [
-        Trial(
-            {},
-            seed,
-            override(base, {**changes, **(more(seed, folder) if callable(more) else {}), "seed": seed}),
-        )
+        override(base, {**changes, **(more(seed, folder) if callable(more) else {}), "seed": seed})
         for seed in range(20 if callable(more) else more)
     ]
 
@@ -144,28 +136,40 @@ def is_counted(index, lines):
 
 
 def measure(name, page, folder):
-    trials = trials_of(name, folder)
-    results = [trial.result for trial in carry_out(trials, folder)]
-    if errors := [result["error"] for result in results if "error" in result]:
-        raise RuntimeError(errors[0])
-    times = [result["time"] for result in results if result["reached"]]
-    count = str(len(times)) + f" of {len(trials)}" * (len(trials) != 20)
+    settings = settings_of(name, folder)
+    times = [result["time"] for result in summaries(settings, folder) if result["reached"]]
+    count = str(len(times)) + f" of {len(settings)}" * (len(settings) != 20)
     figures = [f"{figure(times):,.0f}" if times else "" for figure in (statistics.median, max)]
     lines = page.read_text().split("\n")
     index = line_of(name, lines)
-    cells = count, *figures, f"{trials[0].settings.duration:,.0f}"
+    cells = count, *figures, f"{settings[0].duration:,.0f}"
     before, lines[index] = lines[index], f"{lines[index].rsplit('|', 5)[0]}| {' | '.join(cells)} |"
     page.write_text("\n".join(lines))
     print(f"{name}: {' | '.join(cells)}; it was{before.split('|', before.count('|') - 4)[-1]}", flush=True)
+
+
+def body_of(name, lines):
+    """The indices of that table's rows."""
+    (heading,) = (k for k, line in enumerate(lines) if line.startswith(f"| {TABLES[name][0]}"))
+    return range(heading + 2, next(k for k in range(heading, len(lines)) if not lines[k].startswith("|")))
+
+
+def measure_table(name, page, folder):
+    rows = [f"| {' | '.join(cells)} |" for cells in TABLES[name][1](folder)]
+    lines = page.read_text().split("\n")
+    body = body_of(name, lines)
+    lines[max(body.start, body.stop - len(rows)) : body.stop] = rows
+    page.write_text("\n".join(lines))
+    print(f"{name}:", *rows, sep="\n", flush=True)
 
 
 def main(words, page=PAGE, folder=ROOT / "runs/results"):
     """Returns whether every row could be measured."""
     folder.mkdir(parents=True, exist_ok=True)
     whole = True
-    for name in (name for name in ROWS if not words or any(word in name for word in words)):
+    for name in (name for name in (*ROWS, *TABLES) if not words or any(word in name for word in words)):
         try:
-            measure(name, page, folder)
+            (measure if name in ROWS else measure_table)(name, page, folder)
         except (FileNotFoundError, RuntimeError) as error:
             print(f"{name}: NOT measured, since {error}", flush=True)
             whole = False

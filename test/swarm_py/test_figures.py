@@ -16,6 +16,8 @@ from swarm_py.runs import Loop
 
 STORED = Path(__file__).parents[1] / "stored"
 
+pytestmark = pytest.mark.stock
+
 
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):
