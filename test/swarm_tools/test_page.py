@@ -381,6 +381,7 @@ def test_an_objects_goal_and_a_shape_are_dragged(ros, page):
         (0.69, 0.7, 0.6), abs=0.03
     )
     page.says("estimates", "object: mass")
+    assert page.script("return samples.at(-1).error") == pytest.approx(math.hypot(x - 0.4, y - 0.5), abs=0.03)
     page.choose("shape")
     page.point(0.5, 0.3).click_and_hold().move_by_offset(0.2 * side, 0).release().perform()
     page.says("answer", "Task: shape.")

@@ -160,6 +160,11 @@ class Controller(OldController):
         self._reason = text
 
     @property
+    def way_to_go(self) -> float:
+        """``distance`` as last judged, which costs nothing; NaN while no task is being steered."""
+        return float(self._supervisor.way_to_go) if self.task and self._plan else math.nan
+
+    @property
     def distance(self) -> float:
         """Along the floor to the goal, from the mean or the object that it is for, m; NaN if unknown."""
         if not (self.task and (tracks := self._estimator.steered)):

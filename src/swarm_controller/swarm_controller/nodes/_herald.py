@@ -1,14 +1,14 @@
-"""The topics that say what the controller is working on, and what it has learnt."""
+"""The topics that say what the controller is working on, how far it has to go, and what it has learnt."""
 
 import json
 import math
 
-from std_msgs.msg import String
+from std_msgs.msg import Float64, String
 
 from swarm_controller.control import Controller
 from swarm_core.plugins import FAILURES
 from swarm_core.ros._shared import LATCHED
-from swarm_core.ros.node import SwarmNode
+from swarm_core.ros.node import NEWEST, SwarmNode
 from swarm_core.tasks._shared import Label, description_of
 
 _PERIOD = 1.0  # s between two estimates
@@ -20,6 +20,7 @@ class Herald:
             node.create_publisher(String, topic, LATCHED) for topic in ("task_description", "task")
         ]
         self._estimates = node.create_publisher(String, "estimates", LATCHED)
+        self._distance = node.create_publisher(Float64, "distance", NEWEST)
         self._learnt: dict[str, float] = {}
         self._learnt_at = -math.inf
         self._task: object = self
@@ -30,9 +31,13 @@ class Herald:
         if steady - self._learnt_at >= _PERIOD and (learnt := controller.estimates) != self._learnt:
             self._learnt, self._learnt_at = learnt, steady
             self._estimates.publish(String(data=json.dumps(learnt)))
-        if (task := controller.task) is self._task:
-            return
-        self._task = task
+        if controller.task is not self._task:
+            self._describe(controller)
+        if self._distance.get_subscription_count():
+            self._distance.publish(Float64(data=controller.way_to_go))
+
+    def _describe(self, controller: Controller) -> None:
+        task = self._task = controller.task
         try:
             texts = description_of(task), Label.of(task).text
         except FAILURES as error:

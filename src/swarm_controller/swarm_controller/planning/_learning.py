@@ -45,7 +45,10 @@ class Learner:
         if not self.windows:
             return {}
         strength, floor, grip = self.parameters[:FIRST_OBJECT].tolist()
-        figures = {"strength": math.exp(strength), "floor_friction": floor * self._robot.body.max_force}
+        figures = {
+            "strength": math.exp(strength),
+            "floor_friction": round(floor, 3) * self._robot.body.max_force,
+        }
         figures["contact_friction"] = grip
         factors = np.exp(self.parameters[FIRST_OBJECT:]).reshape(-1, 2).tolist()
         for body, (mass, friction) in zip(self._world.objects, factors, strict=True):

@@ -99,7 +99,7 @@ class Frames:
                 "teachable": settings.filmed and settings.tracker.detector == "discs",
                 "virtual": settings.virtual,
                 "tolerance": settings.task.object_tolerance
-                if doing.object
+                if doing.object or doing.name == "arrange"
                 else settings.task.position_tolerance,
                 "timeout": max(1.0, 2 * settings.pose_timeout),
             }

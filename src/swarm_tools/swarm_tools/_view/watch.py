@@ -15,7 +15,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from PIL import Image
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import Image as ImageMessage
-from std_msgs.msg import String
+from std_msgs.msg import Float64, String
 from swarm_msgs.msg import Broadcast, Status, Tracks
 
 from swarm_core.data import Array, Command, seconds
@@ -28,7 +28,6 @@ from swarm_core.ros.node import ANY_PUBLISHER, NEWEST
 from swarm_core.scenarios import settings_in
 from swarm_core.settings import Settings
 from swarm_core.tasks._shared import Label
-from swarm_core.world import world_of
 from swarm_tools._view.health import Health
 
 MOST_ROBOTS = 10_000
@@ -36,6 +35,7 @@ MOST_ROBOTS = 10_000
 _SAMPLE_PERIOD = 0.1  # s, of the plots
 _SAMPLES = 600
 _IMAGE_SIDE = 960  # px
+_STALE = 1.0  # s, after which a distance is not shown
 _LONGEST_REFUSAL = 20_000  # bytes
 
 
@@ -82,6 +82,7 @@ class Watch:
         self.tracks = _Newest()
         self.broadcast = _Newest()
         self.image = _Newest()
+        self._distance = _Newest()
         self.objects = ObjectPoses(node)
         self.task = Label()
         self.estimates = Estimates(node)
@@ -99,6 +100,7 @@ class Watch:
         self._large: list[Any] = []
         node.create_subscription(String, "swarm_settings", self._on_settings, LATCHED)
         node.create_subscription(String, "task", self._on_task, LATCHED)
+        node.create_subscription(Float64, "distance", self._distance.keep, NEWEST)
         node.create_subscription(Status, "status", self._on_status, NEWEST)
         node.create_subscription(DiagnosticArray, "/diagnostics", self.health.hear, 20)
 
@@ -185,9 +187,7 @@ class Watch:
             self.samples.clear()
         if not self.samples or now - self.samples[-1].time >= _SAMPLE_PERIOD - 0.01:
             x, y, _ = status.mean.tolist()
-            index = self.task.index_in(world_of(self.settings)) if self.settings else None
-            place = (x, y) if index is None else self.objects.poses.get(index, (math.nan,) * 3)[:2]
-            error = math.dist(place, status.goal[:2])
+            error = self._distance.message.data if self._distance.age < _STALE else math.nan
             thresholds = status.gather_above, status.gather_until
             self.samples.append(
                 Sample(next(self._numbers), now, x, y, error, status.variance, *thresholds, status.effort)
