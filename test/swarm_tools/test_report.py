@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 
 from PIL import Image
 
@@ -47,3 +48,13 @@ def test_exports_and_a_damaged_folder(swarm, tmp_path):
     (tmp_path / "trajectory.npz").write_bytes(b"PK")
     status, output = swarm("report", tmp_path)
     assert (status, "trajectory.npz cannot be read" in output) == (2, True)
+
+
+def test_a_report_of_rollers_shows_no_effort_and_no_heading(swarm, tmp_path):
+    swarm("run", "microscope", "--set", "tracker.source=sim", "--set", "duration=0.2", "--out", tmp_path)
+    assert swarm("report", tmp_path)[0] == 0
+    page = (tmp_path / "report.html").read_text()
+    assert "N² s" not in page and re.search(r"swarm to \([\d.]+, [\d.]+\) µm", page)
+    played = json.loads(re.search(r'type="application/json">(.*?)</script>', page)[1])
+    x, _, yaw = played["goal"][-1]
+    assert x > 0 and yaw is None

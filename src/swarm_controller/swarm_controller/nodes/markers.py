@@ -11,7 +11,6 @@ from visualization_msgs.msg import MarkerArray
 
 from swarm_controller.nodes._painter import Painter
 from swarm_core.errors import BadInput
-from swarm_core.robots import robot_of
 from swarm_core.ros._shared import LATCHED, ObjectPoses, TaskOutlines
 from swarm_core.ros.cdr import unpack_tracks
 from swarm_core.ros.node import NEWEST, OK, SwarmNode
@@ -65,7 +64,7 @@ class MarkerNode(SwarmNode):
         tracks = None
         with suppress(BadInput):  # the controller reports it
             tracks = unpack_tracks(self._tracks) if self._tracks else None
-        if not self._task.has_heading(robot_of(self.settings)):
+        if not self._task.has_heading(math.isfinite(self._status.mean[2])):
             self._status.goal[2] = math.nan
         shown = self._trail, self._objects.poses, self._outlines.lines
         self._markers.publish(self._painter.paint(tracks, self._status, *shown))

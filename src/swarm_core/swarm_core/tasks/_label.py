@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from swarm_core.errors import one_line
-from swarm_core.robots import RobotModel
 from swarm_core.settings import Settings
 from swarm_core.settings._roles import FOR_AN_OBJECT
 from swarm_core.tasks._choice import name_of
@@ -46,9 +45,9 @@ class Label(NamedTuple):
         """What a goal of it is for: the ``swarm``, an ``object``, or else the ``task`` alone knows."""
         return "object" if self.object else "swarm" if self.name in ("move", "") else "task"
 
-    def has_heading(self, robot: RobotModel) -> bool:
+    def has_heading(self, robots_have_yaw: bool) -> bool:
         """Whether its goal's yaw means anything."""
-        return self.name == "place" or (robot.has_yaw and self.name not in ("push", "shape", "deliver"))
+        return self.name == "place" or (robots_have_yaw and self.name not in ("push", "shape", "deliver"))
 
     def index_in(self, world: World) -> int | None:
         """Of its object."""

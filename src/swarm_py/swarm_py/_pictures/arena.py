@@ -64,7 +64,7 @@ class Stage:
         )
         label = label_of(run)
         self._moving = label.subject == "swarm" or label.name in ("follow", "shape")
-        self._heads = label.has_heading(robot_of(run.settings))
+        self._heads = label.has_heading(robot_of(run.settings).has_yaw)
         self._trails = [axes.plot([], [], color=_OBJECT, linewidth=1.2)[0] for _ in world.objects]
         self._hulls = [axes.fill([0], [0], color=_OBJECT, linewidth=0)[0] for _ in world.objects]
         self._names = [

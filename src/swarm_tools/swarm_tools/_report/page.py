@@ -148,7 +148,7 @@ def _animation(run: Run) -> dict[str, Any]:
     rows = np.searchsorted(run.series["t"], run.t[frames] - 1e-9).clip(max=len(run.series["t"]) - 1)
     series = {name: column[rows] for name, column in run.series.items()}
     series["goal_yaw"] = np.where(
-        label_of(run).has_heading(robot_of(run.settings)), series["goal_yaw"], np.nan
+        label_of(run).has_heading(robot_of(run.settings).has_yaw), series["goal_yaw"], np.nan
     )
     poses, unit = pack_poses(run.pose[frames], world)
     mean = np.column_stack([series["x"], series["y"]])

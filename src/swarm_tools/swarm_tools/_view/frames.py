@@ -75,7 +75,8 @@ class Frames:
                 "unit": unit,
                 "mean": places(status.mean, world),
                 "goal": places(
-                    [*status.goal[:2], status.goal[2] if doing.has_heading(robot) else math.nan], world
+                    [*status.goal[:2], status.goal[2] if doing.has_heading(robot.has_yaw) else math.nan],
+                    world,
                 ),
                 "ellipse": places(status.mean[:2] + covariance_ellipse(xx, xy, yy), world),
                 "command": command and describe_command(command, robot, status.mean[2]),
@@ -90,7 +91,7 @@ class Frames:
             header["status"] = {
                 **(explain_replay(replay, words) if replay else words),
                 "latched": status.mode == "stopped" and "resume service" in status.reason,
-                "has_heading": clicked.has_heading(robot),
+                "has_heading": clicked.has_heading(robot.has_yaw),
                 "has_effort": robot.inertial,
                 "task": watch.task.text * (watch.task.subject == "task" or len(world.objects) > 1),
                 "count": status.count,
