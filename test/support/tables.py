@@ -100,10 +100,17 @@ def eight(folder):
 
 def trackers(folder):
     def tuned(case, law):
+        """With the gains whose worst error on three other seeds is least."""
         designs = [{"law.speed": case["task.speed"] * share} for share in (0.5, 1)] if law == "lqr" else [{}]
         tried = [{**case, "controller.law": law, **gains, **design} for gains in GAINS for design in designs]
-        errors = path_errors(tried, [100], folder)
-        return rounded(statistics.median(path_errors([tried[errors.index(min(errors))]], range(3), folder)))
+        least, best = math.inf, tried[0]
+        for first, index in sorted((error, k) for k, error in enumerate(path_errors(tried, [100], folder))):
+            if (
+                first < least
+                and (worst := max(first, *path_errors([tried[index]], [101, 102], folder))) < least
+            ):
+                least, best = worst, tried[index]
+        return rounded(statistics.median(path_errors([best], range(3), folder)))
 
     laws = "sdre", "swarm_controller.baselines:GainScheduled", "lqr"
     for robot, speeds in (
