@@ -131,9 +131,9 @@ def test_each_counted_row_of_the_results_has_its_settings():
 def test_a_row_of_the_results_is_measured_and_written(tmp_path):
     page = tmp_path / "results.md"
     page.write_text(
-        "\n| Swarm | Reached | Median | Longest | Allowed |\n|---|\n| 4, aligned | 0 | 0 | 0 | 0 |\n"
         "\n| Robots on `eight` |\n|---|\n| old |\n"
+        "\n| Swarm | Reached | Median | Longest | Allowed |\n|---|\n| 4, aligned | 0 | 0 | 0 | 0 |\n"
     )
     assert results.main(["4, aligned", "eight"], page, tmp_path)
-    assert re.search(r"aligned \| 20 \| 1\d \| 1\d \| 120 \|\n", page.read_text())
+    assert re.search(r"aligned \| 20 \| 1\d \| 1\d \| 120 \|\n$", page.read_text())
     assert re.search(r"---\|\n\| `hovercraft` \| 20 \| \d\.\d \|", page.read_text())

@@ -1,6 +1,5 @@
 """For our other packages only."""
 
-from swarm_core.tasks._arrange import Arrange
 from swarm_core.tasks._choice import bound, first_task, goal_of, name_of, task_at
 from swarm_core.tasks._course import Course
 from swarm_core.tasks._description import (
@@ -25,7 +24,6 @@ from swarm_core.tasks._verdict import Hold, Verdict, Verdicts, shortfall
 
 __all__ = [
     "MOST_POINTS",
-    "Arrange",
     "Course",
     "Hold",
     "Label",
